@@ -1,0 +1,35 @@
+"""Fast, exact optimal transport by the Shortlist Method."""
+
+__version__ = "0.1.0"
+
+try:
+    from ._core.kernels import current as active_kernel
+except ModuleNotFoundError as error:
+    if not (error.name or "").startswith("shortlist_ot._core"):
+        raise
+    raise ImportError(
+        f"shortlist_ot was imported from the source tree {__path__[0]}, where it is not compiled. Run "
+        "`pip install -e .` in the checkout, or start Python in another folder to use an installed copy."
+    ) from error
+
+from ._certificate import Certificate
+from ._errors import CertificateError, InfeasibleError, MismatchError
+from ._methods import Adaptive, Shortlist
+from ._solution import Solution, Stats
+from ._solve import solve
+from .pot.emd import emd, emd2
+
+__all__ = [
+    "Adaptive",
+    "Certificate",
+    "CertificateError",
+    "InfeasibleError",
+    "MismatchError",
+    "Shortlist",
+    "Solution",
+    "Stats",
+    "active_kernel",
+    "emd",
+    "emd2",
+    "solve",
+]

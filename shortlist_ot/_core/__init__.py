@@ -1,0 +1,1 @@
+"""The compiled solver. It knows nothing of POT, SciPy or warnings."""

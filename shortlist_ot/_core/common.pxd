@@ -1,0 +1,35 @@
+# What every module shares: allocation, the test build's switch and the constants of floating point.
+
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+
+
+cdef extern from *:
+    """
+    #define SHORTLIST_OT_POW2(e) ldexp(1.0, e)
+    """
+    const bint CHECKED "SHORTLIST_OT_CHECKED"
+    double pow2 "SHORTLIST_OT_POW2" (int exponent) noexcept nogil
+
+
+# NumPy owns all memory, so a failed allocation is a MemoryError and an exception frees everything.
+cdef inline object reals(object shape):
+    return __import__("numpy").empty(shape, "d")
+
+
+cdef inline object indices(object shape):
+    return __import__("numpy").empty(shape, "i")
+
+
+cdef inline double* data_of(object array) except NULL:
+    """The cells of a new float64 array, at a tenth of the price of a memoryview."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
+    PyBuffer_Release(&view)
+    return <double*>view.buf
+
+
+cdef inline int require(bint holds, const char* invariant) except -1 nogil:
+    if not holds:
+        with gil:
+            raise AssertionError(f"internal error in shortlist_ot, please report it: {invariant.decode()}")
+    return 0

@@ -1,0 +1,27 @@
+cdef struct Row:
+    const double* cost
+    const int* column  # of each cost, ascending or not; NULL if the row is whole and in order
+    int count
+
+
+# A kind of cost. The solver sees a selection of its rows and columns, numbered from 0. A pair that
+# a row does not list, or lists at +inf, is forbidden.
+cdef class Cost:
+    cdef int height, width      # of the whole cost
+    cdef int m, n               # of the selection
+    cdef const int* rows
+    cdef const int* columns     # NULL selects them all
+
+    cdef Cost twin(self)
+    cdef int transpose(self) except -1 nogil
+    cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil
+    cdef int read(self, int i, Row* row) except -1 nogil
+    cdef double at(self, int i, int j) noexcept nogil
+
+
+cdef inline int source_column(Cost cost, int j) noexcept nogil:
+    return j if cost.columns == NULL else cost.columns[j]
+
+
+cdef inline int column_of(const Row* row, int k) noexcept nogil:
+    return k if row.column == NULL else row.column[k]

@@ -1,0 +1,146 @@
+"""A cost matrix, read where it lies, in any layout and any native real type."""
+
+cimport cython
+from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.stdlib cimport llabs
+
+from .common cimport reals
+from .costs cimport Cost, Row, source_column
+
+cdef enum:
+    # Rows that run across memory are copied this many at a time, to use whole cache lines.
+    BLOCK = 16
+
+ctypedef fused number:
+    double
+    float
+    int8_t
+    int16_t
+    int32_t
+    int64_t
+    uint8_t
+    uint16_t
+    uint32_t
+    uint64_t
+
+cdef enum Element:
+    FLOAT64, FLOAT32, INT8, INT16, INT32, INT64, UINT8, UINT16, UINT32, UINT64
+
+cdef dict ELEMENTS = {
+    ("f", 8): FLOAT64, ("f", 4): FLOAT32, ("b", 1): UINT8,
+    ("i", 1): INT8, ("i", 2): INT16, ("i", 4): INT32, ("i", 8): INT64,
+    ("u", 1): UINT8, ("u", 2): UINT16, ("u", 4): UINT32, ("u", 8): UINT64,
+}
+
+
+@cython.final
+cdef class DenseCost(Cost):
+    """Wraps an aligned 2-D array of native byte order whose type is one of ELEMENTS."""
+
+    cdef Py_buffer view
+    cdef Element element
+    cdef Py_ssize_t row_step, column_step  # in elements
+    cdef double[::1] block                 # rows `first` to `end` as doubles, unless they are read in place
+    cdef Py_ssize_t capacity
+    cdef int first, end
+
+    def __cinit__(self, matrix):
+        PyObject_GetBuffer(matrix, &self.view, PyBUF_RECORDS_RO)
+        if self.view.format[0] == b"d":
+            self.element = FLOAT64
+        else:
+            self.element = ELEMENTS[matrix.dtype.kind, self.view.itemsize]
+        self.height, self.width = self.view.shape[0], self.view.shape[1]
+        self.row_step = self.view.strides[0] // self.view.itemsize
+        self.column_step = self.view.strides[1] // self.view.itemsize
+
+    def __dealloc__(self):
+        PyBuffer_Release(&self.view)
+
+    cdef Cost twin(self):
+        cdef DenseCost twin = DenseCost(self.view.obj)
+        twin.height, twin.width = self.height, self.width
+        twin.row_step, twin.column_step = self.row_step, self.column_step
+        return twin
+
+    cdef int transpose(self) except -1 nogil:
+        self.row_step, self.column_step = self.column_step, self.row_step
+        return Cost.transpose(self)
+
+    cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
+        self.first = self.end = -1
+        return Cost.select(self, rows, m, columns, n)
+
+    cdef int read(self, int i, Row* row) except -1 nogil:
+        row.column, row.count = NULL, self.n
+        if self.element == FLOAT64 and self.column_step == 1 and self.columns == NULL:
+            row.cost = <const double*>self.view.buf + self.rows[i] * self.row_step
+            return 0
+        if not self.first <= i < self.end:
+            self._load(i)
+        row.cost = &self.block[<Py_ssize_t>(i - self.first) * self.n]
+        return 0
+
+    cdef int _load(self, int i) except -1 nogil:
+        cdef bint across = llabs(self.row_step) < llabs(self.column_step)
+        cdef int count = min(<int>BLOCK, self.m - i) if across and i == self.end else 1
+        if <Py_ssize_t>count * self.n > self.capacity:
+            with gil:
+                self.block = reals(<Py_ssize_t>count * self.n)
+            self.capacity = <Py_ssize_t>count * self.n
+        self.first, self.end = i, i + count
+        self._convert(i, count, 0, self.n, &self.block[0])
+        return 0
+
+    cdef double at(self, int i, int j) noexcept nogil:
+        cdef double cost
+        self._convert(i, 1, j, 1, &cost)
+        return cost
+
+    cdef void _convert(self, int i, int height, int j, int width, double* out) noexcept nogil:
+        cdef const void* data = self.view.buf
+        if self.element == FLOAT64:
+            convert(self, <const double*>data, i, height, j, width, out)
+        elif self.element == FLOAT32:
+            convert(self, <const float*>data, i, height, j, width, out)
+        elif self.element == INT8:
+            convert(self, <const int8_t*>data, i, height, j, width, out)
+        elif self.element == INT16:
+            convert(self, <const int16_t*>data, i, height, j, width, out)
+        elif self.element == INT32:
+            convert(self, <const int32_t*>data, i, height, j, width, out)
+        elif self.element == INT64:
+            convert(self, <const int64_t*>data, i, height, j, width, out)
+        elif self.element == UINT8:
+            convert(self, <const uint8_t*>data, i, height, j, width, out)
+        elif self.element == UINT16:
+            convert(self, <const uint16_t*>data, i, height, j, width, out)
+        elif self.element == UINT32:
+            convert(self, <const uint32_t*>data, i, height, j, width, out)
+        else:
+            convert(self, <const uint64_t*>data, i, height, j, width, out)
+
+
+cdef inline void convert(
+    DenseCost cost, const number* data, int top, int height, int left, int width, double* out
+) noexcept nogil:
+    """Copy a block of the selection into `out` as rows of doubles."""
+    cdef Py_ssize_t i, j
+    cdef Py_ssize_t[BLOCK] starts
+    cdef const number* line
+    if height > 1:
+        for i in range(height):
+            starts[i] = cost.rows[top + i] * cost.row_step
+        for j in range(width):
+            line = data + source_column(cost, left + j) * cost.column_step
+            for i in range(height):
+                out[i * width + j] = <double>line[starts[i]]
+        return
+    line = data + cost.rows[top] * cost.row_step
+    if cost.columns == NULL and cost.column_step == 1:  # apart, so that the compiler vectorises it
+        for j in range(width):
+            out[j] = <double>line[left + j]
+    else:
+        for j in range(width):
+            out[j] = <double>line[source_column(cost, left + j) * cost.column_step]

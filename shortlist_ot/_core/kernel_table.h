@@ -1,0 +1,23 @@
+/* What the other modules see of kernels.h, without its intrinsics. */
+#ifndef SHORTLIST_OT_KERNEL_TABLE_H
+#define SHORTLIST_OT_KERNEL_TABLE_H
+
+#include <stddef.h>
+
+/* A row is dealt round into this many lanes. Nine AVX2 registers hold them, and image
+ * sides are rarely multiples of 36, which would put neighbouring pixels in one lane. */
+#define LANES 36
+/* The most values that rank() takes. */
+#define RANKED 64
+
+typedef struct {
+    const char *name;
+    double (*lane_minima)(const double *, const double *, int, double *);
+    int (*collect)(const double *, const double *, int, int, double, int *, int);
+    void (*rank)(const double *, int, int *);
+    int (*lower_columns)(const double *, double, int, double *);
+    void (*subtract_exactly)(const double *, int, const double *, const double *, ptrdiff_t,
+                             const double *, int, double *);
+} Kernels;
+
+#endif

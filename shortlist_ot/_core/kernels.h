@@ -1,0 +1,130 @@
+/* The row scans, once for each instruction set, and the test for which set this CPU has.
+ *
+ * Each block below defines a small vocabulary of vector operations and includes
+ * kernel_loops.h, which holds the loops. They only subtract, add and compare, so every
+ * set gives the same bits.
+ */
+#ifndef SHORTLIST_OT_KERNELS_H
+#define SHORTLIST_OT_KERNELS_H
+
+#include <math.h>
+#include <stdint.h>
+
+#include "kernel_table.h"
+
+#if defined(_MSC_VER)
+#include <intrin.h>
+static inline int lowest_bit(uint64_t bits) {
+    unsigned long index;
+    _BitScanForward64(&index, bits);
+    return (int)index;
+}
+#else
+#define lowest_bit __builtin_ctzll
+#endif
+
+#define KERNEL(name) name##_scalar
+#define SET_NAME "scalar"
+#define TARGET
+#define WIDTH 1
+#define VEC double
+#define MASK int
+#define LOAD(p) (*(p))
+#define STORE(p, x) (*(p) = (x))
+#define SPLAT(x) (x)
+#define ADD(x, y) ((x) + (y))
+#define SUB(x, y) ((x) - (y))
+#define MIN(x, y) ((x) < (y) ? (x) : (y))
+#define ABS(x) fabs(x)
+#define LESS(x, y) ((x) < (y))
+#define NONE 0
+#define OR_NAN(mask, x) ((mask) | ((x) != (x)))
+#define BITS(mask) (mask)
+#define WHERE(mask, x, y) ((mask) ? (x) : (y))
+#define ONE_WHERE(mask) ((double)(mask))
+#include "kernel_loops.h"
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#include <immintrin.h>
+#define KERNEL(name) name##_avx2
+#define SET_NAME "avx2"
+#if defined(__GNUC__) || defined(__clang__)
+#define TARGET __attribute__((target("avx2")))
+#else
+#define TARGET
+#endif
+#define WIDTH 4
+#define VEC __m256d
+#define MASK __m256d
+#define LOAD _mm256_loadu_pd
+#define STORE _mm256_storeu_pd
+#define SPLAT _mm256_set1_pd
+#define ADD _mm256_add_pd
+#define SUB _mm256_sub_pd
+#define MIN _mm256_min_pd
+#define ABS(x) _mm256_andnot_pd(SPLAT(-0.0), x)
+#define LESS(x, y) _mm256_cmp_pd(x, y, _CMP_LT_OQ)
+#define NONE _mm256_setzero_pd()
+#define OR_NAN(mask, x) _mm256_or_pd(mask, _mm256_cmp_pd(x, x, _CMP_UNORD_Q))
+#define BITS _mm256_movemask_pd
+#define WHERE(mask, x, y) _mm256_blendv_pd(y, x, mask)
+#define ONE_WHERE(mask) _mm256_and_pd(mask, SPLAT(1.0))
+#include "kernel_loops.h"
+
+#if defined(_MSC_VER)
+#define read_cpuid(leaf, out) __cpuidex((int *)(out), leaf, 0)
+#define saved_registers() _xgetbv(0)
+#else
+#include <cpuid.h>
+#define read_cpuid(leaf, out) __cpuid_count(leaf, 0, (out)[0], (out)[1], (out)[2], (out)[3])
+static unsigned saved_registers(void) {
+    unsigned low, high;
+    __asm__ volatile("xgetbv" : "=a"(low), "=d"(high) : "c"(0));
+    return low;
+}
+#endif
+
+/* The CPU must have AVX2 and the system must save its registers. __builtin_cpu_supports
+ * answers wrongly on musl. */
+static const Kernels *vector_kernels(void) {
+    const unsigned osxsave_and_avx = 3u << 27, sse_and_avx_state = 6u, avx2 = 1u << 5;
+    unsigned out[4];
+    read_cpuid(0, out);
+    if (out[0] < 7) return NULL;
+    read_cpuid(1, out);
+    if ((out[2] & osxsave_and_avx) != osxsave_and_avx) return NULL;
+    if ((saved_registers() & sse_and_avx_state) != sse_and_avx_state) return NULL;
+    read_cpuid(7, out);
+    return out[1] & avx2 ? &kernels_avx2 : NULL;
+}
+
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#include <arm_neon.h>
+#define KERNEL(name) name##_neon
+#define SET_NAME "neon"
+#define TARGET
+#define WIDTH 2
+#define VEC float64x2_t
+#define MASK uint64x2_t
+#define LOAD vld1q_f64
+#define STORE vst1q_f64
+#define SPLAT vdupq_n_f64
+#define ADD vaddq_f64
+#define SUB vsubq_f64
+#define MIN(x, y) WHERE(LESS(x, y), x, y) /* vminq_f64 orders the two zeros; x86 does not */
+#define ABS vabsq_f64
+#define LESS vcltq_f64
+#define NONE vdupq_n_u64(0)
+#define OR_NAN(mask, x) vornq_u64(mask, vceqq_f64(x, x))
+#define BITS(mask) ((int)((vgetq_lane_u64(mask, 0) & 1) | (vgetq_lane_u64(mask, 1) & 2)))
+#define WHERE vbslq_f64
+#define ONE_WHERE(mask) WHERE(mask, SPLAT(1.0), SPLAT(0.0))
+#include "kernel_loops.h"
+
+static const Kernels *vector_kernels(void) { return &kernels_neon; }
+
+#else
+static const Kernels *vector_kernels(void) { return NULL; }
+#endif
+
+#endif

@@ -1,0 +1,31 @@
+cdef extern from "kernel_table.h" nogil:
+    enum:
+        LANES
+        RANKED
+
+    ctypedef struct Kernels:
+        const char* name
+
+        # Returns the least c[j] - v[j], or NaN if any is NaN. lanes[k] gets the least with j % LANES == k.
+        double lane_minima(const double* c, const double* v, int n, double* lanes) noexcept nogil
+
+        # Writes the first `room` indices in [begin, end) with c[j] - v[j] < bound; returns how many.
+        int collect(
+            const double* c, const double* v, int begin, int end, double bound, int* out, int room
+        ) noexcept nogil
+
+        # The stable ascending order of x[:n]. x must have RANKED readable values.
+        void rank(const double* x, int n, int* order) noexcept nogil
+
+        # v[j] = min(v[j], c[j] - u). Returns whether any difference is NaN.
+        bint lower_columns(const double* c, double u, int n, double* v) noexcept nogil
+
+        # out[j] = c[j] - u - v[j] with the exact sign and a few roundings' relative error, where u
+        # and v[j] are numbers of one Exact table. `out` may be `c`.
+        void subtract_exactly(
+            const double* c, int n, const double* u, const double* v, Py_ssize_t stride,
+            const double* rounders, int digits, double* out
+        ) noexcept nogil
+
+
+cdef const Kernels* active

@@ -1,0 +1,90 @@
+"""Spares late passes, and the proof, from reading rows in which nothing can have changed."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+
+from .basis cimport node_potential, origin_potential
+from .common cimport pow2, reals
+from .costs cimport Row
+from .problem cimport Problem
+from .shortlists cimport Shortlists
+from .tuning cimport LONGLIST_RANK, LONGLIST_ROOM, LONGLISTS_FROM
+
+# Margins give up this share of every number that goes into them, which covers its rounding.
+cdef double SAFETY = pow2(-48)
+
+
+@cython.final
+cdef class Longlists:
+    def __cinit__(self, Problem problem):
+        self.problem, self.lists = problem, Shortlists()
+
+    cdef int begin(self, const double* v) except -1 nogil:
+        """Forget all lists, and take v and a u of zero for the snapshot."""
+        cdef int k, m = self.problem.m, n = self.problem.n
+        self.kept = n >= LONGLISTS_FROM
+        if not self.kept:
+            return 0
+        if m + n > self.capacity:
+            with gil:
+                self.margin, self.snapshot = reals(m + n), reals(m + n)
+            self.capacity = m + n
+        for k in range(n):
+            self.snapshot[k] = v[k]
+        for k in range(m):
+            self.margin[k], self.snapshot[n + k] = -INFINITY, 0
+        return self.lists.clear(m, LONGLIST_ROOM, False)
+
+    cdef int follow(self) except -1 nogil:
+        """Move the snapshot to the basis's potentials. A margin loses the most that any pair can have."""
+        cdef int k, n = self.problem.n
+        cdef double rise = -INFINITY, size = 0, now
+        if not self.kept:
+            return 0
+        for k in range(n):
+            now = self.problem.basis.potential[k]
+            if now > -INFINITY:
+                rise, size = max(rise, now - self.snapshot[k]), max(size, fabs(self.snapshot[k]))
+            self.snapshot[k] = now
+        rise += SAFETY * size + self.problem.basis.tolerance
+        for k in range(self.problem.m):
+            now = origin_potential(self.problem.basis, k)
+            self.margin[k] -= rise + (now - self.snapshot[n + k]) + SAFETY * fabs(self.snapshot[n + k])
+            self.snapshot[n + k] = now
+        return 0
+
+    cdef int read(self, int i, double needed, Row* row) except -1 nogil:
+        """Give origin i's longlist if its margin is above `needed`, and return whether it is."""
+        if not (self.kept and self.margin[i] > needed):
+            return False
+        view(self.lists, i, row)
+        return True
+
+    cdef int renew(self, int i, const double* v, bint current, int first, Row* row) except -1 nogil:
+        """Scan origin i's row and give its new longlist. `current` says that v is the snapshot's."""
+        if not self.kept:
+            return self.problem.cost.read(i, row)
+        cdef int count = self.problem.scanner.survey(i, v, LONGLIST_RANK, LONGLIST_ROOM, first)
+        cdef double bound = self.problem.scanner.bound
+        self.lists.fill(i, self.problem.scanner, count)
+        bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
+        self.margin[i] = bound - self.snapshot[self.problem.n + i] if current else -INFINITY
+        view(self.lists, i, row)
+        return 0
+
+    cdef int reprice(self, bint rebased) except -1 nogil:
+        cdef int node
+        if not self.kept:
+            return 0
+        for node in range(self.problem.m):
+            if not rebased:
+                self.margin[node] = -INFINITY
+        for node in range(self.problem.m + self.problem.n):
+            self.snapshot[node] = node_potential(self.problem.basis, node)
+        return self.lists.reprice(self.problem.cost, self.problem.budget)
+
+
+cdef inline int view(Shortlists lists, int i, Row* row) except -1 nogil:
+    row.cost, row.column = &lists.cost[i * lists.width], &lists.column[i * lists.width]
+    row.count = lists.length[i]
+    return 0

@@ -1,0 +1,23 @@
+cimport cython
+
+from .budget cimport PHASES
+from .solver cimport Solver
+
+
+@cython.final
+cdef class Outcome:
+    cdef readonly str status
+    cdef readonly double cost, lower_bound
+    cdef readonly long long pivots, cells, passes
+    cdef readonly object u, v
+    cdef double[PHASES] phase_seconds
+    cdef int arcs
+    cdef bytes plan   # flows, then origins, then destinations
+
+    cdef int take_optimum(self, Solver solver, bint centre) except -1
+    cdef int take_unfinished(self, Solver solver, str limit, bint centre) except -1
+    cdef int take_infeasible(self, Solver solver) except -1
+    cdef int take_counts(self, Solver solver) except -1
+
+    cdef int _take_plan(self, Solver solver) except -1
+    cdef int _take_potentials(self, Solver solver, bint centre) except -1

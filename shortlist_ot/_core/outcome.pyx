@@ -1,0 +1,133 @@
+"""What a solve found, in the caller's numbering and units."""
+
+cimport cython
+from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from libc.math cimport INFINITY
+
+import numpy as np
+
+from .budget cimport PHASES, PROOF, SETUP
+from .common cimport data_of, pow2
+from .exact cimport value
+from .forest cimport Forest
+from .potentials cimport centre_potentials, dual_bound, spread_potentials
+from .solver cimport Solver
+from .start cimport place_rest
+
+cdef object empty = np.empty, zeros = np.zeros
+cdef tuple PHASE_NAMES = ("setup", "seed", "shortlists", "start", "list_pivots", "full_passes", "proof")
+# Rounded flows may leave this share of the mass over in a plan that is whole.
+cdef double LEFTOVER = pow2(-42)
+
+
+class ResultOverflow(Exception):
+    """The cost or a potential is beyond float64."""
+
+
+@cython.final
+cdef class Outcome:
+    """`status` is "optimal", "max_pivots", "time_limit" or "infeasible".
+
+    If it is "infeasible", `u` and `v` hold the mass that a fullest plan leaves at each node.
+    """
+
+    cdef int take_optimum(self, Solver solver, bint centre) except -1:
+        cdef int node
+        self.status = "optimal"
+        self.cost = self.lower_bound = solver.plan_cost()
+        for node in range(solver.basis.root):
+            solver.forest.price[node] = value(solver.proof.potentials, node)
+        self._take_plan(solver)
+        return self._take_potentials(solver, centre)
+
+    cdef int take_unfinished(self, Solver solver, str limit, bint centre) except -1:
+        """Complete the plan that the solver had reached, and make its potentials feasible."""
+        cdef double left = 0, bound
+        cdef int j
+        self.status = limit
+        with nogil:
+            solver.budget.lift_limits()
+            solver.budget.phase_held = False
+            solver.budget.enter(PROOF)
+            solver.abandon()
+            place_rest(solver.problem)
+            bound = dual_bound(solver.problem, &solver.forest.price[0])
+            for j in range(solver.problem.n):
+                left += solver.forest.rest[j]
+        self.cost = solver.plan_cost() if left <= LEFTOVER * solver.problem.total else INFINITY
+        self.lower_bound = min(self.cost, bound * (solver.problem.total / solver.masses.unit))
+        self._take_plan(solver)
+        return self._take_potentials(solver, centre)
+
+    cdef int take_infeasible(self, Solver solver) except -1:
+        cdef int node, n = solver.problem.n
+        self.status = "infeasible"
+        self.cost = self.lower_bound = INFINITY
+        self.plan = b""
+        self.u, self.v = zeros(solver.problem.cost.source.height), zeros(solver.problem.cost.source.width)
+        for node in range(solver.basis.root):
+            if solver.forest.rest[node] > 0:
+                side = self.v if node < n else self.u
+                side[solver.problem.index[node]] = solver.forest.rest[node] / solver.masses.unit
+        if solver.method.transposed:
+            self.u, self.v = self.v, self.u
+        return 0
+
+    cdef int take_counts(self, Solver solver) except -1:
+        solver.budget.enter(SETUP)
+        self.pivots, self.cells, self.passes = solver.budget.pivots, solver.budget.cells, solver.budget.passes
+        self.phase_seconds = solver.budget.seconds
+        return 0
+
+    cdef int _take_plan(self, Solver solver) except -1:
+        cdef Forest forest = solver.forest
+        cdef int arc
+        self.arcs = forest.arcs
+        self.plan = PyBytes_FromStringAndSize(NULL, self.arcs * (sizeof(double) + 2 * sizeof(int)))
+        cdef double* flow = <double*>PyBytes_AS_STRING(self.plan)
+        cdef int* origin = <int*>(flow + self.arcs)
+        cdef int* destination = origin + self.arcs
+        if solver.method.transposed:
+            origin, destination = destination, origin
+        for arc in range(self.arcs):
+            flow[arc] = forest.flow[arc] / solver.masses.unit
+            origin[arc] = solver.problem.index[forest.n + forest.origin[arc]]
+            destination[arc] = solver.problem.index[forest.destination[arc]]
+        return 0
+
+    cdef int _take_potentials(self, Solver solver, bint centre) except -1:
+        """From the forest's prices."""
+        self.u, self.v = empty(solver.problem.cost.source.height), empty(solver.problem.cost.source.width)
+        cdef double* u = data_of(self.u)
+        cdef double* v = data_of(self.v)
+        cdef bint finite
+        with nogil:
+            if centre:
+                centre_potentials(solver.problem, &solver.forest.price[0])
+            finite = spread_potentials(solver.problem, &solver.forest.price[0], u, v)
+        if not finite or (self.status == "optimal" and not -INFINITY < self.cost < INFINITY):
+            raise ResultOverflow
+        if solver.method.transposed:
+            self.u, self.v = self.v, self.u
+        return 0
+
+    def seconds(self):
+        """The time spent in each phase."""
+        return {PHASE_NAMES[phase]: self.phase_seconds[phase] for phase in range(<int>PHASES)}
+
+    def entries(self):
+        """The plan's flows, origins and destinations, as read-only arrays."""
+        ends = np.frombuffer(self.plan, np.intc, offset=self.arcs * sizeof(double))
+        return np.frombuffer(self.plan, np.float64, self.arcs), ends[:self.arcs], ends[self.arcs:]
+
+    def dense_plan(self):
+        """The plan as a float64 matrix."""
+        cdef Py_ssize_t arc, width = len(self.v)
+        plan = zeros((len(self.u), width))
+        cdef double* cells = data_of(plan)
+        cdef const double* flow = <const double*>PyBytes_AS_STRING(self.plan)
+        cdef const int* ends = <const int*>(flow + self.arcs)
+        with nogil:
+            for arc in range(self.arcs):
+                cells[ends[arc] * width + ends[self.arcs + arc]] = flow[arc]
+        return plan

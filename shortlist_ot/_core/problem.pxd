@@ -1,0 +1,31 @@
+cimport cython
+
+from .basis cimport Basis
+from .budget cimport Budget
+from .costs cimport Cost
+from .forest cimport Forest
+from .scanner cimport Scanner
+from .working cimport WorkingCost
+
+
+# A balanced problem and the state that every method works on. It can be posed again and again, and
+# allocates only when it has to grow.
+@cython.final
+cdef class Problem:
+    cdef int m, n, capacity
+    cdef int[::1] index       # by node, its row or column in the cost
+    cdef double[::1] mass     # by node; positive at origins
+    cdef double total         # of either side
+    cdef WorkingCost cost
+    cdef Scanner scanner
+    cdef Forest forest
+    cdef Basis basis
+    cdef Budget budget
+    cdef int[::1] marks       # by node, for any one step to use
+    cdef double[::1] scratch  # likewise
+
+    cdef int reserve(self, int nodes) except -1 nogil
+    cdef int attach(self, Cost cost, double scale) except -1
+    cdef int pose(self, int m, int n) except -1 nogil
+    cdef int pivot(self, int i, int j, double cost) except -1 nogil
+    cdef int zero_potentials(self, double* v) except -1 nogil

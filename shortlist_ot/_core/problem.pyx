@@ -1,0 +1,61 @@
+"""The state of one solve."""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from .basis cimport Basis
+from .budget cimport Budget, spend, spend_pivot
+from .common cimport indices, reals
+from .costs cimport Cost
+from .forest cimport Forest
+from .scanner cimport Scanner
+from .working cimport WorkingCost
+
+
+@cython.final
+cdef class Problem:
+    def __cinit__(self, Budget budget):
+        self.budget = budget
+        self.cost = WorkingCost()
+        self.forest = Forest()
+        self.basis = Basis()
+        self.scanner = Scanner()
+        self.scanner.working, self.scanner.budget = self.cost, budget
+
+    cdef int reserve(self, int nodes) except -1 nogil:
+        if nodes > self.capacity:
+            self.capacity = 0
+            with gil:
+                self.index, self.mass = indices(nodes), reals(nodes)
+                self.marks, self.scratch = indices(nodes), reals(nodes)
+                self.cost.reserve(nodes)
+                self.scanner.reserve(nodes)
+                self.forest.reserve(nodes)
+                self.basis.reserve(nodes)
+            self.capacity = nodes
+        return 0
+
+    cdef int attach(self, Cost cost, double scale) except -1:
+        self.cost.source, self.cost.scale = cost, scale
+        return 0
+
+    cdef int pose(self, int m, int n) except -1 nogil:
+        """Begin on the problem that `index` and `mass` describe, with an empty forest."""
+        cdef int node
+        self.m, self.n, self.total = m, n, 0
+        for node in range(n, n + m):
+            self.total += self.mass[node]
+        self.cost.rebased = False
+        self.cost.source.select(&self.index[n], m, &self.index[0], n)
+        return self.forest.clear(m, n, &self.mass[0])
+
+    cdef int pivot(self, int i, int j, double cost) except -1 nogil:
+        spend_pivot(self.budget)
+        return spend(self.budget, 64 + 4 * <long long>self.basis.pivot(i, j, cost))
+
+    cdef int zero_potentials(self, double* v) except -1 nogil:
+        """Potentials under which a price is a cost, and destinations without mass are never picked."""
+        cdef int j
+        for j in range(self.n):
+            v[j] = 0 if self.mass[j] > 0 else -INFINITY
+        return 0

@@ -1,0 +1,108 @@
+"""The last word on optimality, in exact arithmetic.
+
+Pivots stop at a tolerance that grows with the largest potential. If a relative cost within it is
+truly negative, the costs are rebased: each is replaced by its exact relative cost. That makes every
+potential zero, and the tolerance with them, and the same simplex goes on at the finer scale.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+
+from .basis cimport origin_potential
+from .common cimport pow2, reals
+from .costs cimport Row
+from .exact cimport Exact, add_double, add_number, carry, lowest_bit, set_number, value
+from .problem cimport Problem
+
+cdef enum:
+    # A row with this many doubtful pairs is full of ties, and is quicker to check whole.
+    MOST_DOUBTS = 24
+
+
+@cython.final
+cdef class Proof:
+    def __cinit__(self, Problem problem):
+        self.problem, self.basis, self.cost = problem, problem.basis, problem.cost
+        self.scanner, self.potentials = problem.scanner, Exact()
+
+    cdef int compute(self) except -1 nogil:
+        """Solve u + v = c along the tree."""
+        cdef int n = self.basis.n, root = self.basis.root, count = self.basis.list_nodes()
+        cdef int k, digit, node, above
+        cdef double finest = INFINITY, largest = 0, part
+        if root > self.capacity:
+            with gil:
+                self.arc_cost, self.zeros = reals(root), reals(root)
+            self.capacity = root
+        self.problem.zero_potentials(&self.zeros[0])
+        self.doubt = self.basis.tolerance
+        if self.cost.rebased:  # such costs are rounded, and the errors add up along the tree
+            self.doubt += pow2(-49) * root * self.basis.reach
+
+        for k in range(count):
+            node = self.basis.order[k]
+            above = self.basis.parent[node]
+            self.arc_cost[node] = self.basis.cost[node]
+            if self.cost.rebased:
+                largest = max(largest, fabs(value(self.cost.offsets, node)))
+                if above != root:
+                    self.arc_cost[node] = self.cost.unrebased(max(node, above) - n, min(node, above))
+                else:
+                    for digit in range(self.cost.offsets.digits):
+                        finest = finer(finest, self.cost.offsets.table[digit * self.cost.offsets.count + node])
+            finest = finer(finest, self.arc_cost[node])
+        self.potentials.clear(root + 1, 2 * (largest + self.basis.reach), finest if finest < INFINITY else 1)
+
+        for k in range(count):
+            node = self.basis.order[k]
+            above = self.basis.parent[node]
+            add_double(self.potentials, node, self.arc_cost[node])
+            if above != root:
+                add_number(self.potentials, node, above, -1)
+            elif self.cost.rebased:  # an artificial arc's price counts from the node's offset
+                for digit in range(self.cost.offsets.digits):
+                    part = self.cost.offsets.table[digit * self.cost.offsets.count + node]
+                    add_double(self.potentials, node, part)
+                    carry(self.potentials, node)
+        return 0
+
+    cdef int row_holds(self, int i, Row* row) except -1 nogil:
+        """Whether origin i has no candidate, given working costs that include all its doubtful pairs."""
+        cdef int k, j, origin = self.basis.n + i
+        cdef double cost, limit = origin_potential(self.basis, i) + self.doubt
+        cdef int count = self.scanner.best_of(row, &self.basis.potential[0], limit, MOST_DOUBTS, 0)
+        if count == MOST_DOUBTS or self.doubt == 0:
+            self.cost.read_less(self.potentials, i, row)
+            self.scanner.best_of(row, &self.zeros[0], -INFINITY, 1, 0)
+            return self.scanner.minimum >= 0
+        for k in range(count):
+            j = self.scanner.column[k]
+            if self.basis.parent[origin] != j and self.basis.parent[j] != origin:
+                cost = self.cost.unrebased(i, j) if self.cost.rebased else self.scanner.cost[k]
+                if self.cost.less(self.potentials, i, j, cost) < 0:
+                    return False
+        return True
+
+    cdef int rebase(self) except -1 nogil:
+        """Make the working cost the relative cost under the computed potentials."""
+        cdef int node
+        self.cost.offsets.copy(self.potentials)
+        self.cost.rebased = True
+        for node in range(self.basis.root):
+            self.basis.cost[node] = 0
+        return self.basis.refresh()
+
+    cdef int anchor(self) except -1 nogil:
+        """Shift the potentials so that the heaviest origin's is zero."""
+        cdef int node, n = self.basis.n, spare = self.basis.root, heaviest = n
+        for node in range(n, spare):
+            if self.problem.mass[node] > self.problem.mass[heaviest]:
+                heaviest = node
+        set_number(self.potentials, spare, heaviest)
+        for node in range(spare):
+            add_number(self.potentials, node, spare, 1 if node < n else -1)
+        return 0
+
+
+cdef inline double finer(double finest, double number) noexcept nogil:
+    return finest if number == 0 else min(finest, lowest_bit(number))

@@ -1,0 +1,34 @@
+cimport cython
+
+from .budget cimport Budget
+from .costs cimport Row
+from .working cimport WorkingCost
+
+
+# Finds the best pairs of a row. A pair's price is its cost less its destination's potential.
+@cython.final
+cdef class Scanner:
+    cdef WorkingCost working
+    cdef Budget budget
+
+    # What best() found, the lowest price first, and the lowest price of the whole row.
+    cdef int[::1] column
+    cdef double[::1] cost, price
+    cdef double minimum
+    cdef double bound  # see survey()
+
+    cdef int[::1] places, order, spare
+    cdef double[::1] keys, gathered
+
+    cdef int reserve(self, int nodes) except -1
+    cdef int best(self, int i, const double* v, double limit, int wanted, int first) except -1 nogil
+    cdef int best_of(self, Row* row, const double* v, double limit, int wanted, int first) except -1 nogil
+    cdef int survey(self, int i, const double* v, int rank, int room, int first) except -1 nogil
+    cdef double row_minimum(self, int i, const double* v) except? -1 nogil
+    cdef int lower_columns(self, WorkingCost cost, int i, double u, double* v) except -1 nogil
+
+    cdef int _preselect(self, Row* row, const double* v, double limit, int wanted, int first) except -1 nogil
+    cdef int _sort(self, Row* row, const double* v, int count, int wanted) except -1 nogil
+    cdef const double* _align(self, Row* row, const double* v) noexcept nogil
+    cdef int _deal(self, Row* row, const double* v, int parts) except -1 nogil
+    cdef int _collect(self, Row* row, const double* v, int first, double bound, int* out, int room) noexcept nogil

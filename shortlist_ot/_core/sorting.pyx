@@ -1,0 +1,30 @@
+"""A stable sort that can be interrupted."""
+
+from libc.string cimport memcpy
+
+from . cimport kernels
+from .budget cimport Budget, spend
+from .kernels cimport RANKED
+
+
+cdef int argsort(const double* keys, Py_ssize_t count, int* order, int* spare, Budget budget) except -1 nogil:
+    """Order keys[:count], which must have RANKED readable values beyond. `spare` is as long as `order`."""
+    cdef Py_ssize_t half = count // 2, left = 0, right = half, k
+    cdef bint from_right
+    if count <= RANKED:
+        kernels.active.rank(keys, <int>count, order)
+        return 0
+    argsort(keys, half, order, spare, budget)
+    argsort(keys + half, count - half, order + half, spare, budget)
+    spend(budget, 8 * count)
+    memcpy(spare, order, half * sizeof(int))
+    for k in range(half, count):
+        order[k] += <int>half
+    k = 0
+    while left < half:
+        from_right = right < count and keys[order[right]] < keys[spare[left]]
+        order[k] = order[right] if from_right else spare[left]
+        right += from_right
+        left += not from_right
+        k += 1
+    return 0

@@ -1,0 +1,15 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import Self
+
+@final
+class WarmStart:
+    def __new__(
+        cls,
+        u: NDArray[np.float64],
+        v: NDArray[np.float64],
+        origins: NDArray[np.intc],
+        destinations: NDArray[np.intc],
+    ) -> Self: ...

@@ -1,0 +1,60 @@
+"""The cost as the simplex sees it."""
+
+cimport cython
+
+from . cimport kernels
+from .common cimport reals
+from .costs cimport Row
+from .exact cimport Exact
+
+
+@cython.final
+cdef class WorkingCost:
+    def __cinit__(self):
+        self.offsets = Exact()
+
+    cdef int reserve(self, int nodes) except -1:
+        self.buffer = reals(nodes)
+        return 0
+
+    cdef int read(self, int i, Row* row) except -1 nogil:
+        return self.read_less(self.offsets, i, row) if self.rebased else self._read_scaled(i, row)
+
+    cdef int read_less(self, Exact offsets, int i, Row* row) except -1 nogil:
+        """Row i's relative costs under these exact potentials."""
+        cdef int k
+        self._read_scaled(i, row)
+        if row.column == NULL:
+            kernels.active.subtract_exactly(
+                row.cost, row.count, &offsets.table[self.source.n + i], &offsets.table[0], offsets.count,
+                offsets.rounders, offsets.digits, &self.buffer[0],
+            )
+        else:
+            for k in range(row.count):
+                self.buffer[k] = self.less(offsets, i, row.column[k], row.cost[k])
+        row.cost = &self.buffer[0]
+        return 0
+
+    cdef double at(self, int i, int j) noexcept nogil:
+        cdef double cost = self.unrebased(i, j)
+        return self.less(self.offsets, i, j, cost) if self.rebased else cost
+
+    cdef double unrebased(self, int i, int j) noexcept nogil:
+        return self.source.at(i, j) * self.scale
+
+    cdef double less(self, Exact offsets, int i, int j, double cost) noexcept nogil:
+        """The relative cost of one pair under these exact potentials."""
+        kernels.active.subtract_exactly(
+            &cost, 1, &offsets.table[self.source.n + i], &offsets.table[j], offsets.count,
+            offsets.rounders, offsets.digits, &cost,
+        )
+        return cost
+
+    cdef int _read_scaled(self, int i, Row* row) except -1 nogil:
+        cdef int k
+        self.source.read(i, row)
+        if self.scale != 1:
+            for k in range(row.count):
+                self.buffer[k] = row.cost[k] * self.scale
+            row.cost = &self.buffer[0]
+        return 0

@@ -1,0 +1,90 @@
+"""The kinds of cost, as validation, the compiled core and the certificate see them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Floats, as_float64, cell, real_array, row_blocks
+from ._core import costs, engine
+from ._core.dense import DenseCost
+from ._errors import MismatchError
+
+Indices = NDArray[np.integer[Any]]
+Block = tuple[Indices, Indices, Floats]
+
+
+class Cost(ABC):
+    """The cost of each pair of an origin and a destination."""
+
+    __slots__ = ()
+    _size: tuple[int, int]
+
+    @abstractmethod
+    def _compiled(self) -> costs.Cost:
+        """A reader for one solve."""
+
+    @abstractmethod
+    def _at(self, origins: Indices, destinations: Indices) -> Floats:
+        """The costs of these pairs, computed apart from the compiled core."""
+
+    @abstractmethod
+    def _blocks(self) -> Iterator[Block]:
+        """Origins, destinations and costs that broadcast together and cover every allowed pair."""
+
+    def _invalid(self, name: str) -> ValueError:
+        """The error for the first cost that is NaN or -inf."""
+        for block in self._blocks():
+            bad = ~(block[2] > -np.inf)
+            if bad.any():
+                i, j, value = (np.broadcast_to(part, bad.shape)[bad][0] for part in block)
+                return ValueError(f"{cell(name, (i, j))} is {value}; a cost must be finite, or +inf to forbid the pair")
+        return ValueError(f"{name} changed during the solve, and held a NaN or -inf")
+
+
+def check_size(name: str, shape: tuple[int, ...]) -> tuple[int, int]:
+    """The numbers of origins and destinations of a cost of this shape."""
+    if len(shape) != 2:
+        raise MismatchError(f"{name} must have two dimensions, origins by destinations, but has shape {shape}")
+    m, n = shape
+    if not (m and n):
+        raise MismatchError(f"{name} is empty, of shape {shape}: there must be an origin and a destination")
+    if m + n > engine.MOST_NODES:
+        raise ValueError(
+            f"{name} has shape {shape}, which is too large: "
+            f"the limit is {engine.MOST_NODES:,} origins and destinations together"
+        )
+    return m, n
+
+
+class MatrixCost(Cost):
+    """A dense matrix."""
+
+    __slots__ = ("_matrix", "_size")
+
+    def __init__(self, name: str, given: Any) -> None:
+        plain = type(given) is np.ndarray and given.dtype.char == "d"
+        matrix = given if plain else real_array(name, given)
+        self._size = check_size(name, matrix.shape)
+        if matrix.dtype.char in "eg" or not (matrix.dtype.isnative and matrix.flags.aligned):
+            matrix = as_float64(name, matrix)
+        self._matrix = matrix
+
+    def _compiled(self) -> costs.Cost:
+        return DenseCost(self._matrix)
+
+    def _at(self, origins: Indices, destinations: Indices) -> Floats:
+        return np.asarray(self._matrix[origins, destinations], dtype=np.float64)
+
+    def _blocks(self) -> Iterator[Block]:
+        m, n = self._size
+        for rows in row_blocks(m, n):
+            origins = np.arange(rows.start, rows.stop)[:, None]
+            yield origins, np.arange(n), np.asarray(self._matrix[rows], dtype=np.float64)
+
+
+def as_cost(name: str, given: Any) -> Cost:
+    """The cost that an argument describes."""
+    return MatrixCost(name, given)

@@ -1,0 +1,141 @@
+"""The native interface, and the call into the core that every interface shares."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ._core import engine
+from ._core.costs import InvalidCost
+from ._core.outcome import Outcome, ResultOverflow
+from ._core.warm import WarmStart
+from ._errors import InfeasibleError
+from ._methods import Method
+from ._solution import Solution
+from ._validation import Problem, seconds, validate, whole_number
+
+Watcher = Callable[[int, int], None]
+
+_NAMED_NODES = 10
+
+
+def solve(
+    a: Any,
+    b: Any,
+    cost: Any,
+    *,
+    method: Method | None = None,
+    max_pivots: int | None = None,
+    time_limit: float | None = None,
+    progress: bool = False,
+) -> Solution:
+    """Find the cheapest plan that moves the weights `a` to the weights `b`.
+
+    Parameters
+    ----------
+    a, b : array_like of shape (m,) and (n,)
+        Weights that are not negative and have the same sum. ``None`` or ``[]`` means equal weights
+        that sum to 1.
+    cost : array_like of shape (m, n)
+        The cost of moving a unit from each origin to each destination. ``+inf`` forbids a pair.
+    method : Adaptive or Shortlist, optional
+        By default ``Adaptive()``.
+    max_pivots : int, optional
+        Stop rather than make more pivots than this.
+    time_limit : float, optional
+        Stop after this many seconds. Completing the plan and its bound takes a few more reads of the costs.
+    progress : bool
+        Show a bar that counts the pivots, if the solve lasts.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    InfeasibleError
+        If every plan uses a forbidden pair.
+    MismatchError
+        If the shapes or the sums do not agree.
+    ValueError
+        For any other bad input.
+
+    Examples
+    --------
+    >>> solution = solve([2, 1], [1, 2], [[1, 4], [3, 2]])
+    >>> solution.cost
+    7.0
+    >>> solution.plan.toarray().tolist()
+    [[1.0, 1.0], [0.0, 1.0]]
+    """
+    if method is not None and not isinstance(method, Method):
+        raise TypeError(f"method must be an object such as Adaptive() or Shortlist(), not {method!r}")
+    if max_pivots is not None:
+        max_pivots = whole_number("max_pivots", max_pivots, 0)
+    if time_limit is not None:
+        time_limit = seconds("time_limit", time_limit)
+    problem = validate(a, b, cost, "cost")
+    with _pivot_bar(progress) as watcher:
+        outcome = run(problem, False, None, max_pivots, time_limit, method, watcher)
+    if outcome.status == "infeasible":
+        raise infeasible(outcome)
+    return Solution(problem, outcome)
+
+
+def run(
+    problem: Problem,
+    centre: bool = False,
+    warm: WarmStart | None = None,
+    max_pivots: int | None = None,
+    time_limit: float | None = None,
+    method: Method | None = None,
+    watcher: Watcher | None = None,
+) -> Outcome:
+    """Solve a validated problem, and put the core's complaints about its costs into words."""
+    a, b, cost, name, rounding = problem
+    compiled = None if method is None else method._compiled(cost._size[1])
+    try:
+        return engine.run(a, b, cost._compiled(), compiled, rounding, centre, warm, max_pivots, time_limit, watcher)
+    except InvalidCost:
+        raise cost._invalid(name) from None
+    except ResultOverflow:
+        raise ValueError(
+            f"the plan's cost or its potentials overflow float64; scale {name} or the weights down, "
+            "and forbid pairs with +inf rather than a huge number"
+        ) from None
+
+
+def infeasible(outcome: Outcome) -> InfeasibleError:
+    """The error for an outcome whose status is "infeasible"."""
+    unplaced = float(outcome.u.sum())
+    origins, destinations = (np.flatnonzero(left > 1e-9 * left.max()).tolist() for left in (outcome.u, outcome.v))
+    return InfeasibleError(
+        f"the problem is infeasible: forbidden pairs leave a mass of {unplaced:.6g} unmoved. At best, "
+        f"{_listed('origin', origins)} cannot ship all and {_listed('destination', destinations)} "
+        "cannot be fully served",
+        origins,
+        destinations,
+        unplaced,
+    )
+
+
+def _listed(noun: str, nodes: list[int]) -> str:
+    more = f" and {len(nodes) - _NAMED_NODES} more" if len(nodes) > _NAMED_NODES else ""
+    return f"{noun}{'s' * (len(nodes) > 1)} {', '.join(map(str, nodes[:_NAMED_NODES]))}{more}"
+
+
+@contextmanager
+def _pivot_bar(wanted: bool) -> Iterator[Watcher | None]:
+    if not wanted:
+        yield None
+        return
+    from tqdm.auto import tqdm
+
+    with tqdm(desc="shortlist_ot", unit=" pivots", unit_scale=True, delay=0.1, miniters=0) as bar:
+
+        def watcher(pivots: int, passes: int) -> None:
+            bar.set_postfix(passes=passes, refresh=False)
+            bar.update(pivots - bar.n)
+
+        yield watcher

@@ -1,0 +1,29 @@
+"""Checks a warm start. Only its shape can be wrong: bad values cost time, never correctness."""
+
+from typing import Any
+
+import numpy as np
+
+from ._arrays import as_float64, real_array
+from ._core.warm import WarmStart
+from ._errors import MismatchError
+from ._validation import Problem
+
+_NO_ARCS = np.empty(0, np.intc)
+
+
+def from_potentials(name: str, given: Any, problem: Problem) -> WarmStart | None:
+    """A start from a pair ``(u, v)``."""
+    try:
+        u, v = given
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a pair of potentials (u, v), not {type(given).__name__}") from None
+    if u is None or v is None:
+        return None
+    u, v = real_array(f"{name}[0]", u), real_array(f"{name}[1]", v)
+    m, n = problem.cost._size
+    if (u.shape, v.shape) != ((m,), (n,)):
+        raise MismatchError(
+            f"{name} has potentials of shapes {u.shape} and {v.shape}, but {problem.cost_name} has shape {m, n}"
+        )
+    return WarmStart(as_float64(name, u), as_float64(name, v), _NO_ARCS, _NO_ARCS)

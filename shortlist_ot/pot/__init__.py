@@ -1,0 +1,1 @@
+"""POT's interface, as adapters of the native one."""

@@ -1,0 +1,191 @@
+"""`ot.emd` and `ot.emd2`."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .._arrays import real_array
+from .._core.outcome import Outcome
+from .._solve import infeasible, run
+from .._validation import validate, whole_number
+from .._warm import from_potentials
+from .arrays import plan_dtype, potentials_as, result_dtype
+
+RESULT_CODES = {"infeasible": 0, "optimal": 1, "max_pivots": 3}
+# POT's words, since callers match on them.
+_WARNINGS = {
+    "infeasible": "Problem infeasible. Check that a and b are in the simplex",
+    "optimal": None,
+    "max_pivots": "numItermax reached before optimality. Try to increase numItermax.",
+}
+
+
+def emd(
+    a: Any,
+    b: Any,
+    M: Any,
+    numItermax: int | None = None,
+    log: bool = False,
+    center_dual: bool = True,
+    numThreads: int | str | None = 1,
+    check_marginals: bool = True,
+    potentials_init: Any = None,
+) -> Any:
+    """Return the optimal transport plan, with the arguments and results of ``ot.emd``.
+
+    Parameters
+    ----------
+    a, b : array_like of shape (m,) and (n,)
+        Weights that are not negative and have the same sum. ``[]`` or ``None`` means equal weights.
+    M : array_like of shape (m, n)
+        Costs. ``+inf`` forbids a pair.
+    numItermax : int, optional
+        The most pivots. There is no limit by default, or for 0.
+    log : bool
+        Also return a dictionary of ``cost``, the potentials ``u`` and ``v``, ``warning`` and
+        ``result_code`` (0 infeasible, 1 optimal, 3 stopped at `numItermax`).
+    center_dual : bool
+        Shift the potentials so that ``a @ u == b @ v``.
+    numThreads : int or "max"
+        Checked, and otherwise without effect, as in POT.
+    check_marginals : bool
+        Refuse sums that differ. Either way, `b` is rescaled to the sum of `a`.
+    potentials_init : pair of array_like, optional
+        Estimates of ``u`` and ``v`` to start from. They can change the time, never the cost.
+
+    Returns
+    -------
+    plan : ndarray of shape (m, n)
+    log : dict
+        Only if `log` is true.
+
+    Warns
+    -----
+    UserWarning
+        If the problem is infeasible (the plan is then zero and the cost ``inf``), or at `numItermax`.
+
+    Examples
+    --------
+    >>> emd([0.5, 0.5], [0.5, 0.5], [[0, 1], [1, 0]]).tolist()
+    [[0.5, 0.0], [0.0, 0.5]]
+    """
+    outcome = _solve(a, b, M, numItermax, center_dual, numThreads, check_marginals, potentials_init)
+    dtype = result_dtype(a, b, M)
+    plan = _plan(outcome, dtype)
+    return (plan, _log(outcome, dtype)) if log else plan
+
+
+def emd2(
+    a: Any,
+    b: Any,
+    M: Any,
+    processes: int = 1,
+    numItermax: int | None = None,
+    log: bool = False,
+    return_matrix: bool = False,
+    center_dual: bool = True,
+    numThreads: int | str | None = 1,
+    check_marginals: bool = True,
+    potentials_init: Any = None,
+) -> Any:
+    """Return the optimal transport cost, with the arguments and results of ``ot.emd2``.
+
+    It builds no dense plan unless `return_matrix` asks for one. See `emd` for the other parameters.
+
+    Parameters
+    ----------
+    b : array_like of shape (n,) or (n, k)
+        With two dimensions, each column is a problem of its own and the result is a list.
+    processes : int
+        Without effect, as in POT.
+    return_matrix : bool
+        Return the log, with the plan under ``G``.
+
+    Returns
+    -------
+    cost : float
+        Or ``[cost, log]`` if `log` or `return_matrix` is true.
+
+    Examples
+    --------
+    >>> emd2([0.5, 0.5], [0.25, 0.75], [[0, 1], [1, 0]])
+    0.25
+    """
+    dtype = result_dtype(a, b, M)
+    options = numItermax, center_dual, numThreads, check_marginals, potentials_init
+    columns = _columns(b, M)
+    if columns is None:
+        return _cost(_solve(a, b, M, *options), dtype, log, return_matrix)
+    if processes > 1:
+        warnings.warn("The 'processes' parameter has been deprecated, and has no effect.", stacklevel=2)
+    results = []
+    for k, column in enumerate(columns):
+        results.append(_cost(_solve(a, column, M, *options, f"b[:, {k}]"), dtype, log, return_matrix))
+    return results
+
+
+def _columns(b: Any, M: Any) -> Any:
+    """The histograms in a two-dimensional `b`, or None if it is a single one."""
+    if b is None or (type(b) is np.ndarray and b.ndim == 1):
+        return None
+    array = real_array("b", b)
+    row_vector = array.ndim == 2 and len(array) == 1 and np.shape(M)[-1:] != (1,)
+    return array.T if array.ndim == 2 and array.size and not row_vector else None
+
+
+def _solve(
+    a: Any,
+    b: Any,
+    M: Any,
+    numItermax: Any,
+    center_dual: bool,
+    numThreads: Any,
+    check_marginals: bool,
+    potentials_init: Any,
+    b_name: str = "b",
+) -> Outcome:
+    if numThreads != 1 and numThreads is not None and str(numThreads).lower() != "max":
+        whole_number('numThreads, unless "max",', numThreads, 1)
+    problem = validate(a, b, M, "M", check_marginals, b_name)
+    warm = None if potentials_init is None else from_potentials("potentials_init", potentials_init, problem)
+    outcome = run(problem, center_dual, warm, pivot_limit(numItermax))
+    if outcome.status == "infeasible":
+        warnings.warn(f"{_WARNINGS['infeasible']} ({infeasible(outcome)})", stacklevel=3)
+        outcome.u[:] = outcome.v[:] = 0
+    elif outcome.status != "optimal":
+        warnings.warn(str(_WARNINGS[outcome.status]), stacklevel=3)
+    return outcome
+
+
+def pivot_limit(numItermax: Any) -> int | None:
+    """`max_pivots` for POT's iteration limit."""
+    if numItermax is None or numItermax == math.inf:
+        return None
+    return whole_number("numItermax", numItermax, 0) or None
+
+
+def _plan(outcome: Outcome, dtype: np.dtype[Any]) -> Any:
+    if dtype == np.float64:
+        return outcome.dense_plan()
+    flows, origins, destinations = outcome.entries()
+    plan = np.zeros((len(outcome.u), len(outcome.v)), plan_dtype(dtype, flows))
+    plan[origins, destinations] = flows
+    return plan
+
+
+def _log(outcome: Outcome, dtype: np.dtype[Any]) -> dict[str, Any]:
+    return {
+        "cost": outcome.cost,
+        "u": potentials_as(dtype, outcome.u),
+        "v": potentials_as(dtype, outcome.v),
+        "warning": _WARNINGS[outcome.status],
+        "result_code": RESULT_CODES[outcome.status],
+    }
+
+
+def _cost(outcome: Outcome, dtype: np.dtype[Any], log: bool, return_matrix: bool) -> Any:
+    if return_matrix:
+        return [outcome.cost, {**_log(outcome, dtype), "G": _plan(outcome, dtype)}]
+    return [outcome.cost, _log(outcome, dtype)] if log else outcome.cost

@@ -1,0 +1,85 @@
+"""Exact answers for small problems, in Python's unbounded integers."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+
+def as_integers(values):
+    """Finite floats as multiples of one unit; returns the multiples and the unit."""
+    fractions = [Fraction(float(x)) for x in values]
+    scale = max((x.denominator for x in fractions), default=1)
+    return [x.numerator * (scale // x.denominator) for x in fractions], Fraction(1, scale)
+
+
+def integer_costs(M):
+    """A dictionary of the allowed pairs' costs, and their unit."""
+    pairs = [(int(i), int(j)) for i, j in np.argwhere(np.isfinite(M))]
+    costs, unit = as_integers(M[pair] for pair in pairs)
+    return dict(zip(pairs, costs, strict=True)), unit
+
+
+def optimum(a, b, M):
+    """The least cost of moving all that can be moved, and the share of the mass that cannot.
+
+    b is rescaled to a's total. The method is not the solver's: it adds one cheapest path at a time.
+    """
+    (supply, mass_unit), (demand, _) = as_integers(a), as_integers(b)
+    a_total, b_total = sum(supply), sum(demand)
+    supply, demand = [x * b_total for x in supply], [x * a_total for x in demand]
+    costs, cost_unit = integer_costs(M)
+    flows = dict.fromkeys(costs, 0)
+    while path := _cheapest_path(supply, demand, costs, flows):
+        raised, lowered = path[::2], path[1::2]
+        first, last = raised[-1][0], raised[0][1]
+        amount = min(supply[first], demand[last], *(flows[pair] for pair in lowered))
+        supply[first] -= amount
+        demand[last] -= amount
+        for k, pair in enumerate(path):
+            flows[pair] += -amount if k % 2 else amount
+    cost = sum(flows[pair] * costs[pair] for pair in costs) * cost_unit * mass_unit / b_total
+    return cost, Fraction(sum(supply), a_total * b_total)
+
+
+def _cheapest_path(supply, demand, costs, flows):
+    """Pairs from a destination with demand back to an origin with supply; every second one loses flow."""
+    to_origin, to_destination = {i: 0 for i, left in enumerate(supply) if left}, {}
+    via_origin, via_destination = {}, {}
+    improved = True
+    while improved:
+        improved = False
+        for (i, j), cost in costs.items():
+            if i in to_origin and to_origin[i] + cost < to_destination.get(j, math.inf):
+                to_destination[j], via_destination[j], improved = to_origin[i] + cost, i, True
+            if flows[i, j] and j in to_destination and to_destination[j] - cost < to_origin.get(i, math.inf):
+                to_origin[i], via_origin[i], improved = to_destination[j] - cost, j, True
+    j = min((j for j in to_destination if demand[j]), key=to_destination.get, default=None)
+    path = []
+    while j is not None:
+        i = via_destination[j]
+        path.append((i, j))
+        if (j := via_origin.get(i)) is not None:
+            path.append((i, j))
+    return path
+
+
+def can_be_improved(plan, M):
+    """Whether, in exact arithmetic, another plan with the same sums costs less."""
+    rows, columns = plan.any(axis=1), plan.any(axis=0)
+    plan, M = plan[rows][:, columns], M[rows][:, columns]
+    costs, _ = integer_costs(M)
+    # Longer than any path, so that a forbidden pair never shortens one.
+    table = np.full(M.shape, 4 * sum(M.shape) ** 2 * (1 + max(map(abs, costs.values()))), dtype=object)
+    for pair, cost in costs.items():
+        table[pair] = cost
+    used = [(int(i), int(j)) for i, j in np.argwhere(plan)]
+    to_origin = np.zeros(len(M), dtype=object)
+    for _ in range(len(M) + 1):  # Bellman-Ford settles in this many rounds unless a cycle is negative
+        to_destination = (table + to_origin[:, None]).min(axis=0)
+        before = to_origin.copy()
+        for i, j in used:
+            to_origin[i] = min(to_origin[i], to_destination[j] - costs[i, j])
+        if (before == to_origin).all():
+            return False
+    return True

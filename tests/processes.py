@@ -1,0 +1,32 @@
+"""For behaviour that needs a process of its own."""
+
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import shortlist_ot
+
+
+def environment(**variables):
+    """A child imports the same build as the tests, and their helpers."""
+    path = [str(Path(shortlist_ot.__file__).parents[1]), str(Path(__file__).parent)]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(path), **variables}
+
+
+def python(*arguments, check=True, cwd=None, **variables):
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        timeout=300,
+        cwd=cwd,
+        env=environment(**variables),
+    )
+    assert not (check and done.returncode), done.stdout + done.stderr
+    return done
+
+
+def script(source, **options):
+    return python("-c", textwrap.dedent(source), **options)

@@ -1,0 +1,99 @@
+"""Solves generated problems of every hostile kind and checks each exactly. `.ci/soak` runs it sanitized.
+
+python tests/soak.py [--problems N] [--first SEED]
+"""
+
+import argparse
+import collections
+import ctypes
+import faulthandler
+import gc
+import sys
+import traceback
+import tracemalloc
+
+import numpy as np
+from checks import check_stopped, solve_and_check
+from problems import COSTS, WEIGHTS, make
+from tqdm import tqdm
+
+import shortlist_ot
+from shortlist_ot._core import kernels
+
+LEAK_BYTES = 20_000  # above what the interpreter's free lists vary by, below one small array a problem
+SECONDS_FOR_ONE = 120  # beyond this, a problem counts as a hang
+
+
+def shape(rng):
+    """Mostly sizes that the rational solver can take; now and then, ones with samples and longlists."""
+    kind = rng.random()
+    if kind < 0.996:
+        return rng.integers(1, 11 if kind < 0.85 else 60, 2)
+    return rng.permutation([rng.integers(1, 30), rng.integers(400, 500)]) if kind < 0.9995 else (230, 410)
+
+
+def method(rng):
+    if rng.random() < 0.7:
+        return shortlist_ot.Adaptive()
+    return shortlist_ot.Shortlist(int(rng.integers(1, 9)), int(rng.integers(1, 9)), rng.uniform(0.01, 1))
+
+
+def one_problem(seed):
+    """Returns what became of the problem."""
+    rng = np.random.default_rng(seed)
+    a, b, M = make(rng, *shape(rng), rng.choice(list(WEIGHTS)), rng.choice(list(COSTS)))
+    kernels.use(rng.choice(kernels.available()))
+    options = {"method": method(rng)}
+    given = np.asfortranarray(M) if rng.random() < 0.2 else M
+    solution = solve_and_check(a, b, M, given, **options)
+    if solution is None:
+        return "infeasible"
+    if solution.stats.pivots and rng.random() < 0.2:
+        limit = int(rng.integers(solution.stats.pivots))
+        stopped = shortlist_ot.solve(a, b, given, max_pivots=limit, **options)
+        assert stopped.status == "max_pivots"
+        check_stopped(stopped, a, b, M, solution.cost)
+    return "optimal"
+
+
+def leaked_bytes():
+    """How much memory stays in use after the first problems are solved once more."""
+    gc.collect()
+    tracemalloc.start()
+    for _ in range(2):  # the first round fills caches
+        before = tracemalloc.get_traced_memory()[0]
+        for seed in range(300):
+            one_problem(seed)
+        gc.collect()
+    grown = tracemalloc.get_traced_memory()[0] - before
+    tracemalloc.stop()
+    return grown
+
+
+def sanitizer_sees_leaks():
+    """Asked now rather than at exit, when the interpreter abandons much that it still held."""
+    check = getattr(ctypes.pythonapi, "__lsan_do_recoverable_leak_check", None)
+    return check is not None and bool(check())
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--problems", type=int, default=200_000)
+    parser.add_argument("--first", type=int, default=0, help="the seed of the first problem")
+    arguments = parser.parse_args()
+    counts = collections.Counter()
+    for seed in tqdm(range(arguments.first, arguments.first + arguments.problems), disable=None):
+        faulthandler.dump_traceback_later(SECONDS_FOR_ONE, exit=True)
+        try:
+            counts[one_problem(seed)] += 1
+        except Exception:
+            counts["wrong"] += 1
+            print(f"seed {seed}:", traceback.format_exc(limit=-2))
+    faulthandler.cancel_dump_traceback_later()
+    grown = leaked_bytes()
+    print(f"{dict(counts)}; memory grew by {grown} bytes over 300 problems")
+    return bool(counts["wrong"]) or grown > LEAK_BYTES or sanitizer_sees_leaks()
+
+
+if __name__ == "__main__":
+    sys.exit(main())
