@@ -14,9 +14,10 @@ except ModuleNotFoundError as error:
 
 from ._certificate import Certificate
 from ._errors import CertificateError, InfeasibleError, MismatchError
-from ._methods import Adaptive, Shortlist
+from ._methods import Adaptive, Shortlist, Simplex
+from ._plot import plot_plan
 from ._solution import Solution, Stats
-from ._solve import solve
+from ._solve import initial_plan, solve
 from .pot.emd import emd, emd2
 
 __all__ = [
@@ -26,10 +27,13 @@ __all__ = [
     "InfeasibleError",
     "MismatchError",
     "Shortlist",
+    "Simplex",
     "Solution",
     "Stats",
     "active_kernel",
     "emd",
     "emd2",
+    "initial_plan",
+    "plot_plan",
     "solve",
 ]

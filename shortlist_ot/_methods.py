@@ -5,7 +5,8 @@ import numbers
 from dataclasses import dataclass
 
 from ._core import engine, method
-from ._core.paper import ShortlistMethod
+from ._core.paper import PIVOTS, ShortlistMethod, SimplexMethod
+from ._core.start import RULES
 from ._validation import whole_number
 
 
@@ -53,9 +54,36 @@ class Shortlist:
         return ShortlistMethod(min(s, n), min(self.k or s, engine.MOST_NODES), self.p)
 
 
+@dataclass(frozen=True)
+class Simplex:
+    """The revised simplex with one of the paper's start rules and one of its pivot strategies.
+
+    Parameters
+    ----------
+    start : str
+        ``"northwest_corner"``, ``"least_cost"``, ``"houthakker"``, ``"vogel"``, ``"russell"``,
+        ``"modified_russell"``, ``"weighted_frequency"``, ``"row_minimum"``, ``"modified_row_minimum"``,
+        ``"column_minimum"``, ``"modified_column_minimum"``, ``"alternating_row_column_minimum"``,
+        ``"two_smallest_in_row"`` or ``"shortlist"``.
+    pivot : str
+        ``"matrix_most_negative"``, ``"first_negative"`` or ``"modified_row_most_negative"``.
+    """
+
+    start: str = "modified_row_minimum"
+    pivot: str = "modified_row_most_negative"
+
+    def __post_init__(self) -> None:
+        for kind, name, names in (("start rule", self.start, RULES), ("pivot strategy", self.pivot, PIVOTS)):
+            if not (isinstance(name, str) and name in names):
+                raise ValueError(f"unknown {kind} {name!r}; choose one of {', '.join(names)}")
+
+    def _compiled(self, n: int) -> method.Method | None:
+        return SimplexMethod(str(self.start), str(self.pivot), rule_of_thumb(n))
+
+
 def rule_of_thumb(n: int) -> int:
     """The paper's shortlist length for n destinations."""
     return 15 + math.floor(15 * math.log2(max(n, 200) / 200))
 
 
-Method = Adaptive | Shortlist
+Method = Adaptive | Shortlist | Simplex

@@ -11,7 +11,7 @@ from ._core.costs import InvalidCost
 from ._core.outcome import Outcome, ResultOverflow
 from ._core.warm import WarmStart
 from ._errors import InfeasibleError
-from ._methods import Method
+from ._methods import Method, Simplex
 from ._solution import Solution
 from ._validation import Problem, seconds, validate, whole_number
 
@@ -39,7 +39,7 @@ def solve(
         that sum to 1.
     cost : array_like of shape (m, n)
         The cost of moving a unit from each origin to each destination. ``+inf`` forbids a pair.
-    method : Adaptive or Shortlist, optional
+    method : Adaptive, Shortlist or Simplex, optional
         By default ``Adaptive()``.
     max_pivots : int, optional
         Stop rather than make more pivots than this.
@@ -81,6 +81,39 @@ def solve(
     if outcome.status == "infeasible":
         raise infeasible(outcome)
     return Solution(problem, outcome)
+
+
+def initial_plan(a: Any, b: Any, M: Any, rule: str) -> Any:
+    """Return the plan that one of the paper's start rules makes.
+
+    Parameters
+    ----------
+    a, b, M
+        As for `solve`.
+    rule : str
+        One of the start rules of `Simplex`.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+
+    Raises
+    ------
+    ValueError
+        If forbidden pairs keep the rule from placing all the mass; an `InfeasibleError` if no plan can.
+
+    Examples
+    --------
+    >>> initial_plan([2, 1], [1, 2], [[4, 1], [2, 3]], "northwest_corner").toarray().tolist()
+    [[1.0, 1.0], [0.0, 1.0]]
+    """
+    method, problem = Simplex(rule), validate(a, b, M, "M")
+    outcome = run(problem, max_pivots=0, method=method)
+    if outcome.cost < np.inf:
+        return Solution(problem, outcome).plan
+    if (outcome := run(problem)).status == "infeasible":
+        raise infeasible(outcome)
+    raise ValueError(f"the rule {rule!r} is left with only forbidden pairs, although solve() finds a plan")
 
 
 def run(

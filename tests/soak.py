@@ -19,6 +19,8 @@ from tqdm import tqdm
 
 import shortlist_ot
 from shortlist_ot._core import kernels
+from shortlist_ot._core.paper import PIVOTS
+from shortlist_ot._core.start import RULES
 
 LEAK_BYTES = 20_000  # above what the interpreter's free lists vary by, below one small array a problem
 SECONDS_FOR_ONE = 120  # beyond this, a problem counts as a hang
@@ -33,8 +35,10 @@ def shape(rng):
 
 
 def method(rng):
-    if rng.random() < 0.7:
+    if rng.random() < 0.6:
         return shortlist_ot.Adaptive()
+    if rng.random() < 0.5:
+        return shortlist_ot.Simplex(rng.choice(RULES), rng.choice(PIVOTS))
     return shortlist_ot.Shortlist(int(rng.integers(1, 9)), int(rng.integers(1, 9)), rng.uniform(0.01, 1))
 
 
@@ -90,9 +94,10 @@ def main():
             counts["wrong"] += 1
             print(f"seed {seed}:", traceback.format_exc(limit=-2))
     faulthandler.cancel_dump_traceback_later()
+    leaks = sanitizer_sees_leaks()  # first, since tracemalloc has leaks of its own
     grown = leaked_bytes()
     print(f"{dict(counts)}; memory grew by {grown} bytes over 300 problems")
-    return bool(counts["wrong"]) or grown > LEAK_BYTES or sanitizer_sees_leaks()
+    return bool(counts["wrong"]) or grown > LEAK_BYTES or leaks
 
 
 if __name__ == "__main__":

@@ -32,6 +32,12 @@ def test_every_kind_at_a_size_with_samples_and_longlists(rng, costs):
     solve_and_check(*make(rng, 210, 400, "counts", costs))
 
 
+def test_margins_survive_many_rebasings():
+    rng = np.random.default_rng(59258)
+    rng.random(2)  # with what follows, a problem on which a margin comes within rounding of zero
+    solve_and_check(*make(rng, 230, 410, "tails", "560 orders"))
+
+
 @pytest.mark.parametrize("costs", ["random", "40 orders", "560 orders", "huge walls", "near overflow"])
 @pytest.mark.parametrize("weights", ["random", "20 orders", "300 orders"])
 def test_cost_is_the_rational_optimum(rng, weights, costs):

@@ -49,7 +49,7 @@ def test_progress_is_drawn_only_for_a_long_solve(capsys):
 
 
 @posix
-@pytest.mark.parametrize("method", ["Adaptive()", "Shortlist()"])
+@pytest.mark.parametrize("method", ["Adaptive()", "Shortlist()", "Simplex('vogel')", "Simplex('northwest_corner')"])
 def test_ctrl_c_ends_the_solve_and_frees_its_memory(method):
     done = script(f"""
         import signal, tracemalloc

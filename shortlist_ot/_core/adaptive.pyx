@@ -123,9 +123,9 @@ cdef class Adaptive(Method):
         """Where origin i begins among tied pairs, so that origins with equal costs get different lists."""
         return <int>(<double>self.lists.slot[i] * count / self.problem.m)
 
-    cdef int reprice(self, bint rebased) except -1 nogil:
+    cdef int reprice(self, double moved) except -1 nogil:
         self.raises = MOST_RAISES  # the penalty was on the scale of the old costs
-        self.longlists.reprice(rebased)
+        self.longlists.reprice(moved)
         return self.lists.reprice(self.problem.cost, self.budget)
 
     cdef int proves(self, Proof proof) except -1 nogil:

@@ -20,4 +20,4 @@ cdef class Longlists:
     cdef int follow(self) except -1 nogil
     cdef int read(self, int i, double needed, Row* row) except -1 nogil
     cdef int renew(self, int i, const double* v, bint current, int first, Row* row) except -1 nogil
-    cdef int reprice(self, bint rebased) except -1 nogil
+    cdef int reprice(self, double moved) except -1 nogil

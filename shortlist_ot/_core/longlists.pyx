@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from .basis cimport node_potential, origin_potential
-from .common cimport pow2, reals
+from .common cimport CHECKED, pow2, reals
 from .costs cimport Row
 from .problem cimport Problem
 from .shortlists cimport Shortlists
@@ -12,6 +12,10 @@ from .tuning cimport LONGLIST_RANK, LONGLIST_ROOM, LONGLISTS_FROM
 
 # Margins give up this share of every number that goes into them, which covers its rounding.
 cdef double SAFETY = pow2(-48)
+# The test build keeps tiny longlists, so that the small problems of the exact checks rely on margins.
+cdef int FROM = 6 if CHECKED else LONGLISTS_FROM
+cdef int RANK = 3 if CHECKED else LONGLIST_RANK
+cdef int ROOM = 4 if CHECKED else LONGLIST_ROOM
 
 
 @cython.final
@@ -22,7 +26,7 @@ cdef class Longlists:
     cdef int begin(self, const double* v) except -1 nogil:
         """Forget all lists, and take v and a u of zero for the snapshot."""
         cdef int k, m = self.problem.m, n = self.problem.n
-        self.kept = n >= LONGLISTS_FROM
+        self.kept = n >= FROM
         if not self.kept:
             return 0
         if m + n > self.capacity:
@@ -33,7 +37,7 @@ cdef class Longlists:
             self.snapshot[k] = v[k]
         for k in range(m):
             self.margin[k], self.snapshot[n + k] = -INFINITY, 0
-        return self.lists.clear(m, LONGLIST_ROOM, False)
+        return self.lists.clear(m, ROOM, False)
 
     cdef int follow(self) except -1 nogil:
         """Move the snapshot to the basis's potentials. A margin loses the most that any pair can have."""
@@ -64,7 +68,7 @@ cdef class Longlists:
         """Scan origin i's row and give its new longlist. `current` says that v is the snapshot's."""
         if not self.kept:
             return self.problem.cost.read(i, row)
-        cdef int count = self.problem.scanner.survey(i, v, LONGLIST_RANK, LONGLIST_ROOM, first)
+        cdef int count = self.problem.scanner.survey(i, v, RANK, ROOM, first)
         cdef double bound = self.problem.scanner.bound
         self.lists.fill(i, self.problem.scanner, count)
         bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
@@ -72,13 +76,12 @@ cdef class Longlists:
         view(self.lists, i, row)
         return 0
 
-    cdef int reprice(self, bint rebased) except -1 nogil:
+    cdef int reprice(self, double moved) except -1 nogil:
         cdef int node
         if not self.kept:
             return 0
         for node in range(self.problem.m):
-            if not rebased:
-                self.margin[node] = -INFINITY
+            self.margin[node] = self.margin[node] - moved if moved < INFINITY else -INFINITY
         for node in range(self.problem.m + self.problem.n):
             self.snapshot[node] = node_potential(self.problem.basis, node)
         return self.lists.reprice(self.problem.cost, self.problem.budget)

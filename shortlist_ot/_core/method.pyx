@@ -29,8 +29,8 @@ cdef class Method:
         with gil:
             raise NotImplementedError
 
-    cdef int reprice(self, bint rebased) except -1 nogil:
-        """Renew any copies of the working cost. If it was just `rebased`, relative costs are as before."""
+    cdef int reprice(self, double moved) except -1 nogil:
+        """Renew any copies of the working cost. No relative cost has changed by more than `moved`."""
         return 0
 
     cdef int proves(self, Proof proof) except -1 nogil:

@@ -12,7 +12,7 @@ from .exact cimport value
 from .forest cimport Forest
 from .potentials cimport centre_potentials, dual_bound, spread_potentials
 from .solver cimport Solver
-from .start cimport place_rest
+from .start cimport row_minimum
 
 cdef object empty = np.empty, zeros = np.zeros
 cdef tuple PHASE_NAMES = ("setup", "seed", "shortlists", "start", "list_pivots", "full_passes", "proof")
@@ -50,7 +50,8 @@ cdef class Outcome:
             solver.budget.phase_held = False
             solver.budget.enter(PROOF)
             solver.abandon()
-            place_rest(solver.problem)
+        row_minimum(solver.problem)
+        with nogil:
             bound = dual_bound(solver.problem, &solver.forest.price[0])
             for j in range(solver.problem.n):
                 left += solver.forest.rest[j]

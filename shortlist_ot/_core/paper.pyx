@@ -1,4 +1,4 @@
-"""The Shortlist Method as the paper gives it."""
+"""The Shortlist Method and its rivals, as the paper gives them."""
 
 cimport cython
 from libc.math cimport ceil
@@ -6,9 +6,30 @@ from libc.math cimport ceil
 from .basis cimport origin_potential
 from .budget cimport FULL_PASSES, LIST_PIVOTS, spend_cells
 from .method cimport Method
-from .pricing cimport modified_row_most_negative
+from .pricing cimport first_negative, matrix_most_negative, modified_row_most_negative
 from .shortlists cimport Shortlists
-from .start cimport shortlist_rule
+from .start cimport apply_rule, shortlist_rule
+
+PIVOTS = ("matrix_most_negative", "first_negative", "modified_row_most_negative")
+
+
+@cython.final
+cdef class SimplexMethod(Method):
+    cdef str rule
+    cdef int pivot, s
+
+    def __cinit__(self, str rule, str pivot, int s):
+        self.rule, self.pivot, self.s = rule, PIVOTS.index(pivot), s
+
+    cdef int start(self) except -1 nogil:
+        with gil:
+            return apply_rule(self.rule, self.problem, self.s)
+
+    cdef int descend(self) except -1 nogil:
+        self.budget.enter(FULL_PASSES)
+        if self.pivot == 0:
+            return matrix_most_negative(self.problem)
+        return first_negative(self.problem) if self.pivot == 1 else modified_row_most_negative(self.problem)
 
 
 @cython.final
@@ -19,10 +40,11 @@ cdef class ShortlistMethod(Method):
 
     def __cinit__(self, int s, int k, double p):
         self.s, self.k, self.p = s, k, p
-        self.lists = Shortlists()
 
     cdef int start(self) except -1 nogil:
-        return shortlist_rule(self.problem, self.lists, min(self.s, self.problem.n))
+        with gil:
+            self.lists = shortlist_rule(self.problem, self.s)
+        return 0
 
     cdef int descend(self) except -1 nogil:
         self.budget.enter(LIST_PIVOTS)
@@ -30,7 +52,7 @@ cdef class ShortlistMethod(Method):
         self.budget.enter(FULL_PASSES)
         return modified_row_most_negative(self.problem)
 
-    cdef int reprice(self, bint rebased) except -1 nogil:
+    cdef int reprice(self, double moved) except -1 nogil:
         return self.lists.reprice(self.problem.cost, self.budget)
 
     cdef int _phase_three(self) except -1 nogil:

@@ -71,7 +71,7 @@ cdef class Proof:
         cdef int k, j, origin = self.basis.n + i
         cdef double cost, limit = origin_potential(self.basis, i) + self.doubt
         cdef int count = self.scanner.best_of(row, &self.basis.potential[0], limit, MOST_DOUBTS, 0)
-        if count == MOST_DOUBTS or self.doubt == 0:
+        if count == MOST_DOUBTS:
             self.cost.read_less(self.potentials, i, row)
             self.scanner.best_of(row, &self.zeros[0], -INFINITY, 1, 0)
             return self.scanner.minimum >= 0

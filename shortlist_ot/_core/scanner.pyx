@@ -61,6 +61,17 @@ cdef class Scanner:
             self.column[k], self.cost[k] = column_of(&row, place), row.cost[place]
         return count
 
+    cdef int first_below(self, int i, const double* v, double limit, int begin) except -1 nogil:
+        """Find the first price below `limit` from place `begin` on. Returns the place after it, or 0."""
+        cdef Row row
+        cdef int place = 0
+        self.working.read(i, &row)
+        if not kernels.active.collect(row.cost, self._align(&row, v), begin, row.count, limit, &place, 1):
+            return spend_cells(self.budget, row.count - begin)
+        self.column[0], self.cost[0] = column_of(&row, place), row.cost[place]
+        spend_cells(self.budget, place + 1 - begin)
+        return place + 1
+
     cdef double row_minimum(self, int i, const double* v) except? -1 nogil:
         """The largest feasible potential of origin i."""
         self.best(i, v, -INFINITY, 1, 0)

@@ -48,6 +48,9 @@ cdef class Solver:
         self.method.start()
         self.basis.build(self.forest)
         self.started = True
+        # Mass that only rounding left over would hang on arcs that pivots could fill again.
+        if 0 < self.basis.unplaced() <= FLOW_NOISE * self.problem.total and self.masses.settle():
+            self.basis.build(self.forest)
         return 0
 
     cdef int optimise(self) except -1 nogil:
@@ -60,7 +63,7 @@ cdef class Solver:
             self.proof.compute()
             if not self.method.proves(self.proof):
                 self.proof.rebase()
-                self.method.reprice(True)
+                self.method.reprice(self.proof.doubt)
                 continue
             self._unrebase()
             if not self._drowned():
@@ -141,7 +144,7 @@ cdef class Solver:
         for node in range(self.basis.root):
             self.forest.price[node] = 0
         self.basis.build(self.forest)
-        return self.method.reprice(False)
+        return self.method.reprice(INFINITY)
 
     cdef int _unrebase(self) except -1 nogil:
         """Go back to the caller's costs, in the forest too. The basis is stale after this."""
