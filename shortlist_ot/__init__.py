@@ -19,6 +19,7 @@ from ._plot import plot_plan
 from ._solution import Solution, Stats
 from ._solve import initial_plan, solve
 from .pot.emd import emd, emd2
+from .pot.patch import patch_pot
 
 __all__ = [
     "Adaptive",
@@ -34,6 +35,7 @@ __all__ = [
     "emd",
     "emd2",
     "initial_plan",
+    "patch_pot",
     "plot_plan",
     "solve",
 ]

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._frameworks import to_numpy
+
 Floats = NDArray[np.float64]
 
 _CELLS_PER_BLOCK = 1 << 18  # small enough to stay in cache, and for Ctrl-C to act between blocks
@@ -31,7 +33,7 @@ def real_array(name: str, given: Any) -> NDArray[Any]:
             "use .filled(0) for a weight that is absent, or .filled(np.inf) for a pair that is forbidden"
         )
     try:
-        array = np.asarray(given)
+        array = np.asarray(to_numpy(given))
     except (ValueError, TypeError, RuntimeError) as error:
         raise ValueError(f"{name} cannot be read as an array of numbers: {error}") from error
     if array.dtype.kind in "fiub":

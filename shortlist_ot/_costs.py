@@ -1,5 +1,6 @@
 """The kinds of cost, as validation, the compiled core and the certificate see them."""
 
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +11,9 @@ from numpy.typing import NDArray
 from ._arrays import Floats, as_float64, cell, real_array, row_blocks
 from ._core import costs, engine
 from ._core.dense import DenseCost
+from ._core.sparse import SparseCost
 from ._errors import MismatchError
+from ._frameworks import to_numpy
 
 Indices = NDArray[np.integer[Any]]
 Block = tuple[Indices, Indices, Floats]
@@ -21,6 +24,7 @@ class Cost(ABC):
 
     __slots__ = ()
     _size: tuple[int, int]
+    _arrays: tuple[Any, ...] = ()  # the caller's arrays that results should be like
 
     @abstractmethod
     def _compiled(self) -> costs.Cost:
@@ -85,6 +89,56 @@ class MatrixCost(Cost):
             yield origins, np.arange(n), np.asarray(self._matrix[rows], dtype=np.float64)
 
 
+class EntriesCost(Cost):
+    """A SciPy sparse matrix. A pair that it does not store is forbidden; of duplicates, the cheapest counts."""
+
+    __slots__ = ("_columns", "_size", "_starts", "_values")
+
+    def __init__(self, name: str, given: Any) -> None:
+        m, n = self._size = check_size(name, given.shape)
+        entries = given.tocoo()
+        values = as_float64(name, real_array(name, entries.data))
+        rows, columns = entries.row.astype(np.int64), entries.col
+        if len(rows) and not (0 <= rows.min() <= rows.max() < m and 0 <= columns.min() <= columns.max() < n):
+            raise ValueError(f"{name} stores an index outside its shape {self._size}")
+        places = rows * n + columns
+        if not (places[1:] > places[:-1]).all():
+            order = np.argsort(places)
+            firsts = np.flatnonzero(np.diff(places[order], prepend=-1))
+            values = np.minimum.reduceat(values[order], firsts)
+            rows, columns = rows[order[firsts]], columns[order[firsts]]
+        self._starts = np.searchsorted(rows, np.arange(m + 1)).astype(np.int64)
+        self._columns, self._values = columns.astype(np.intc), values
+
+    def _compiled(self) -> costs.Cost:
+        return SparseCost(self._starts, self._columns, self._values, self._size[1])
+
+    def _rows(self) -> Indices:
+        return np.repeat(np.arange(self._size[0], dtype=np.int64), np.diff(self._starts))
+
+    def _at(self, origins: Indices, destinations: Indices) -> Floats:
+        n = self._size[1]
+        places, wanted = np.append(self._rows() * n + self._columns, -1), origins.astype(np.int64) * n + destinations
+        found = np.searchsorted(places[:-1], wanted)
+        return np.where(places[found] == wanted, np.append(self._values, np.inf)[found], np.inf)
+
+    def _blocks(self) -> Iterator[Block]:
+        rows = self._rows()
+        for part in row_blocks(len(rows), 1):
+            yield rows[part, None], self._columns[part, None], self._values[part, None]
+
+
+def is_sparse(given: Any) -> bool:
+    """Whether this is a SciPy sparse matrix, which it cannot be unless SciPy is loaded."""
+    return (sparse := sys.modules.get("scipy.sparse")) is not None and bool(sparse.issparse(given))
+
+
 def as_cost(name: str, given: Any) -> Cost:
     """The cost that an argument describes."""
+    if type(given) is not np.ndarray:
+        if isinstance(given, Cost):
+            return given
+        given = to_numpy(given)
+        if is_sparse(given):
+            return EntriesCost(name, given)
     return MatrixCost(name, given)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ._arrays import Floats
+import numpy as np
+
 from ._certificate import Certificate, certify
 from ._core.outcome import Outcome
 from ._errors import CertificateError
@@ -49,12 +50,17 @@ class Solution:
     lower_bound : float
         No plan costs less. At the optimum it equals `cost`.
     stats : Stats
+
+    Notes
+    -----
+    For torch or JAX input, `cost`, `u` and `v` are arrays of that library, and `cost` is differentiable.
     """
 
     def __init__(self, problem: Problem, outcome: Outcome) -> None:
-        self.cost: float = outcome.cost
-        self.u: Floats = outcome.u
-        self.v: Floats = outcome.v
+        self.cost: Any = outcome.cost
+        self.u: Any = outcome.u
+        self.v: Any = outcome.v
+        self._u, self._v, self._cost = outcome.u, outcome.v, outcome.cost  # in float64, whatever the above become
         self.status: str = outcome.status
         self.lower_bound: float = outcome.lower_bound
         self.stats: Stats = Stats(outcome.pivots, outcome.cells, outcome.passes, outcome.seconds())
@@ -86,8 +92,9 @@ class Solution:
         CertificateError
             If any of the checks fails, as it does when a limit has stopped the solve short.
         """
+        claims = (self.u, self.v, self.cost) if isinstance(self.u, np.ndarray) else (self._u, self._v, self._cost)
         try:
-            return certify(self._a, self._b, self._costs, self.plan, self.u, self.v, self.cost, self._rounding)
+            return certify(self._a, self._b, self._costs, self.plan, *claims, self._rounding)
         except CertificateError as error:
             if self.status == "optimal":
                 raise

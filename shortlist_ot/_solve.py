@@ -12,8 +12,10 @@ from ._core.outcome import Outcome, ResultOverflow
 from ._core.warm import WarmStart
 from ._errors import InfeasibleError
 from ._methods import Method, Simplex
+from ._results import FrameworkResults
 from ._solution import Solution
 from ._validation import Problem, seconds, validate, whole_number
+from ._warm import warm_start_of
 
 Watcher = Callable[[int, int], None]
 
@@ -26,6 +28,7 @@ def solve(
     cost: Any,
     *,
     method: Method | None = None,
+    warm_start: Any = None,
     max_pivots: int | None = None,
     time_limit: float | None = None,
     progress: bool = False,
@@ -37,10 +40,14 @@ def solve(
     a, b : array_like of shape (m,) and (n,)
         Weights that are not negative and have the same sum. ``None`` or ``[]`` means equal weights
         that sum to 1.
-    cost : array_like of shape (m, n)
-        The cost of moving a unit from each origin to each destination. ``+inf`` forbids a pair.
+    cost : array_like or sparse array of shape (m, n), PointCost or GridCost
+        The cost of moving a unit from each origin to each destination. ``+inf`` forbids a pair, and so
+        does the lack of an entry in a sparse array.
     method : Adaptive, Shortlist or Simplex, optional
         By default ``Adaptive()``.
+    warm_start : Solution or pair of array_like, optional
+        An earlier solution of the same shape, or potentials ``(u, v)``. It changes the time, never the
+        cost. The paper's methods have their own start, and do not use it.
     max_pivots : int, optional
         Stop rather than make more pivots than this.
     time_limit : float, optional
@@ -76,11 +83,16 @@ def solve(
     if time_limit is not None:
         time_limit = seconds("time_limit", time_limit)
     problem = validate(a, b, cost, "cost")
+    warm = None if warm_start is None else warm_start_of(warm_start, problem)
     with _pivot_bar(progress) as watcher:
-        outcome = run(problem, False, None, max_pivots, time_limit, method, watcher)
+        outcome = run(problem, False, warm, max_pivots, time_limit, method, watcher)
     if outcome.status == "infeasible":
         raise infeasible(outcome)
-    return Solution(problem, outcome)
+    solution = Solution(problem, outcome)
+    if (results := FrameworkResults.like(a, b, cost)) is not None:
+        solution.cost = results.cost(outcome, a, b, cost)
+        solution.u, solution.v = results.reals(outcome.u), results.reals(outcome.v)
+    return solution
 
 
 def initial_plan(a: Any, b: Any, M: Any, rule: str) -> Any:

@@ -60,16 +60,18 @@ def weights(name: str, given: Any, cost: Cost, cost_name: str, axis: int) -> tup
                 f"{name} has shape {array.shape}, but {cost_name} has shape {cost._size} and so needs "
                 f"{size} weights, one for each {('origin', 'destination')[axis]}"
             )
-        epsilon = precision(array.dtype)
+        epsilon = precision(given, array)
         histogram = Histogram(as_float64(name, array.reshape(size)))
     if histogram.minimum >= 0 and 0 < histogram.total < math.inf:
         return histogram, epsilon
     return _mend_or_refuse(name, histogram, epsilon), epsilon
 
 
-def precision(dtype: np.dtype[Any]) -> float:
-    """The relative precision of weights of this type, once they are float64."""
-    return max(float(np.finfo(dtype).eps), _EPSILON) if dtype.kind == "f" else _EPSILON
+def precision(given: Any, array: np.ndarray[Any, Any]) -> float:
+    """The relative precision of weights that were given so, and read as `array`."""
+    if str(getattr(given, "dtype", "")).endswith("bfloat16"):
+        return 2.0**-7
+    return max(float(np.finfo(array.dtype).eps), _EPSILON) if array.dtype.kind == "f" else _EPSILON
 
 
 def _mend_or_refuse(name: str, histogram: Histogram, epsilon: float) -> Histogram:

@@ -7,9 +7,24 @@ import numpy as np
 from ._arrays import as_float64, real_array
 from ._core.warm import WarmStart
 from ._errors import MismatchError
+from ._solution import Solution
 from ._validation import Problem
 
 _NO_ARCS = np.empty(0, np.intc)
+
+
+def warm_start_of(given: Any, problem: Problem) -> WarmStart | None:
+    """A start from an earlier `Solution`, or from a pair of potentials."""
+    if not isinstance(given, Solution):
+        return from_potentials("warm_start", given, problem)
+    if given._costs._size != problem.cost._size:
+        raise MismatchError(
+            f"warm_start solved a problem of shape {given._costs._size}, but cost has shape {problem.cost._size}"
+        )
+    _, origins, destinations = given._entries
+    if not (np.array_equal(given._a, problem.a.array) and np.array_equal(given._b, problem.b.array)):
+        origins = destinations = _NO_ARCS
+    return WarmStart(given._u, given._v, origins, destinations)
 
 
 def from_potentials(name: str, given: Any, problem: Problem) -> WarmStart | None:

@@ -18,6 +18,7 @@ cdef class Adaptive(Method):
     cdef Adaptive coarse          # solves the sample
 
     cdef int _start(self, bint sampled) except -1 nogil
+    cdef int _start_warm(self) except -1 nogil
     cdef int _size_up(self) except -1 nogil
     cdef int _estimate_from_sample(self) except -1 nogil
     cdef int _first_lists(self) except -1 nogil

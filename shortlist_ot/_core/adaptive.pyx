@@ -27,7 +27,9 @@ from .tuning cimport (
     RAISES_PER_PASS,
     SAMPLE_DONE_ONE_IN,
     SAMPLE_FROM,
+    SAMPLE_ROWS_FROM,
     UNPLACED_PERCENT,
+    WARM_SLACK_PERCENT,
 )
 
 
@@ -143,26 +145,28 @@ cdef class Adaptive(Method):
 
     cdef int _start(self, bint sampled) except -1 nogil:
         """Rank the first lists by cost if that places most of the mass, and else by a sample's potentials."""
-        cdef int j, m = self.problem.m, n = self.problem.n
-        cdef double* v
+        cdef int m = self.problem.m, n = self.problem.n
+        cdef bint can_sample = m >= SAMPLE_FROM and n * self.problem.cost.source.filled >= min(n, <int>SAMPLE_ROWS_FROM)
         self._size_up()
-        v = &self.estimate[0]
         self.budget.enter(SHORTLISTS)
         if self.warm is not None:
-            for j in range(n):
-                v[j] = (self.warm.u[self.problem.index[j]] if self.transposed else self.warm.v[self.problem.index[j]])
-                v[j] *= self.problem.cost.scale
-            tame(self.problem, v)
-        else:
-            self.problem.zero_potentials(v)
-            if m >= SAMPLE_FROM and not (sampled or m > 4 * n or lists_collide(self.problem, v)):
-                self._first_lists()
-                if self._first_plan() <= 0.01 * UNPLACED_PERCENT:
-                    return 0
-                self.forest.clear(m, n, &self.problem.mass[0])
-            if m >= SAMPLE_FROM:
-                self._estimate_from_sample()
+            return self._start_warm()
+        self.problem.zero_potentials(&self.estimate[0])
+        if not (can_sample and (sampled or m > 4 * n or lists_collide(self.problem, &self.estimate[0]))):
+            self._first_lists()
+            if self._first_plan() <= 0.01 * UNPLACED_PERCENT or not can_sample:
+                return 0
+            self.forest.clear(m, n, &self.problem.mass[0])
+        self._estimate_from_sample()
         self._first_lists()
+        self._first_plan()
+        return 0
+
+    cdef int _start_warm(self) except -1 nogil:
+        self.warm.estimate(self.problem, self.transposed, &self.estimate[0])
+        tame(self.problem, &self.estimate[0])
+        self._first_lists()
+        self.warm.allocate(self.problem, self.transposed, &self.estimate[0], 0.01 * WARM_SLACK_PERCENT * self.penalty)
         self._first_plan()
         return 0
 

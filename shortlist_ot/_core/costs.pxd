@@ -8,6 +8,7 @@ cdef struct Row:
 # a row does not list, or lists at +inf, is forbidden.
 cdef class Cost:
     cdef int height, width      # of the whole cost
+    cdef double filled          # the share of the pairs that rows list
     cdef int m, n               # of the selection
     cdef const int* rows
     cdef const int* columns     # NULL selects them all

@@ -8,6 +8,9 @@ class InvalidCost(Exception):
 
 
 cdef class Cost:
+    def __cinit__(self):
+        self.filled = 1
+
     cdef Cost twin(self):
         """The same cost, in the same orientation, with a selection and buffers of its own."""
         raise NotImplementedError

@@ -26,7 +26,7 @@ cdef class Longlists:
     cdef int begin(self, const double* v) except -1 nogil:
         """Forget all lists, and take v and a u of zero for the snapshot."""
         cdef int k, m = self.problem.m, n = self.problem.n
-        self.kept = n >= FROM
+        self.kept = n * self.problem.cost.source.filled >= FROM
         if not self.kept:
             return 0
         if m + n > self.capacity:

@@ -87,7 +87,7 @@ cdef class Proof:
         """Make the working cost the relative cost under the computed potentials."""
         cdef int node
         self.cost.offsets.copy(self.potentials)
-        self.cost.rebased = True
+        self.cost.just_rebased, self.cost.rebased = not self.cost.rebased, True
         for node in range(self.basis.root):
             self.basis.cost[node] = 0
         return self.basis.refresh()

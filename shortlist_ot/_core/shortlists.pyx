@@ -59,7 +59,7 @@ cdef class Shortlists:
         cdef int slot
         for slot in range(self.m):
             for entry in range(slot * self.width, slot * self.width + self.length[slot]):
-                self.cost[entry] = cost.at(self.owner[slot], self.column[entry])
+                self.cost[entry] = cost.renewed(self.owner[slot], self.column[entry], self.cost[entry])
             spend(budget, 30 * self.width)
         return 0
 

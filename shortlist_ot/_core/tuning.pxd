@@ -26,6 +26,7 @@ cdef enum:
     MOST_RAISES = 16       # then the solver works out what is needed, or that nothing will do
 
     SAMPLE_FROM = 24       # origins; a smaller problem is solved as fast as its sample
+    SAMPLE_ROWS_FROM = 200  # entries in a sparse row; with fewer, the sample loses the pairs that matter
     SAMPLE_PERCENT = 40    # of the rows and columns; fewer mislead in low dimension
     SAMPLE_DONE_ONE_IN = 20  # a sample is solved well enough when this few rows have a candidate
 
@@ -34,3 +35,6 @@ cdef enum:
     PROBE_LENGTH = 8
     PROBE_COLLISIONS = 3
     UNPLACED_PERCENT = 20
+
+    # An old plan's arc is kept if its relative cost is now within this share of a list's spread.
+    WARM_SLACK_PERCENT = 25

@@ -1,8 +1,13 @@
 cimport cython
 
+from .problem cimport Problem
+
 
 # What an earlier solve left, in the caller's numbering.
 @cython.final
 cdef class WarmStart:
     cdef const double[::1] u, v
     cdef const int[::1] origins, destinations  # of its plan, leaves first; empty if only potentials are known
+
+    cdef int estimate(self, Problem problem, bint transposed, double* v) except -1 nogil
+    cdef int allocate(self, Problem problem, bint transposed, const double* v, double limit) except -1 nogil

@@ -2,8 +2,40 @@
 
 cimport cython
 
+from .forest cimport allocate
+from .problem cimport Problem
+
 
 @cython.final
 cdef class WarmStart:
     def __cinit__(self, u, v, origins, destinations):
         self.u, self.v, self.origins, self.destinations = u, v, origins, destinations
+
+    cdef int estimate(self, Problem problem, bint transposed, double* v) except -1 nogil:
+        cdef int j
+        for j in range(problem.n):
+            v[j] = self.u[problem.index[j]] if transposed else self.v[problem.index[j]]
+            v[j] *= problem.cost.scale
+        return 0
+
+    cdef int allocate(self, Problem problem, bint transposed, const double* v, double limit) except -1 nogil:
+        """Fill the old plan's arcs from its leaves up, which under the same weights gives the old flows.
+
+        Arcs whose relative cost is now above `limit` are left out, or they would spoil the potentials.
+        """
+        cdef int node, i, j, n = problem.n, width = problem.cost.source.width
+        cdef int* node_of = &problem.marks[0]  # by column, then by row
+        cdef Py_ssize_t arc
+        cdef double cost
+        for node in range(width + problem.cost.source.height):
+            node_of[node] = -1
+        for node in range(n + problem.m):
+            node_of[problem.index[node] + (0 if node < n else width)] = node
+        for arc in range(self.origins.shape[0]):
+            i = node_of[width + (self.destinations[arc] if transposed else self.origins[arc])] - n
+            j = node_of[self.origins[arc] if transposed else self.destinations[arc]]
+            if i >= 0 and j >= 0:
+                cost = problem.cost.at(i, j)
+                if cost - v[j] - problem.forest.price[n + i] <= limit:
+                    allocate(problem.forest, i, j, cost)
+        return 0

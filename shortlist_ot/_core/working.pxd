@@ -11,6 +11,7 @@ cdef class WorkingCost:
     cdef Cost source
     cdef double scale   # a power of two; 1 unless potentials would overflow
     cdef bint rebased
+    cdef bint just_rebased  # from costs that were not, so that copies of those can be renewed without the source
     cdef Exact offsets
     cdef double[::1] buffer
 
@@ -18,6 +19,7 @@ cdef class WorkingCost:
     cdef int read(self, int i, Row* row) except -1 nogil
     cdef int read_less(self, Exact offsets, int i, Row* row) except -1 nogil
     cdef double at(self, int i, int j) noexcept nogil
+    cdef double renewed(self, int i, int j, double old) noexcept nogil
     cdef double unrebased(self, int i, int j) noexcept nogil
     cdef double less(self, Exact offsets, int i, int j, double cost) noexcept nogil
     cdef int _read_scaled(self, int i, Row* row) except -1 nogil

@@ -39,6 +39,10 @@ cdef class WorkingCost:
         cdef double cost = self.unrebased(i, j)
         return self.less(self.offsets, i, j, cost) if self.rebased else cost
 
+    cdef double renewed(self, int i, int j, double old) noexcept nogil:
+        """The cost of a pair that cost `old` before the last change."""
+        return self.less(self.offsets, i, j, old) if self.rebased and self.just_rebased else self.at(i, j)
+
     cdef double unrebased(self, int i, int j) noexcept nogil:
         return self.source.at(i, j) * self.scale
 

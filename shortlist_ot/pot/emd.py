@@ -8,10 +8,11 @@ import numpy as np
 
 from .._arrays import real_array
 from .._core.outcome import Outcome
+from .._frameworks import framework_of
+from .._results import Results, results_like
 from .._solve import infeasible, run
 from .._validation import validate, whole_number
 from .._warm import from_potentials
-from .arrays import plan_dtype, potentials_as, result_dtype
 
 RESULT_CODES = {"infeasible": 0, "optimal": 1, "max_pivots": 3}
 # POT's words, since callers match on them.
@@ -39,8 +40,8 @@ def emd(
     ----------
     a, b : array_like of shape (m,) and (n,)
         Weights that are not negative and have the same sum. ``[]`` or ``None`` means equal weights.
-    M : array_like of shape (m, n)
-        Costs. ``+inf`` forbids a pair.
+    M : array_like or sparse array of shape (m, n)
+        Costs. ``+inf`` forbids a pair, and so does the lack of an entry in a sparse array.
     numItermax : int, optional
         The most pivots. There is no limit by default, or for 0.
     log : bool
@@ -57,7 +58,8 @@ def emd(
 
     Returns
     -------
-    plan : ndarray of shape (m, n)
+    plan : array of shape (m, n)
+        Sparse if `M` is, and a torch or JAX array if an argument is.
     log : dict
         Only if `log` is true.
 
@@ -72,9 +74,9 @@ def emd(
     [[0.5, 0.0], [0.0, 0.5]]
     """
     outcome = _solve(a, b, M, numItermax, center_dual, numThreads, check_marginals, potentials_init)
-    dtype = result_dtype(a, b, M)
-    plan = _plan(outcome, dtype)
-    return (plan, _log(outcome, dtype)) if log else plan
+    results = results_like(a, b, M)
+    plan = results.plan(outcome, M)
+    return (plan, _log(outcome, results, outcome.cost)) if log else plan
 
 
 def emd2(
@@ -106,6 +108,7 @@ def emd2(
     Returns
     -------
     cost : float
+        For torch or JAX input, a scalar array that is differentiable in `a`, `b` and `M`.
         Or ``[cost, log]`` if `log` or `return_matrix` is true.
 
     Examples
@@ -113,17 +116,16 @@ def emd2(
     >>> emd2([0.5, 0.5], [0.25, 0.75], [[0, 1], [1, 0]])
     0.25
     """
-    dtype = result_dtype(a, b, M)
     options = numItermax, center_dual, numThreads, check_marginals, potentials_init
     columns = _columns(b, M)
     if columns is None:
-        return _cost(_solve(a, b, M, *options), dtype, log, return_matrix)
+        return _cost(_solve(a, b, M, *options), a, b, M, log, return_matrix)
     if processes > 1:
         warnings.warn("The 'processes' parameter has been deprecated, and has no effect.", stacklevel=2)
-    results = []
+    costs = []
     for k, column in enumerate(columns):
-        results.append(_cost(_solve(a, column, M, *options, f"b[:, {k}]"), dtype, log, return_matrix))
-    return results
+        costs.append(_cost(_solve(a, column, M, *options, f"b[:, {k}]"), a, column, M, log, return_matrix))
+    return costs
 
 
 def _columns(b: Any, M: Any) -> Any:
@@ -132,7 +134,9 @@ def _columns(b: Any, M: Any) -> Any:
         return None
     array = real_array("b", b)
     row_vector = array.ndim == 2 and len(array) == 1 and np.shape(M)[-1:] != (1,)
-    return array.T if array.ndim == 2 and array.size and not row_vector else None
+    if array.ndim != 2 or not array.size or row_vector:
+        return None
+    return b.T if framework_of(b) else array.T
 
 
 def _solve(
@@ -166,26 +170,19 @@ def pivot_limit(numItermax: Any) -> int | None:
     return whole_number("numItermax", numItermax, 0) or None
 
 
-def _plan(outcome: Outcome, dtype: np.dtype[Any]) -> Any:
-    if dtype == np.float64:
-        return outcome.dense_plan()
-    flows, origins, destinations = outcome.entries()
-    plan = np.zeros((len(outcome.u), len(outcome.v)), plan_dtype(dtype, flows))
-    plan[origins, destinations] = flows
-    return plan
-
-
-def _log(outcome: Outcome, dtype: np.dtype[Any]) -> dict[str, Any]:
+def _log(outcome: Outcome, results: Results, cost: Any) -> dict[str, Any]:
     return {
-        "cost": outcome.cost,
-        "u": potentials_as(dtype, outcome.u),
-        "v": potentials_as(dtype, outcome.v),
+        "cost": cost,
+        "u": results.reals(outcome.u),
+        "v": results.reals(outcome.v),
         "warning": _WARNINGS[outcome.status],
         "result_code": RESULT_CODES[outcome.status],
     }
 
 
-def _cost(outcome: Outcome, dtype: np.dtype[Any], log: bool, return_matrix: bool) -> Any:
+def _cost(outcome: Outcome, a: Any, b: Any, M: Any, log: bool, return_matrix: bool) -> Any:
+    results = results_like(a, b, M)
+    cost = results.cost(outcome, a, b, M)
     if return_matrix:
-        return [outcome.cost, {**_log(outcome, dtype), "G": _plan(outcome, dtype)}]
-    return [outcome.cost, _log(outcome, dtype)] if log else outcome.cost
+        return [cost, {**_log(outcome, results, cost), "G": results.plan(outcome, M)}]
+    return [cost, _log(outcome, results, cost)] if log else cost

@@ -1,0 +1,117 @@
+"""Swaps our solver in under POT."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from .seam import STAND_INS
+
+_lock = threading.RLock()
+_active: list["Patch"] = []
+_originals: dict[tuple[ModuleType, str], Any] = {}  # what to put back when the last patch is undone
+
+
+class Patch:
+    """What `patch_pot` returns. POT gets its own solver back once every patch is undone.
+
+    Attributes
+    ----------
+    solves : int
+        How many solves went to shortlist_ot while this patch was in force.
+    """
+
+    def __init__(self) -> None:
+        self.solves = 0
+
+    def undo(self) -> None:
+        """End this patch. A second call does nothing."""
+        with _lock:
+            if self in _active:
+                _active.remove(self)
+            while _originals and not _active:
+                (module, name), original = _originals.popitem()
+                setattr(module, name, original)
+
+    def __enter__(self) -> "Patch":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.undo()
+
+
+def patch_pot() -> Patch:
+    """Make every exact solve inside POT run on shortlist_ot, from now on and in all threads.
+
+    This also reaches code that imported ``ot.emd`` earlier. POT's default limit of 100000 iterations is
+    read as no limit; any other is honoured.
+
+    Returns
+    -------
+    Patch
+        A handle with ``undo()`` and a count of ``solves``. As a context manager it undoes itself.
+
+    Raises
+    ------
+    RuntimeError
+        If this version of POT does not solve through the functions that are known here.
+
+    Examples
+    --------
+    >>> import ot
+    >>> with patch_pot() as patch:
+    ...     cost = ot.emd2([0.5, 0.5], [0.25, 0.75], [[0.0, 1.0], [1.0, 0.0]])
+    >>> float(cost), patch.solves
+    (0.25, 1)
+    """
+    import ot
+
+    patch = Patch()
+    with _lock:
+        _active.append(patch)
+        if len(_active) == 1:
+            try:
+                _install(ot, patch)
+            except BaseException:
+                patch.undo()
+                raise
+    return patch
+
+
+def _install(ot: Any, patch: Patch) -> None:
+    """Replace the seam's functions, and see a solve go through them."""
+    refusal = f"shortlist_ot does not recognise how POT {ot.__version__} calls its solver (0.9.4 to 0.9.7 are known)"
+    module = sys.modules[ot.emd.__module__]
+    names = [name for name in vars(module) if name.startswith("emd_c")]
+    if "emd_c" not in names or not set(names) <= {*STAND_INS, "emd_c_lazy"}:
+        raise RuntimeError(f"{refusal}: {module.__name__} has {names or 'no emd_c'}")
+    for name in set(names) & set(STAND_INS):
+        _originals[module, name] = getattr(module, name)
+        setattr(module, name, _counted(STAND_INS[name]))
+    try:
+        probe = np.array([2.0, 1.0]), np.array([1.0, 2.0]), np.array([[1.0, 4.0], [3.0, 2.0]])
+        works = ot.emd2(*probe) == (ot.emd(*probe) * probe[2]).sum() == 7
+    except Exception as error:
+        raise RuntimeError(f"{refusal}: a trial solve failed with {error!r}") from error
+    if not works or patch.solves != 2:
+        raise RuntimeError(f"{refusal}: a trial solve did not go through it")
+    patch.solves = 0
+
+
+def _counted(stand_in: Callable[..., Any]) -> Callable[..., Any]:
+    def counted(*arguments: Any, **options: Any) -> Any:
+        result = stand_in(*arguments, **options)
+        with _lock:
+            for patch in _active:
+                patch.solves += 1
+        return result
+
+    return counted
+
+
+if hasattr(os, "register_at_fork"):  # or a child could inherit the lock from a thread that it does not have
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)

@@ -1,0 +1,133 @@
+"""The swap under POT. `.ci/run` also runs this file on each older POT."""
+
+import sys
+import types
+
+import numpy as np
+import ot
+import pytest
+from ot import emd as imported_earlier
+from problems import generic
+from processes import python
+from scipy import sparse
+
+from shortlist_ot import patch_pot
+
+pytestmark = [pytest.mark.integration, pytest.mark.filterwarnings("ignore::DeprecationWarning")]
+SEAM = sys.modules[ot.emd.__module__]
+needs_0_9_7 = pytest.mark.skipif(not hasattr(SEAM, "emd_c_sparse"), reason="new in POT 0.9.7")
+
+RNG = np.random.default_rng(0)
+X, Y = RNG.normal(size=(20, 2)), RNG.normal(size=(25, 2)) + 1
+A, B, _ = generic(RNG, 20, 25)
+M, CX, CY = ot.dist(X, Y), ot.dist(X), ot.dist(Y)
+WITH_ZEROS = np.r_[0, A[1:] / A[1:].sum()]
+
+CALLS = {
+    "imported earlier": lambda: imported_earlier(A, B, M),
+    "zero weights": lambda: ot.emd(WITH_ZEROS, B, M),
+    "potentials": lambda: ot.emd(A, B, M, log=True)[1]["u"],
+    "emd2": lambda: ot.emd2(A, np.c_[B, B[::-1]], M),
+    "solve": lambda: ot.solve(M, A, B).plan,
+    "solve_sample": lambda: ot.solve_sample(X, Y, A, B).value,
+    "gromov": lambda: ot.gromov_wasserstein(CX, CY, A, B),
+    "fused gromov": lambda: ot.fused_gromov_wasserstein2(M, CX, CY, A, B),
+    "partial": lambda: ot.partial.partial_wasserstein(A, B, M, m=0.6),
+    "barycenter": lambda: ot.lp.free_support_barycenter([X, Y], [A, B], X[:7]),
+    "domain adaptation": lambda: ot.da.EMDTransport().fit(Xs=X, Xt=Y).transform(Xs=X),
+    "sparse": lambda: ot.emd(A, B, sparse.coo_array(M)).toarray(),
+    "warm": lambda: ot.emd(A, B, M, potentials_init=(A, B)),
+    "lazy": lambda: ot.solve_sample(X, Y, A, B, lazy=True).value,
+    "lazy plan": lambda: ot.lp.emd2_lazy(X, Y, WITH_ZEROS, B, "euclidean")[1]["G"].toarray(),
+}
+NEW = {"sparse", "warm", "lazy", "lazy plan"}
+
+
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[needs_0_9_7] * (name in NEW)) for name in CALLS])
+def test_pots_solvers_run_on_ours(monkeypatch, name):
+    def forbidden(*_):
+        raise AssertionError("POT's own solver was reached")
+
+    expected = CALLS[name]()
+    for function in [function for function in vars(SEAM) if function.startswith("emd_c")]:
+        monkeypatch.setattr(SEAM, function, forbidden)
+    with patch_pot() as patch:
+        np.testing.assert_allclose(CALLS[name](), expected, atol=1e-9)
+    assert patch.solves > 0
+    with pytest.raises(AssertionError, match="was reached"):
+        CALLS[name]()
+
+
+def test_patches_nest_and_can_be_undone_in_any_order():
+    original = SEAM.emd_c
+    outer = patch_pot()
+    ot.emd(A, B, M)
+    with patch_pot() as inner:
+        ot.emd(A, B, M)
+    ot.emd(A, B, M)
+    last = patch_pot()
+    outer.undo()
+    outer.undo()
+    ot.emd(A, B, M)
+    last.undo()
+    assert (outer.solves, inner.solves, last.solves) == (3, 1, 1)
+    assert SEAM.emd_c is original
+    with pytest.raises(KeyError), patch_pot():
+        raise KeyError
+    assert SEAM.emd_c is original
+
+
+def test_only_pots_default_limit_is_lifted(monkeypatch):
+    with patch_pot():
+        with pytest.warns(UserWarning, match="numItermax"):
+            assert ot.emd(A, B, M, numItermax=2, log=True)[1]["result_code"] == 3
+        monkeypatch.setattr("shortlist_ot.pot.seam.POT_DEFAULT_LIMIT", 2)
+        assert ot.emd(A, B, M, numItermax=2, log=True)[1]["result_code"] == 1
+
+
+def test_float32_islands_stay_feasible():
+    a, b = np.array([0.1, 0.2, 0.7], "f4"), np.array([0.3, 0.7], "f4")
+    with patch_pot():
+        assert ot.emd2(a, b, np.array([[1, np.inf], [1, np.inf], [np.inf, 2]])) == pytest.approx(1.7)
+
+
+@pytest.mark.parametrize("change", ["no seam", "a new entry", "bypassed", "other arguments"])
+def test_an_unknown_pot_is_an_error(monkeypatch, change):
+    def calls_otherwise(a, b, M):
+        return SEAM.emd_c(M)
+
+    original = SEAM.emd_c
+    if change == "no seam":
+        monkeypatch.setattr(ot, "emd", types.SimpleNamespace(__module__="ot.utils"))
+    elif change == "a new entry":
+        monkeypatch.setattr(SEAM, "emd_c_grid", original, raising=False)
+    else:
+        monkeypatch.setattr(ot, "emd2", (lambda *_: 7) if change == "bypassed" else calls_otherwise)
+    with pytest.raises(RuntimeError, match="does not recognise how POT"):
+        patch_pot()
+    assert SEAM.emd_c is original
+
+
+# POT gives the wrong plan here, so the right cost shows who solved it.
+PROGRAM = """
+import sys, numpy as np, ot
+def cost():
+    return ot.emd2(np.ones(3), np.ones(3), np.array([[1, 2, 1e20], [2, 4, 9], [9, 9, 1]]))
+def test_cost():
+    assert cost() == 5
+if __name__ == "__main__":
+    import sibling
+    print(cost(), sys.argv[1:])
+    sys.exit(3)
+"""
+
+
+def test_running_a_script_a_module_and_a_test_suite(tmp_path):
+    (tmp_path / "test_program.py").write_text(PROGRAM)
+    (tmp_path / "sibling.py").touch()
+    for target, folder in (([tmp_path / "test_program.py"], tmp_path.parent), (["-m", "test_program"], tmp_path)):
+        done = python("-m", "shortlist_ot", *target, "-h", "x", check=False, cwd=folder)
+        assert (done.returncode, done.stdout) == (3, "5.0 ['-h', 'x']\n")
+    assert "served 1 of" in python("-m", "pytest", "-p", "shortlist_ot.pytest_plugin", cwd=tmp_path).stdout
+    assert "usage" in python("-m", "shortlist_ot", check=False, cwd=tmp_path).stderr
+    assert "no such file" in python("-m", "shortlist_ot", "absent.py", check=False, cwd=tmp_path).stderr
