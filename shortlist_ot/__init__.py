@@ -14,19 +14,22 @@ except ModuleNotFoundError as error:
 
 from ._certificate import Certificate
 from ._errors import CertificateError, InfeasibleError, MismatchError
+from ._geometry import GridCost, PointCost
 from ._methods import Adaptive, Shortlist, Simplex
 from ._plot import plot_plan
 from ._solution import Solution, Stats
 from ._solve import initial_plan, solve
-from .pot.emd import emd, emd2
+from .pot.emd import emd, emd2, emd2_lazy
 from .pot.patch import patch_pot
 
 __all__ = [
     "Adaptive",
     "Certificate",
     "CertificateError",
+    "GridCost",
     "InfeasibleError",
     "MismatchError",
+    "PointCost",
     "Shortlist",
     "Simplex",
     "Solution",
@@ -34,6 +37,7 @@ __all__ = [
     "active_kernel",
     "emd",
     "emd2",
+    "emd2_lazy",
     "initial_plan",
     "patch_pot",
     "plot_plan",

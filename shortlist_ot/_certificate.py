@@ -45,59 +45,63 @@ def certify(
     flows, origins, destinations = entries.data, entries.row, entries.col
     _require(bool(np.isfinite(u).all() and np.isfinite(v).all()), "the potentials are not finite")
     _require(bool((flows >= 0).all()), "the plan has a flow that is negative or NaN")
-    violation, allowed_pairs = _dual_violation(cost, u, v)
+    precision = _COST_TOLERANCE + cost._precision
+    violation = _dual_violation(cost, u, v, precision)
 
     total = math.fsum(a)
     b = b / math.fsum(b) * total
-    mass_tolerance = _MASS_TOLERANCE + (2 * rounding if allowed_pairs < len(a) * len(b) else 0)
     shipped, received = np.bincount(origins, flows, len(a)), np.bincount(destinations, flows, len(b))
     marginal_error = 0.0
     for side, sums, weights in (("origin", shipped, a), ("destination", received, b)):
         k = np.argmax(np.abs(sums - weights))
         marginal_error = max(marginal_error, float(abs(sums[k] - weights[k])))
-        _require(marginal_error <= mass_tolerance * total, f"{side} {k} moves {sums[k]}, not {weights[k]}")
+        excess = marginal_error / total - _MASS_TOLERANCE
+        if not (excess <= 0 or (excess <= 2 * rounding and cost._forbids_pairs())):
+            raise CertificateError(f"{side} {k} moves {sums[k]}, not {weights[k]}")
 
     used = cost._at(origins, destinations)
     _require(bool(np.isfinite(used).all()), "the plan uses a forbidden pair")
     primal = math.fsum(flows * used)
     _require(
-        abs(primal - claimed) <= math.fsum(_COST_TOLERANCE * flows * np.abs(used)) + sys.float_info.min,
+        abs(primal - claimed) <= math.fsum(precision * flows * np.abs(used)) + sys.float_info.min,
         f"the plan costs {primal}, not {claimed}",
     )
     # With the marginals right, this makes the two objectives equal, and does so at every pair's own scale.
     ends = u[origins], v[destinations]
-    loose = np.flatnonzero(np.abs(_relative(used, *ends)) > _tolerance(used, *ends))
+    loose = np.flatnonzero(np.abs(_relative(used, *ends)) > _tolerance(used, *ends, precision))
     if loose.size:
         i, j = origins[loose[0]], destinations[loose[0]]
         raise CertificateError(f"the plan uses the pair ({i}, {j}), whose cost is above u[{i}] + v[{j}]")
     return Certificate(marginal_error, violation, primal - total * math.fsum([*a / total * u, *b / total * v]))
 
 
-def _dual_violation(cost: Cost, u: Floats, v: Floats) -> tuple[float, int]:
-    """The largest violation that rounding explains, and the number of pairs that are not forbidden."""
-    worst, allowed_pairs = 0.0, 0
+def _dual_violation(cost: Cost, u: Floats, v: Floats, precision: float) -> float:
+    """The largest violation, all of which rounding must explain."""
+    worst = 0.0
     for origins, destinations, costs in cost._blocks():
-        allowed_pairs += int(np.count_nonzero(costs < np.inf))
-        relative = _relative(costs, u[origins], v[destinations])
-        suspects = np.nonzero(~(relative >= 0))
-        i, j = (np.broadcast_to(nodes, costs.shape)[suspects] for nodes in (origins, destinations))
-        excess = -relative[suspects]
-        wrong = np.flatnonzero(~((excess <= _tolerance(costs[suspects], u[i], v[j])) & (excess < np.inf)))
-        if wrong.size:
-            k = wrong[0]
-            raise CertificateError(f"u[{i[k]}] + v[{j[k]}] exceeds that pair's cost by {excess[k]}")
-        worst = max(worst, excess.max(initial=0))
-    return float(worst), allowed_pairs
+        row_u = u[origins[:, 0]]
+        with np.errstate(over="ignore"):
+            excess = row_u - (costs - v[destinations]).min(axis=1)
+        worst = max(worst, excess.max())
+        if (rows := np.flatnonzero(~(excess <= precision * np.abs(row_u)))).size:
+            i, j = np.broadcast_arrays(origins[rows], np.broadcast_to(destinations, costs.shape)[rows])
+            excess = -_relative(costs[rows], u[i], v[j])
+            wrong = ~((excess <= _tolerance(costs[rows], u[i], v[j], precision)) & (excess < np.inf))
+            if wrong.any():
+                raise CertificateError(
+                    f"u[{i[wrong][0]}] + v[{j[wrong][0]}] exceeds that pair's cost by {excess[wrong][0]}"
+                )
+    return float(worst)
 
 
 def _relative(costs: Floats, u: Floats, v: Floats) -> Floats:
     with np.errstate(over="ignore"):
-        return costs - u - v
+        return costs - v - u
 
 
-def _tolerance(costs: Floats, u: Floats, v: Floats) -> Floats:
+def _tolerance(costs: Floats, u: Floats, v: Floats, precision: float) -> Floats:
     largest = np.maximum(np.abs(costs), np.maximum(np.abs(u), np.abs(v)))
-    return np.asarray(_COST_TOLERANCE * largest + 4 * math.ulp(0.0))
+    return np.asarray(precision * largest + 4 * math.ulp(0.0))
 
 
 def _require(holds: bool, otherwise: str) -> None:

@@ -24,6 +24,8 @@ class Cost(ABC):
 
     __slots__ = ()
     _size: tuple[int, int]
+    _weight_shape: tuple[int, ...] | None = None  # besides a vector
+    _precision = 0.0  # how far the costs of `_at` and `_blocks` may be from the core's, relatively
     _arrays: tuple[Any, ...] = ()  # the caller's arrays that results should be like
 
     @abstractmethod
@@ -37,6 +39,9 @@ class Cost(ABC):
     @abstractmethod
     def _blocks(self) -> Iterator[Block]:
         """Origins, destinations and costs that broadcast together and cover every allowed pair."""
+
+    def _forbids_pairs(self) -> bool:
+        return any((block[2] == np.inf).any() for block in self._blocks())
 
     def _invalid(self, name: str) -> ValueError:
         """The error for the first cost that is NaN or -inf."""
@@ -112,6 +117,9 @@ class EntriesCost(Cost):
 
     def _compiled(self) -> costs.Cost:
         return SparseCost(self._starts, self._columns, self._values, self._size[1])
+
+    def _forbids_pairs(self) -> bool:
+        return len(self._values) < self._size[0] * self._size[1] or super()._forbids_pairs()
 
     def _rows(self) -> Indices:
         return np.repeat(np.arange(self._size[0], dtype=np.int64), np.diff(self._starts))

@@ -9,6 +9,7 @@ from ._arrays import Floats
 from ._core.outcome import Outcome
 from ._costs import Cost, is_sparse
 from ._frameworks import framework_of, is_sparse_tensor, untraced
+from ._geometry import PointCost
 
 _FLOAT64 = np.dtype(np.float64)
 
@@ -108,6 +109,11 @@ class FrameworkResults(Results):
         ]
         if self._is_tracked(M):
             tracked.append(_entries_and_flows(M, outcome) if is_sparse_tensor(M) else (M, outcome.dense_plan()))
+        if isinstance(M, PointCost) and any(map(self._is_tracked, M._arrays)):
+            pairs = zip(M._arrays, M._gradients(*outcome.entries()), strict=True)
+            tracked += [
+                (points, gradient.reshape(points.shape)) for points, gradient in pairs if self._is_tracked(points)
+            ]
         cost = self.reals(outcome.cost)
         if not tracked:
             return cost

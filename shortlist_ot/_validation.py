@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._arrays import as_float64, cell, real_array
+from ._arrays import Floats, as_float64, cell, real_array
 from ._core.histogram import Histogram
 from ._costs import Cost, as_cost
 from ._errors import MismatchError
@@ -49,22 +49,25 @@ def weights(name: str, given: Any, cost: Cost, cost_name: str, axis: int) -> tup
     """The weights along one axis of the cost, and the relative precision that they were given in."""
     size = cost._size[axis]
     epsilon = _EPSILON
+    shape: tuple[int, ...] = (size,)
     if type(given) is np.ndarray and given.dtype == np.float64 and given.shape == (size,):
         histogram = Histogram(given.copy())
     else:
         array = np.empty(0) if given is None else real_array(name, given)
         if array.shape == (0,):
             return Histogram(np.full(size, 1 / size)), epsilon
-        if array.shape not in ((size,), (size, 1), (1, size)):
+        if array.shape not in ((size,), (size, 1), (1, size), cost._weight_shape):
             raise MismatchError(
                 f"{name} has shape {array.shape}, but {cost_name} has shape {cost._size} and so needs "
                 f"{size} weights, one for each {('origin', 'destination')[axis]}"
+                + (f", flat or in the grid's shape {cost._weight_shape}" if cost._weight_shape else "")
             )
         epsilon = precision(given, array)
         histogram = Histogram(as_float64(name, array.reshape(size)))
+        shape = array.shape if array.shape == cost._weight_shape else shape
     if histogram.minimum >= 0 and 0 < histogram.total < math.inf:
         return histogram, epsilon
-    return _mend_or_refuse(name, histogram, epsilon), epsilon
+    return mend_or_refuse(name, histogram.array, shape, epsilon), epsilon
 
 
 def precision(given: Any, array: np.ndarray[Any, Any]) -> float:
@@ -74,18 +77,18 @@ def precision(given: Any, array: np.ndarray[Any, Any]) -> float:
     return max(float(np.finfo(array.dtype).eps), _EPSILON) if array.dtype.kind == "f" else _EPSILON
 
 
-def _mend_or_refuse(name: str, histogram: Histogram, epsilon: float) -> Histogram:
-    array = histogram.array
+def mend_or_refuse(name: str, array: Floats, shape: tuple[int, ...], epsilon: float) -> Histogram:
+    """For flat weights, given in this shape, that are not plainly valid."""
     if not (finite := np.isfinite(array)).all():
         k = np.argmin(finite)
-        raise ValueError(f"{cell(name, k)} is {array[k]}; a weight must be finite")
+        raise ValueError(f"{cell(name, np.unravel_index(k, shape))} is {array[k]}; a weight must be finite")
     mended = Histogram(np.maximum(array, 0))
     if not math.isfinite(mended.total):
         raise ValueError(f"the sum of {name} overflows float64; scale the weights down")
     # Weights that come from a subtraction, such as 1 - sum(others), can round to just below zero.
     if (negative := array < -min(4 * epsilon, _POT_TOLERANCE) * mended.total).any():
         k = np.argmax(negative)
-        raise ValueError(f"{cell(name, k)} is {array[k]}; a weight cannot be negative")
+        raise ValueError(f"{cell(name, np.unravel_index(k, shape))} is {array[k]}; a weight cannot be negative")
     if mended.total == 0:
         raise ValueError(f"{name} has no mass: all its weights are zero")
     return mended

@@ -8,7 +8,7 @@ import ot
 import pytest
 from problems import generic
 
-from shortlist_ot import emd, emd2, solve
+from shortlist_ot import PointCost, emd, emd2, solve
 
 pytestmark = [pytest.mark.integration, pytest.mark.filterwarnings("ignore:Sparse .*:UserWarning")]
 load = importlib.import_module if os.environ.get("REQUIRE_FRAMEWORKS") else pytest.importorskip
@@ -114,3 +114,14 @@ def test_what_cannot_work_is_explained(torch, jax):
         jax.jit(lambda M: emd2([], [], M))(jax.numpy.eye(2))
     with pytest.raises(ValueError, match="mix torch and JAX"):
         emd2(torch.ones(2), jax.numpy.ones(2), np.eye(2))
+
+
+@pytest.mark.parametrize("metric", ["sqeuclidean", "euclidean", "cityblock", "cosine"])
+def test_gradients_in_the_points(rng, library, metric):
+    def distance(x, y):
+        return solve(None, None, PointCost(x, y, metric, cutoff=1.5)).cost
+
+    x, y, dx, dy = (rng.normal(size=(k, 3)) for k in (5, 6, 5, 6))
+    gx, gy = map(np.asarray, library[1](distance, x, y))
+    change = distance(x + 1e-7 * dx, y + 1e-7 * dy) - distance(x, y)
+    assert (gx * dx).sum() + (gy * dy).sum() == pytest.approx(1e7 * change, rel=1e-5)

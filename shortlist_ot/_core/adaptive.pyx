@@ -109,9 +109,9 @@ cdef class Adaptive(Method):
         self.basis.refresh()
         self.longlists.follow()
         for i in range(self.problem.m):
-            if not self.longlists.read(i, 0, &row):
-                self.longlists.renew(i, v, not eager, self._first_place(i, self.problem.n), &row)
             limit = origin_potential(self.basis, i) - self.basis.tolerance
+            if not self.longlists.read(i, 0, &row):
+                self.longlists.renew(i, v, limit, not eager, self._first_place(i, self.problem.n), &row)
             found = self.scanner.best_of(&row, v, limit, self.added, self._first_place(i, row.count))
             if found:
                 rows += 1
@@ -152,7 +152,8 @@ cdef class Adaptive(Method):
         if self.warm is not None:
             return self._start_warm()
         self.problem.zero_potentials(&self.estimate[0])
-        if not (can_sample and (sampled or m > 4 * n or lists_collide(self.problem, &self.estimate[0]))):
+        sampled = sampled or m > 4 * n or self.problem.cost.source.stratified
+        if not (can_sample and (sampled or lists_collide(self.problem, &self.estimate[0]))):
             self._first_lists()
             if self._first_plan() <= 0.01 * UNPLACED_PERCENT or not can_sample:
                 return 0
@@ -187,11 +188,10 @@ cdef class Adaptive(Method):
         cdef bint held = self.budget.phase_held
         self.budget.enter(SEED)
         self.budget.phase_held = True
-        with gil:
-            if self.coarse is None:
+        if self.coarse is None:
+            with gil:
                 self.coarse = Adaptive()
                 self.coarse.bind(Problem(self.budget))
-            self.coarse.problem.attach(self.problem.cost.source.twin(), self.problem.cost.scale)
         pose_sample(self.problem, self.coarse.problem)
         self.coarse._start(True)
         self.coarse.basis.build(self.coarse.forest)
@@ -211,7 +211,7 @@ cdef class Adaptive(Method):
         self.lists.clear(m, self.most_length, True)
         self.longlists.begin(v)
         for i in range(m):
-            self.longlists.renew(i, v, True, self._first_place(i, n), &row)
+            self.longlists.renew(i, v, INFINITY, True, self._first_place(i, n), &row)
             count = self.scanner.best_of(&row, v, INFINITY, self.first_length, self._first_place(i, row.count))
             self.lists.fill(i, self.scanner, count)
             if count:

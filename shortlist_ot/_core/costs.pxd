@@ -1,3 +1,6 @@
+from .budget cimport Budget
+
+
 cdef struct Row:
     const double* cost
     const int* column  # of each cost, ascending or not; NULL if the row is whole and in order
@@ -8,16 +11,27 @@ cdef struct Row:
 # a row does not list, or lists at +inf, is forbidden.
 cdef class Cost:
     cdef int height, width      # of the whole cost
+    cdef double unit            # the caller's costs are these times `unit`
+    cdef double quantum         # a power of two that divides every cost, or 0 if none is known
     cdef double filled          # the share of the pairs that rows list
+    cdef int effort             # about the nanoseconds that reading one cost takes
+    # If not NULL, the order in which to select rows and columns: neighbours in it are alike.
+    cdef const int* row_order
+    cdef const int* column_order
+    cdef bint stratified        # neighbours are so alike that a sample always gives good potentials
+
     cdef int m, n               # of the selection
     cdef const int* rows
     cdef const int* columns     # NULL selects them all
+    cdef bint searchable        # aim() and search() work, and beat scanning the rows
 
     cdef Cost twin(self)
     cdef int transpose(self) except -1 nogil
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil
     cdef int read(self, int i, Row* row) except -1 nogil
     cdef double at(self, int i, int j) noexcept nogil
+    cdef int aim(self, const double* v, Budget budget) except -1 nogil
+    cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil
 
 
 cdef inline int source_column(Cost cost, int j) noexcept nogil:

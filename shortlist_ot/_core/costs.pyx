@@ -2,6 +2,8 @@
 
 from libc.math cimport NAN
 
+from .budget cimport Budget
+
 
 class InvalidCost(Exception):
     """A scan met a NaN or -inf."""
@@ -9,7 +11,7 @@ class InvalidCost(Exception):
 
 cdef class Cost:
     def __cinit__(self):
-        self.filled = 1
+        self.unit = self.filled = self.effort = 1
 
     cdef Cost twin(self):
         """The same cost, in the same orientation, with a selection and buffers of its own."""
@@ -18,10 +20,11 @@ cdef class Cost:
     cdef int transpose(self) except -1 nogil:
         """Swap origins and destinations. select() must follow."""
         self.height, self.width = self.width, self.height
+        self.row_order, self.column_order = self.column_order, self.row_order
         return 0
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
-        """Look at these ascending rows and columns only. The arrays are borrowed."""
+        """Look at these rows and columns only, which ascend unless the cost has an order. The arrays are borrowed."""
         self.rows, self.m, self.columns, self.n = rows, m, columns, n
         if n == self.width:
             self.columns = NULL
@@ -35,3 +38,16 @@ cdef class Cost:
     cdef double at(self, int i, int j) noexcept nogil:
         """The cost of one pair, with the bits that read() gives."""
         return NAN
+
+    cdef int aim(self, const double* v, Budget budget) except -1 nogil:
+        """Fix the potentials that search() prices with."""
+        with gil:
+            raise NotImplementedError
+
+    cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
+        """Point `row` at about `wanted` of origin i's best pairs, and return a bound on the other prices.
+
+        A pair at the lowest price, to within the basis's tolerance, is among them if that is below `limit`.
+        """
+        with gil:
+            raise NotImplementedError

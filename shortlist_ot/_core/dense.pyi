@@ -3,8 +3,8 @@ from typing import Any, final
 from numpy.typing import NDArray
 from typing_extensions import Self
 
-from .costs import Cost
+from .buffered import BufferedCost
 
 @final
-class DenseCost(Cost):
+class DenseCost(BufferedCost):
     def __new__(cls, matrix: NDArray[Any]) -> Self: ...

@@ -5,7 +5,7 @@ from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuff
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport llabs
 
-from .common cimport reals
+from .buffered cimport BufferedCost
 from .costs cimport Cost, Row, source_column
 
 cdef enum:
@@ -35,15 +35,12 @@ cdef dict ELEMENTS = {
 
 
 @cython.final
-cdef class DenseCost(Cost):
+cdef class DenseCost(BufferedCost):
     """Wraps an aligned 2-D array of native byte order whose type is one of ELEMENTS."""
 
     cdef Py_buffer view
     cdef Element element
     cdef Py_ssize_t row_step, column_step  # in elements
-    cdef double[::1] block                 # rows `first` to `end` as doubles, unless they are read in place
-    cdef Py_ssize_t capacity
-    cdef int first, end
 
     def __cinit__(self, matrix):
         PyObject_GetBuffer(matrix, &self.view, PyBUF_RECORDS_RO)
@@ -51,6 +48,7 @@ cdef class DenseCost(Cost):
             self.element = FLOAT64
         else:
             self.element = ELEMENTS[matrix.dtype.kind, self.view.itemsize]
+        self.quantum = self.element > FLOAT32
         self.height, self.width = self.view.shape[0], self.view.shape[1]
         self.row_step = self.view.strides[0] // self.view.itemsize
         self.column_step = self.view.strides[1] // self.view.itemsize
@@ -69,28 +67,17 @@ cdef class DenseCost(Cost):
         return Cost.transpose(self)
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
-        self.first = self.end = -1
-        return Cost.select(self, rows, m, columns, n)
+        self.batch = BLOCK if llabs(self.row_step) < llabs(self.column_step) else 1
+        return BufferedCost.select(self, rows, m, columns, n)
 
     cdef int read(self, int i, Row* row) except -1 nogil:
-        row.column, row.count = NULL, self.n
-        if self.element == FLOAT64 and self.column_step == 1 and self.columns == NULL:
-            row.cost = <const double*>self.view.buf + self.rows[i] * self.row_step
-            return 0
-        if not self.first <= i < self.end:
-            self._load(i)
-        row.cost = &self.block[<Py_ssize_t>(i - self.first) * self.n]
+        if self.element != FLOAT64 or self.column_step != 1 or self.columns != NULL:
+            return BufferedCost.read(self, i, row)
+        row.cost, row.column, row.count = <const double*>self.view.buf + self.rows[i] * self.row_step, NULL, self.n
         return 0
 
-    cdef int _load(self, int i) except -1 nogil:
-        cdef bint across = llabs(self.row_step) < llabs(self.column_step)
-        cdef int count = min(<int>BLOCK, self.m - i) if across and i == self.end else 1
-        if <Py_ssize_t>count * self.n > self.capacity:
-            with gil:
-                self.block = reals(<Py_ssize_t>count * self.n)
-            self.capacity = <Py_ssize_t>count * self.n
-        self.first, self.end = i, i + count
-        self._convert(i, count, 0, self.n, &self.block[0])
+    cdef int make_rows(self, int top, int count, double* out) except -1 nogil:
+        self._convert(top, count, 0, self.n, out)
         return 0
 
     cdef double at(self, int i, int j) noexcept nogil:
@@ -135,7 +122,7 @@ cdef inline void convert(
         for j in range(width):
             line = data + source_column(cost, left + j) * cost.column_step
             for i in range(height):
-                out[i * width + j] = <double>line[starts[i]]
+                out[i * cost.pitch + j] = <double>line[starts[i]]
         return
     line = data + cost.rows[top] * cost.row_step
     if cost.columns == NULL and cost.column_step == 1:  # apart, so that the compiler vectorises it

@@ -15,7 +15,7 @@ cdef class Histogram:
         cdef int k
         PyObject_GetBuffer(array, &self.view, PyBUF_C_CONTIGUOUS)
         self.array = array
-        self.weights = add_up(<const double*>self.view.buf, <int>(self.view.len // sizeof(double)))
+        self.weights = add_up(<const double*>self.view.buf, NULL, <int>(self.view.len // sizeof(double)))
         self.total, self.minimum = self.weights.total, INFINITY
         for k in range(self.weights.count):
             self.minimum = min(self.minimum, self.weights.mass[k])

@@ -113,9 +113,47 @@ TARGET static void KERNEL(subtract_exactly)(const double *c, int n, const double
 #endif
 }
 
+/* `rows` and `squared` are constants wherever this is inlined, so the sums stay in registers. */
+TARGET static inline void KERNEL(distance_tile)(const double *const *x, int rows, const double *y, int d,
+                                                int squared, int root, double cutoff, double *out,
+                                                ptrdiff_t pitch) {
+    VEC sum[ROWS_AT_ONCE][TILE / WIDTH];
+    int i, k, axis;
+    for (i = 0; i < rows; i++)
+        for (k = 0; k < TILE / WIDTH; k++) sum[i][k] = SPLAT(0.0);
+    for (axis = 0; axis < d; axis++, y += TILE)
+        for (i = 0; i < rows; i++)
+            for (k = 0; k < TILE / WIDTH; k++) {
+                const VEC away = SUB(SPLAT(x[i][axis]), LOAD(y + k * WIDTH));
+                sum[i][k] = ADD(sum[i][k], squared ? MUL(away, away) : ABS(away));
+            }
+    for (i = 0; i < rows; i++)
+        for (k = 0; k < TILE / WIDTH; k++) {
+            const VEC distance = root ? SQRT(sum[i][k]) : sum[i][k];
+            STORE(out + i * pitch + k * WIDTH, MIN(distance, SPLAT(cutoff)));
+        }
+}
+
+TARGET static void KERNEL(distances)(const double *const *x, int rows, const double *y, int n, int d,
+                                     int metric, double cutoff, double *out, ptrdiff_t pitch) {
+    const int root = metric == EUCLIDEAN;
+    int i, j;
+    for (j = 0; j < n; j += TILE, y += (ptrdiff_t)TILE * d, out += TILE) {
+        if (rows == ROWS_AT_ONCE && metric == CITYBLOCK)
+            KERNEL(distance_tile)(x, ROWS_AT_ONCE, y, d, 0, 0, cutoff, out, pitch);
+        else if (rows == ROWS_AT_ONCE)
+            KERNEL(distance_tile)(x, ROWS_AT_ONCE, y, d, 1, root, cutoff, out, pitch);
+        else if (metric == CITYBLOCK)
+            for (i = 0; i < rows; i++) KERNEL(distance_tile)(x + i, 1, y, d, 0, 0, cutoff, out + i * pitch, 0);
+        else
+            for (i = 0; i < rows; i++) KERNEL(distance_tile)(x + i, 1, y, d, 1, root, cutoff, out + i * pitch, 0);
+    }
+}
+
 static const Kernels KERNEL(kernels) = {
     SET_NAME,     KERNEL(lane_minima),   KERNEL(collect),
     KERNEL(rank), KERNEL(lower_columns), KERNEL(subtract_exactly),
+    KERNEL(distances),
 };
 
 #undef KERNEL
@@ -129,6 +167,8 @@ static const Kernels KERNEL(kernels) = {
 #undef SPLAT
 #undef ADD
 #undef SUB
+#undef MUL
+#undef SQRT
 #undef MIN
 #undef ABS
 #undef LESS

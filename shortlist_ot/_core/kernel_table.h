@@ -9,6 +9,11 @@
 #define LANES 36
 /* The most values that rank() takes. */
 #define RANKED 64
+/* distances() reads points in tiles of this many, and works on up to ROWS_AT_ONCE origins together. */
+#define TILE 8
+#define ROWS_AT_ONCE 4
+
+enum { SQEUCLIDEAN, EUCLIDEAN, CITYBLOCK };
 
 typedef struct {
     const char *name;
@@ -18,6 +23,8 @@ typedef struct {
     int (*lower_columns)(const double *, double, int, double *);
     void (*subtract_exactly)(const double *, int, const double *, const double *, ptrdiff_t,
                              const double *, int, double *);
+    void (*distances)(const double *const *, int, const double *, int, int, int, double, double *,
+                      ptrdiff_t);
 } Kernels;
 
 #endif

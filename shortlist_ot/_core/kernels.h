@@ -1,8 +1,8 @@
 /* The row scans, once for each instruction set, and the test for which set this CPU has.
  *
  * Each block below defines a small vocabulary of vector operations and includes
- * kernel_loops.h, which holds the loops. They only subtract, add and compare, so every
- * set gives the same bits.
+ * kernel_loops.h, which holds the loops. Each operation is rounded by itself, in the same
+ * order, so every set gives the same bits.
  */
 #ifndef SHORTLIST_OT_KERNELS_H
 #define SHORTLIST_OT_KERNELS_H
@@ -34,6 +34,8 @@ static inline int lowest_bit(uint64_t bits) {
 #define SPLAT(x) (x)
 #define ADD(x, y) ((x) + (y))
 #define SUB(x, y) ((x) - (y))
+#define MUL(x, y) ((x) * (y))
+#define SQRT sqrt
 #define MIN(x, y) ((x) < (y) ? (x) : (y))
 #define ABS(x) fabs(x)
 #define LESS(x, y) ((x) < (y))
@@ -61,6 +63,8 @@ static inline int lowest_bit(uint64_t bits) {
 #define SPLAT _mm256_set1_pd
 #define ADD _mm256_add_pd
 #define SUB _mm256_sub_pd
+#define MUL _mm256_mul_pd
+#define SQRT _mm256_sqrt_pd
 #define MIN _mm256_min_pd
 #define ABS(x) _mm256_andnot_pd(SPLAT(-0.0), x)
 #define LESS(x, y) _mm256_cmp_pd(x, y, _CMP_LT_OQ)
@@ -111,6 +115,8 @@ static const Kernels *vector_kernels(void) {
 #define SPLAT vdupq_n_f64
 #define ADD vaddq_f64
 #define SUB vsubq_f64
+#define MUL vmulq_f64
+#define SQRT vsqrtq_f64
 #define MIN(x, y) WHERE(LESS(x, y), x, y) /* vminq_f64 orders the two zeros; x86 does not */
 #define ABS vabsq_f64
 #define LESS vcltq_f64

@@ -2,6 +2,11 @@ cdef extern from "kernel_table.h" nogil:
     enum:
         LANES
         RANKED
+        TILE
+        ROWS_AT_ONCE
+        SQEUCLIDEAN
+        EUCLIDEAN
+        CITYBLOCK
 
     ctypedef struct Kernels:
         const char* name
@@ -25,6 +30,13 @@ cdef extern from "kernel_table.h" nogil:
         void subtract_exactly(
             const double* c, int n, const double* u, const double* v, Py_ssize_t stride,
             const double* rounders, int digits, double* out
+        ) noexcept nogil
+
+        # out[i * pitch + j] = min(cutoff, the distance from x[i] to point j), on to the end of the last tile.
+        # A tile holds the first coordinates of its points, then the second, and so on.
+        void distances(
+            const double** x, int rows, const double* tiles, int n, int d, int metric, double cutoff,
+            double* out, Py_ssize_t pitch
         ) noexcept nogil
 
 

@@ -105,7 +105,7 @@ cdef class Lines:
 
 cdef Scanner column_scanner(Problem problem):
     cdef Scanner scanner = Scanner()
-    scanner.budget, scanner.working = problem.budget, WorkingCost()
+    scanner.budget, scanner.working = problem.budget, WorkingCost(problem.budget)
     scanner.reserve(problem.m)
     scanner.working.reserve(problem.m)
     scanner.working.source, scanner.working.scale = problem.cost.source.twin(), problem.cost.scale

@@ -9,6 +9,7 @@ from .costs cimport Row
 from .problem cimport Problem
 from .shortlists cimport Shortlists
 from .tuning cimport LONGLIST_RANK, LONGLIST_ROOM, LONGLISTS_FROM
+from .working cimport can_search
 
 # Margins give up this share of every number that goes into them, which covers its rounding.
 cdef double SAFETY = pow2(-48)
@@ -26,7 +27,8 @@ cdef class Longlists:
     cdef int begin(self, const double* v) except -1 nogil:
         """Forget all lists, and take v and a u of zero for the snapshot."""
         cdef int k, m = self.problem.m, n = self.problem.n
-        self.kept = n * self.problem.cost.source.filled >= FROM
+        self.kept = n * self.problem.cost.source.filled >= FROM or self.problem.cost.source.searchable
+        self.aimed = False
         if not self.kept:
             return 0
         if m + n > self.capacity:
@@ -37,7 +39,7 @@ cdef class Longlists:
             self.snapshot[k] = v[k]
         for k in range(m):
             self.margin[k], self.snapshot[n + k] = -INFINITY, 0
-        return self.lists.clear(m, ROOM, False)
+        return self.lists.clear(m, LONGLIST_ROOM, False)
 
     cdef int follow(self) except -1 nogil:
         """Move the snapshot to the basis's potentials. A margin loses the most that any pair can have."""
@@ -50,6 +52,7 @@ cdef class Longlists:
             if now > -INFINITY:
                 rise, size = max(rise, now - self.snapshot[k]), max(size, fabs(self.snapshot[k]))
             self.snapshot[k] = now
+        self.aimed = False
         rise += SAFETY * size + self.problem.basis.tolerance
         for k in range(self.problem.m):
             now = origin_potential(self.problem.basis, k)
@@ -64,13 +67,23 @@ cdef class Longlists:
         view(self.lists, i, row)
         return True
 
-    cdef int renew(self, int i, const double* v, bint current, int first, Row* row) except -1 nogil:
-        """Scan origin i's row and give its new longlist. `current` says that v is the snapshot's."""
+    cdef int renew(self, int i, const double* v, double limit, bint current, int first, Row* row) except -1 nogil:
+        """Give origin i's new longlist, which has its lowest price if that is below `limit`.
+
+        `current` says that v is the snapshot's.
+        """
+        cdef double bound
         if not self.kept:
             return self.problem.cost.read(i, row)
-        cdef int count = self.problem.scanner.survey(i, v, RANK, ROOM, first)
-        cdef double bound = self.problem.scanner.bound
-        self.lists.fill(i, self.problem.scanner, count)
+        if can_search(self.problem.cost):
+            if not self.aimed:
+                self.problem.cost.source.aim(&self.snapshot[0], self.problem.budget)
+            bound = self.problem.cost.source.search(i, limit, RANK, row, self.problem.budget)
+            self.lists.copy(i, row.column, row.cost, row.count)
+            self.aimed = current = True
+        else:
+            self.lists.fill(i, self.problem.scanner, self.problem.scanner.survey(i, v, RANK, ROOM, first))
+            bound = self.problem.scanner.bound
         bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
         self.margin[i] = bound - self.snapshot[self.problem.n + i] if current else -INFINITY
         view(self.lists, i, row)

@@ -22,9 +22,10 @@ cdef double LIGHT_SIDE = pow2(20)
 cdef double RESOLUTION = pow2(-80)
 # Massless columns are scanned along, unless a copy of the others is cheaper.
 cdef double COMPACT_BELOW = 0.4
+cdef int SHORT_ROW = 100
 
 
-cdef Weights add_up(const double* mass, int count) noexcept nogil:
+cdef Weights add_up(const double* mass, const int* index, int count) noexcept nogil:
     cdef double high = 0, low = 0, total, part, two_52 = pow2(52)
     cdef bint whole = True
     cdef int k
@@ -35,7 +36,7 @@ cdef Weights add_up(const double* mass, int count) noexcept nogil:
         high = total
         whole &= mass[k] >= two_52 or (mass[k] + two_52) - two_52 == mass[k]
     total = high + low
-    return Weights(mass, count, total, low - (total - high), whole)
+    return Weights(mass, index, count, total, low - (total - high), whole)
 
 
 @cython.final
@@ -46,52 +47,49 @@ cdef class Masses:
 
     cdef int load(self, Weights a, Weights b, bint transposed) except -1 nogil:
         """Pose the problem of moving a to b, rescaled to a's total; or b to a, if `transposed`."""
-        cdef int k, m, n, nodes = a.count + b.count, a_exponent, b_exponent, shift = 0
-        cdef double weight, product, error
+        cdef int k, m, n, nodes = a.count + b.count, a_exponent, b_exponent, active = 0
+        cdef Rescaling of_a = Rescaling(512 if a.total < pow2(-256) else -128 if a.total > pow2(900) else 0, 1, 0)
+        cdef Rescaling of_b = Rescaling(0, 1, 0)
+        cdef bint exact = a.whole and b.whole and a.total == b.total and a.total <= pow2(53)
         self.problem.reserve(nodes)
         if nodes > self.capacity:
             with gil:
-                self.high, self.low = reals(nodes), reals(nodes)
+                self.low = reals(nodes)
             self.capacity = nodes
 
-        self.unit = pow2(512) if a.total < pow2(-256) else pow2(-128) if a.total > pow2(900) else 1
+        self.unit = pow2(of_a.shift)
         a.total, a.total_low = a.total * self.unit, a.total_low * self.unit
         if not 0.5 * a.total < b.total < 2 * a.total:
             frexp(a.total, &a_exponent)
             frexp(b.total, &b_exponent)
-            shift = a_exponent - b_exponent
-            b.total, b.total_low = ldexp(b.total, shift), ldexp(b.total_low, shift)
-        cdef double ratio = a.total / b.total
-        cdef double ratio_low = (fma(-ratio, b.total, a.total) + a.total_low - ratio * b.total_low) / b.total
-        cdef bint exact = a.whole and b.whole and a.total == b.total and not shift and a.total <= pow2(53)
+            of_b.shift = a_exponent - b_exponent
+            b.total, b.total_low = ldexp(b.total, of_b.shift), ldexp(b.total_low, of_b.shift)
+        of_b.ratio = a.total / b.total
+        of_b.ratio_low = (fma(-of_b.ratio, b.total, a.total) + a.total_low - of_b.ratio * b.total_low) / b.total
         self.dust = 0 if exact else DUST_OF_TOTAL * a.total
 
-        cdef int a_first = 0 if transposed else b.count, b_first = a.count if transposed else 0
-        for k in range(a.count):
-            self.high[a_first + k], self.low[a_first + k] = a.mass[k] * self.unit, 0
+        if transposed:
+            a, b, of_a, of_b = b, a, of_b, of_a
         for k in range(b.count):
-            weight = ldexp(b.mass[k], shift) if shift else b.mass[k]
-            product = weight * ratio
-            error = fma(weight, ratio, -product) + weight * ratio_low
-            self.high[b_first + k] = product + error
-            self.low[b_first + k] = error - ((product + error) - product)
-
-        cdef int width = a.count if transposed else b.count, active = 0
-        for k in range(width):
-            active += self.high[k] > 0
-        n = self._admit(0, width, 0, active < COMPACT_BELOW * width)
-        m = self._admit(width, nodes - width, n, True) - n
+            active += b.mass[k] > 0
+        cdef bint compact = active < COMPACT_BELOW * b.count or b.count < SHORT_ROW or self.problem.cost.source.stratified
+        n = self._admit(b, of_b, self.problem.cost.source.column_order, 0, compact)
+        m = self._admit(a, of_a, self.problem.cost.source.row_order, n, True) - n
         self.problem.pose(m, n)
         return self._tabulate()
 
-    cdef int _admit(self, int first, int count, int node, bint compact) except -1 nogil:
+    cdef int _admit(self, Weights side, Rescaling by, const int* order, int node, bint compact) except -1 nogil:
         """Make nodes of one side's weights, and return the next free node."""
-        cdef int k
-        for k in range(count):
-            if self.high[first + k] > 0 or not compact:
-                self.problem.index[node] = k
-                self.problem.mass[node], self.low[node] = self.high[first + k], self.low[first + k]
-                node += 1
+        cdef int place, k
+        cdef double weight, product, error
+        for place in range(side.count):
+            k = place if order == NULL or side.index != NULL else order[place]
+            weight = ldexp(side.mass[k], by.shift) if by.shift else side.mass[k]
+            product = weight * by.ratio
+            error = (0 if by.ratio == 1 else fma(weight, by.ratio, -product)) + weight * by.ratio_low
+            self.problem.index[node] = k if side.index == NULL else side.index[k]
+            self.problem.mass[node], self.low[node] = product + error, error - ((product + error) - product)
+            node += product > 0 or not compact
         return node
 
     cdef int _tabulate(self) except -1 nogil:

@@ -4,6 +4,8 @@ from libc.math cimport INFINITY, fabs
 
 from .common cimport pow2
 from .problem cimport Problem
+from .transforms cimport column_minima, row_minima
+from .working cimport for_caller
 
 from .costs import InvalidCost
 
@@ -18,15 +20,14 @@ cdef double dual_bound(Problem problem, double* potential) except? -1 nogil:
     cdef double bound = 0, size = 0, term
     cdef int node, n = problem.n
     cdef bint stranded = False
+    row_minima(problem, potential, potential + n)
     for node in range(n + problem.m):
-        if node >= n:
-            potential[node] = problem.scanner.row_minimum(node - n, potential)
-            if potential[node] == INFINITY:
-                potential[node], stranded = 0, True
+        if potential[node] == INFINITY:
+            potential[node], stranded = 0, True
         if problem.mass[node] > 0:
             term = problem.mass[node] / problem.total * potential[node]
             bound, size = bound + term, size + fabs(term)
-    return INFINITY if stranded else (bound - ROUNDING * (n + problem.m) * size) / problem.cost.scale
+    return INFINITY if stranded else for_caller(problem.cost, bound - ROUNDING * (n + problem.m) * size)
 
 
 cdef int centre_potentials(Problem problem, double* potential) except -1 nogil:
@@ -61,12 +62,10 @@ cdef int spread_potentials(Problem problem, const double* potential, double* u, 
             reach = max(reach, fabs(potential[node]))
 
     for k in range(width):
-        massless[count], lowest[count] = k, INFINITY
+        massless[count] = k
         count += v[k] == -INFINITY
     if count:
-        problem.cost.source.select(&problem.index[n], problem.m, massless, count)
-        for k in range(problem.m):
-            problem.scanner.lower_columns(problem.cost, k, potential[n + k], lowest)
+        column_minima(problem, potential + n, massless, count, lowest)
         for k in range(count):
             v[massless[k]] = safely_feasible(lowest[k], reach)
 
@@ -76,9 +75,10 @@ cdef int spread_potentials(Problem problem, const double* potential, double* u, 
         count += u[k] == -INFINITY
     if count:
         problem.cost.source.select(massless, count, NULL, width)
+        row_minima(problem, v, lowest)
         for k in range(count):
-            u[massless[k]] = safely_feasible(problem.scanner.row_minimum(k, v), reach)
-    return unscale(u, height, problem.cost.scale) & unscale(v, width, problem.cost.scale)
+            u[massless[k]] = safely_feasible(lowest[k], reach)
+    return unscale(problem, u, height) & unscale(problem, v, width)
 
 
 cdef inline double safely_feasible(double largest, double reach) except? -1 nogil:
@@ -90,9 +90,9 @@ cdef inline double safely_feasible(double largest, double reach) except? -1 nogi
     return largest - ROUNDING * fabs(largest) if fabs(largest) > OUTLYING * reach else largest
 
 
-cdef inline bint unscale(double* values, int count, double scale) noexcept nogil:
+cdef inline bint unscale(Problem problem, double* values, int count) noexcept nogil:
     cdef bint finite = True
-    cdef double factor = 1 / scale
+    cdef double factor = for_caller(problem.cost, 1)
     cdef int k
     for k in range(count):
         values[k] *= factor

@@ -17,6 +17,7 @@ cdef class Problem:
     cdef double[::1] mass     # by node; positive at origins
     cdef double total         # of either side
     cdef WorkingCost cost
+    cdef Cost sampled         # if this is a sample, the cost that its own was made from
     cdef Scanner scanner
     cdef Forest forest
     cdef Basis basis

@@ -16,7 +16,7 @@ from .working cimport WorkingCost
 cdef class Problem:
     def __cinit__(self, Budget budget):
         self.budget = budget
-        self.cost = WorkingCost()
+        self.cost = WorkingCost(budget)
         self.forest = Forest()
         self.basis = Basis()
         self.scanner = Scanner()

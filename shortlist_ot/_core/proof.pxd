@@ -16,6 +16,7 @@ cdef class Proof:
     cdef WorkingCost cost
     cdef Scanner scanner
     cdef double doubt         # a working relative cost of at least this is surely not negative
+    cdef bint beyond_doubt    # no relative cost can be negative by less than `doubt`
     cdef Exact potentials     # by node, for the scaled source cost; then one spare
     cdef double[::1] arc_cost, zeros
     cdef int capacity

@@ -51,6 +51,8 @@ cdef class Proof:
                     for digit in range(self.cost.offsets.digits):
                         finest = finer(finest, self.cost.offsets.table[digit * self.cost.offsets.count + node])
             finest = finer(finest, self.arc_cost[node])
+        part = min(finest, self.cost.source.quantum * self.cost.scale)
+        self.beyond_doubt = not self.cost.rebased and 2 * self.doubt < part
         self.potentials.clear(root + 1, 2 * (largest + self.basis.reach), finest if finest < INFINITY else 1)
 
         for k in range(count):

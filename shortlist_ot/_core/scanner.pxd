@@ -26,7 +26,7 @@ cdef class Scanner:
     cdef int survey(self, int i, const double* v, int rank, int room, int first) except -1 nogil
     cdef int first_below(self, int i, const double* v, double limit, int begin) except -1 nogil
     cdef double row_minimum(self, int i, const double* v) except? -1 nogil
-    cdef int lower_columns(self, WorkingCost cost, int i, double u, double* v) except -1 nogil
+    cdef int lower_columns(self, int i, double u, double* v) except -1 nogil
 
     cdef int _preselect(self, Row* row, const double* v, double limit, int wanted, int first) except -1 nogil
     cdef int _sort(self, Row* row, const double* v, int count, int wanted) except -1 nogil

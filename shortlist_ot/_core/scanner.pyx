@@ -9,7 +9,6 @@ from .common cimport indices, reals
 from .costs cimport Row, column_of
 from .kernels cimport LANES, RANKED
 from .sorting cimport argsort
-from .working cimport WorkingCost
 
 from .costs import InvalidCost
 
@@ -77,11 +76,11 @@ cdef class Scanner:
         self.best(i, v, -INFINITY, 1, 0)
         return self.minimum
 
-    cdef int lower_columns(self, WorkingCost cost, int i, double u, double* v) except -1 nogil:
+    cdef int lower_columns(self, int i, double u, double* v) except -1 nogil:
         """Lower v until it is feasible with origin i at potential u. The caller looks for -inf in v."""
         cdef Row row
         cdef int k
-        cost.read(i, &row)
+        self.working.read(i, &row)
         if kernels.active.lower_columns(row.cost, u, row.count, <double*>self._align(&row, v)):
             refuse()
         if row.column != NULL:

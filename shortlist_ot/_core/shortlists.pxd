@@ -20,6 +20,7 @@ cdef class Shortlists:
 
     cdef int clear(self, int m, int width, bint interleaved) except -1 nogil
     cdef int fill(self, int i, Scanner scanner, int count) except -1 nogil
+    cdef int copy(self, int i, const int* column, const double* cost, int count) except -1 nogil
     cdef int merge(self, int i, Scanner scanner, int count, const double* v, int most) except -1 nogil
     cdef int reprice(self, WorkingCost cost, Budget budget) except -1 nogil
 

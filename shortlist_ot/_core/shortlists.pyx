@@ -31,9 +31,12 @@ cdef class Shortlists:
 
     cdef int fill(self, int i, Scanner scanner, int count) except -1 nogil:
         """Make origin i's list what the scanner has just found."""
+        return self.copy(i, &scanner.column[0], &scanner.cost[0], count)
+
+    cdef int copy(self, int i, const int* column, const double* cost, int count) except -1 nogil:
         cdef Py_ssize_t k, first = self.slot[i] * self.width
         for k in range(count):
-            self.column[first + k], self.cost[first + k] = scanner.column[k], scanner.cost[k]
+            self.column[first + k], self.cost[first + k] = column[k], cost[k]
         return set_length(self, self.slot[i], count)
 
     cdef int merge(self, int i, Scanner scanner, int count, const double* v, int most) except -1 nogil:

@@ -11,6 +11,7 @@ from .masses cimport Masses, Weights
 from .method cimport Method
 from .problem cimport Problem
 from .proof cimport Proof
+from .working cimport for_caller
 
 # Flows carry rounding errors from the pivots. Below this share of what was to be placed, what is
 # left is taken for such an error and the exact flows are asked.
@@ -61,7 +62,7 @@ cdef class Solver:
             if not self._place_all_mass():
                 continue
             self.proof.compute()
-            if not self.method.proves(self.proof):
+            if not (self.proof.beyond_doubt or self.method.proves(self.proof)):
                 self.proof.rebase()
                 self.method.reprice(self.proof.doubt)
                 continue
@@ -178,4 +179,4 @@ cdef class Solver:
             part = total - high
             low += (high - (total - part)) + (term - part)
             high = total
-        return (high + low) / self.problem.cost.scale
+        return for_caller(self.problem.cost, high + low)

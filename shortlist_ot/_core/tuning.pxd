@@ -38,3 +38,6 @@ cdef enum:
 
     # An old plan's arc is kept if its relative cost is now within this share of a list's spread.
     WARM_SLACK_PERCENT = 25
+
+    TREE_FROM = 1500       # destinations in the plane, where a k-d tree overtakes a scan; doubles by dimension
+    SEPARABLE_FROM = 200   # cells of a grid, likewise for separable minima

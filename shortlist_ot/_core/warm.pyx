@@ -4,6 +4,7 @@ cimport cython
 
 from .forest cimport allocate
 from .problem cimport Problem
+from .working cimport for_caller
 
 
 @cython.final
@@ -15,7 +16,7 @@ cdef class WarmStart:
         cdef int j
         for j in range(problem.n):
             v[j] = self.u[problem.index[j]] if transposed else self.v[problem.index[j]]
-            v[j] *= problem.cost.scale
+            v[j] /= for_caller(problem.cost, 1)
         return 0
 
     cdef int allocate(self, Problem problem, bint transposed, const double* v, double limit) except -1 nogil:

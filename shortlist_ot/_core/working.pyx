@@ -3,6 +3,7 @@
 cimport cython
 
 from . cimport kernels
+from .budget cimport Budget, spend
 from .common cimport reals
 from .costs cimport Row
 from .exact cimport Exact
@@ -10,8 +11,8 @@ from .exact cimport Exact
 
 @cython.final
 cdef class WorkingCost:
-    def __cinit__(self):
-        self.offsets = Exact()
+    def __cinit__(self, Budget budget):
+        self.budget, self.offsets = budget, Exact()
 
     cdef int reserve(self, int nodes) except -1:
         self.buffer = reals(nodes)
@@ -57,6 +58,7 @@ cdef class WorkingCost:
     cdef int _read_scaled(self, int i, Row* row) except -1 nogil:
         cdef int k
         self.source.read(i, row)
+        spend(self.budget, <long long>row.count * (self.source.effort - 1))
         if self.scale != 1:
             for k in range(row.count):
                 self.buffer[k] = row.cost[k] * self.scale

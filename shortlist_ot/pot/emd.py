@@ -1,4 +1,4 @@
-"""`ot.emd` and `ot.emd2`."""
+"""`ot.emd`, `ot.emd2` and `ot.lp.emd2_lazy`."""
 
 import math
 import warnings
@@ -9,6 +9,7 @@ import numpy as np
 from .._arrays import real_array
 from .._core.outcome import Outcome
 from .._frameworks import framework_of
+from .._geometry import GridCost, PointCost
 from .._results import Results, results_like
 from .._solve import infeasible, run
 from .._validation import validate, whole_number
@@ -128,9 +129,43 @@ def emd2(
     return costs
 
 
+def emd2_lazy(
+    X_a: Any,
+    X_b: Any,
+    a: Any = None,
+    b: Any = None,
+    metric: str = "sqeuclidean",
+    numItermax: int | None = None,
+    log: bool = False,
+    return_matrix: bool = True,
+    center_dual: bool = True,
+    check_marginals: bool = True,
+    potentials_init: Any = None,
+) -> Any:
+    """Return the optimal cost between point clouds, with the arguments and results of ``ot.lp.emd2_lazy``.
+
+    No cost matrix is built. See `PointCost` for the points and the metric, and `emd2` for the rest.
+
+    Returns
+    -------
+    cost : float
+    log : dict
+        Only if `log` or `return_matrix` is true, as the latter is by default. The plan ``G`` is sparse.
+
+    Examples
+    --------
+    >>> emd2_lazy([[0, 0], [1, 0]], [[0, 2], [1, 2]], return_matrix=False)
+    4.0
+    """
+    M = PointCost(X_a, X_b, metric)
+    outcome = _solve(a, b, M, numItermax, center_dual, 1, check_marginals, potentials_init)
+    result = _cost(outcome, a, b, M, log, return_matrix)
+    return tuple(result) if log or return_matrix else result
+
+
 def _columns(b: Any, M: Any) -> Any:
     """The histograms in a two-dimensional `b`, or None if it is a single one."""
-    if b is None or (type(b) is np.ndarray and b.ndim == 1):
+    if b is None or (type(b) is np.ndarray and b.ndim == 1) or (isinstance(M, GridCost) and np.shape(b) == M.shape):
         return None
     array = real_array("b", b)
     row_vector = array.ndim == 2 and len(array) == 1 and np.shape(M)[-1:] != (1,)

@@ -87,9 +87,9 @@ def _install(ot: Any, patch: Patch) -> None:
     refusal = f"shortlist_ot does not recognise how POT {ot.__version__} calls its solver (0.9.4 to 0.9.7 are known)"
     module = sys.modules[ot.emd.__module__]
     names = [name for name in vars(module) if name.startswith("emd_c")]
-    if "emd_c" not in names or not set(names) <= {*STAND_INS, "emd_c_lazy"}:
+    if "emd_c" not in names or not set(names) <= set(STAND_INS):
         raise RuntimeError(f"{refusal}: {module.__name__} has {names or 'no emd_c'}")
-    for name in set(names) & set(STAND_INS):
+    for name in names:
         _originals[module, name] = getattr(module, name)
         setattr(module, name, _counted(STAND_INS[name]))
     try:

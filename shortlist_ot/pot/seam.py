@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._core.outcome import Outcome
+from .._geometry import PointCost
 from .._solve import run
 from .._validation import validate
 from .._warm import from_potentials
@@ -31,7 +32,13 @@ def emd_c_sparse(
     return _sparse_result(_solve(a, b, M, max_iter, alpha_init, beta_init))
 
 
-STAND_INS = {"emd_c": emd_c, "emd_c_sparse": emd_c_sparse}
+def emd_c_lazy(
+    a: Any, b: Any, x: Any, y: Any, metric: str, max_iter: int, alpha_init: Any = None, beta_init: Any = None
+) -> Any:
+    return _sparse_result(_solve(a, b, PointCost(x, y, metric), max_iter, alpha_init, beta_init))
+
+
+STAND_INS = {"emd_c": emd_c, "emd_c_sparse": emd_c_sparse, "emd_c_lazy": emd_c_lazy}
 
 
 def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any) -> Outcome:

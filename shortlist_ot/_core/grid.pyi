@@ -1,0 +1,10 @@
+from collections.abc import Sequence
+from typing import final
+
+from .points import PointCost
+
+@final
+class GridCost(PointCost):
+    def __init__(
+        self, sides: Sequence[int], steps: Sequence[float], metric: str, unit: float, quantum: float
+    ) -> None: ...
