@@ -15,7 +15,9 @@ except ModuleNotFoundError as error:
 from ._certificate import Certificate
 from ._errors import CertificateError, InfeasibleError, MismatchError
 from ._geometry import GridCost, PointCost
+from ._many import solve_many
 from ._methods import Adaptive, Shortlist, Simplex
+from ._pairwise import pairwise
 from ._plot import plot_plan
 from ._solution import Solution, Stats
 from ._solve import initial_plan, solve
@@ -39,7 +41,9 @@ __all__ = [
     "emd2",
     "emd2_lazy",
     "initial_plan",
+    "pairwise",
     "patch_pot",
     "plot_plan",
     "solve",
+    "solve_many",
 ]

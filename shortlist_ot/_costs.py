@@ -43,14 +43,17 @@ class Cost(ABC):
     def _forbids_pairs(self) -> bool:
         return any((block[2] == np.inf).any() for block in self._blocks())
 
-    def _invalid(self, name: str) -> ValueError:
-        """The error for the first cost that is NaN or -inf."""
+    @abstractmethod
+    def _is_symmetric(self) -> bool:
+        """For a square cost, whether swapping origins and destinations changes nothing."""
+
+    def _check_values(self, name: str) -> None:
+        """Refuse the first cost that is NaN or -inf."""
         for block in self._blocks():
             bad = ~(block[2] > -np.inf)
             if bad.any():
                 i, j, value = (np.broadcast_to(part, bad.shape)[bad][0] for part in block)
-                return ValueError(f"{cell(name, (i, j))} is {value}; a cost must be finite, or +inf to forbid the pair")
-        return ValueError(f"{name} changed during the solve, and held a NaN or -inf")
+                raise ValueError(f"{cell(name, (i, j))} is {value}; a cost must be finite, or +inf to forbid the pair")
 
 
 def check_size(name: str, shape: tuple[int, ...]) -> tuple[int, int]:
@@ -81,8 +84,14 @@ class MatrixCost(Cost):
             matrix = as_float64(name, matrix)
         self._matrix = matrix
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return MatrixCost, ("cost", self._matrix)  # a transport may deliver the array unaligned
+
     def _compiled(self) -> costs.Cost:
         return DenseCost(self._matrix)
+
+    def _is_symmetric(self) -> bool:
+        return all((self._matrix[rows] == self._matrix[:, rows].T).all() for rows in row_blocks(*self._size))
 
     def _at(self, origins: Indices, destinations: Indices) -> Floats:
         return np.asarray(self._matrix[origins, destinations], dtype=np.float64)
@@ -120,6 +129,9 @@ class EntriesCost(Cost):
 
     def _forbids_pairs(self) -> bool:
         return len(self._values) < self._size[0] * self._size[1] or super()._forbids_pairs()
+
+    def _is_symmetric(self) -> bool:
+        return bool((self._at(self._columns, self._rows()) == self._values).all())
 
     def _rows(self) -> Indices:
         return np.repeat(np.arange(self._size[0], dtype=np.int64), np.diff(self._starts))

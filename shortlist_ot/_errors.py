@@ -1,6 +1,7 @@
 """The errors that callers may want to catch by name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 
 class MismatchError(ValueError, AssertionError):
@@ -30,3 +31,13 @@ class InfeasibleError(ValueError):
 
 class CertificateError(AssertionError):
     """A plan and its potentials do not prove each other optimal."""
+
+
+@contextmanager
+def blamed_on(culprit: str) -> Iterator[None]:
+    """Put the name of a batch's problem before any complaint about it."""
+    try:
+        yield
+    except ValueError as error:
+        error.args = (f"{culprit}: {error}",)
+        raise

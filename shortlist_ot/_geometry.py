@@ -53,6 +53,12 @@ class _Distances(Cost):
     def _forbids_pairs(self) -> bool:
         return False
 
+    def _is_symmetric(self) -> bool:
+        return np.array_equal(self._x, self._y)
+
+    def _check_values(self, name: str) -> None:
+        """The positions were checked, so every distance is finite."""
+
 
 def _check_metric(metric: Any, metrics: tuple[str, ...]) -> None:
     if not (isinstance(metric, str) and metric in metrics):
@@ -105,7 +111,8 @@ class PointCost(_Distances):
         self._length = _length_scale(x, y)
         if self._length != 1:
             x, y = _without_constant_axes(x, y)
-        self._x, self._y = x / self._length, y / self._length
+            x, y = x / self._length, y / self._length
+        self._x, self._y = x, x if np.array_equal(x, y) else y
         self._unit = _cost_unit(self._length, self._metric) * (0.5 if metric == "cosine" else 1)
         self._cutoff = float(limit) / self._unit
         whole = self._metric != "euclidean" and all((part == np.floor(part)).all() for part in (self._x, self._y))

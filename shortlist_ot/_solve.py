@@ -88,6 +88,11 @@ def solve(
         outcome = run(problem, False, warm, max_pivots, time_limit, method, watcher)
     if outcome.status == "infeasible":
         raise infeasible(outcome)
+    return solution_of(problem, outcome, a, b, cost)
+
+
+def solution_of(problem: Problem, outcome: Outcome, a: Any, b: Any, cost: Any) -> Solution:
+    """The solution, in the array type of the arguments as the caller gave them."""
     solution = Solution(problem, outcome)
     if (results := FrameworkResults.like(a, b, cost)) is not None:
         solution.cost = results.cost(outcome, a, b, cost)
@@ -143,12 +148,19 @@ def run(
     try:
         return engine.run(a, b, cost._compiled(), compiled, rounding, centre, warm, max_pivots, time_limit, watcher)
     except InvalidCost:
-        raise cost._invalid(name) from None
+        pass
     except ResultOverflow:
         raise ValueError(
             f"the plan's cost or its potentials overflow float64; scale {name} or the weights down, "
             "and forbid pairs with +inf rather than a huge number"
         ) from None
+    cost._check_values(name)
+    raise ValueError(f"{name} changed during the solve, and held a NaN or -inf")
+
+
+def expected_seconds(m: float, n: float) -> float:
+    """Roughly how long a solve of this size takes, for sharing out work."""
+    return 1e-6 * (m + n) + 2e-8 * m * n
 
 
 def infeasible(outcome: Outcome) -> InfeasibleError:

@@ -42,7 +42,12 @@ def validate(a: Any, b: Any, cost: Any, cost_name: str, check_totals: bool = Tru
     mismatch = abs(supply.total - demand.total) / supply.total
     if check_totals and mismatch > epsilon:
         check_totals_agree("a", supply.total, b_name, demand.total, epsilon, max(checked._size))
-    return Problem(supply, demand, checked, cost_name, 4 * epsilon + (mismatch if mismatch < _POT_TOLERANCE else 0))
+    return Problem(supply, demand, checked, cost_name, unplaceable_share(epsilon, mismatch))
+
+
+def unplaceable_share(epsilon: float, mismatch: float) -> float:
+    """`Problem.rounding` for weights of this precision whose totals differ by this share."""
+    return 4 * epsilon + (mismatch if mismatch < _POT_TOLERANCE else 0)
 
 
 def weights(name: str, given: Any, cost: Cost, cost_name: str, axis: int) -> tuple[Histogram, float]:

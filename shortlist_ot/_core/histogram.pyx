@@ -20,5 +20,8 @@ cdef class Histogram:
         for k in range(self.weights.count):
             self.minimum = min(self.minimum, self.weights.mass[k])
 
+    def __reduce__(self):
+        return Histogram, (self.array,)
+
     def __dealloc__(self):
         PyBuffer_Release(&self.view)

@@ -112,6 +112,16 @@ cdef class Outcome:
             self.u, self.v = self.v, self.u
         return 0
 
+    def __reduce__(self):
+        """To return from a worker process; not a format to store."""
+        counts = self.pivots, self.cells, self.passes, self.phase_seconds
+        return Outcome, (), (self.status, self.cost, self.lower_bound, self.u, self.v, self.arcs, self.plan, counts)
+
+    def __setstate__(self, state):
+        self.status, self.cost, self.lower_bound, self.u, self.v, self.arcs, self.plan, counts = state
+        self.pivots, self.cells, self.passes = counts[:3]
+        self.phase_seconds = counts[3]
+
     def seconds(self):
         """The time spent in each phase."""
         return {PHASE_NAMES[phase]: self.phase_seconds[phase] for phase in range(<int>PHASES)}

@@ -1,0 +1,20 @@
+from collections.abc import Callable
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .costs import Cost
+
+_Rows: TypeAlias = tuple[NDArray[np.int64], NDArray[np.intc], NDArray[np.float64]]
+
+def pair_costs(
+    cost: Cost,
+    first: _Rows,
+    second: _Rows,
+    pairs: NDArray[np.intc],
+    rounding: float,
+    watcher: Callable[[int, int], None] | None,
+    out: NDArray[np.float64],
+) -> None: ...

@@ -1,0 +1,47 @@
+"""Many pairs of histograms over one cost, on one solver, without the GIL."""
+
+from libc.math cimport NAN
+from libc.stdint cimport int64_t
+
+from .adaptive cimport Adaptive
+from .costs cimport Cost
+from .masses cimport Weights, add_up
+from .solver cimport Solver
+
+from .basis import PotentialsOverflow
+from .solver import Infeasible
+
+
+def pair_costs(Cost cost not None, first, second, const int[:, ::1] pairs, double rounding, watcher, double[::1] out):
+    """out[k] = the optimal cost from histogram pairs[k, 0] of `first` to pairs[k, 1] of `second`.
+
+    Each set of histograms is (starts, indices, masses) as in a CSR matrix, and the cost must be valid. A pair
+    that is infeasible, or whose costs need scaling, gets NaN.
+    """
+    cdef const int64_t[::1] a_starts = first[0], b_starts = second[0]
+    cdef const int[::1] a_index = first[1], b_index = second[1]
+    cdef const double[::1] a_mass = first[2], b_mass = second[2]
+    cdef Solver solver = Solver(Adaptive())
+    cdef Py_ssize_t k = 0
+    solver.rounding = rounding
+    solver.budget.open(None, None, watcher)
+    solver.budget.phase_held = True  # nobody reads the times, so spare the clock
+    solver.problem.attach(cost, 1)
+    while k < pairs.shape[0]:
+        try:
+            with nogil:
+                while k < pairs.shape[0]:
+                    solver.start(
+                        histogram(&a_starts[pairs[k, 0]], &a_index[0], &a_mass[0]),
+                        histogram(&b_starts[pairs[k, 1]], &b_index[0], &b_mass[0]),
+                    )
+                    solver.optimise()
+                    out[k] = solver.plan_cost()
+                    k += 1
+        except (Infeasible, PotentialsOverflow):
+            out[k] = NAN
+            k += 1
+
+
+cdef inline Weights histogram(const int64_t* start, const int* index, const double* mass) noexcept nogil:
+    return add_up(mass + start[0], index + start[0], <int>(start[1] - start[0]))
