@@ -67,7 +67,7 @@ def grey_crops(rng: Random, side: int) -> list[Array]:
     block = 400 // side
     crops = []
     for photo in photographs():
-        top, left = (rng.integers(length - block * side) for length in photo.shape[:2])
+        top, left = (rng.integers(1 + length - block * side) for length in photo.shape[:2])
         crop = photo[top : top + block * side, left : left + block * side]
         grey = crop.reshape(side, block, side, block, 3).sum(axis=(1, 3, 4)) + 1.0
         crops.append(grey / grey.sum())
@@ -120,4 +120,69 @@ FAMILIES: dict[str, tuple[int, Callable[[Random], Problem]]] = {
     "wide, 200 x 10000": (1, partial(clouds, m=200, n=10000, dimension=3, equal=True)),
     "photographs, 32 x 32": (4, partial(images, side=32)),
     "photographs, 64 x 64": (1, partial(images, side=64)),
+}
+
+
+def sq(x: Array, y: Array) -> Array:
+    return cdist(x, y, "sqeuclidean")
+
+
+def clusters(rng: Random, n: int) -> Problem:
+    centres = 10 * rng.standard_normal((8, 2))
+    x, y = (centres[rng.choice(8, n, p=rng.dirichlet(np.ones(8)))] + rng.standard_normal((n, 2)) for _ in "xy")
+    return masses(rng, n), masses(rng, n), sq(x, y)
+
+
+def duplicates(rng: Random, n: int) -> Problem:
+    x, y = (rng.choice(rng.standard_normal((2 + n // 100, 3)), n) for _ in "xy")
+    return masses(rng, n, True), masses(rng, n, True), sq(x, y)
+
+
+def tails(rng: Random, n: int) -> Problem:
+    line = np.linspace(0, 1, n)
+    a, b = (np.exp(-(((line - rng.uniform(*span)) / rng.uniform(0.03, 0.1)) ** 2)) for span in ((0.2, 0.4), (0.6, 0.8)))
+    return a / a.sum(), b / b.sum(), sq(line[:, None], line[:, None])
+
+
+def heavy(rng: Random, n: int) -> Problem:
+    a, b, M = clouds(rng, n, n, 2)
+    a[rng.integers(n)] += 1
+    b[rng.integers(n)] += 1
+    return a / 2, b / 2, M
+
+
+def cosine(rng: Random, n: int) -> Problem:
+    return masses(rng, n), masses(rng, n), cdist(*shifted_points(rng, n, n, 50), "cosine")
+
+
+def low_rank(rng: Random, n: int) -> Problem:
+    return masses(rng, n), masses(rng, n), rng.random((n, 2)) @ rng.random((2, n))
+
+
+def sorted_costs(rng: Random, n: int) -> Problem:
+    return masses(rng, n), masses(rng, n), np.sort(rng.random((n, n)), axis=1)
+
+
+def mostly_zero(rng: Random, n: int) -> Problem:
+    a, b, M = clouds(rng, n, n, 2)
+    a[rng.permutation(n)[2 + n // 10 :]] = b[rng.permutation(n)[2 + n // 10 :]] = 0
+    return a / a.sum(), b / b.sum(), M
+
+
+def line(rng: Random, n: int) -> Problem:
+    return masses(rng, n), masses(rng, n), cdist(*shifted_points(rng, n, n, 1))
+
+
+# Structures that could trip a heuristic, each at any size n.
+STRUCTURES: dict[str, Callable[[Random, int], Problem]] = {
+    "clusters of unequal mass": clusters,
+    "many duplicate points": duplicates,
+    "1-d histograms with vanishing tails": tails,
+    "one very heavy row and column": heavy,
+    "taxicab grid": lambda rng, n: images(rng, round(n**0.5), "cityblock"),
+    "cosine costs": cosine,
+    "costs of rank 2": low_rank,
+    "sorted rows": sorted_costs,
+    "mostly zero weights": mostly_zero,
+    "distances on a line": line,
 }

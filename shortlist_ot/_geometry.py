@@ -107,7 +107,7 @@ class PointCost(_Distances):
         if metric == "cosine":  # half the squared distance between directions, which does not cancel
             self._norms = _norms("x", x), _norms("y", y)
             x, y = x / self._norms[0], y / self._norms[1]
-        self._metric = "sqeuclidean" if metric == "cosine" else metric
+        self._metric = "sqeuclidean" if metric == "cosine" else str(metric)
         self._length = _length_scale(x, y)
         if self._length != 1:
             x, y = _without_constant_axes(x, y)
@@ -217,7 +217,7 @@ class GridCost(_Distances):
             raise ValueError(f"spacing must be a positive number, or one for each axis, not {spacing!r}")
         if steps.max() > 2.0**_SAFE_EXPONENT * steps.min():
             raise ValueError(f"spacing {spacing!r} differs too much between the axes for float64")
-        self._metric, self._unit = metric, _cost_unit(float(steps.min()), metric)
+        self._metric, self._unit = str(metric), _cost_unit(float(steps.min()), metric)
         # In sixteenths of the smallest step, most spacings give costs without rounding, and so a free proof.
         self._steps = np.broadcast_to(steps / steps.min(), len(sides))
         sixteenths = np.round(16 * self._steps)

@@ -14,7 +14,7 @@ from ._errors import InfeasibleError
 from ._methods import Method, Simplex
 from ._results import FrameworkResults
 from ._solution import Solution
-from ._validation import Problem, seconds, validate, whole_number
+from ._validation import Problem, seconds, thread_count, validate, whole_number
 from ._warm import warm_start_of
 
 Watcher = Callable[[int, int], None]
@@ -31,6 +31,7 @@ def solve(
     warm_start: Any = None,
     max_pivots: int | None = None,
     time_limit: float | None = None,
+    threads: int = 1,
     progress: bool = False,
 ) -> Solution:
     """Find the cheapest plan that moves the weights `a` to the weights `b`.
@@ -52,6 +53,8 @@ def solve(
         Stop rather than make more pivots than this.
     time_limit : float, optional
         Stop after this many seconds. Completing the plan and its bound takes a few more reads of the costs.
+    threads : int
+        How many threads may read the costs, or -1 for one on each core. The result does not depend on it.
     progress : bool
         Show a bar that counts the pivots, if the solve lasts.
 
@@ -82,10 +85,11 @@ def solve(
         max_pivots = whole_number("max_pivots", max_pivots, 0)
     if time_limit is not None:
         time_limit = seconds("time_limit", time_limit)
+    threads = thread_count("threads", threads)
     problem = validate(a, b, cost, "cost")
     warm = None if warm_start is None else warm_start_of(warm_start, problem)
     with _pivot_bar(progress) as watcher:
-        outcome = run(problem, False, warm, max_pivots, time_limit, method, watcher)
+        outcome = run(problem, False, warm, max_pivots, time_limit, method, threads, watcher)
     if outcome.status == "infeasible":
         raise infeasible(outcome)
     return solution_of(problem, outcome, a, b, cost)
@@ -140,13 +144,16 @@ def run(
     max_pivots: int | None = None,
     time_limit: float | None = None,
     method: Method | None = None,
+    threads: int = 1,
     watcher: Watcher | None = None,
 ) -> Outcome:
     """Solve a validated problem, and put the core's complaints about its costs into words."""
     a, b, cost, name, rounding = problem
     compiled = None if method is None else method._compiled(cost._size[1])
     try:
-        return engine.run(a, b, cost._compiled(), compiled, rounding, centre, warm, max_pivots, time_limit, watcher)
+        return engine.run(
+            a, b, cost._compiled(), compiled, rounding, centre, warm, max_pivots, time_limit, threads, watcher
+        )
     except InvalidCost:
         pass
     except ResultOverflow:

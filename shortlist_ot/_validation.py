@@ -5,6 +5,7 @@ The values of the costs are left to the core, which has to read them all anyway.
 
 import math
 import numbers
+import os
 import sys
 from typing import Any, NamedTuple
 
@@ -130,6 +131,16 @@ def whole_number(name: str, value: Any, least: int) -> int:
         if least <= number < math.inf and number == int(number):
             return int(number)
     raise ValueError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def thread_count(name: str, value: Any) -> int:
+    """An option for threads. -1, and POT's None and "max", mean one on each core; there are never more."""
+    if type(value) is int and value == 1:
+        return 1
+    cores = os.cpu_count() or 1
+    if value is None or value == -1 or (isinstance(value, str) and value.lower() == "max"):
+        return cores
+    return min(whole_number(name, value, 1), cores)
 
 
 def seconds(name: str, value: Any) -> float:

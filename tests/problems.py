@@ -1,6 +1,7 @@
 """Generators of problems, from the ordinary to the hostile. Each takes a NumPy random generator."""
 
 import numpy as np
+from scipy import sparse
 
 
 def normalised(weights):
@@ -9,6 +10,12 @@ def normalised(weights):
 
 def distances(x, y, power=2):
     return (np.abs(x[:, None] - y) ** power).sum(axis=2)
+
+
+def stored(M):
+    """The sparse array of a matrix's finite costs."""
+    rows, columns = np.nonzero(np.isfinite(M))
+    return sparse.coo_array((M[rows, columns], (rows, columns)), shape=M.shape)
 
 
 def generic(rng, m, n):

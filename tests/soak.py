@@ -14,7 +14,8 @@ import tracemalloc
 
 import numpy as np
 from checks import check_stopped, solve_and_check
-from problems import COSTS, WEIGHTS, make
+from problems import COSTS, WEIGHTS, make, stored
+from scipy.spatial.distance import cdist
 from tqdm import tqdm
 
 import shortlist_ot
@@ -42,13 +43,39 @@ def method(rng):
     return shortlist_ot.Shortlist(int(rng.integers(1, 9)), int(rng.integers(1, 9)), rng.uniform(0.01, 1))
 
 
+def problem(rng):
+    """Weights, the matrix to check with, and the same cost in the form to solve with."""
+    m, n = shape(rng)
+    n = m if rng.random() < 0.3 and m < 100 else n
+    a, b, M = make(rng, m, n, rng.choice(list(WEIGHTS)), rng.choice(list(COSTS)))
+    form, metric = rng.random(), rng.choice(["sqeuclidean", "euclidean", "cityblock"])
+    if form < 0.1:
+        return a, b, M, stored(M)
+    if form < 0.2:  # on a lattice, so that SciPy and the solver round the distances alike
+        d, side = rng.integers(1, 8), rng.choice([3, 2**20])
+        x, y = (
+            rng.integers(side, size=(m, d)) / side ** (side > 3),
+            rng.integers(side, size=(n, d)) / side ** (side > 3),
+        )
+        M = cdist(x, y, metric)
+        cutoff = rng.choice([np.inf, np.median(M) + 2.0**-10])
+        return a, b, np.minimum(M, cutoff), shortlist_ot.PointCost(x, y, metric, cutoff)
+    if form < 0.25:
+        sides = rng.integers(1, 12 if m % 2 else 5, 2 if m % 2 else rng.integers(1, 4))
+        cells = np.argwhere(np.ones(sides))
+        a, b = WEIGHTS[rng.choice(list(WEIGHTS))](rng, len(cells), len(cells))
+        return a, b, cdist(cells, cells, metric), shortlist_ot.GridCost(sides, metric)
+    return a, b, M, np.asfortranarray(M) if form < 0.4 else M
+
+
 def one_problem(seed):
     """Returns what became of the problem."""
     rng = np.random.default_rng(seed)
-    a, b, M = make(rng, *shape(rng), rng.choice(list(WEIGHTS)), rng.choice(list(COSTS)))
+    a, b, M, given = problem(rng)
     kernels.use(rng.choice(kernels.available()))
-    options = {"method": method(rng)}
-    given = np.asfortranarray(M) if rng.random() < 0.2 else M
+    options = {"method": method(rng), "threads": 1 + int(rng.random() < 0.05)}
+    if rng.random() < 0.1:
+        options["warm_start"] = [rng.normal(size=k) * 10.0 ** rng.integers(-3, 20) for k in M.shape]
     solution = solve_and_check(a, b, M, given, **options)
     if solution is None:
         return "infeasible"

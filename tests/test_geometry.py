@@ -40,8 +40,8 @@ def test_points(rng, metric, d, shape, method):
 
 @pytest.mark.parametrize(("metric", "cutoff"), [*((metric, None) for metric in METRICS), ("euclidean", 0.1)])
 def test_points_at_a_size_with_a_tree(rng, metric, cutoff):
-    x, y = rng.normal(size=(1000, 2)), rng.normal(size=(1600, 2)) + 1
-    a, b = WEIGHTS["random"](rng, 1000, 1600)
+    x, y = rng.normal(size=(400, 2)), rng.normal(size=(3050, 2)) + 1
+    a, b = WEIGHTS["random"](rng, 400, 3050)
     a[:50] = b[:50] = 0
     assert_as_dense(
         a / a.sum(), b / b.sum(), PointCost(x, y, metric, cutoff), np.minimum(cdist(x, y, metric), cutoff or 99)

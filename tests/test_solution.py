@@ -12,7 +12,7 @@ from shortlist_ot._methods import rule_of_thumb
 
 
 def test_fields(rng, method):
-    a, b, M = shifted_clouds(rng, 60, 70)
+    a, b, M = shifted_clouds(rng, 260, 270)
     solution = solve(a, b, M, method=method)
     assert solution.status == "optimal"
     assert solution.lower_bound == solution.cost == pytest.approx((solution.plan * M).sum())

@@ -6,16 +6,11 @@ import numpy as np
 import ot
 import pytest
 from checks import solve_and_check
-from problems import make
+from problems import make, stored
 from scipy import sparse
 
 from shortlist_ot import InfeasibleError, Simplex, emd, emd2, solve
 from shortlist_ot._core.start import RULES
-
-
-def stored(M):
-    rows, columns = np.nonzero(np.isfinite(M))
-    return sparse.coo_array((M[rows, columns], (rows, columns)), shape=M.shape)
 
 
 @pytest.mark.parametrize("shape", [(6, 7), (40, 35), (8, 50), (230, 800)], ids=str)

@@ -1,30 +1,26 @@
 cimport cython
 
-from .longlists cimport Longlists
+from .auction cimport Auction
+from .descent cimport Descent
 from .method cimport Method
-from .shortlists cimport Shortlists
+from .sampling cimport Sampler
+from .table cimport Table
 
 
 @cython.final
 cdef class Adaptive(Method):
-    cdef Shortlists lists
-    cdef Longlists longlists
-    cdef int first_length, added, most_length, block
-    cdef int cursor               # the slot that is priced next
-    cdef double penalty           # the next raise of the penalty on unplaced mass
-    cdef int raises
-    cdef double[::1] estimate     # of v, which ranks the first lists
-    cdef int capacity
+    cdef bint small               # the table prices, and not the lists
+    cdef Table table
+    cdef Descent descent
+    cdef Auction auction
+    cdef Sampler sampler
     cdef Adaptive coarse          # solves the sample
+    cdef double[::1] estimate     # of v
+    cdef int capacity
 
-    cdef int _start(self, bint sampled) except -1 nogil
-    cdef int _start_warm(self) except -1 nogil
-    cdef int _size_up(self) except -1 nogil
-    cdef int _estimate_from_sample(self) except -1 nogil
-    cdef int _first_lists(self) except -1 nogil
-    cdef double _first_plan(self) except -1 nogil
+    cdef int _start(self, bint is_sample) except -1 nogil
+    cdef int _start_table(self, double* v) except -1 nogil
+    cdef int _start_warm(self, double* v) except -1 nogil
+    cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil
+    cdef int _estimate_from_sample(self, double* v) except -1 nogil
     cdef int _descend(self, int enough) except -1 nogil
-    cdef int _press(self) except -1 nogil
-    cdef int _exhaust(self) except -1 nogil
-    cdef int _pass(self) except -1 nogil
-    cdef int _first_place(self, int i, int count) noexcept nogil

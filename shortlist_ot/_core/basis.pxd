@@ -47,7 +47,7 @@ cdef class Basis:
 
     cdef int _grow(self, Forest forest, int top, int tail) except -1 nogil
     cdef int _rehang(self, int* stem, int length, int new_parent) except -1 nogil
-    cdef int _shift(self, int top, double amount) except -1 nogil
+    cdef int _shift(self, int top, int count, double amount) except -1 nogil
     cdef int _replace_last(self, int node, int old, int new) except -1 nogil
     cdef int _drop_if_leaf(self, int node) except -1 nogil
 

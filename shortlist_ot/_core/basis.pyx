@@ -5,6 +5,7 @@ from libc.math cimport INFINITY, fabs
 
 from .common cimport CHECKED, indices, pow2, reals, require
 from .forest cimport Forest
+from .kernels cimport TILE
 
 # Fresh potentials are right to 2**-53 of the largest. The rest is room for what pivots add to that.
 cdef double TOLERANCE = pow2(-42)
@@ -31,7 +32,8 @@ cdef class Basis:
         self.origin_path, self.destination_path = indices(nodes), indices(nodes)
         self.links = indices(2 * <Py_ssize_t>nodes)
         self.flow, self.cost = reals(nodes), reals(nodes)
-        self.potential, self.carry = reals(nodes), reals(nodes)
+        self.potential, self.carry = reals(nodes + TILE), reals(nodes)
+        self.potential[:] = 0  # scans of padded rows read beyond the destinations
         return 0
 
     cdef int build(self, Forest forest) except -1 nogil:
@@ -120,7 +122,7 @@ cdef class Basis:
         return 0
 
     cdef int pivot(self, int i, int j, double cost) except -1 nogil:
-        """Bring the pair (i, j) into the basis. Returns the number of nodes that it went through."""
+        """Bring the pair (i, j) into the basis. Returns roughly the nanoseconds that it took."""
         cdef double relative = cost - origin_potential(self, i) - self.potential[j]
         cdef int origin = self.n + i, x = origin, y = j, k, climb
         cdef int* stem = &self.origin_path[0]
@@ -138,24 +140,21 @@ cdef class Basis:
 
         # On both paths the arcs at even places lose flow. Of those that run dry, the last one met
         # when going round from the apex with the flow leaves, which keeps the tree strongly feasible.
-        cdef double amount = INFINITY
-        cdef int leaving = 0
-        cdef bint origin_moves = True
+        cdef double amount = INFINITY, other_amount = INFINITY
+        cdef int leaving = 0, other_leaving = 0
         for k in range(0, length, 2):
-            if self.flow[stem[k]] < amount:
-                amount, leaving = self.flow[stem[k]], k
-        if amount > 0:
-            for k in range(0, other_length, 2):
-                if self.flow[other[k]] <= amount:
-                    amount, leaving, origin_moves = self.flow[other[k]], k, False
-            push(self, stem, length, amount)
-            push(self, other, other_length, amount)
+            leaving ^= (leaving ^ k) & -<int>(self.flow[stem[k]] < amount)
+            amount = min(amount, self.flow[stem[k]])
+        for k in range(0, other_length if amount > 0 else 0, 2):
+            other_leaving ^= (other_leaving ^ k) & -<int>(self.flow[other[k]] <= other_amount)
+            other_amount = min(other_amount, self.flow[other[k]])
+        cdef bint origin_moves = amount < other_amount
         if not origin_moves:
-            stem, other = other, stem
-            length, other_length = other_length, length
+            stem, other, length, other_length = other, stem, other_length, length
+            amount, leaving = other_amount, other_leaving
 
         cdef int top = stem[leaving], moved = self.size[top], old_parent = self.parent[top]
-        cdef int work = length + other_length
+        cdef int work = 150 + 4 * (length + other_length + leaving)
         cdef bint leaf_moves = top == origin and moved == 1
         if self.size[origin] == 1 and not leaf_moves:
             x = self.parent[origin]
@@ -163,14 +162,13 @@ cdef class Basis:
             link(self, x, origin)
             self.last[origin] = origin
             self._replace_last(x, x, origin)
-        for k in range(leaving + 1, length):
-            self.size[stem[k]] -= moved
-        for k in range(other_length):
-            self.size[other[k]] += moved
+        push(self, stem, length, amount, -moved)
+        push(self, other, other_length, amount, moved)
 
         if not leaf_moves:
-            work += self._shift(top, -relative if origin_moves else relative)
+            work += self._shift(top, moved, -relative if origin_moves else relative)
             self._rehang(stem, leaving + 1, j if origin_moves else origin)
+        self.size[stem[0]] = moved
         self.parent[stem[0]] = j if origin_moves else origin
         self.flow[stem[0]], self.cost[stem[0]] = amount, cost
         if not leaf_moves:
@@ -186,9 +184,9 @@ cdef class Basis:
             self.check()
         return work
 
-    cdef int _shift(self, int top, double amount) except -1 nogil:
+    cdef int _shift(self, int top, int count, double amount) except -1 nogil:
         """Raise the potentials in a subtree, or lower all the others if they are fewer."""
-        cdef int front = top, back = self.last[top], count = self.size[top]
+        cdef int front = top, back = self.last[top]
         if 2 * count > self.root:
             front, back = self.next[back], self.previous[front]
             amount, count = -amount, self.root - count
@@ -204,32 +202,35 @@ cdef class Basis:
         return count
 
     cdef int _rehang(self, int* stem, int length, int new_parent) except -1 nogil:
-        """Cut off the subtree of the stem's top, and thread it under `new_parent` by the stem's foot."""
-        cdef int top = stem[length - 1], moved = self.size[top], k, node
+        """Cut off the subtree of the stem's top, and thread it under `new_parent` by the stem's foot.
+
+        The stem's sizes have had that of the whole subtree taken off. The caller sets the foot's arc and size.
+        """
+        cdef int top = stem[length - 1], child = stem[0], k, node
         cdef int before = self.previous[top], end = self.last[top]
-        cdef int after = self.next[end]
+        cdef int after = self.next[end], new_end = end
+        if length > 1 and self.last[stem[length - 2]] == end:
+            new_end = self.previous[stem[length - 2]]
         self._replace_last(self.parent[top], end, before)
 
         # Each node of the stem follows its former child, with what came before and after that child.
-        cdef int child_end = self.last[stem[0]], tail = child_end
-        cdef int child_before = self.previous[stem[0]], child_after = self.next[child_end], node_before
+        cdef int child_end = self.last[child], child_size = self.size[child], tail = child_end
+        cdef int child_before = self.previous[child], child_after = self.next[child_end], node_before, node_end
+        cdef double flow = self.flow[child], cost = self.cost[child]
+        self.last[child] = new_end
         for k in range(1, length):
             node = stem[k]
-            node_before = self.previous[node]
+            node_before, node_end = self.previous[node], self.last[node]
             link(self, tail, node)
             tail = child_before
-            if self.last[node] != child_end:
+            if node_end != child_end:
                 link(self, tail, child_after)
-                tail = child_end = self.last[node]
+                tail = child_end = node_end
                 child_after = self.next[tail]
-            child_before = node_before
-        for k in range(length - 1, 0, -1):
-            node = stem[k]
-            self.parent[node] = stem[k - 1]
-            self.flow[node], self.cost[node] = self.flow[stem[k - 1]], self.cost[stem[k - 1]]
-            self.size[node] = moved - self.size[stem[k - 1]]
-            self.last[node] = tail
-        self.size[stem[0]], self.last[stem[0]] = moved, tail
+            self.parent[node], self.last[node] = child, new_end
+            self.flow[node], self.cost[node], flow, cost = flow, cost, self.flow[node], self.cost[node]
+            self.size[node], child_size = -child_size, self.size[node]
+            child, child_before = node, node_before
 
         link(self, before, after)
         link(self, tail, self.next[new_parent])
@@ -326,10 +327,11 @@ cdef class Basis:
         return require(size[self.root] == 1, "the tree spans")
 
 
-cdef inline int push(Basis basis, const int* path, int length, double amount) except -1 nogil:
+cdef inline int push(Basis basis, const int* path, int length, double amount, int growth) except -1 nogil:
     cdef int k
     for k in range(length):
         basis.flow[path[k]] -= amount
+        basis.size[path[k]] += growth
         amount = -amount
     return 0
 

@@ -15,6 +15,8 @@ cdef class Cost:
     cdef double quantum         # a power of two that divides every cost, or 0 if none is known
     cdef double filled          # the share of the pairs that rows list
     cdef int effort             # about the nanoseconds that reading one cost takes
+    cdef int search_effort      # and that a search takes
+    cdef bint either_way        # transposing costs nothing, and columns are read as fast as rows
     # If not NULL, the order in which to select rows and columns: neighbours in it are alike.
     cdef const int* row_order
     cdef const int* column_order
@@ -23,6 +25,8 @@ cdef class Cost:
     cdef int m, n               # of the selection
     cdef const int* rows
     cdef const int* columns     # NULL selects them all
+    cdef long long version      # counts selections
+    cdef long long aimed_at     # for the caller of aim(), to tell whether it is needed again
     cdef bint searchable        # aim() and search() work, and beat scanning the rows
 
     cdef Cost twin(self)

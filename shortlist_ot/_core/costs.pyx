@@ -26,6 +26,7 @@ cdef class Cost:
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
         """Look at these rows and columns only, which ascend unless the cost has an order. The arrays are borrowed."""
         self.rows, self.m, self.columns, self.n = rows, m, columns, n
+        self.version, self.aimed_at = self.version + 1, 0
         if n == self.width:
             self.columns = NULL
         return 0

@@ -6,6 +6,7 @@ from .method import Method
 from .outcome import Outcome
 from .warm import WarmStart
 
+__pyx_capi__: dict[str, object]
 MOST_NODES: int
 
 def run(
@@ -18,5 +19,6 @@ def run(
     warm: WarmStart | None,
     max_pivots: int | None,
     time_limit: float | None,
+    threads: int,
     watcher: Callable[[int, int], None] | None,
 ) -> Outcome: ...

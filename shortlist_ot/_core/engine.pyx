@@ -1,9 +1,11 @@
-"""The one entry from Python: runs a solver on a validated problem."""
+"""Runs a solver on a validated problem."""
 
 from .adaptive cimport Adaptive
 from .common cimport pow2
 from .costs cimport Cost
+from .crew cimport Helper
 from .histogram cimport Histogram
+from .masses cimport Weights
 from .method cimport Method
 from .outcome cimport Outcome
 from .solver cimport Solver
@@ -25,12 +27,21 @@ cdef list idle_solvers = []
 
 def run(
     Histogram a not None, Histogram b not None, Cost cost not None, Method method, double rounding,
-    bint centre, WarmStart warm, max_pivots, time_limit, watcher,
+    bint centre, WarmStart warm, max_pivots, time_limit, int threads, watcher,
 ):
     """Solve with `method`, or with the default one for None. `cost` and `method` are used up.
 
     Raises InvalidCost at a NaN or -inf, and ResultOverflow if the result is beyond float64.
     """
+    return run_weights(
+        a.weights, b.weights, cost, method, rounding, centre, warm, max_pivots, time_limit, threads, watcher
+    )
+
+
+cdef Outcome run_weights(
+    Weights a, Weights b, Cost cost, Method method, double rounding, bint centre, WarmStart warm,
+    max_pivots, time_limit, int threads, watcher,
+):
     cdef Solver solver = Solver(method) if method is not None else default_solver()
     cdef Outcome outcome = Outcome.__new__(Outcome)
     solver.rounding, solver.method.warm = rounding, warm
@@ -38,11 +49,15 @@ def run(
     solver.method.transposed = solver.method.transposes(cost.height, cost.width)
     if solver.method.transposed:
         cost.transpose()
+    solver.problem.helper = Helper(threads) if threads > 1 else None
     try:
         attempt(solver, a, b, cost, 1, centre, outcome)
     except PotentialsOverflow:
         solver.budget.phase_held = False
         attempt(solver, a, b, cost, SMALLER_SCALE, centre, outcome)
+    finally:
+        if threads > 1:
+            solver.problem.helper.dismiss()
     outcome.take_counts(solver)
     if method is None and solver.problem.capacity <= KEPT_NODES:
         solver.method.release()
@@ -59,12 +74,12 @@ cdef Solver default_solver():
 
 
 cdef int attempt(
-    Solver solver, Histogram a, Histogram b, Cost cost, double scale, bint centre, Outcome outcome
+    Solver solver, Weights a, Weights b, Cost cost, double scale, bint centre, Outcome outcome
 ) except -1:
     solver.problem.attach(cost, scale)
     try:
         with nogil:
-            solver.start(a.weights, b.weights)
+            solver.start(a, b)
             solver.optimise()
     except Infeasible:
         return outcome.take_infeasible(solver)

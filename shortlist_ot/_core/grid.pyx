@@ -30,6 +30,8 @@ cdef class GridCost(PointCost):
         for axis in axes:
             self.reach[axis] = (12, 2, 1)[len(axes) - 1]
         self.cell, self.separable = cells, self.metric == SQEUCLIDEAN and quantum > 0
+        if self.separable:
+            self.search_effort = 1  # aim() is the work, and each thread would repeat it
         self.selected, self.lowest, self.best = indices(self.width), reals(self.width), indices(self.width)
         self.hull_cells, self.hull_prices = indices((max(sides), 2)), reals(max(sides))
 

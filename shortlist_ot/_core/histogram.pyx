@@ -2,7 +2,6 @@
 
 cimport cython
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY
 
 from .masses cimport add_up
 
@@ -12,13 +11,10 @@ cdef class Histogram:
     """Wraps a contiguous float64 vector. `total` is not finite if a weight is not, or the sum overflows."""
 
     def __cinit__(self, array):
-        cdef int k
         PyObject_GetBuffer(array, &self.view, PyBUF_C_CONTIGUOUS)
         self.array = array
         self.weights = add_up(<const double*>self.view.buf, NULL, <int>(self.view.len // sizeof(double)))
-        self.total, self.minimum = self.weights.total, INFINITY
-        for k in range(self.weights.count):
-            self.minimum = min(self.minimum, self.weights.mass[k])
+        self.total, self.minimum = self.weights.total, self.weights.minimum
 
     def __reduce__(self):
         return Histogram, (self.array,)

@@ -92,6 +92,7 @@ cdef class KdTree:
                 self.point, self.column, self.v = indices(size), indices(size), reals(size)
                 self.tiles = reals((<Py_ssize_t>size + TILE) * self.d)
                 self.begin, self.end, self.second = indices(most_boxes), indices(most_boxes), indices(most_boxes)
+                self.heap_box, self.heap_bound = indices(most_boxes), reals(most_boxes)
                 self.shape = reals((most_boxes, 3 * self.d + 2))
             self.capacity = size
         self.points, self.n, self.boxes = points, n, 0
@@ -166,58 +167,38 @@ cdef class KdTree:
         self.shape[box, 3 * d + 1] = highest
         return 0
 
-    cdef double _bound(self, int box, const double* x) noexcept nogil:
-        """No price in the box is lower. The better of two bounds: by the plane, and by the highest v."""
-        cdef int d = self.d, axis
-        cdef const double* centre = &self.shape[box, 0]
-        cdef const double* half = centre + d
-        cdef const double* slope = half + d
-        cdef double away, gap, size = 0, nearest = 0, tangent = 0, steepness = 2, inside
-        for axis in range(d):
-            away = centre[axis] - x[axis]
-            gap = max(0.0, fabs(away) * (1 - SAFETY) - half[axis])
-            size += fabs(away) + half[axis] if self.metric == CITYBLOCK else away * away
-            nearest += gap if self.metric == CITYBLOCK else gap * gap
-        if self.metric == EUCLIDEAN:
-            size, nearest = sqrt(size), sqrt(nearest)
-            steepness = 1 / size if size > 0 else 0
-        if self.metric == CITYBLOCK:
-            for axis in range(d):
-                away = centre[axis] - x[axis]
-                inside = max(-half[axis], min(-away, half[axis]))
-                tangent += min(
-                    fabs(away + inside) - slope[axis] * inside,
-                    fabs(away + half[axis]) - slope[axis] * half[axis],
-                    fabs(away - half[axis]) + slope[axis] * half[axis],
-                )
-        else:
-            for axis in range(d):
-                tangent -= fabs(steepness * (centre[axis] - x[axis]) - slope[axis]) * half[axis]
-            tangent, size = size + tangent, size - tangent
-        tangent = max(tangent - SAFETY * size - slope[d], nearest * (1 - SAFETY) - slope[d + 1])
-        return min(tangent, self.cutoff - slope[d + 1]) if slope[d + 1] > -INFINITY else INFINITY
+    cdef inline double _bound(self, int box, const double* x) noexcept nogil:
+        if self.d == 2 and self.metric == SQEUCLIDEAN:  # the commonest case, compiled apart
+            return bound(self, box, x, 2, SQEUCLIDEAN)
+        return bound(self, box, x, self.d, self.metric)
 
     cdef double search(self, const double* x, int wanted, unsigned ties, Row* row, Budget budget) except? -1 nogil:
-        """As Cost.search(). The bits of `ties` choose between boxes that look alike."""
-        cdef int[64] waiting
-        cdef double[64] bounds
+        """As Cost.search(). The bits of `ties` choose between boxes that look alike.
+
+        Twice `wanted`, and one more leaf, must fit in RANKED.
+        """
         cdef double[LEAF] costs
-        cdef int depth = 1, count = 0, box, k, size, cells = 0
-        cdef double threshold = INFINITY, first_bound, second_bound
+        cdef int count = 0, box, k, size, cells = 0
+        cdef double threshold = INFINITY, near, far
         cdef bint swap
-        waiting[0], bounds[0] = 0, -INFINITY
-        while depth:
-            depth -= 1
-            box = waiting[depth]
-            if not bounds[depth] < threshold - self.allowance:
-                continue
-            if self.second[box]:
-                first_bound, second_bound = self._bound(box + 1, x), self._bound(self.second[box], x)
+        self.waiting = 0
+        push(self, 0, -INFINITY)
+        while self.waiting and self.heap_bound[0] < threshold - self.allowance:
+            box = pop(self)
+            while box >= 0 and self.second[box]:
+                near, far = self._bound(box + 1, x), self._bound(self.second[box], x)
                 ties = ties * 1664525u + 1013904223u
-                swap = second_bound < first_bound or (second_bound == first_bound and ties >> 31)
-                waiting[depth + swap], bounds[depth + swap] = self.second[box], second_bound
-                waiting[depth + 1 - swap], bounds[depth + 1 - swap] = box + 1, first_bound
-                depth += 2
+                swap = (far < near) | ((far == near) & (ties >> 31))
+                near, far = min(near, far), max(near, far)
+                if far < threshold - self.allowance:
+                    push(self, box + 1 if swap else self.second[box], far)
+                box = self.second[box] if swap else box + 1
+                if not near < threshold - self.allowance:
+                    box = -1
+                elif self.waiting and self.heap_bound[0] < near - self.allowance:
+                    push(self, box, near)
+                    box = -1
+            if box < 0:
                 continue
             size = self.end[box] - self.begin[box]
             kernels.active.distances(
@@ -231,6 +212,7 @@ cdef class KdTree:
             if count > 2 * wanted:
                 threshold, count = self._keep_best(count, wanted), wanted
         spend_cells(budget, cells)
+        spend(budget, 20 * <long long>cells)
         row.cost, row.column, row.count = self.found_cost, self.found_column, count
         return threshold - self.allowance
 
@@ -248,6 +230,60 @@ cdef class KdTree:
             self.found_price[kept] = self.found_price[k]
             kept += stays[k]
         return dropped
+
+
+cdef inline void push(KdTree tree, int box, double bound) noexcept nogil:
+    cdef int place = tree.waiting
+    tree.waiting += 1
+    while place and tree.heap_bound[(place - 1) >> 1] > bound:
+        tree.heap_box[place], tree.heap_bound[place] = tree.heap_box[(place - 1) >> 1], tree.heap_bound[(place - 1) >> 1]
+        place = (place - 1) >> 1
+    tree.heap_box[place], tree.heap_bound[place] = box, bound
+
+
+cdef inline int pop(KdTree tree) noexcept nogil:
+    cdef int top = tree.heap_box[0], place = 0, child = 1, last = tree.waiting - 1
+    tree.waiting = last
+    while child < last:
+        child += tree.heap_bound[child + 1] < tree.heap_bound[child]
+        if not tree.heap_bound[child] < tree.heap_bound[last]:
+            break
+        tree.heap_box[place], tree.heap_bound[place] = tree.heap_box[child], tree.heap_bound[child]
+        place, child = child, 2 * child + 1
+    tree.heap_box[place], tree.heap_bound[place] = tree.heap_box[last], tree.heap_bound[last]
+    return top
+
+
+cdef inline double bound(KdTree tree, int box, const double* x, int d, int metric) noexcept nogil:
+    """No price in the box is lower. The better of two bounds: by the plane, and by the highest v."""
+    cdef int axis
+    cdef const double* centre = &tree.shape[box, 0]
+    cdef const double* half = centre + d
+    cdef const double* slope = half + d
+    cdef double away, gap, size = 0, nearest = 0, tangent = 0, steepness = 2, inside
+    for axis in range(d):
+        away = centre[axis] - x[axis]
+        gap = max(0.0, fabs(away) * (1 - SAFETY) - half[axis])
+        size += fabs(away) + half[axis] if metric == CITYBLOCK else away * away
+        nearest += gap if metric == CITYBLOCK else gap * gap
+    if metric == EUCLIDEAN:
+        size, nearest = sqrt(size), sqrt(nearest)
+        steepness = 1 / size if size > 0 else 0
+    if metric == CITYBLOCK:
+        for axis in range(d):
+            away = centre[axis] - x[axis]
+            inside = max(-half[axis], min(-away, half[axis]))
+            tangent += min(
+                fabs(away + inside) - slope[axis] * inside,
+                fabs(away + half[axis]) - slope[axis] * half[axis],
+                fabs(away - half[axis]) + slope[axis] * half[axis],
+            )
+    else:
+        for axis in range(d):
+            tangent -= fabs(steepness * (centre[axis] - x[axis]) - slope[axis]) * half[axis]
+        tangent, size = size + tangent, size - tangent
+    tangent = max(tangent - SAFETY * size - slope[d], nearest * (1 - SAFETY) - slope[d + 1])
+    return min(tangent, tree.cutoff - slope[d + 1]) if slope[d + 1] > -INFINITY else INFINITY
 
 
 cdef inline double coordinate(KdTree tree, Py_ssize_t place, int axis) noexcept nogil:

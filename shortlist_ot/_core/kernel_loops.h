@@ -4,7 +4,7 @@
 TARGET static double KERNEL(lane_minima)(const double *c, const double *v, int n, double *lanes) {
     VEC low[LANES / WIDTH], lowest;
     MASK nan = NONE;
-    double tail[LANES + WIDTH], minimum;
+    double tail[LANES];
     int j = 0, k, rest;
     for (k = 0; k < LANES / WIDTH; k++) low[k] = SPLAT(INFINITY);
     for (; j + LANES <= n; j += LANES) {
@@ -26,18 +26,17 @@ TARGET static double KERNEL(lane_minima)(const double *c, const double *v, int n
         STORE(lanes + k * WIDTH, r);
         lowest = MIN(r, lowest);
     }
-    STORE(tail, lowest);
-    for (minimum = tail[0], k = 1; k < WIDTH; k++) minimum = tail[k] < minimum ? tail[k] : minimum;
-    return BITS(nan) ? NAN : minimum + 0.0; /* the sum makes both zeros positive */
+    return BITS(nan) ? NAN : LEAST(lowest) + 0.0; /* the sum makes both zeros positive */
 }
 
 TARGET static int KERNEL(collect)(const double *c, const double *v, int j, int end, double bound,
-                                  int *out, int room) {
+                                  int *out, int room, ptrdiff_t ahead) {
     const VEC bounds = SPLAT(bound);
     int count = 0, k;
     while (j < end) {
         uint64_t hits = 0;
         if (j + 64 <= end) {
+            for (k = 0; k < 64; k += 8) PREFETCH((uintptr_t)(c + j + k) + ahead);
             for (k = 0; k < 64; k += WIDTH)
                 hits |= (uint64_t)BITS(LESS(SUB(LOAD(c + j + k), LOAD(v + j + k)), bounds)) << k;
         } else {
@@ -47,30 +46,84 @@ TARGET static int KERNEL(collect)(const double *c, const double *v, int j, int e
         }
         for (; hits; hits &= hits - 1) {
             if (count == room) return count;
-            out[count++] = j + lowest_bit(hits);
+            out[count++] = j + lowest_set_bit(hits);
         }
         j += k;
     }
     return count;
 }
 
-/* Counting the smaller values takes no branch, so at this size it beats a sort. */
+/* `padded` is a constant wherever this is inlined, so the counts stay in vector registers. */
+TARGET static inline void KERNEL(place_keys)(int32_t *key, int n, int padded, int *order) {
+    int32_t smaller[RANKED];
+    int i, j;
+    for (i = 0; i < padded; i++) smaller[i] = 0;
+    for (j = 0; j < n; j++)
+        ROLLED for (i = 0; i < padded; i++) smaller[i] += key[j] < key[i];
+    for (i = 0; i < n; i++) order[smaller[i]] = i;
+}
+
+/* Counting the smaller values takes no branch, so at this size it beats a sort. It is done on the top
+ * bits of each value's distance from the least, and an insertion sort mends the few that those tie. */
 TARGET static void KERNEL(rank)(const double *x, int n, int *order) {
-    double smaller[RANKED];
-    unsigned char tied[RANKED] = {0};
-    int i, j, k;
-    for (i = 0; i < n; i += 4 * WIDTH) {
-        VEC own[4], count[4];
-        for (k = 0; k < 4; k++) own[k] = LOAD(x + i + k * WIDTH), count[k] = SPLAT(0.0);
-        for (j = 0; j < n; j++) {
-            const VEC other = SPLAT(x[j]);
-            for (k = 0; k < 4; k++) count[k] = ADD(count[k], ONE_WHERE(LESS(other, own[k])));
-        }
-        for (k = 0; k < 4; k++) STORE(smaller + i + k * WIDTH, count[k]);
+    int32_t key[RANKED] = {0};
+    double least[2] = {INFINITY, INFINITY};
+    int i, j;
+    for (i = 0; i < n; i += 2) {
+        const double other = x[i + (i + 1 < n)];
+        least[0] = x[i] < least[0] ? x[i] : least[0];
+        least[1] = other < least[1] ? other : least[1];
     }
+    least[0] = least[1] < least[0] ? least[1] : least[0];
     for (i = 0; i < n; i++) {
-        k = (int)smaller[i];
-        order[k + tied[k]++] = i;
+        const double above = x[i] - least[0];
+        uint64_t bits;
+        memcpy(&bits, &above, sizeof bits);
+        key[i] = (int32_t)(bits >> 32 & 0x7fffffc0) | i;
+    }
+    if (n <= 8) KERNEL(place_keys)(key, n, 8, order);
+    else if (n <= 24) KERNEL(place_keys)(key, n, 24, order);
+    else if (n <= 40) KERNEL(place_keys)(key, n, 40, order);
+    else KERNEL(place_keys)(key, n, RANKED, order);
+    for (i = 1; i < n; i++) {
+        const int moved = order[i];
+        for (j = i; j > 0 && x[moved] < x[order[j - 1]]; j--) order[j] = order[j - 1], order[j - 1] = moved;
+    }
+}
+
+TARGET static inline VEC KERNEL(lowest_lanes)(const double *c, const double *v, int n) {
+    VEC low[TILE / WIDTH];
+    int j, k;
+    for (k = 0; k < TILE / WIDTH; k++) low[k] = SPLAT(INFINITY);
+    for (j = 0; j < n; j += TILE)
+        for (k = 0; k < TILE / WIDTH; k++) {
+            const VEC r = SUB(LOAD(c + j + k * WIDTH), LOAD(v + j + k * WIDTH));
+            low[k] = MIN(r, low[k]);
+        }
+    for (k = 1; k < TILE / WIDTH; k++) low[0] = MIN(low[k], low[0]);
+    return low[0];
+}
+
+TARGET static int KERNEL(best_row)(const double *const *c, const double *u, int rows, const double *v, int n,
+                                   double limit) {
+    int i, best = -1;
+    for (i = 0; i < rows; i++) {
+        const double relative = LEAST(KERNEL(lowest_lanes)(c[i], v, n)) - u[i];
+        best ^= (best ^ i) & -(relative < limit);
+        limit = relative < limit ? relative : limit;
+    }
+    return best;
+}
+
+TARGET static int KERNEL(lowest_place)(const double *c, const double *v, int n) {
+    const double lowest = LEAST(KERNEL(lowest_lanes)(c, v, n));
+    int j, k, end;
+    if (lowest == INFINITY) return -1;
+    for (j = 0;; j += 64) {
+        uint64_t hits = 0;
+        for (k = 0, end = n - j < 64 ? n - j : 64; k < end; k += WIDTH)
+            hits |= (uint64_t)BITS(EQUAL(SUB(LOAD(c + j + k), LOAD(v + j + k)), SPLAT(lowest))) << k;
+        if (hits) return j + lowest_set_bit(hits);
     }
 }
 
@@ -153,7 +206,7 @@ TARGET static void KERNEL(distances)(const double *const *x, int rows, const dou
 static const Kernels KERNEL(kernels) = {
     SET_NAME,     KERNEL(lane_minima),   KERNEL(collect),
     KERNEL(rank), KERNEL(lower_columns), KERNEL(subtract_exactly),
-    KERNEL(distances),
+    KERNEL(distances), KERNEL(best_row), KERNEL(lowest_place),
 };
 
 #undef KERNEL
@@ -168,6 +221,8 @@ static const Kernels KERNEL(kernels) = {
 #undef ADD
 #undef SUB
 #undef MUL
+#undef EQUAL
+#undef LEAST
 #undef SQRT
 #undef MIN
 #undef ABS
@@ -176,4 +231,3 @@ static const Kernels KERNEL(kernels) = {
 #undef OR_NAN
 #undef BITS
 #undef WHERE
-#undef ONE_WHERE

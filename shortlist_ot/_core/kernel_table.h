@@ -18,13 +18,15 @@ enum { SQEUCLIDEAN, EUCLIDEAN, CITYBLOCK };
 typedef struct {
     const char *name;
     double (*lane_minima)(const double *, const double *, int, double *);
-    int (*collect)(const double *, const double *, int, int, double, int *, int);
+    int (*collect)(const double *, const double *, int, int, double, int *, int, ptrdiff_t);
     void (*rank)(const double *, int, int *);
     int (*lower_columns)(const double *, double, int, double *);
     void (*subtract_exactly)(const double *, int, const double *, const double *, ptrdiff_t,
                              const double *, int, double *);
     void (*distances)(const double *const *, int, const double *, int, int, int, double, double *,
                       ptrdiff_t);
+    int (*best_row)(const double *const *, const double *, int, const double *, int, double);
+    int (*lowest_place)(const double *, const double *, int);
 } Kernels;
 
 #endif

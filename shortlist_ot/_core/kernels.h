@@ -9,18 +9,32 @@
 
 #include <math.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "kernel_table.h"
 
 #if defined(_MSC_VER)
 #include <intrin.h>
-static inline int lowest_bit(uint64_t bits) {
+static inline int lowest_set_bit(uint64_t bits) {
     unsigned long index;
     _BitScanForward64(&index, bits);
     return (int)index;
 }
 #else
-#define lowest_bit __builtin_ctzll
+#define lowest_set_bit __builtin_ctzll
+#endif
+
+/* GCC would unroll a short loop before it tries to vectorise it, and then fail to. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define ROLLED _Pragma("GCC unroll 8")
+#else
+#define ROLLED
+#endif
+
+#if defined(__GNUC__) || defined(__clang__)
+#define PREFETCH(address) __builtin_prefetch((const void *)(address), 0, 2)
+#else
+#define PREFETCH(address) ((void)(address))
 #endif
 
 #define KERNEL(name) name##_scalar
@@ -39,11 +53,12 @@ static inline int lowest_bit(uint64_t bits) {
 #define MIN(x, y) ((x) < (y) ? (x) : (y))
 #define ABS(x) fabs(x)
 #define LESS(x, y) ((x) < (y))
+#define EQUAL(x, y) ((x) == (y))
+#define LEAST(x) (x)
 #define NONE 0
 #define OR_NAN(mask, x) ((mask) | ((x) != (x)))
 #define BITS(mask) (mask)
 #define WHERE(mask, x, y) ((mask) ? (x) : (y))
-#define ONE_WHERE(mask) ((double)(mask))
 #include "kernel_loops.h"
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
@@ -68,11 +83,16 @@ static inline int lowest_bit(uint64_t bits) {
 #define MIN _mm256_min_pd
 #define ABS(x) _mm256_andnot_pd(SPLAT(-0.0), x)
 #define LESS(x, y) _mm256_cmp_pd(x, y, _CMP_LT_OQ)
+#define EQUAL(x, y) _mm256_cmp_pd(x, y, _CMP_EQ_OQ)
+#define LEAST least_avx2
 #define NONE _mm256_setzero_pd()
 #define OR_NAN(mask, x) _mm256_or_pd(mask, _mm256_cmp_pd(x, x, _CMP_UNORD_Q))
 #define BITS _mm256_movemask_pd
 #define WHERE(mask, x, y) _mm256_blendv_pd(y, x, mask)
-#define ONE_WHERE(mask) _mm256_and_pd(mask, SPLAT(1.0))
+TARGET static inline double least_avx2(__m256d x) {
+    const __m128d half = _mm_min_pd(_mm256_castpd256_pd128(x), _mm256_extractf128_pd(x, 1));
+    return _mm_cvtsd_f64(_mm_min_sd(half, _mm_unpackhi_pd(half, half)));
+}
 #include "kernel_loops.h"
 
 #if defined(_MSC_VER)
@@ -120,11 +140,12 @@ static const Kernels *vector_kernels(void) {
 #define MIN(x, y) WHERE(LESS(x, y), x, y) /* vminq_f64 orders the two zeros; x86 does not */
 #define ABS vabsq_f64
 #define LESS vcltq_f64
+#define EQUAL vceqq_f64
+#define LEAST vminvq_f64
 #define NONE vdupq_n_u64(0)
 #define OR_NAN(mask, x) vornq_u64(mask, vceqq_f64(x, x))
 #define BITS(mask) ((int)((vgetq_lane_u64(mask, 0) & 1) | (vgetq_lane_u64(mask, 1) & 2)))
 #define WHERE vbslq_f64
-#define ONE_WHERE(mask) WHERE(mask, SPLAT(1.0), SPLAT(0.0))
 #include "kernel_loops.h"
 
 static const Kernels *vector_kernels(void) { return &kernels_neon; }

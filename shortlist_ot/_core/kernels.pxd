@@ -15,11 +15,13 @@ cdef extern from "kernel_table.h" nogil:
         double lane_minima(const double* c, const double* v, int n, double* lanes) noexcept nogil
 
         # Writes the first `room` indices in [begin, end) with c[j] - v[j] < bound; returns how many.
+        # The row is in cache by now, so meanwhile it fetches the memory `ahead` bytes on: the next row.
         int collect(
-            const double* c, const double* v, int begin, int end, double bound, int* out, int room
+            const double* c, const double* v, int begin, int end, double bound, int* out, int room,
+            Py_ssize_t ahead
         ) noexcept nogil
 
-        # The stable ascending order of x[:n]. x must have RANKED readable values.
+        # The stable ascending order of x[:n], for n up to RANKED.
         void rank(const double* x, int n, int* order) noexcept nogil
 
         # v[j] = min(v[j], c[j] - u). Returns whether any difference is NaN.
@@ -38,6 +40,13 @@ cdef extern from "kernel_table.h" nogil:
             const double** x, int rows, const double* tiles, int n, int d, int metric, double cutoff,
             double* out, Py_ssize_t pitch
         ) noexcept nogil
+
+        # The next two take rows of whole tiles, and pass over a NaN.
+        # The first row with the least c[i][j] - v[j] - u[i], or -1 if none is below `limit`.
+        int best_row(const double** c, const double* u, int rows, const double* v, int n, double limit) noexcept nogil
+
+        # The first j with the least c[j] - v[j], or -1 if that is +inf.
+        int lowest_place(const double* c, const double* v, int n) noexcept nogil
 
 
 cdef const Kernels* active

@@ -6,7 +6,9 @@ from libc.math cimport INFINITY, fabs
 from .basis cimport node_potential, origin_potential
 from .common cimport CHECKED, pow2, reals
 from .costs cimport Row
+from .crew cimport Job, is_mine
 from .problem cimport Problem
+from .scanner cimport Scanner, first_place
 from .shortlists cimport Shortlists
 from .tuning cimport LONGLIST_RANK, LONGLIST_ROOM, LONGLISTS_FROM
 from .working cimport can_search
@@ -20,7 +22,7 @@ cdef int ROOM = 4 if CHECKED else LONGLIST_ROOM
 
 
 @cython.final
-cdef class Longlists:
+cdef class Longlists(Job):
     def __cinit__(self, Problem problem):
         self.problem, self.lists = problem, Shortlists()
 
@@ -28,7 +30,7 @@ cdef class Longlists:
         """Forget all lists, and take v and a u of zero for the snapshot."""
         cdef int k, m = self.problem.m, n = self.problem.n
         self.kept = n * self.problem.cost.source.filled >= FROM or self.problem.cost.source.searchable
-        self.aimed = False
+        self.snapshots, self.all_rows = self.snapshots + 1, True
         if not self.kept:
             return 0
         if m + n > self.capacity:
@@ -52,7 +54,7 @@ cdef class Longlists:
             if now > -INFINITY:
                 rise, size = max(rise, now - self.snapshot[k]), max(size, fabs(self.snapshot[k]))
             self.snapshot[k] = now
-        self.aimed = False
+        self.snapshots, self.all_rows = self.snapshots + 1, False
         rise += SAFETY * size + self.problem.basis.tolerance
         for k in range(self.problem.m):
             now = origin_potential(self.problem.basis, k)
@@ -60,34 +62,48 @@ cdef class Longlists:
             self.snapshot[n + k] = now
         return 0
 
-    cdef int read(self, int i, double needed, Row* row) except -1 nogil:
-        """Give origin i's longlist if its margin is above `needed`, and return whether it is."""
-        if not (self.kept and self.margin[i] > needed):
-            return False
-        view(self.lists, i, row)
-        return True
-
-    cdef int renew(self, int i, const double* v, double limit, bint current, int first, Row* row) except -1 nogil:
-        """Give origin i's new longlist, which has its lowest price if that is below `limit`.
-
-        `current` says that v is the snapshot's.
-        """
-        cdef double bound
+    cdef int renew(self, int top, int end, const double* v, bint current) except -1 nogil:
+        """Rescan those of these rows whose margin is used up. `current` says that v is the snapshot's."""
+        cdef int i, stale = 0
         if not self.kept:
-            return self.problem.cost.read(i, row)
-        if can_search(self.problem.cost):
-            if not self.aimed:
-                self.problem.cost.source.aim(&self.snapshot[0], self.problem.budget)
-            bound = self.problem.cost.source.search(i, limit, RANK, row, self.problem.budget)
-            self.lists.copy(i, row.column, row.cost, row.count)
-            self.aimed = current = True
-        else:
-            self.lists.fill(i, self.problem.scanner, self.problem.scanner.survey(i, v, RANK, ROOM, first))
-            bound = self.problem.scanner.bound
-        bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
-        self.margin[i] = bound - self.snapshot[self.problem.n + i] if current else -INFINITY
-        view(self.lists, i, row)
+            return 0
+        for i in range(top, end):
+            stale += not self.margin[i] > 0
+        self.top, self.end, self.v, self.current = top, end, v, current
+        return self.problem.share(self, stale)
+
+    cdef int work(self, Scanner scanner, int part, int parts) except -1 nogil:
+        cdef int i
+        for i in range(self.top, self.end):
+            if is_mine(i, part, parts) and not self.margin[i] > 0:
+                self._renew_row(i, scanner)
         return 0
+
+    cdef int _renew_row(self, int i, Scanner scanner) except -1 nogil:
+        cdef double bound, u = self.snapshot[self.problem.n + i]
+        cdef bint current = self.current
+        cdef Row row
+        if can_search(scanner.working):
+            if scanner.working.source.aimed_at != self.snapshots:
+                scanner.working.source.aim(&self.snapshot[0], scanner.budget)
+                scanner.working.source.aimed_at = self.snapshots
+            bound = scanner.working.source.search(i, INFINITY if self.all_rows else u, RANK, &row, scanner.budget)
+            self.lists.copy(i, row.column, row.cost, row.count)
+            current = True
+        else:
+            self.lists.fill(i, scanner, scanner.survey(i, self.v, RANK, ROOM, first_place(i, self.problem.n)))
+            bound = scanner.bound
+        bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
+        self.margin[i] = bound - u if current else -INFINITY
+        return 0
+
+    cdef int read(self, int i, Row* row) except -1 nogil:
+        """After renew(), pairs of origin i among which is its best candidate, if it has any."""
+        return view(self.lists, i, row) if self.kept else self.problem.cost.read(i, row)
+
+    cdef int read_doubtful(self, int i, double doubt, Row* row) except -1 nogil:
+        """Pairs of origin i that include all whose relative cost is below `doubt`."""
+        return view(self.lists, i, row) if self.kept and self.margin[i] > doubt else self.problem.cost.read(i, row)
 
     cdef int reprice(self, double moved) except -1 nogil:
         cdef int node

@@ -11,6 +11,7 @@ cdef struct Weights:
     const int* index          # the row or column of each mass, ascending; NULL if all have one
     int count
     double total, total_low   # the sum, in two doubles
+    double minimum
     bint whole                # all are whole numbers
 
 

@@ -26,17 +26,17 @@ cdef int SHORT_ROW = 100
 
 
 cdef Weights add_up(const double* mass, const int* index, int count) noexcept nogil:
-    cdef double high = 0, low = 0, total, part, two_52 = pow2(52)
+    cdef double high = 0, low = 0, total, part, two_52 = pow2(52), minimum = INFINITY
     cdef bint whole = True
     cdef int k
     for k in range(count):
         total = high + mass[k]
         part = total - high
         low += (high - (total - part)) + (mass[k] - part)
-        high = total
+        high, minimum = total, min(minimum, mass[k])
         whole &= mass[k] >= two_52 or (mass[k] + two_52) - two_52 == mass[k]
     total = high + low
-    return Weights(mass, index, count, total, low - (total - high), whole)
+    return Weights(mass, index, count, total, low - (total - high), minimum, whole)
 
 
 @cython.final

@@ -13,7 +13,7 @@ cdef class Method:
 
     cdef void release(self) noexcept:
         """Let go of the caller's data."""
-        self.problem.cost.source = self.problem.sampled = self.warm = None
+        self.problem.cost.source = self.problem.sampled = self.problem.helper = self.warm = None
 
     cdef bint transposes(self, int m, int n) noexcept nogil:
         """Whether to solve a problem of this shape with origins and destinations swapped."""

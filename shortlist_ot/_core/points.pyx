@@ -9,9 +9,9 @@ from .budget cimport Budget
 from .buffered cimport BufferedCost
 from .common cimport CHECKED, reals
 from .costs cimport Cost, Row, source_column
-from .kdtree cimport MOST_DIMENSIONS, MOST_WANTED, KdTree, spatial_order, tile
+from .kdtree cimport MOST_DIMENSIONS, KdTree, spatial_order, tile
 from .kernels cimport CITYBLOCK, EUCLIDEAN, ROWS_AT_ONCE
-from .tuning cimport TREE_FROM
+from .tuning cimport TREE_FROM, TREE_WANTED
 
 METRICS = ("sqeuclidean", "euclidean", "cityblock")
 
@@ -42,6 +42,7 @@ cdef class PointCost(BufferedCost):
             self.row_order, self.column_order = &self.x_order[0], &self.y_order[0]
         self.metric, self.cutoff, self.unit, self.quantum = metric, cutoff, unit, quantum
         self.batch, self.effort, self.tree = ROWS_AT_ONCE, 1 + self.d // 8, KdTree(self.d, metric, cutoff)
+        self.search_effort, self.either_way = 2000 * self.d, True
         self.stratified = self.d <= MOST_DIMENSIONS
         return 0
 
@@ -51,8 +52,7 @@ cdef class PointCost(BufferedCost):
         return twin
 
     cdef int transpose(self) except -1 nogil:
-        with gil:
-            self.x, self.y, self.x_order, self.y_order = self.y, self.x, self.y_order, self.x_order
+        self.x, self.y, self.x_order, self.y_order = self.y, self.x, self.y_order, self.x_order
         return Cost.transpose(self)
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
@@ -92,4 +92,4 @@ cdef class PointCost(BufferedCost):
         return self.tree.aim(v, budget)
 
     cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
-        return self.tree.search(&self.x[self.rows[i], 0], min(wanted, <int>MOST_WANTED), 2654435761u * <unsigned>i, row, budget)
+        return self.tree.search(&self.x[self.rows[i], 0], min(wanted, <int>TREE_WANTED), 2654435761u * <unsigned>i, row, budget)

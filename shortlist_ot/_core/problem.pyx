@@ -5,10 +5,12 @@ from libc.math cimport INFINITY
 
 from .basis cimport Basis
 from .budget cimport Budget, spend, spend_pivot
-from .common cimport indices, reals
+from .common cimport CHECKED, indices, reals
 from .costs cimport Cost
+from .crew cimport Job
 from .forest cimport Forest
 from .scanner cimport Scanner
+from .tuning cimport CHUNK_WORK, CHUNKS_AT_LEAST, SHARED_FROM
 from .working cimport WorkingCost
 
 
@@ -51,7 +53,20 @@ cdef class Problem:
 
     cdef int pivot(self, int i, int j, double cost) except -1 nogil:
         spend_pivot(self.budget)
-        return spend(self.budget, 64 + 4 * <long long>self.basis.pivot(i, j, cost))
+        cdef int work = self.basis.pivot(i, j, cost)
+        spend(self.budget, work)
+        return work
+
+    cdef int rows_per_chunk(self) noexcept nogil:
+        """How many rows a pass reads under the same potentials. It is the same for any number of threads."""
+        cdef double rows = min(CHUNK_WORK / self.row_work(), <double>self.cost.source.m / CHUNKS_AT_LEAST)
+        return 32 * (1 + <int>(rows / 32))
+
+    cdef int share(self, Job job, int rows) except -1 nogil:
+        """Do a job that reads so many rows, with the helpers if it is worth waking them."""
+        if self.helper is None or (rows * self.row_work() < SHARED_FROM and not CHECKED):
+            return job.work(self.scanner, 0, 1)
+        return self.helper.share(job, self.scanner)
 
     cdef int zero_potentials(self, double* v) except -1 nogil:
         """Potentials under which a price is a cost, and destinations without mass are never picked."""
@@ -59,3 +74,9 @@ cdef class Problem:
         for j in range(self.n):
             v[j] = 0 if self.mass[j] > 0 else -INFINITY
         return 0
+
+    cdef double row_work(self) noexcept nogil:
+        """Roughly the nanoseconds that finding a row's best pairs takes."""
+        if self.cost.source.searchable:
+            return self.cost.source.search_effort
+        return 1 + self.cost.source.n * self.cost.source.filled * self.cost.source.effort

@@ -21,7 +21,8 @@ cdef class Proof:
     cdef double[::1] arc_cost, zeros
     cdef int capacity
 
-    cdef int compute(self) except -1 nogil
+    cdef int compute(self, double reached) except -1 nogil
     cdef int row_holds(self, int i, Row* row) except -1 nogil
+    cdef int whole_row_holds(self, int i) except -1 nogil
     cdef int rebase(self) except -1 nogil
     cdef int anchor(self) except -1 nogil

@@ -25,8 +25,8 @@ cdef class Proof:
         self.problem, self.basis, self.cost = problem, problem.basis, problem.cost
         self.scanner, self.potentials = problem.scanner, Exact()
 
-    cdef int compute(self) except -1 nogil:
-        """Solve u + v = c along the tree."""
+    cdef int compute(self, double reached) except -1 nogil:
+        """Solve u + v = c along the tree, after pivots have left no relative cost below -reached."""
         cdef int n = self.basis.n, root = self.basis.root, count = self.basis.list_nodes()
         cdef int k, digit, node, above
         cdef double finest = INFINITY, largest = 0, part
@@ -52,7 +52,7 @@ cdef class Proof:
                         finest = finer(finest, self.cost.offsets.table[digit * self.cost.offsets.count + node])
             finest = finer(finest, self.arc_cost[node])
         part = min(finest, self.cost.source.quantum * self.cost.scale)
-        self.beyond_doubt = not self.cost.rebased and 2 * self.doubt < part
+        self.beyond_doubt = not self.cost.rebased and 2 * max(self.doubt, reached) < part
         self.potentials.clear(root + 1, 2 * (largest + self.basis.reach), finest if finest < INFINITY else 1)
 
         for k in range(count):
@@ -74,9 +74,7 @@ cdef class Proof:
         cdef double cost, limit = origin_potential(self.basis, i) + self.doubt
         cdef int count = self.scanner.best_of(row, &self.basis.potential[0], limit, MOST_DOUBTS, 0)
         if count == MOST_DOUBTS:
-            self.cost.read_less(self.potentials, i, row)
-            self.scanner.best_of(row, &self.zeros[0], -INFINITY, 1, 0)
-            return self.scanner.minimum >= 0
+            return self.whole_row_holds(i)
         for k in range(count):
             j = self.scanner.column[k]
             if self.basis.parent[origin] != j and self.basis.parent[j] != origin:
@@ -84,6 +82,12 @@ cdef class Proof:
                 if self.cost.less(self.potentials, i, j, cost) < 0:
                     return False
         return True
+
+    cdef int whole_row_holds(self, int i) except -1 nogil:
+        cdef Row row
+        self.cost.read_less(self.potentials, i, &row)
+        self.scanner.best_of(&row, &self.zeros[0], -INFINITY, 1, 0)
+        return self.scanner.minimum >= 0
 
     cdef int rebase(self) except -1 nogil:
         """Make the working cost the relative cost under the computed potentials."""

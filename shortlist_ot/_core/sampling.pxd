@@ -1,7 +1,23 @@
+cimport cython
+
 from .problem cimport Problem
 
 
-cdef int lists_collide(Problem problem, const double* v) except -1 nogil
-cdef int pose_sample(Problem whole, Problem sample) except -1 nogil
-cdef int extend_potentials(Problem sample, Problem whole, double* v) except -1 nogil
+@cython.final
+cdef class Sampler:
+    cdef Problem whole
+    cdef int[::1] order           # the destinations and then the origins, with alike ones side by side
+    cdef double[::1] coordinates
+    cdef int capacity
+
+    cdef int arrange(self) except -1 nogil
+    cdef int would_help(self, const double* v) except -1 nogil
+    cdef int pose(self, Problem sample) except -1 nogil
+    cdef int extend(self, Problem sample, double* v) except -1 nogil
+
+    cdef int _arrange_side(self, int first, int count) except -1 nogil
+    cdef int _draw(self, int first, int count, int draws, double unit, Problem sample, int node) except -1 nogil
+    cdef int _merge(self, int first, int count, Problem sample, int node) except -1 nogil
+
+
 cdef int tame(Problem problem, double* v) except -1 nogil

@@ -1,126 +1,173 @@
-"""Estimates the potentials from a smaller problem, made of some of the rows and columns."""
+"""Estimates the potentials from a smaller problem: some of the rows and columns, or a coarser grid."""
 
+cimport cython
 from cpython.object cimport PyObject, PyTypeObject
-from libc.math cimport INFINITY, fabs, floor, sqrt
+from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
 
 from .basis cimport origin_potential
-from .common cimport pow2
+from .budget cimport spend
+from .common cimport CHECKED, indices, pow2, reals
 from .grid cimport GridCost
+from .kdtree cimport spatial_order
 from .problem cimport Problem
+from .scanner cimport first_place
 from .transforms cimport column_minima
-from .tuning cimport PROBE_COLLISIONS, PROBE_LENGTH, SAMPLE_PERCENT
+from .tuning cimport ARRANGE_FROM, LANDMARKS, PROBE_COLLISIONS, PROBE_LENGTH, PROBE_SHARED_PERCENT, SAMPLE_PERCENT
 
 cdef extern from "Python.h":
     PyTypeObject* Py_TYPE(PyObject*) nogil
 
 cdef PyTypeObject* GRID = <PyTypeObject*>GridCost
+cdef int ARRANGED_FROM = 8 if CHECKED else ARRANGE_FROM
 
 
-cdef int lists_collide(Problem problem, const double* v) except -1 nogil:
-    """Whether a few origins' best destinations are mostly the same, so that most would be in no list."""
-    cdef int n = problem.n, rows = 8 + <int>sqrt(n) // 2, row, k, count
-    cdef double entries = 0, collisions = 0
-    for k in range(n):
-        problem.marks[k] = 0
-    for row in range(rows):
-        count = problem.scanner.best(
-            <int>(0.618034 * row % 1 * problem.m), v, INFINITY, PROBE_LENGTH, <int>(<double>row / rows * n)
-        )
-        entries += count
-        for k in range(count):
-            collisions += problem.marks[problem.scanner.column[k]]
-            problem.marks[problem.scanner.column[k]] += 1
-    return collisions > PROBE_COLLISIONS * entries * entries / (2 * n)
+@cython.final
+cdef class Sampler:
+    def __cinit__(self, Problem whole):
+        self.whole = whole
 
+    cdef int arrange(self) except -1 nogil:
+        """Order each side, so that even steps along the order make a sample with little error."""
+        cdef int node, m = self.whole.m, n = self.whole.n
+        if m + n > self.capacity:
+            with gil:
+                self.order, self.coordinates = indices(m + n), reals(LANDMARKS * <Py_ssize_t>(m + n))
+            self.capacity = m + n
+        for node in range(m + n):
+            self.order[node] = node
+        if m >= ARRANGED_FROM and not self.whole.cost.source.either_way:  # points come in order
+            self._arrange_side(0, n)
+            self._arrange_side(n, m)
+        return 0
 
-cdef int pose_sample(Problem whole, Problem sample) except -1 nogil:
-    """Draw origins and destinations by mass, or on a grid merge neighbouring cells."""
-    cdef int rows = <int>(0.01 * SAMPLE_PERCENT * whole.m), n
-    # Destinations that are few beside the origins are all kept.
-    cdef int columns = min(whole.n, max(<int>(0.01 * SAMPLE_PERCENT * whole.n), rows // 2))
-    if sample.sampled is not whole.cost.source:
-        with gil:
-            sample.cost.source = (<GridCost>whole.cost.source).coarser() if on_grid(whole) else whole.cost.source.twin()
-            sample.sampled = whole.cost.source
-    sample.cost.scale = whole.cost.scale
-    if on_grid(whole):
-        sample.reserve(2 * sample.cost.source.width)
-        n = merge(whole, 0, whole.n, sample, 0)
-        return sample.pose(merge(whole, whole.n, whole.m, sample, n) - n, n)
-    sample.reserve(rows + whole.n)  # its rows are read at full width by extend_potentials()
-    n = draw(whole, 0, whole.n, columns, rows, sample, 0)
-    return sample.pose(draw(whole, whole.n, whole.m, rows, columns, sample, n) - n, n)
+    cdef int _arrange_side(self, int first, int count) except -1 nogil:
+        """A matrix has no positions, but the costs to a few landmarks on the other side serve as coordinates."""
+        cdef int k, node, n = self.whole.n, others = self.whole.m + n - count
+        cdef double* point
+        cdef double mean
+        for node in range(first, first + count):
+            point, mean = &self.coordinates[LANDMARKS * <Py_ssize_t>node], 0
+            for k in range(LANDMARKS):
+                if node < n:
+                    point[k] = self.whole.cost.at(first_place(k + 1, others), node)
+                else:
+                    point[k] = self.whole.cost.at(node - n, first_place(k + 1, others))
+                point[k] = point[k] if fabs(point[k]) < pow2(1000) else 0
+                mean += point[k]
+            for k in range(LANDMARKS):
+                point[k] -= mean / LANDMARKS
+            spend(self.whole.budget, 20 * LANDMARKS)
+        return spatial_order(&self.coordinates[0], LANDMARKS, &self.order[first], count, self.whole.budget)
+
+    cdef int would_help(self, const double* v) except -1 nogil:
+        """Judge by a few origins' best destinations, after arrange().
+
+        If they are mostly the same ones, the cheapest destinations are the wrong ones. If neighbours in the
+        order share theirs, the problem has few dimensions and a sample is very like it.
+        """
+        cdef int m = self.whole.m, n = self.whole.n, rows = 8 + <int>sqrt(n) // 2, row, place, k, count
+        cdef int* listed = &self.whole.marks[0]
+        cdef int* column = &self.whole.scanner.column[0]
+        cdef double* listed_by = &self.whole.scratch[0]
+        cdef double entries = 0, collisions = 0, shared = 0
+        for k in range(n):
+            listed[k], listed_by[k] = 0, -1
+        for row in range(rows):
+            place = n + (first_place(row, m - 1) & ~1)
+            count = self.whole.scanner.best(self.order[place] - n, v, INFINITY, PROBE_LENGTH, first_place(2 * row, n))
+            entries += count
+            for k in range(count):
+                collisions += listed[column[k]]
+                listed[column[k]], listed_by[column[k]] = listed[column[k]] + 1, row
+            if m >= ARRANGED_FROM:
+                count = self.whole.scanner.best(self.order[place + 1] - n, v, INFINITY, PROBE_LENGTH, first_place(2 * row + 1, n))
+                for k in range(count):
+                    shared += listed_by[column[k]] == row
+        return collisions > PROBE_COLLISIONS * entries * entries / (2 * n) or shared > 0.01 * PROBE_SHARED_PERCENT * entries
+
+    cdef int pose(self, Problem sample) except -1 nogil:
+        """After arrange(), draw origins and destinations by mass; or on a grid, merge neighbouring cells."""
+        cdef int m = self.whole.m, n = self.whole.n, rows = <int>(0.01 * SAMPLE_PERCENT * m), nodes
+        # Destinations that are few beside the origins are all kept.
+        cdef int columns = min(n, max(<int>(0.01 * SAMPLE_PERCENT * n), rows // 2))
+        if sample.sampled is not self.whole.cost.source or sample.helper is not self.whole.helper:
+            with gil:
+                sample.sampled, sample.helper = self.whole.cost.source, self.whole.helper
+                sample.cost.source = (<GridCost>sample.sampled).coarser() if on_grid(self.whole) else sample.sampled.twin()
+        sample.cost.scale = self.whole.cost.scale
+        if on_grid(self.whole):
+            sample.reserve(2 * sample.cost.source.width)
+            nodes = self._merge(0, n, sample, 0)
+            return sample.pose(self._merge(n, m, sample, nodes) - nodes, nodes)
+        sample.reserve(rows + n)  # extend() reads its rows at full width
+        nodes = self._draw(0, n, columns, rows, sample, 0)
+        return sample.pose(self._draw(n, m, rows, columns, sample, nodes) - nodes, nodes)
+
+    cdef int _draw(self, int first, int count, int draws, double unit, Problem sample, int node) except -1 nogil:
+        """Take a node at every equal step of the running mass, with `unit` of mass for each draw.
+
+        Returns the sample's next free node.
+        """
+        cdef int k
+        cdef double seen = 0, taken = 0, step = self.whole.total / draws
+        cdef double* share = &self.whole.scratch[0]
+        for k in range(first, first + count):
+            share[self.order[k]] = self.whole.mass[self.order[k]] / step
+            if draws < count:
+                seen += share[self.order[k]]
+                share[self.order[k]] = min(<int>(seen + 0.5), draws) - taken
+                taken += share[self.order[k]]
+        for k in range(first, first + count):
+            if share[k] > 0:
+                sample.index[node], sample.mass[node] = self.whole.index[k], share[k] * unit
+                node += 1
+        return node
+
+    cdef int _merge(self, int first, int count, Problem sample, int node) except -1 nogil:
+        """Add one side's masses up in the cells of the coarser grid. Returns the sample's next free node."""
+        cdef int k, cells = sample.cost.source.width
+        for k in range(cells):
+            sample.scratch[k] = 0
+        for k in range(first, first + count):
+            sample.scratch[(<GridCost>self.whole.cost.source).merged(self.whole.index[k])] += self.whole.mass[k]
+        for k in range(cells):
+            if sample.scratch[k] > 0:
+                sample.index[node], sample.mass[node] = k, sample.scratch[k]
+                node += 1
+        return node
+
+    cdef int extend(self, Problem sample, double* v) except -1 nogil:
+        """Give every destination the largest potential that the solved sample's origins allow.
+
+        On a grid that is done for the coarse cells, and interpolated.
+        """
+        cdef double* u = &sample.forest.price[0]
+        cdef int k
+        for k in range(sample.m):
+            u[k] = origin_potential(sample.basis, k)
+        if not on_grid(self.whole):
+            return column_minima(sample, u, &self.whole.index[0], self.whole.n, v)
+        for k in range(sample.cost.source.width):
+            sample.marks[k] = k
+        column_minima(sample, u, &sample.marks[0], sample.cost.source.width, &sample.scratch[0])
+        for k in range(self.whole.n):
+            v[k] = (<GridCost>self.whole.cost.source).interpolate(self.whole.index[k], &sample.scratch[0])
+        return 0
 
 
 cdef inline bint on_grid(Problem problem) noexcept nogil:
     return Py_TYPE(<PyObject*>problem.cost.source) == GRID
 
 
-cdef int merge(Problem whole, int first, int count, Problem sample, int node) except -1 nogil:
-    """Add one side's masses up in the cells of the coarser grid. Returns the sample's next free node."""
-    cdef int k, cells = sample.cost.source.width
-    for k in range(cells):
-        sample.scratch[k] = 0
-    for k in range(first, first + count):
-        sample.scratch[(<GridCost>whole.cost.source).merged(whole.index[k])] += whole.mass[k]
-    for k in range(cells):
-        if sample.scratch[k] > 0:
-            sample.index[node], sample.mass[node] = k, sample.scratch[k]
-            node += 1
-    return node
-
-
-cdef int draw(
-    Problem whole, int first, int count, int draws, double unit, Problem sample, int node
-) except -1 nogil:
-    """Take a node at every equal step of the running mass, with `unit` of mass for each draw.
-
-    Even steps keep the sample's error low wherever neighbouring indices are alike, as in images.
-    Returns the sample's next free node.
-    """
-    cdef int k
-    cdef double seen = 0, taken = 0, share, step = whole.total / draws
-    for k in range(first, first + count):
-        share = whole.mass[k] / step
-        if draws < count:
-            seen += share
-            share = min(<int>(seen + 0.5), draws) - taken
-            taken += share
-        if share > 0:
-            sample.index[node], sample.mass[node] = whole.index[k], share * unit
-            node += 1
-    return node
-
-
-cdef int extend_potentials(Problem sample, Problem whole, double* v) except -1 nogil:
-    """Give every destination the largest potential that the sample's origins allow.
-
-    On a grid that is done for the coarse cells, and interpolated.
-    """
-    cdef double* u = &sample.forest.price[0]
-    cdef int k
-    for k in range(sample.m):
-        u[k] = origin_potential(sample.basis, k)
-    if on_grid(whole):
-        for k in range(sample.cost.source.width):
-            sample.marks[k] = k
-        column_minima(sample, u, &sample.marks[0], sample.cost.source.width, &sample.scratch[0])
-        for k in range(whole.n):
-            v[k] = (<GridCost>whole.cost.source).interpolate(whole.index[k], &sample.scratch[0])
-    else:
-        column_minima(sample, u, &whole.index[0], whole.n, v)
-    return tame(whole, v)
-
-
 cdef int tame(Problem problem, double* v) except -1 nogil:
-    """Make any estimate one that scans can use. On a quantum of the costs, it keeps the proof free."""
-    cdef double step = problem.cost.source.quantum * problem.cost.scale / 16
-    cdef int j
+    """Make any estimate one that scans can use. It keeps 32 bits, which keeps the proof short or free."""
+    cdef double largest = 0
+    cdef int j, exponent
     for j in range(problem.n):
-        if not problem.mass[j] > 0:
-            v[j] = -INFINITY
-        elif not fabs(v[j]) < pow2(950):
-            v[j] = 0
-        elif step > 0:
-            v[j] = step * floor(v[j] / step + 0.5)
+        v[j] = v[j] if problem.mass[j] > 0 and fabs(v[j]) < pow2(950) else 0
+        largest = max(largest, fabs(v[j]))
+    frexp(largest, &exponent)
+    cdef double rounder = ldexp(1.5, exponent + 20)
+    for j in range(problem.n):
+        v[j] = (v[j] + rounder) - rounder if problem.mass[j] > 0 else -INFINITY
     return 0

@@ -33,3 +33,8 @@ cdef class Scanner:
     cdef const double* _align(self, Row* row, const double* v) noexcept nogil
     cdef int _deal(self, Row* row, const double* v, int parts) except -1 nogil
     cdef int _collect(self, Row* row, const double* v, int first, double bound, int* out, int room) noexcept nogil
+
+
+cdef inline int first_place(int i, int count) noexcept nogil:
+    """Where origin i begins among tied pairs, so that origins with equal costs get different lists."""
+    return <int>((<unsigned long long>(2654435769u * <unsigned>i) * count) >> 32)

@@ -25,7 +25,6 @@ cdef class Scanner:
         self.column, self.cost, self.price = indices(room), reals(room), reals(room)
         self.places, self.order, self.spare = indices(room), indices(room), indices(room)
         self.keys, self.gathered = reals(room), reals(nodes)
-        self.keys[:] = 0  # rank() loads values that it does not use
         return 0
 
     cdef int best(self, int i, const double* v, double limit, int wanted, int first) except -1 nogil:
@@ -65,7 +64,7 @@ cdef class Scanner:
         cdef Row row
         cdef int place = 0
         self.working.read(i, &row)
-        if not kernels.active.collect(row.cost, self._align(&row, v), begin, row.count, limit, &place, 1):
+        if not kernels.active.collect(row.cost, self._align(&row, v), begin, row.count, limit, &place, 1, 0):
             return spend_cells(self.budget, row.count - begin)
         self.column[0], self.cost[0] = column_of(&row, place), row.cost[place]
         spend_cells(self.budget, place + 1 - begin)
@@ -154,5 +153,6 @@ cdef class Scanner:
         return parts * LANES
 
     cdef int _collect(self, Row* row, const double* v, int first, double bound, int* out, int room) noexcept nogil:
-        cdef int count = kernels.active.collect(row.cost, v, first, row.count, bound, out, room)
-        return count + kernels.active.collect(row.cost, v, 0, first, bound, out + count, room - count)
+        cdef Py_ssize_t ahead = row.count * sizeof(double) * (row.count > 256)
+        cdef int count = kernels.active.collect(row.cost, v, first, row.count, bound, out, room, ahead)
+        return count + kernels.active.collect(row.cost, v, 0, first, bound, out + count, room - count, ahead)

@@ -25,6 +25,9 @@ cdef class Shortlists:
     cdef int reprice(self, WorkingCost cost, Budget budget) except -1 nogil
 
 
+cdef int coprime_step(int m) noexcept nogil
+
+
 cdef inline int set_length(Shortlists lists, int slot, int length) except -1 nogil:
     lists.length[slot] = length
     while length & 3:

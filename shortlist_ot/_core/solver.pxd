@@ -20,6 +20,7 @@ cdef class Solver:
     cdef Proof proof
     cdef Method method
     cdef bint started         # the basis is of this problem
+    cdef double reached       # the tolerance at which the last descent ended
     cdef double rounding      # the share of the mass that may stay unplaced in a feasible problem
 
     cdef int start(self, Weights a, Weights b) except -1 nogil

@@ -61,7 +61,7 @@ cdef class Solver:
         for _round in range(MOST_ROUNDS):
             if not self._place_all_mass():
                 continue
-            self.proof.compute()
+            self.proof.compute(self.reached)
             if not (self.proof.beyond_doubt or self.method.proves(self.proof)):
                 self.proof.rebase()
                 self.method.reprice(self.proof.doubt)
@@ -109,11 +109,12 @@ cdef class Solver:
 
     cdef int _descend(self) except -1 nogil:
         """Pivots loosen the tolerance, and a huge arc may have left since: end on fresh potentials."""
-        cdef double tolerance = INFINITY
-        while self.basis.tolerance < STALE * tolerance:
+        self.reached = INFINITY
+        while self.basis.tolerance < STALE * self.reached:
             self.method.descend()
-            tolerance = self.basis.tolerance
-            self.basis.refresh()
+            self.reached = self.basis.tolerance
+            if self.basis.drift:
+                self.basis.refresh()
         return 0
 
     cdef double _cheapest_relief(self) except? -1 nogil:

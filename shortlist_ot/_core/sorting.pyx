@@ -8,7 +8,7 @@ from .kernels cimport RANKED
 
 
 cdef int argsort(const double* keys, Py_ssize_t count, int* order, int* spare, Budget budget) except -1 nogil:
-    """Order keys[:count], which must have RANKED readable values beyond. `spare` is as long as `order`."""
+    """Order keys[:count]. `spare` is as long as `order`."""
     cdef Py_ssize_t half = count // 2, left = 0, right = half, k
     cdef bint from_right
     if count <= RANKED:

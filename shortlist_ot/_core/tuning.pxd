@@ -1,11 +1,22 @@
-# The constants of the default method. They change its speed, never its result's cost.
+# The constants of the default method. They change its speed, never the cost of its result.
+# "Work" is counted in rough nanoseconds, from sizes and not from the clock, so that solves repeat exactly.
 
 cdef enum:
+    # Problems up to this size are priced from a copy of their whole rows, so many rows for each pivot.
+    TABLE_UP_TO = 192      # destinations; a longer row takes more to scan than a list saves
+    TABLE_CELLS = 65_536   # what the second-level cache holds
+    TABLE_BLOCK = 6
+
     # The three list lengths are for a square problem. They shrink by up to half as origins come to
     # outnumber destinations, since each origin then has fewer arcs in the plan.
     FIRST_LENGTH = 12      # enough for a greedy plan to place most of the mass
     ADDED_PER_PASS = 8     # more only repeat the same few destinations
     MOST_LENGTH = 16       # longer lists cost more to price than they save in passes
+    # Under good potentials, a greedy plan that goes further down the lists than this spoils them.
+    SEEDED_DEPTH = 2
+    # An origin with over half the mass of its candidates needs more than a list, and gets them so many at a time.
+    HEAVY_PERCENT = 50
+    HEAVY_BATCH = 24
 
     # Pairs priced for one pivot at 2000 nodes. It grows slowly with the size, as pivots get dearer.
     BLOCK_AT_2000 = 128
@@ -14,6 +25,9 @@ cdef enum:
     LONGLISTS_FROM = 400
     LONGLIST_RANK = 26     # among the 36 lanes, which gives about 46 entries
     LONGLIST_ROOM = 64
+    TREE_FROM = 3000       # destinations in the plane, where a k-d tree overtakes a scan; doubles by dimension
+    TREE_WANTED = 16       # a search's time grows with this, where a scan's does not
+    SEPARABLE_FROM = 200   # cells of a grid, where separable minima overtake a scan
 
     # A pass pivots as it goes once more than one row in this many has a candidate. The potentials are
     # then far off, and every row would otherwise name the same destinations.
@@ -25,19 +39,31 @@ cdef enum:
     RAISES_PER_PASS = 2
     MOST_RAISES = 16       # then the solver works out what is needed, or that nothing will do
 
-    SAMPLE_FROM = 24       # origins; a smaller problem is solved as fast as its sample
-    SAMPLE_ROWS_FROM = 200  # entries in a sparse row; with fewer, the sample loses the pairs that matter
-    SAMPLE_PERCENT = 40    # of the rows and columns; fewer mislead in low dimension
+    SAMPLE_FROM = 200      # origins, and entries in a sparse row; with fewer, a sample is too unlike the problem
+    SAMPLE_PERCENT = 37    # of the rows and columns; fewer mislead in low dimension
     SAMPLE_DONE_ONE_IN = 20  # a sample is solved well enough when this few rows have a candidate
+    ARRANGE_FROM = 300     # origins; a smaller sample gains less from an order than the order costs
+    LANDMARKS = 6          # enough to unfold up to three dimensions
 
-    # The cheapest destinations are the wrong ones if a few rows' lists collide this many times more than
-    # chance has it, or else if the greedy plan leaves this much mass. Like clouds leave about 14%.
+    # A sample is solved if a few rows' lists collide this many times more than chance has it; or if
+    # neighbours share this much of their lists (the plane gives 60%, seven dimensions 17%); or if the
+    # greedy plan leaves this much mass (like clouds leave 14%).
     PROBE_LENGTH = 8
     PROBE_COLLISIONS = 3
+    PROBE_SHARED_PERCENT = 35
     UNPLACED_PERCENT = 20
 
     # An old plan's arc is kept if its relative cost is now within this share of a list's spread.
     WARM_SLACK_PERCENT = 25
 
-    TREE_FROM = 1500       # destinations in the plane, where a k-d tree overtakes a scan; doubles by dimension
-    SEPARABLE_FROM = 200   # cells of a grid, likewise for separable minima
+    # The auction's step starts at half a list's spread, and shrinks eightfold in each phase. The last origins
+    # take the longest, and rescans in low dimension never end, so both are left to the simplex.
+    AUCTION_PHASES = 3
+    AUCTION_LEFT_ONE_IN = 100
+    AUCTION_BIDS = 300     # for each origin
+    AUCTION_RESCAN_WORK = 2000  # for each origin, but at least one rescan
+
+    # Threads meet after each chunk of rows. Larger chunks price with potentials that are more out of date.
+    CHUNK_WORK = 4_000_000
+    CHUNKS_AT_LEAST = 24
+    SHARED_FROM = 100_000  # the work that pays for a meeting

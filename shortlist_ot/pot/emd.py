@@ -8,11 +8,12 @@ import numpy as np
 
 from .._arrays import real_array
 from .._core.outcome import Outcome
+from .._core.plain import solve_plain
 from .._frameworks import framework_of
 from .._geometry import GridCost, PointCost
-from .._results import Results, results_like
+from .._results import results_like
 from .._solve import infeasible, run
-from .._validation import validate, whole_number
+from .._validation import thread_count, validate, whole_number
 from .._warm import from_potentials
 
 RESULT_CODES = {"infeasible": 0, "optimal": 1, "max_pivots": 3}
@@ -51,7 +52,7 @@ def emd(
     center_dual : bool
         Shift the potentials so that ``a @ u == b @ v``.
     numThreads : int or "max"
-        Checked, and otherwise without effect, as in POT.
+        How many threads may read the costs. The result does not depend on it.
     check_marginals : bool
         Refuse sums that differ. Either way, `b` is rescaled to the sum of `a`.
     potentials_init : pair of array_like, optional
@@ -74,10 +75,12 @@ def emd(
     >>> emd([0.5, 0.5], [0.5, 0.5], [[0, 1], [1, 0]]).tolist()
     [[0.5, 0.0], [0.0, 0.5]]
     """
+    if numItermax is potentials_init is None and numThreads == 1 and (plain := solve_plain(a, b, M, center_dual)):
+        return (plain.dense_plan(), _log(plain, plain.cost, plain.u, plain.v)) if log else plain.dense_plan()
     outcome = _solve(a, b, M, numItermax, center_dual, numThreads, check_marginals, potentials_init)
     results = results_like(a, b, M)
     plan = results.plan(outcome, M)
-    return (plan, _log(outcome, results, outcome.cost)) if log else plan
+    return (plan, _log(outcome, outcome.cost, results.reals(outcome.u), results.reals(outcome.v))) if log else plan
 
 
 def emd2(
@@ -117,6 +120,8 @@ def emd2(
     >>> emd2([0.5, 0.5], [0.25, 0.75], [[0, 1], [1, 0]])
     0.25
     """
+    if numItermax is potentials_init is None and numThreads == 1 and (plain := solve_plain(a, b, M, center_dual)):
+        return _cost(plain, a, b, M, log, return_matrix)
     options = numItermax, center_dual, numThreads, check_marginals, potentials_init
     columns = _columns(b, M)
     if columns is None:
@@ -185,11 +190,10 @@ def _solve(
     potentials_init: Any,
     b_name: str = "b",
 ) -> Outcome:
-    if numThreads != 1 and numThreads is not None and str(numThreads).lower() != "max":
-        whole_number('numThreads, unless "max",', numThreads, 1)
+    threads = thread_count("numThreads", numThreads)
     problem = validate(a, b, M, "M", check_marginals, b_name)
     warm = None if potentials_init is None else from_potentials("potentials_init", potentials_init, problem)
-    outcome = run(problem, center_dual, warm, pivot_limit(numItermax))
+    outcome = run(problem, center_dual, warm, pivot_limit(numItermax), None, None, threads)
     if outcome.status == "infeasible":
         warnings.warn(f"{_WARNINGS['infeasible']} ({infeasible(outcome)})", stacklevel=3)
         outcome.u[:] = outcome.v[:] = 0
@@ -205,19 +209,15 @@ def pivot_limit(numItermax: Any) -> int | None:
     return whole_number("numItermax", numItermax, 0) or None
 
 
-def _log(outcome: Outcome, results: Results, cost: Any) -> dict[str, Any]:
-    return {
-        "cost": cost,
-        "u": results.reals(outcome.u),
-        "v": results.reals(outcome.v),
-        "warning": _WARNINGS[outcome.status],
-        "result_code": RESULT_CODES[outcome.status],
-    }
+def _log(outcome: Outcome, cost: Any, u: Any, v: Any) -> dict[str, Any]:
+    status = outcome.status
+    return {"cost": cost, "u": u, "v": v, "warning": _WARNINGS[status], "result_code": RESULT_CODES[status]}
 
 
 def _cost(outcome: Outcome, a: Any, b: Any, M: Any, log: bool, return_matrix: bool) -> Any:
     results = results_like(a, b, M)
     cost = results.cost(outcome, a, b, M)
-    if return_matrix:
-        return [cost, {**_log(outcome, results, cost), "G": results.plan(outcome, M)}]
-    return [cost, _log(outcome, results, cost)] if log else cost
+    if not (log or return_matrix):
+        return cost
+    details = _log(outcome, cost, results.reals(outcome.u), results.reals(outcome.v))
+    return [cost, {**details, "G": results.plan(outcome, M)} if return_matrix else details]

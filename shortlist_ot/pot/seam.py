@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._core.outcome import Outcome
+from .._core.plain import solve_plain
 from .._geometry import PointCost
 from .._solve import run
-from .._validation import validate
+from .._validation import thread_count, validate
 from .._warm import from_potentials
 from .emd import RESULT_CODES, pivot_limit
 
@@ -19,7 +20,7 @@ POT_DEFAULT_LIMIT = 100_000  # read as no limit: callers hit it by accident, and
 
 
 def emd_c(a: Any, b: Any, M: Any, max_iter: int, numThreads: int, alpha_init: Any = None, beta_init: Any = None) -> Any:
-    outcome = _solve(a, b, M, max_iter, alpha_init, beta_init)
+    outcome = _solve(a, b, M, max_iter, alpha_init, beta_init, thread_count("numThreads", numThreads))
     return outcome.dense_plan(), *_rest(outcome)
 
 
@@ -41,13 +42,17 @@ def emd_c_lazy(
 STAND_INS = {"emd_c": emd_c, "emd_c_sparse": emd_c_sparse, "emd_c_lazy": emd_c_lazy}
 
 
-def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any) -> Outcome:
+def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any, threads: int = 1) -> Outcome:
+    if max_iter == POT_DEFAULT_LIMIT and u is None and (plain := solve_plain(a, b, M, False)):
+        return plain
     problem = validate(a, b, M, "M", check_totals=False)
     warm = from_potentials("potentials_init", (u, v), problem)
     limit = None if max_iter == POT_DEFAULT_LIMIT else pivot_limit(max_iter)
-    outcome = run(problem, False, warm, limit)
+    outcome = run(problem, False, warm, limit, threads=threads)
     if outcome.status == "infeasible" and _was_float32(problem.a.array):
-        outcome = run(problem._replace(rounding=4 * float(np.finfo(np.float32).eps)), False, warm, limit)
+        outcome = run(
+            problem._replace(rounding=4 * float(np.finfo(np.float32).eps)), False, warm, limit, threads=threads
+        )
     if outcome.status == "infeasible":
         outcome.u[:] = outcome.v[:] = 0
     return outcome

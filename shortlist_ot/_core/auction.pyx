@@ -1,0 +1,125 @@
+"""A start for assignment problems, where nearly every pivot would be degenerate.
+
+Bertsekas's auction, over the shortlists, gives a matching and potentials that are close to optimal. The
+simplex takes them as it takes any start, so nothing here bears on exactness.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from .budget cimport spend_cells
+from .common cimport indices, pow2, reals
+from .forest cimport allocate
+from .problem cimport Problem
+from .shortlists cimport Shortlists, lowest_price
+from .tuning cimport AUCTION_BIDS, AUCTION_LEFT_ONE_IN, AUCTION_PHASES, AUCTION_RESCAN_WORK, FIRST_LENGTH
+
+
+cdef bint is_assignment(Problem problem) noexcept nogil:
+    cdef int node
+    for node in range(problem.m + problem.n):
+        if problem.mass[node] != problem.mass[0]:
+            return False
+    return problem.m == problem.n
+
+
+@cython.final
+cdef class Auction:
+    def __cinit__(self, Problem problem, Shortlists lists):
+        self.problem, self.lists = problem, lists
+
+    cdef int replace_plan(self, double* v, double spread) except -1 nogil:
+        """Lower v, which ranked the lists, until they yield a matching; and make that the forest."""
+        cdef int n = self.problem.n, k, kept, _phase
+        cdef double bids_left = <double>AUCTION_BIDS * n
+        if spread == 0:
+            return 0
+        self.v, self.spread, self.step = v, spread, 0.5 * spread
+        self._begin()
+        for _phase in range(AUCTION_PHASES):
+            self._evict()
+            while self.waiting > n // AUCTION_LEFT_ONE_IN and bids_left > 0:
+                kept = 0
+                for k in range(self.waiting):
+                    self.queue[kept] = self._bid(self.queue[k])
+                    kept += self.queue[kept] >= 0
+                bids_left, self.waiting = bids_left - self.waiting, kept
+            self.step /= 8
+        return self._fill_forest()
+
+    cdef int _begin(self) except -1 nogil:
+        cdef int n = self.problem.n, i
+        if n > self.capacity:
+            with gil:
+                self.stale_at, self.held_at, self.holder, self.queue = reals(n), reals(n), indices(n), indices(n)
+            self.capacity = n
+        self.waiting, self.rescans_left = n, n * max(1.0, AUCTION_RESCAN_WORK / self.problem.row_work())
+        for i in range(n):
+            self.holder[i], self.queue[i] = -1, self.lists.owner[i]
+            self._note_list(i)
+        return 0
+
+    cdef int _note_list(self, int i) except -1 nogil:
+        cdef Py_ssize_t last = self.lists.slot[i] * self.lists.width + FIRST_LENGTH - 1
+        self.stale_at[i] = INFINITY
+        if self.lists.length[self.lists.slot[i]] == FIRST_LENGTH:
+            self.stale_at[i] = self.lists.cost[last] - self.v[self.lists.column[last]] + 0.25 * self.spread
+        return 0
+
+    cdef int _evict(self) except -1 nogil:
+        """Free the origins that could do better by more than a step."""
+        cdef int i, j
+        cdef double best
+        for j in range(self.problem.n):
+            i = self.holder[j]
+            if i >= 0:
+                best = min(self.stale_at[i], lowest_price(self.lists, self.lists.slot[i], self.v))
+                if self.held_at[j] - self.v[j] > best + self.step:
+                    self.holder[j], self.queue[self.waiting] = -1, i
+                    self.waiting += 1
+        return 0
+
+    cdef int _bid(self, int i) except -2 nogil:
+        """Origin i takes its best destination, at a step over the price of its second best, or gives up.
+
+        Returns the origin that loses the destination, or -1.
+        """
+        cdef int slot = self.lists.slot[i], count, j, loser
+        cdef Py_ssize_t entry, best = slot * self.lists.width
+        cdef double price, lowest = INFINITY, second = INFINITY
+        spend_cells(self.problem.budget, self.lists.length[slot])
+        for entry in range(best, best + self.lists.length[slot]):
+            price = self.lists.cost[entry] - self.v[self.lists.column[entry]]
+            second = min(second, max(lowest, price))
+            best ^= (best ^ entry) & -<Py_ssize_t>(price < lowest)
+            lowest = min(lowest, price)
+        if lowest > self.stale_at[i] + self.step and self.rescans_left > 0:
+            self.rescans_left -= 1
+            count = self.problem.scanner.best(i, self.v, INFINITY, FIRST_LENGTH, slot)
+            self.lists.fill(i, self.problem.scanner, count)
+            self._note_list(i)
+            return self._bid(i)
+        if lowest > self.stale_at[i] + self.step or lowest == INFINITY:
+            return -1
+        second = min(second, self.stale_at[i])
+        price = self.step + (max(0.0, second - lowest) if second < INFINITY else self.spread)
+        j = self.lists.column[best]
+        if not price - self.v[j] < pow2(950):
+            return -1
+        self.v[j] -= price
+        loser, self.holder[j], self.held_at[j] = self.holder[j], i, self.lists.cost[best]
+        return loser
+
+    cdef int _fill_forest(self) except -1 nogil:
+        cdef int n = self.problem.n, k
+        cdef double lowest
+        self.problem.forest.clear(n, n, &self.problem.mass[0])
+        for k in range(n):
+            lowest = lowest_price(self.lists, self.lists.slot[k], self.v)
+            self.problem.forest.price[n + k] = lowest if lowest < INFINITY else 0
+        for k in range(n):
+            self.problem.forest.price[k] = self.v[k] + self.spread
+            if self.holder[k] >= 0:
+                allocate(self.problem.forest, self.holder[k], k, self.held_at[k])
+                self.problem.forest.price[n + self.holder[k]] = self.held_at[k] - self.v[k]
+        return 0

@@ -1,0 +1,34 @@
+cimport cython
+
+from .basis cimport Basis
+from .longlists cimport Longlists
+from .problem cimport Problem
+from .proof cimport Proof
+from .scanner cimport Scanner
+from .shortlists cimport Shortlists
+
+
+@cython.final
+cdef class Descent:
+    cdef Problem problem
+    cdef Basis basis
+    cdef Scanner scanner
+    cdef Shortlists lists
+    cdef Longlists longlists
+    cdef int first_length, added, most_length, block
+    cdef int cursor           # the slot that is priced next
+    cdef double penalty       # the next raise of the penalty on unplaced mass; at first, a list's spread
+    cdef int raises_left
+
+    cdef int first_lists(self, const double* v) except -1 nogil
+    cdef double first_plan(self, const double* v, int depth) except -1 nogil
+    cdef int descend(self, int enough) except -1 nogil
+    cdef int reprice(self, double moved) except -1 nogil
+    cdef int proves(self, Proof proof) except -1 nogil
+
+    cdef int _press(self) except -1 nogil
+    cdef double _exhaust(self) except -1 nogil
+    cdef int _pass(self) except -1 nogil
+    cdef bint _is_heavy(self, int i, int found) noexcept nogil
+    cdef int _serve(self, int i, int found) except -1 nogil
+    cdef int _has_unplaced(self) except -1 nogil

@@ -1,0 +1,209 @@
+"""Pricing from shortlists that are ranked by relative cost and refreshed by passes over the matrix."""
+
+cimport cython
+from libc.math cimport INFINITY, frexp, ldexp, pow
+
+from . cimport kernels
+from .basis cimport origin_potential
+from .budget cimport FULL_PASSES, LIST_PIVOTS, SHORTLISTS, START, spend, spend_cells
+from .common cimport pow2
+from .costs cimport Row
+from .forest cimport allocate
+from .kernels cimport RANKED
+from .longlists cimport Longlists
+from .problem cimport Problem
+from .proof cimport Proof
+from .scanner cimport first_place
+from .shortlists cimport Shortlists, best_entry, lowest_price
+from .tuning cimport (
+    ADDED_PER_PASS,
+    BLOCK_AT_2000,
+    EAGER_AFTER,
+    EAGER_ONE_IN,
+    FIRST_LENGTH,
+    HEAVY_BATCH,
+    HEAVY_PERCENT,
+    MOST_LENGTH,
+    MOST_RAISES,
+    RAISES_PER_PASS,
+)
+
+
+@cython.final
+cdef class Descent:
+    def __cinit__(self, Problem problem):
+        self.problem, self.basis, self.scanner = problem, problem.basis, problem.scanner
+        self.lists, self.longlists = Shortlists(), Longlists(problem)
+
+    cdef int descend(self, int enough) except -1 nogil:
+        """Alternate between the lists and the matrix until at most `enough` rows have a candidate."""
+        cdef int rows
+        cdef bint unplaced
+        while True:
+            self._press()
+            unplaced = self._has_unplaced()
+            rows = self._pass()
+            if rows == 0 and not (unplaced and self.raises_left):
+                return 0
+            if rows <= enough and not unplaced:
+                self._exhaust()
+                return 0
+
+    cdef int _press(self) except -1 nogil:
+        """Pivot from the lists, and raise the penalty on unplaced mass while that is cheaper than a pass."""
+        cdef double affordable = self.problem.m * (100 + self.problem.row_work())
+        cdef int _raise
+        self.problem.budget.enter(LIST_PIVOTS)
+        self._exhaust()
+        for _raise in range(min(self.raises_left, <int>RAISES_PER_PASS)):
+            if affordable < 0 or not self._has_unplaced():
+                break
+            self.basis.raise_penalty(self.penalty)
+            self.penalty, self.raises_left = 2 * self.penalty, self.raises_left - 1
+            affordable -= self._exhaust()
+        return 0
+
+    cdef double _exhaust(self) except -1 nogil:
+        """Pivot on the best candidate of each block of lists, until they hold none. Returns the work."""
+        cdef const double* v = &self.basis.potential[0]
+        cdef int m = self.lists.m, slot = self.cursor, idle = 0, best, priced
+        cdef double relative, lowest, work = 0
+        cdef Py_ssize_t entry
+        while idle < m:
+            lowest, best, priced = -self.basis.tolerance, -1, 0
+            while priced < self.block and idle < m:
+                relative = lowest_price(self.lists, slot, v) - origin_potential(self.basis, self.lists.owner[slot])
+                best ^= (best ^ slot) & -<int>(relative < lowest)
+                lowest = min(lowest, relative)
+                priced += self.lists.length[slot]
+                slot = slot + 1 if slot + 1 < m else 0
+                idle += 1
+            spend_cells(self.problem.budget, priced)
+            work += priced
+            if best >= 0:
+                entry = best_entry(self.lists, best, v)
+                work += self.problem.pivot(self.lists.owner[best], self.lists.column[entry], self.lists.cost[entry])
+                idle = 0
+        self.cursor = slot
+        return work
+
+    cdef int _pass(self) except -1 nogil:
+        """Add each row's best candidates to its list. Returns the number of rows that have any."""
+        cdef const double* v = &self.basis.potential[0]
+        cdef int m = self.problem.m, chunk = self.problem.rows_per_chunk(), i, found, rows = 0
+        cdef long long pivots = self.problem.budget.pivots
+        cdef bint eager = not self.longlists.kept
+        cdef Row row
+        self.problem.budget.enter(FULL_PASSES)
+        self.problem.budget.passes += 1
+        self.basis.refresh()
+        self.longlists.follow()
+        for i in range(m):
+            if i % chunk == 0:
+                self.longlists.renew(i, min(m, i + chunk), v, self.problem.budget.pivots == pivots)
+            self.longlists.read(i, &row)
+            found = self.scanner.best_of(&row, v, limit(self, i), self.added, first_place(i, row.count))
+            if found:
+                rows += 1
+                self.lists.merge(i, self.scanner, found, v, self.most_length)
+                eager = eager or rows > EAGER_AFTER + i // EAGER_ONE_IN
+                if self._is_heavy(i, found):
+                    self._serve(i, found)
+                elif eager:
+                    self.problem.pivot(i, self.scanner.column[0], self.scanner.cost[0])
+        return rows
+
+    cdef bint _is_heavy(self, int i, int found) noexcept nogil:
+        cdef double demand = 0
+        cdef int k
+        for k in range(found):
+            demand += self.problem.mass[self.scanner.column[k]]
+        return found == self.added and self.problem.mass[self.problem.n + i] > 0.01 * HEAVY_PERCENT * demand
+
+    cdef int _serve(self, int i, int found) except -1 nogil:
+        """Pivot on one origin's candidates, and scan its row again, until its list can hold the rest."""
+        cdef const double* v = &self.basis.potential[0]
+        cdef int k
+        while found >= self.added:
+            for k in range(found):
+                if self.scanner.cost[k] - v[self.scanner.column[k]] < limit(self, i):
+                    self.problem.pivot(i, self.scanner.column[k], self.scanner.cost[k])
+            found = self.scanner.best(i, v, limit(self, i), HEAVY_BATCH, 0)
+        return 0
+
+    cdef int _has_unplaced(self) except -1 nogil:
+        return self.basis.unplaced() > pow2(-40) * self.problem.total
+
+    cdef int reprice(self, double moved) except -1 nogil:
+        self.raises_left = 0  # the penalty was on the scale of the old costs
+        self.longlists.reprice(moved)
+        return self.lists.reprice(self.problem.cost, self.problem.budget)
+
+    cdef int proves(self, Proof proof) except -1 nogil:
+        cdef Row row
+        cdef int i
+        for i in range(self.problem.m):
+            self.longlists.read_doubtful(i, proof.doubt, &row)
+            if not proof.row_holds(i, &row):
+                return False
+        return True
+
+    cdef int first_lists(self, const double* v) except -1 nogil:
+        """Rank the lists by an estimate of v, and price each origin in the forest at its best pair."""
+        cdef int m = self.problem.m, n = self.problem.n, chunk = self.problem.rows_per_chunk()
+        cdef int i, count, spreads = 0
+        cdef double share = min((m + n) / (2.0 * m), 3.0)
+        cdef double[RANKED] spread
+        cdef Row row
+        self.first_length, self.added = <int>(share * FIRST_LENGTH), <int>(share * ADDED_PER_PASS)
+        self.most_length, self.cursor = <int>(share * MOST_LENGTH), 0
+        self.block = <int>(BLOCK_AT_2000 * pow((n + min(m, n)) / 2000.0, 0.3))
+        self.problem.budget.enter(SHORTLISTS)
+        self.lists.clear(m, self.most_length, True)
+        self.longlists.begin(v)
+        for i in range(m):
+            if i % chunk == 0:
+                self.longlists.renew(i, min(m, i + chunk), v, True)
+            self.longlists.read(i, &row)
+            count = self.scanner.best_of(&row, v, INFINITY, self.first_length, first_place(i, row.count))
+            self.lists.fill(i, self.scanner, count)
+            if count:
+                self.problem.forest.price[n + i] = self.scanner.minimum
+                if self.lists.slot[i] < RANKED // 2:
+                    spread[spreads] = self.scanner.price[count - 1] - self.scanner.minimum
+                    spreads += spread[spreads] > 0
+        self.penalty, self.raises_left = round_median(spread, spreads), MOST_RAISES * (spreads > 0)
+        return 0
+
+    cdef double first_plan(self, const double* v, int depth) except -1 nogil:
+        """Allocate along every list's first entry, then every second, and so on. Returns the share left."""
+        cdef int n = self.problem.n, k, slot, i
+        cdef Py_ssize_t entry
+        cdef double left = 0
+        self.problem.budget.enter(START)
+        for k in range(min(depth, self.first_length)):
+            for slot in range(self.lists.m):
+                i, entry = self.lists.owner[slot], slot * self.lists.width + k
+                if self.problem.forest.rest[n + i] > 0 and k < self.lists.length[slot]:
+                    allocate(self.problem.forest, i, self.lists.column[entry], self.lists.cost[entry])
+            spend(self.problem.budget, 10 * <long long>self.lists.m)
+        for k in range(n):
+            self.problem.forest.price[k] = v[k] + self.penalty
+            left += self.problem.forest.rest[k]
+        return left / self.problem.total
+
+
+cdef inline double limit(Descent descent, int i) noexcept nogil:
+    """The price below which a pair of origin i is a candidate."""
+    return origin_potential(descent.basis, i) - descent.basis.tolerance
+
+
+cdef double round_median(const double* values, int count) noexcept nogil:
+    """To three bits, so that whole-number potentials stay cheap to prove; 0 if there are no values."""
+    cdef int[RANKED] order
+    cdef int exponent
+    if count == 0:
+        return 0
+    kernels.active.rank(values, count, order)
+    cdef int eighths = <int>(8 * frexp(min(values[order[count // 2]], pow2(1000)), &exponent))
+    return ldexp(eighths, exponent - 3)

@@ -1,0 +1,145 @@
+"""Pricing for rows so short that a vector scan of one is as quick as reading a list."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from . cimport kernels
+from .basis cimport origin_potential
+from .budget cimport spend_cells
+from .common cimport reals
+from .costs cimport Row
+from .forest cimport allocate
+from .kernels cimport TILE
+from .problem cimport Problem
+from .proof cimport Proof
+from .shortlists cimport coprime_step
+from .tuning cimport TABLE_BLOCK, TABLE_UP_TO
+
+from .costs import InvalidCost
+
+
+
+@cython.final
+cdef class Table:
+    def __cinit__(self, Problem problem):
+        self.problem, self.basis, self.open_ = problem, problem.basis, reals(TABLE_UP_TO + TILE)
+
+    cdef int load(self) except -1 nogil:
+        cdef int m = self.problem.m, n = self.problem.n, i, k
+        cdef double* cost
+        cdef bint invalid = False
+        cdef Row row
+        self.pitch, self.cursor, self.step = (n + TILE - 1) // TILE * TILE, 0, coprime_step(m)
+        if m * self.pitch > self.capacity:
+            with gil:
+                self.cost = reals(m * self.pitch)
+            self.capacity = m * self.pitch
+        for k in range(self.pitch):
+            self.open_[k] = INFINITY
+        for i in range(m):
+            self.problem.cost.read(i, &row)
+            cost = &self.cost[i * self.pitch]
+            if row.column == NULL:
+                for k in range(TILE):
+                    cost[self.pitch - 1 - k] = INFINITY
+                memcpy(cost, row.cost, n * sizeof(double))
+            else:
+                for k in range(self.pitch):
+                    cost[k] = INFINITY
+                for k in range(row.count):
+                    cost[row.column[k]] = row.cost[k]
+            invalid |= kernels.active.lower_columns(cost, 0, <int>self.pitch, &self.open_[0])
+        for k in range(n):
+            invalid |= self.open_[k] == -INFINITY
+        if invalid:
+            with gil:
+                raise InvalidCost
+        return spend_cells(self.problem.budget, m * self.pitch)
+
+    cdef int estimate(self, double* v) except -1 nogil:
+        """Just after load(), halfway between each column's mean and its minimum.
+
+        The mean takes out a shift between clouds, and the minimum a difference in their widths.
+        """
+        cdef int i, j, n = self.problem.n
+        cdef double share
+        cdef const double* cost
+        for j in range(n):
+            v[j] = 0.5 * self.open_[j]
+        for i in range(self.problem.m):
+            share, cost = 0.5 * self.problem.mass[n + i] / self.problem.total, &self.cost[i * self.pitch]
+            for j in range(n):
+                v[j] += share * cost[j]
+        for j in range(n):
+            v[j] = v[j] if v[j] < INFINITY else self.open_[j]
+        return 0
+
+    cdef int first_plan(self, const double* v) except -1 nogil:
+        """The modified row minimum rule, on prices under v."""
+        cdef int m = self.problem.m, n = self.problem.n, i = 0, j, k, kept, waiting = m
+        cdef int* queue = &self.problem.marks[0]
+        cdef const double* cost
+        cdef double lowest
+        for j in range(self.pitch):
+            self.open_[j] = v[j] if j < n and self.problem.forest.rest[j] > 0 else -INFINITY
+        for j in range(n):
+            self.problem.forest.price[j] = v[j]
+        for k in range(m):
+            queue[k] = i
+            i += self.step - (m if i + self.step >= m else 0)
+        while waiting:
+            kept = 0
+            for k in range(waiting):
+                i = queue[k]
+                cost = &self.cost[i * self.pitch]
+                j = kernels.active.lowest_place(cost, &self.open_[0], <int>self.pitch)
+                if j < 0:
+                    continue
+                self.problem.forest.price[n + i] = cost[j] - v[j]
+                allocate(self.problem.forest, i, j, cost[j])
+                self.open_[j] = v[j] if self.problem.forest.rest[j] > 0 else -INFINITY
+                queue[kept] = i
+                kept += self.problem.forest.rest[n + i] > 0
+            spend_cells(self.problem.budget, waiting * self.pitch)
+            waiting = kept
+        return 0
+
+    cdef int exhaust(self) except -1 nogil:
+        """Pivot on the best candidate of each block of rows, until there is none."""
+        cdef const double* v = &self.basis.potential[0]
+        cdef int m = self.problem.m, i = self.cursor, idle = 0, k, j, best
+        cdef int block = min(m, <int>TABLE_BLOCK)
+        cdef const double* rows[TABLE_BLOCK]
+        cdef double[TABLE_BLOCK] u
+        cdef int[TABLE_BLOCK] origin
+        while idle < m:
+            for k in range(block):
+                origin[k], rows[k], u[k] = i, &self.cost[i * self.pitch], origin_potential(self.basis, i)
+                i += self.step - (m if i + self.step >= m else 0)
+            best = kernels.active.best_row(rows, u, block, v, <int>self.pitch, -self.basis.tolerance)
+            spend_cells(self.problem.budget, block * self.pitch)
+            idle += block
+            if best >= 0:
+                j = kernels.active.lowest_place(rows[best], v, <int>self.pitch)
+                self.problem.pivot(origin[best], j, rows[best][j])
+                idle = 0
+        self.cursor = i
+        return 0
+
+    cdef int proves(self, Proof proof) except -1 nogil:
+        cdef int i, k, j, origin, count, n = self.problem.n
+        cdef int* doubtful = &self.problem.marks[0]
+        cdef Row row = Row(NULL, NULL, n)
+        cdef bint basic
+        for i in range(self.problem.m):
+            row.cost, origin, basic = &self.cost[i * self.pitch], n + i, True
+            count = kernels.active.collect(
+                row.cost, &self.basis.potential[0], 0, n, origin_potential(self.basis, i) + proof.doubt, doubtful, n, 0
+            )
+            for k in range(count):
+                j = doubtful[k]
+                basic &= (self.basis.parent[origin] == j) | (self.basis.parent[j] == origin)
+            if not (basic or proof.whole_row_holds(i)):
+                return False
+        return True
