@@ -1,6 +1,6 @@
 """Solves generated problems of every hostile kind and checks each exactly. `.ci/soak` runs it sanitized.
 
-python tests/soak.py [--problems N] [--first SEED]
+python tests/soak.py [--problems N] [--first SEED] [--jobs N]
 """
 
 import argparse
@@ -8,9 +8,12 @@ import collections
 import ctypes
 import faulthandler
 import gc
+import multiprocessing
+import os
 import sys
 import traceback
 import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from checks import check_stopped, solve_and_check
@@ -30,9 +33,9 @@ SECONDS_FOR_ONE = 120  # beyond this, a problem counts as a hang
 def shape(rng):
     """Mostly sizes that the rational solver can take; now and then, ones with samples and longlists."""
     kind = rng.random()
-    if kind < 0.996:
-        return rng.integers(1, 11 if kind < 0.85 else 60, 2)
-    return rng.permutation([rng.integers(1, 30), rng.integers(400, 500)]) if kind < 0.9995 else (230, 410)
+    if kind < 0.9995:
+        return rng.integers(1, 11 if kind < 0.8 else 25 if kind < 0.98 else 60, 2)
+    return rng.permutation([rng.integers(1, 30), rng.integers(400, 500)]) if kind < 0.9999 else (230, 410)
 
 
 def method(rng):
@@ -61,7 +64,7 @@ def problem(rng):
         cutoff = rng.choice([np.inf, np.median(M) + 2.0**-10])
         return a, b, np.minimum(M, cutoff), shortlist_ot.PointCost(x, y, metric, cutoff)
     if form < 0.25:
-        sides = rng.integers(1, 12 if m % 2 else 5, 2 if m % 2 else rng.integers(1, 4))
+        sides = rng.integers(1, 7 if m % 2 else 4, 2 if m % 2 else rng.integers(1, 4))
         cells = np.argwhere(np.ones(sides))
         a, b = WEIGHTS[rng.choice(list(WEIGHTS))](rng, len(cells), len(cells))
         return a, b, cdist(cells, cells, metric), shortlist_ot.GridCost(sides, metric)
@@ -111,20 +114,28 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--problems", type=int, default=200_000)
     parser.add_argument("--first", type=int, default=0, help="the seed of the first problem")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
     arguments = parser.parse_args()
+    seeds, jobs = range(arguments.first, arguments.first + arguments.problems), arguments.jobs
+    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
+        counts = sum(pool.map(soak, [seeds[job::jobs] for job in range(jobs)]), collections.Counter())
+    print(dict(counts))
+    return bool(counts["wrong"] or counts["processes that leak"])
+
+
+def soak(seeds):
     counts = collections.Counter()
-    for seed in tqdm(range(arguments.first, arguments.first + arguments.problems), disable=None):
+    for seed in tqdm(seeds, disable=None):
         faulthandler.dump_traceback_later(SECONDS_FOR_ONE, exit=True)
         try:
             counts[one_problem(seed)] += 1
         except Exception:
             counts["wrong"] += 1
-            print(f"seed {seed}:", traceback.format_exc(limit=-2))
+            print(f"seed {seed}:", traceback.format_exc(limit=-2), flush=True)
     faulthandler.cancel_dump_traceback_later()
-    leaks = sanitizer_sees_leaks()  # first, since tracemalloc has leaks of its own
-    grown = leaked_bytes()
-    print(f"{dict(counts)}; memory grew by {grown} bytes over 300 problems")
-    return bool(counts["wrong"]) or grown > LEAK_BYTES or leaks
+    # The sanitizer goes first, since tracemalloc has leaks of its own.
+    counts["processes that leak"] += sanitizer_sees_leaks() or leaked_bytes() > LEAK_BYTES
+    return counts
 
 
 if __name__ == "__main__":

@@ -15,7 +15,6 @@ from .table cimport Table
 from .tuning cimport (
     SAMPLE_DONE_ONE_IN,
     SAMPLE_FROM,
-    SEEDED_DEPTH,
     TABLE_CELLS,
     TABLE_UP_TO,
     UNPLACED_PERCENT,
@@ -76,8 +75,8 @@ cdef class Adaptive(Method):
             self.warm.allocate(self.problem, self.transposed, v, DBL_MAX)
             return self.table.first_plan(v)
         self.descent.first_lists(v)
-        self.warm.allocate(self.problem, self.transposed, v, 0.01 * WARM_SLACK_PERCENT * self.descent.penalty)
-        self.descent.first_plan(v, SEEDED_DEPTH)
+        self.warm.allocate(self.problem, self.transposed, v, 0.01 * WARM_SLACK_PERCENT * self.descent.spread)
+        self.descent.first_plan(v, True)
         return 0
 
     cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil:
@@ -91,14 +90,15 @@ cdef class Adaptive(Method):
             sampling = is_sample or m > 4 * n or self.problem.cost.source.stratified or self.sampler.would_help(v)
         if not sampling:
             self.descent.first_lists(v)
-            sampling = self.descent.first_plan(v, n) > 0.01 * UNPLACED_PERCENT and can_sample
+            sampling = self.descent.first_plan(v, False) > 0.01 * UNPLACED_PERCENT and can_sample
         if sampling:
             self._estimate_from_sample(v)
             self.forest.clear(m, n, &self.problem.mass[0])
             self.descent.first_lists(v)
-            self.descent.first_plan(v, SEEDED_DEPTH)
-        if is_assignment(self.problem) and not self.problem.cost.source.searchable:
-            self.auction.replace_plan(v, self.descent.penalty)
+            self.descent.first_plan(v, True)
+        # Bids rescan single rows, which costs that are computed make slowly and threads cannot share.
+        if is_assignment(self.problem) and not self.problem.cost.source.either_way:
+            self.auction.replace_plan(v, self.descent.spread)
         return 0
 
     cdef int _estimate_from_sample(self, double* v) except -1 nogil:

@@ -12,7 +12,7 @@ from .common cimport indices, pow2, reals
 from .forest cimport allocate
 from .problem cimport Problem
 from .shortlists cimport Shortlists, lowest_price
-from .tuning cimport AUCTION_BIDS, AUCTION_LEFT_ONE_IN, AUCTION_PHASES, AUCTION_RESCAN_WORK, FIRST_LENGTH
+from .tuning cimport AUCTION_BIDS, AUCTION_LARGE, AUCTION_LEFT, AUCTION_PHASES, AUCTION_RESCAN_WORK, FIRST_LENGTH
 
 
 cdef bint is_assignment(Problem problem) noexcept nogil:
@@ -36,9 +36,9 @@ cdef class Auction:
             return 0
         self.v, self.spread, self.step = v, spread, 0.5 * spread
         self._begin()
-        for _phase in range(AUCTION_PHASES):
+        for _phase in range(AUCTION_PHASES + (n >= AUCTION_LARGE)):
             self._evict()
-            while self.waiting > n // AUCTION_LEFT_ONE_IN and bids_left > 0:
+            while self.waiting > min(n // 100, <int>AUCTION_LEFT) and bids_left > 0:
                 kept = 0
                 for k in range(self.waiting):
                     self.queue[kept] = self._bid(self.queue[k])

@@ -17,11 +17,14 @@ cdef class Descent:
     cdef Longlists longlists
     cdef int first_length, added, most_length, block
     cdef int cursor           # the slot that is priced next
-    cdef double penalty       # the next raise of the penalty on unplaced mass; at first, a list's spread
+    cdef double block_growth  # pairs priced for a pivot, for each unit of work that recent pivots took
+    cdef bint cheap_passes    # sparse rows, or a separable grid
+    cdef double spread        # of the prices in a typical first list
+    cdef double penalty       # the next raise of the penalty on unplaced mass
     cdef int raises_left
 
     cdef int first_lists(self, const double* v) except -1 nogil
-    cdef double first_plan(self, const double* v, int depth) except -1 nogil
+    cdef double first_plan(self, const double* v, bint seeded) except -1 nogil
     cdef int descend(self, int enough) except -1 nogil
     cdef int reprice(self, double moved) except -1 nogil
     cdef int proves(self, Proof proof) except -1 nogil

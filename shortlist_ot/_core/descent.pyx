@@ -18,6 +18,8 @@ from .shortlists cimport Shortlists, best_entry, lowest_price
 from .tuning cimport (
     ADDED_PER_PASS,
     BLOCK_AT_2000,
+    CHEAP_PENALTY_DIVISOR,
+    CHEAP_ROW_WORK,
     EAGER_AFTER,
     EAGER_ONE_IN,
     FIRST_LENGTH,
@@ -25,7 +27,10 @@ from .tuning cimport (
     HEAVY_PERCENT,
     MOST_LENGTH,
     MOST_RAISES,
+    PLAIN_BLOCK_PERCENT,
     RAISES_PER_PASS,
+    SEEDED_BLOCK_PERCENT,
+    SEEDED_DEPTH,
 )
 
 
@@ -66,12 +71,12 @@ cdef class Descent:
     cdef double _exhaust(self) except -1 nogil:
         """Pivot on the best candidate of each block of lists, until they hold none. Returns the work."""
         cdef const double* v = &self.basis.potential[0]
-        cdef int m = self.lists.m, slot = self.cursor, idle = 0, best, priced
-        cdef double relative, lowest, work = 0
+        cdef int m = self.lists.m, slot = self.cursor, idle = 0, best, priced, block = self.block
+        cdef double relative, lowest, work = 0, last, recent = 0
         cdef Py_ssize_t entry
         while idle < m:
             lowest, best, priced = -self.basis.tolerance, -1, 0
-            while priced < self.block and idle < m:
+            while priced < block and idle < m:
                 relative = lowest_price(self.lists, slot, v) - origin_potential(self.basis, self.lists.owner[slot])
                 best ^= (best ^ slot) & -<int>(relative < lowest)
                 lowest = min(lowest, relative)
@@ -82,7 +87,9 @@ cdef class Descent:
             work += priced
             if best >= 0:
                 entry = best_entry(self.lists, best, v)
-                work += self.problem.pivot(self.lists.owner[best], self.lists.column[entry], self.lists.cost[entry])
+                last = self.problem.pivot(self.lists.owner[best], self.lists.column[entry], self.lists.cost[entry])
+                work, recent = work + last, recent + (last - recent) / 32
+                block = max(self.block, <int>(self.block_growth * recent))
                 idle = 0
         self.cursor = slot
         return work
@@ -92,6 +99,8 @@ cdef class Descent:
         cdef const double* v = &self.basis.potential[0]
         cdef int m = self.problem.m, chunk = self.problem.rows_per_chunk(), i, found, rows = 0
         cdef long long pivots = self.problem.budget.pivots
+        # A search prices with the potentials of the pass's beginning, so pivots would not vary its results.
+        cdef bint may_be_eager = not (self.cheap_passes or self.problem.cost.source.searchable)
         cdef bint eager = not self.longlists.kept
         cdef Row row
         self.problem.budget.enter(FULL_PASSES)
@@ -109,7 +118,7 @@ cdef class Descent:
                 eager = eager or rows > EAGER_AFTER + i // EAGER_ONE_IN
                 if self._is_heavy(i, found):
                     self._serve(i, found)
-                elif eager:
+                elif eager and may_be_eager:
                     self.problem.pivot(i, self.scanner.column[0], self.scanner.cost[0])
         return rows
 
@@ -172,16 +181,19 @@ cdef class Descent:
                 if self.lists.slot[i] < RANKED // 2:
                     spread[spreads] = self.scanner.price[count - 1] - self.scanner.minimum
                     spreads += spread[spreads] > 0
-        self.penalty, self.raises_left = round_median(spread, spreads), MOST_RAISES * (spreads > 0)
+        self.spread, self.raises_left = round_median(spread, spreads), MOST_RAISES * (spreads > 0)
+        self.cheap_passes = self.problem.row_work() < CHEAP_ROW_WORK
+        self.penalty = self.spread / CHEAP_PENALTY_DIVISOR if self.cheap_passes else self.spread
         return 0
 
-    cdef double first_plan(self, const double* v, int depth) except -1 nogil:
+    cdef double first_plan(self, const double* v, bint seeded) except -1 nogil:
         """Allocate along every list's first entry, then every second, and so on. Returns the share left."""
         cdef int n = self.problem.n, k, slot, i
         cdef Py_ssize_t entry
         cdef double left = 0
         self.problem.budget.enter(START)
-        for k in range(min(depth, self.first_length)):
+        self.block_growth = 0.01 * (SEEDED_BLOCK_PERCENT if seeded else PLAIN_BLOCK_PERCENT)
+        for k in range(1 if self.cheap_passes else SEEDED_DEPTH if seeded else self.first_length):
             for slot in range(self.lists.m):
                 i, entry = self.lists.owner[slot], slot * self.lists.width + k
                 if self.problem.forest.rest[n + i] > 0 and k < self.lists.length[slot]:
@@ -194,8 +206,8 @@ cdef class Descent:
 
 
 cdef inline double limit(Descent descent, int i) noexcept nogil:
-    """The price below which a pair of origin i is a candidate."""
-    return origin_potential(descent.basis, i) - descent.basis.tolerance
+    """The price below which a pass lists a pair: so far below that _exhaust() agrees, however it rounds."""
+    return origin_potential(descent.basis, i) - 1.0625 * descent.basis.tolerance
 
 
 cdef double round_median(const double* values, int count) noexcept nogil:

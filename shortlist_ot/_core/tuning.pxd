@@ -20,6 +20,9 @@ cdef enum:
 
     # Pairs priced for one pivot at 2000 nodes. It grows slowly with the size, as pivots get dearer.
     BLOCK_AT_2000 = 128
+    # It also follows the work of recent pivots; less so from good potentials, where choosing gains little.
+    PLAIN_BLOCK_PERCENT = 60
+    SEEDED_BLOCK_PERCENT = 20
 
     # Shorter rows are as quick to scan as a longlist is to keep.
     LONGLISTS_FROM = 400
@@ -38,6 +41,9 @@ cdef enum:
     # mass on detours that a pass would have spared; raising it later takes more passes.
     RAISES_PER_PASS = 2
     MOST_RAISES = 16       # then the solver works out what is needed, or that nothing will do
+    # Where a pass costs this little for a row, the start is more cautious, and leaves more to the passes.
+    CHEAP_ROW_WORK = 100
+    CHEAP_PENALTY_DIVISOR = 4
 
     SAMPLE_FROM = 200      # origins, and entries in a sparse row; with fewer, a sample is too unlike the problem
     SAMPLE_PERCENT = 37    # of the rows and columns; fewer mislead in low dimension
@@ -59,7 +65,8 @@ cdef enum:
     # The auction's step starts at half a list's spread, and shrinks eightfold in each phase. The last origins
     # take the longest, and rescans in low dimension never end, so both are left to the simplex.
     AUCTION_PHASES = 3
-    AUCTION_LEFT_ONE_IN = 100
+    AUCTION_LARGE = 4000   # origins from which pivots are so dear that one more phase pays
+    AUCTION_LEFT = 10      # origins, or one in a hundred if that is fewer
     AUCTION_BIDS = 300     # for each origin
     AUCTION_RESCAN_WORK = 2000  # for each origin, but at least one rescan
 
