@@ -1,7 +1,12 @@
 """Timing and reporting that the benchmarks share."""
 
+import ctypes
+import math
+import multiprocessing
 import os
 import platform
+import re
+import signal
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib.metadata import version
@@ -11,6 +16,7 @@ from typing import Any
 import shortlist_ot
 
 NO_LIMIT = 10**12  # for POT's numItermax
+ROOT = Path(__file__).parents[1]
 
 
 def use_cores(count: int) -> None:
@@ -41,7 +47,63 @@ def race(calls: Mapping[str, Callable[[], Any]], rounds: int = 3) -> tuple[dict[
     return best, results
 
 
+def in_child(call: Callable[[], Any], limit: float = 3600) -> Any:
+    """The result of a call in a forked process; None if that, with its own children, is killed at the limit."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+
+    def serve() -> None:
+        os.setpgid(0, 0)
+        sender.send(call())
+
+    child = context.Process(target=serve)
+    child.start()
+    sender.close()
+    try:
+        return receiver.recv() if receiver.poll(limit) else None
+    finally:
+        child.join(0.2)
+        if child.is_alive():
+            os.killpg(child.pid, signal.SIGKILL)
+            child.join()
+
+
+def resident_bytes(field: str = "VmRSS") -> int:
+    """This process's memory now, or with "VmHWM" at its peak. Linux only."""
+    return 1024 * int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
+def added_memory(call: Callable[[], Any]) -> tuple[int, Any]:
+    """By how much a call raises the peak of resident memory, and its result."""
+
+    def measure() -> tuple[int, Any]:
+        ctypes.CDLL(None).malloc_trim(0)  # or the call would reuse memory that is resident already
+        Path("/proc/self/clear_refs").write_text("5")
+        before, result = resident_bytes(), call()
+        return resident_bytes("VmHWM") - before, result
+
+    return in_child(measure)
+
+
+def publish(page: str, name: str, text: str) -> None:
+    """Print a result, and put it between its two markers in a page of the project."""
+    print(f"\n{text}\n", flush=True)
+    path, opening, closing = ROOT / page, f"<!-- {name} -->", f"<!-- /{name} -->"
+    before, rest = path.read_text().split(opening)
+    path.write_text(f"{before}{opening}\n{text}\n{closing}{rest.split(closing)[1]}")
+
+
+def save_figure(figure: Any, name: str) -> None:
+    figure.savefig(ROOT / "docs" / "figures" / f"{name}.png", dpi=90, bbox_inches="tight")
+
+
+def times(ratio: float) -> str:
+    return f"{significant(ratio)}x"
+
+
 def duration(seconds: float) -> str:
+    if not math.isfinite(seconds):
+        return "over the limit" if seconds > 0 else "missing"
     for unit, size in (("s", 1), ("ms", 1e-3)):
         if seconds >= size:
             return f"{significant(seconds / size)} {unit}"

@@ -1,12 +1,18 @@
 """For behaviour that needs a process of its own."""
 
+import importlib
 import os
 import subprocess
 import sys
 import textwrap
 from pathlib import Path
 
+import pytest
+
 import shortlist_ot
+
+# For torch and JAX. CI sets the variable, so that there their tests cannot be skipped.
+load = importlib.import_module if os.environ.get("REQUIRE_FRAMEWORKS") else pytest.importorskip
 
 
 def environment(**variables):

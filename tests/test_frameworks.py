@@ -1,17 +1,14 @@
-"""torch and JAX arrays, and gradients. CI sets REQUIRE_FRAMEWORKS, so that there they cannot be skipped."""
-
-import importlib
-import os
+"""torch and JAX arrays, and gradients."""
 
 import numpy as np
 import ot
 import pytest
 from problems import generic
+from processes import load
 
 from shortlist_ot import PointCost, emd, emd2, solve
 
 pytestmark = [pytest.mark.integration, pytest.mark.filterwarnings("ignore:Sparse .*:UserWarning")]
-load = importlib.import_module if os.environ.get("REQUIRE_FRAMEWORKS") else pytest.importorskip
 
 
 @pytest.fixture

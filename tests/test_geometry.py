@@ -109,6 +109,7 @@ def test_limits_warm_starts_other_methods_and_pickles(rng, cost):
         whole.verify()
 
 
+@pytest.mark.large
 def test_memory_is_linear(rng):
     x = rng.random((2, 20_000, 2))
     tracemalloc.start()

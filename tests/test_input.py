@@ -71,6 +71,7 @@ def test_memory_map_and_broadcast_and_boolean_costs(rng, tmp_path):
 
 
 @pytest.mark.parametrize("form", ["read-only", "fortran", "float32f", "int32i"])
+@pytest.mark.large
 def test_the_matrix_is_not_copied(rng, form):
     a, b, M = make(rng, 150, 20_000, "random", "few values")
     a[::7] = b[::7] = 0

@@ -1,17 +1,20 @@
 """Imports, docstrings and examples."""
 
 import doctest
+import re
 import shutil
 from pathlib import Path
 
 import pytest
-from processes import python, script
+from processes import load, python, script
 
 import shortlist_ot
 
 pytestmark = pytest.mark.integration
 
-EXAMPLES = sorted(Path(__file__).parents[1].glob("docs/examples/*.py"))
+DOCS = Path(__file__).parents[1] / "docs"
+EXAMPLES = sorted(DOCS.glob("examples/*.py"))
+SNIPPETS = {page.name: re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S) for page in DOCS.glob("*.md")}
 
 
 def test_solving_loads_neither_pot_nor_scipy():
@@ -40,4 +43,12 @@ def test_docstring_examples():
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_example_runs(example, tmp_path):
+    if "import torch" in example.read_text():
+        load("torch")
     assert python(example, cwd=tmp_path, MPLBACKEND="agg").stdout
+
+
+@pytest.mark.parametrize("page", sorted(page for page in SNIPPETS if SNIPPETS[page]))
+def test_the_code_in_a_page_runs_and_gives_what_it_says(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(re.sub(r"(?m)^(\S+.*)  # ([\d.]+)$", r"assert \1 == \2", "".join(SNIPPETS[page])), {})

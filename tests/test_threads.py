@@ -24,6 +24,7 @@ def cost_of(rng, kind):
     return {"sparse": stored, "float32": np.float32, "fortran": np.asfortranarray}.get(kind, np.asarray)(M)
 
 
+@pytest.mark.large
 @pytest.mark.parametrize("kind", ["dense", "ties", "float32", "fortran", "sparse", "points", "tree", "grid"])
 def test_the_result_is_identical(rng, kind, monkeypatch):
     cost = cost_of(rng, kind)

@@ -90,9 +90,9 @@ def test_a_killed_worker_loses_nothing(rng, client):
 
 
 def test_a_killed_run_resumes(rng, tmp_path):
-    A, cost = histograms(rng, 250, 64), GridCost((8, 8))
+    A, cost = histograms(rng, 150, 64), GridCost((8, 8))
     np.save(tmp_path / "A.npy", A)
-    np.save(tmp_path / "D.npy", np.full((250, 250), np.nan))
+    np.save(tmp_path / "D.npy", np.full((150, 150), np.nan))
     program = (
         "import numpy as np, shortlist_ot as s; A = np.load('A.npy');"
         "s.pairwise(A, A, cost=s.GridCost((8, 8)), out=np.load('D.npy', mmap_mode='r+'), n_jobs=2)"

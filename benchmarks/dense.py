@@ -1,0 +1,122 @@
+"""Dense matrices: against POT and other peers, on awkward structures, as they grow, and in memory."""
+
+from functools import partial
+
+import numpy as np
+import ot
+import peers
+from families import FAMILIES, STRUCTURES, Problem, paper
+from matplotlib.figure import Figure
+from measure import NO_LIMIT, added_memory, duration, in_child, publish, race, save_figure, table, timed, times
+from tqdm import tqdm
+
+import shortlist_ot
+
+PAGE = "docs/benchmarks.md"
+PEERS = {"wasserstein": "wasserstein", "LEMON": "lemon", "lapcpp": "lapcpp", "SciPy": "scipy_assignment"}
+HEADLINES = ["2-d clouds, 8", "paper, 100", "paper, 3000", "64-d equal weights, 2000", "photographs, 64 x 64"]
+PATIENCE = 2.5  # on the largest structures, POT is stopped at this many times our time
+
+
+def beside_pot(problem: Problem) -> np.ndarray:
+    """Seconds for POT, for us, and for one read of M."""
+    best, results = race(
+        {
+            "POT": partial(ot.emd, *problem, log=True, numItermax=NO_LIMIT),
+            "ours": partial(shortlist_ot.emd, *problem, log=True),
+            "read": problem[2].max,
+        }
+    )
+    np.testing.assert_allclose(results["ours"][1]["cost"], results["POT"][1]["cost"], rtol=1e-7)
+    return np.array(list(best.values()))
+
+
+def beside_peers(problem: Problem) -> list[str]:
+    a, b, M = problem
+    equal = M.shape[0] == M.shape[1] and np.ptp(np.r_[a, b]) == 0
+    ratios = []
+    for peer in PEERS.values():
+        if not (equal if peer in ("lapcpp", "scipy_assignment") else 10**6 <= M.size <= 10**7):
+            ratios.append("")
+            continue
+        ours, cost = (found["ours"] for found in race({"ours": partial(shortlist_ot.emd2, *problem)}))
+        seconds, their_cost = min(peers.attempt(peer, *problem) for _ in range(1 if M.size > 10**6 - 1 else 3))
+        differs = " (cost differs)" * (abs(their_cost - cost) > 1e-5 * cost)
+        ratios.append("missing" if np.isnan(seconds) else times(seconds / ours) + differs)
+    return ratios
+
+
+def families(seed: int) -> None:
+    rows, peer_rows, ratios = {}, [], {}
+    for name, (count, make) in tqdm(FAMILIES.items(), "families", disable=None):
+        rng = np.random.default_rng(seed)
+        problems = [make(rng) for _ in range(count)]
+        theirs, ours, read = np.mean([beside_pot(problem) for problem in problems], axis=0)
+        ratios[name] = theirs / ours
+        reads = f"{ours / read:.0f}" if problems[0][2].size > 50_000 else ""  # else a read is all overhead
+        rows[name] = [name, duration(theirs), duration(ours), times(ratios[name]), reads]
+        if any(cells := beside_peers(problems[0])):
+            peer_rows.append([name, *cells])
+    header = ["Problem", "`ot.emd`", "`shortlist_ot.emd`", "Ratio", "Reads of M"]
+    mean = f"The geometric mean over all {len(ratios)} families is {times(np.exp(np.log([*ratios.values()]).mean()))}."
+    publish(PAGE, "families", f"{table(header, rows.values())}\n\n{mean}")
+    publish("README.md", "headlines", f"{table(header[:4], [rows[name][:4] for name in HEADLINES])}\n\n{mean}")
+    publish(PAGE, "peers", table(["Problem", *PEERS], peer_rows))
+
+    ax = Figure(figsize=(7, 5.5)).subplots()
+    ax.bar_label(ax.barh([*ratios], [*ratios.values()], log=True), map(times, ratios.values()), padding=3)
+    ax.set(xlabel="POT's time over ours", xlim=(1, 2 * max(ratios.values())))
+    ax.invert_yaxis()
+    save_figure(ax.figure, "ratios")
+
+
+def structures(seed: int) -> None:
+    counts = {4: 30, 32: 20, 256: 4, 1500: 1}
+    rows = []
+    for name, make in tqdm(STRUCTURES.items(), "structures", disable=None):
+        rng, row = np.random.default_rng(seed), [name]
+        for n, count in counts.items():
+            theirs, ours, _ = np.sum([beside_pot(make(rng, n)) for _ in range(count)], axis=0)
+            row.append(times(theirs / ours))
+        problem = make(rng, 10_000)
+        ours = timed(partial(shortlist_ot.emd2, *problem))[0]
+        theirs = in_child(partial(peers.pot, *problem), PATIENCE * ours)
+        rows.append([*row, f"{times(theirs[0] / ours) if theirs else f'over {PATIENCE}x'} ({duration(ours)})"])
+    publish(PAGE, "structures", table(["Structure", *(f"n = {n}" for n in (*counts, 10_000))], rows))
+
+
+def growth(seed: int) -> None:
+    rng, sizes = np.random.default_rng(seed), 400 * 2 ** np.arange(6)
+    ours, theirs = [], []
+    for n in tqdm(sizes, "growth", disable=None):
+        samples = []
+        for _ in range(3):
+            problem = paper(rng, n)
+            samples.append(timed(partial(shortlist_ot.emd2, *problem))[0])
+        ours.append(np.mean(samples))
+        if n <= 3200:
+            theirs.append(peers.pot(*problem)[0])
+    ax = Figure(figsize=(6, 4)).subplots()
+    slopes = []
+    for name, seconds in (("shortlist_ot", ours), ("POT", theirs)):
+        slopes.append(np.polyfit(np.log(sizes[: len(seconds)]), np.log(seconds), 1)[0])
+        ax.loglog(sizes[: len(seconds)], seconds, "o-", label=f"{name}, slope {slopes[-1]:.2f}")
+    ax.set(xlabel="n", ylabel="seconds", xticks=sizes, xticklabels=map(str, sizes))
+    ax.set_xticks([], minor=True)
+    ax.legend()
+    save_figure(ax.figure, "growth")
+    text = f"The fitted exponent is {slopes[0]:.2f} (POT, to n = 3200: {slopes[1]:.2f})."
+    publish(PAGE, "growth", f"{text} n = 12800 takes {duration(ours[-1])}.")
+
+
+def memory(seed: int) -> None:
+    a, b, M = paper(np.random.default_rng(seed), 6000)
+    calls = {
+        "`shortlist_ot.solve`": lambda: shortlist_ot.solve(a, b, M).cost,
+        "`shortlist_ot.emd2`": partial(shortlist_ot.emd2, a, b, M),
+        "`shortlist_ot.emd`": lambda: shortlist_ot.emd(a, b, M).sum(),
+        "`ot.emd2`": partial(ot.emd2, a, b, M, numItermax=NO_LIMIT),
+    }
+    added = {name: added_memory(call)[0] for name, call in calls.items()}
+    rows = [[name, f"{size / 1e6:.0f} MB", f"{size / M.nbytes:.1%}"] for name, size in added.items()]
+    publish(PAGE, "memory", table(["Call", "Added at the peak", "Share of M"], rows))

@@ -1,0 +1,43 @@
+"""Measures shortlist_ot beside POT and other peers, and rewrites the figures in the docs and the README."""
+
+import argparse
+
+import dense
+import geometry
+import workflows
+from measure import machine, publish, use_cores
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        dense.families,
+        dense.structures,
+        dense.growth,
+        dense.memory,
+        workflows.threads,
+        workflows.sparse_costs,
+        workflows.warm_starts,
+        workflows.pipelines,
+        workflows.batches,
+        geometry.points,
+        geometry.large,
+        geometry.dotmark,
+    )
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"all by default: {', '.join(SECTIONS)}")
+    parser.add_argument("--seed", type=int, default=2026)
+    arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"unknown section {unknown.pop()!r}; choose from {', '.join(SECTIONS)}")
+    use_cores(1)
+    publish(dense.PAGE, "machine", f"{machine()}; seed {arguments.seed}.")
+    for name in arguments.sections or SECTIONS:
+        SECTIONS[name](arguments.seed)
+
+
+if __name__ == "__main__":
+    main()

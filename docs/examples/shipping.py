@@ -1,0 +1,29 @@
+"""Dantzig's textbook canneries: who ships where, and at what prices."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+from shortlist_ot import plot_plan, solve
+
+plants = {"Seattle": 350, "San Diego": 600}
+markets = {"New York": 325, "Chicago": 300, "Topeka": 275}
+dollars_a_case = 0.09 * np.array([[2500, 1700, 1800], [2500, 1800, 1400]])
+
+# Supply exceeds demand, so a fourth destination takes the rest at no cost.
+spare = sum(plants.values()) - sum(markets.values())
+solution = solve([*plants.values()], [*markets.values(), spare], np.c_[dollars_a_case, [0, 0]])
+shipped = solution.plan.toarray()[:, :3]
+print(f"Freight comes to ${solution.cost:,.0f}")
+
+# Counted from that destination's, a market's potential is what one more case there would cost.
+for market, cases, price in zip(markets, shipped.T, solution.v[:3] - solution.v[3], strict=True):
+    sources = " and ".join(f"{n:.0f} from {plant}" for plant, n in zip(plants, cases, strict=True) if n)
+    print(f"{market} gets {sources}; one more case would cost ${price:.0f}")
+
+places = np.array([[-122.3, 47.6], [-117.2, 32.7], [-74.0, 40.7], [-87.6, 41.9], [-95.7, 39.0]])
+ax = plot_plan(places[:2], places[2:], shipped, plt.subplots(figsize=(8, 3))[1])
+for name, place in zip([*plants, *markets], places, strict=True):
+    ax.annotate(name, place, (0, 12), textcoords="offset points", ha="center")
+ax.margins(0.1, 0.2)
+ax.set_axis_off()
+ax.figure.savefig("shipping.png", dpi=90, bbox_inches="tight")

@@ -1,0 +1,43 @@
+site_name: shortlist_ot
+strict: true
+theme:
+  name: material
+  font: false
+  features: [content.code.copy]
+exclude_docs: examples/
+validation:
+  anchors: warn
+  omitted_files: warn
+nav:
+  - index.md
+  - pot.md
+  - large-problems.md
+  - many-problems.md
+  - examples.md
+  - accuracy.md
+  - algorithm.md
+  - benchmarks.md
+  - paper.md
+  - api.md
+  - contributing.md
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - pymdownx.snippets:
+      check_paths: true
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            heading_level: 3
+            merge_init_into_class: true
+            separate_signature: true
+            filters: ["!^_"]
