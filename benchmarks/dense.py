@@ -41,7 +41,7 @@ def beside_peers(problem: Problem) -> list[str]:
             continue
         ours, cost = (found["ours"] for found in race({"ours": partial(shortlist_ot.emd2, *problem)}))
         seconds, their_cost = min(peers.attempt(peer, *problem) for _ in range(1 if M.size > 10**6 - 1 else 3))
-        differs = " (cost differs)" * (abs(their_cost - cost) > 1e-5 * cost)
+        differs = " (cost differs)" if abs(their_cost - cost) > 1e-5 * cost else ""
         ratios.append("missing" if np.isnan(seconds) else times(seconds / ours) + differs)
     return ratios
 

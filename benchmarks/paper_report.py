@@ -96,7 +96,7 @@ def peer_table(results: pd.DataFrame, limit: float) -> list[Claim]:
         found = (
             f"{times(ratios.min())} to {times(ratios.max())}, to n = {ratios.index.max()}" if len(ratios) else "missing"
         )
-        claims.append((f"It is faster than {peer}, by {printed}", ratios.min() > 1, found))
+        claims.append((f"It is faster than {peer} (there, by {printed})", ratios.min() > 1, found))
     return claims
 
 

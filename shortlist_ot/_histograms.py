@@ -32,7 +32,7 @@ class Histograms:
     def __init__(self, name: str, given: Any, cost: Cost, axis: int) -> None:
         self.name, self.size = name, cost._size[axis]
         rows = to_numpy(given)
-        self._rows = rows.tocsr() if is_sparse(rows) and rows.ndim == 2 else real_array(name, rows)
+        self._rows: Any = rows.tocsr() if is_sparse(rows) and rows.ndim == 2 else real_array(name, rows)
         if self._rows.shape[1:] not in ((self.size,), cost._weight_shape):
             raise MismatchError(
                 f"{name} has shape {self._rows.shape}, but a cost of shape {cost._size} needs a row of "
@@ -42,7 +42,7 @@ class Histograms:
         self.epsilon = precision(given, real_array(name, self._rows.data) if is_sparse(self._rows) else self._rows)
         self.totals = np.empty(self.count)
         entries = 0
-        width = self._rows.nnz // max(self.count, 1) if is_sparse(self._rows) else self.size
+        width = len(self._rows.data) // max(self.count, 1) if is_sparse(self._rows) else self.size
         for block in row_blocks(self.count, 8 * width):
             entries += self._check(block)
         self.mean_support = entries / max(self.count, 1)
@@ -53,7 +53,7 @@ class Histograms:
         return Supports(np.r_[0, np.cumsum(kept)][starts].astype(np.int64), bins[kept], masses[kept])
 
     def _entries(self, block: slice) -> Supports:
-        rows = self._rows[block]
+        rows: Any = self._rows[block]
         if is_sparse(rows):
             rows = rows.astype(np.float64)  # a copy, which may be changed
             rows.sum_duplicates()

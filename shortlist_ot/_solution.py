@@ -92,9 +92,9 @@ class Solution:
         CertificateError
             If any of the checks fails, as it does when a limit has stopped the solve short.
         """
-        claims = (self.u, self.v, self.cost) if isinstance(self.u, np.ndarray) else (self._u, self._v, self._cost)
+        u, v, cost = (self.u, self.v, self.cost) if isinstance(self.u, np.ndarray) else (self._u, self._v, self._cost)
         try:
-            return certify(self._a, self._b, self._costs, self.plan, *claims, self._rounding)
+            return certify(self._a, self._b, self._costs, self.plan, u, v, cost, self._rounding)
         except CertificateError as error:
             if self.status == "optimal":
                 raise

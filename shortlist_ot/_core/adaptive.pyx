@@ -13,6 +13,7 @@ from .proof cimport Proof
 from .sampling cimport Sampler, tame
 from .table cimport Table
 from .tuning cimport (
+    AUCTION_FROM,
     SAMPLE_DONE_ONE_IN,
     SAMPLE_FROM,
     TABLE_CELLS,
@@ -72,10 +73,10 @@ cdef class Adaptive(Method):
         self.warm.estimate(self.problem, self.transposed, v)
         tame(self.problem, v)
         if self.small:
-            self.warm.allocate(self.problem, self.transposed, v, DBL_MAX)
+            self.warm.refill(self.problem, self.transposed, v, DBL_MAX)
             return self.table.first_plan(v)
         self.descent.first_lists(v)
-        self.warm.allocate(self.problem, self.transposed, v, 0.01 * WARM_SLACK_PERCENT * self.descent.spread)
+        self.warm.refill(self.problem, self.transposed, v, 0.01 * WARM_SLACK_PERCENT * self.descent.spread)
         self.descent.first_plan(v, True)
         return 0
 
@@ -97,7 +98,7 @@ cdef class Adaptive(Method):
             self.descent.first_lists(v)
             self.descent.first_plan(v, True)
         # Bids rescan single rows, which costs that are computed make slowly and threads cannot share.
-        if is_assignment(self.problem) and not self.problem.cost.source.either_way:
+        if (sampling or n >= AUCTION_FROM) and is_assignment(self.problem) and not self.problem.cost.source.either_way:
             self.auction.replace_plan(v, self.descent.spread)
         return 0
 

@@ -3,6 +3,8 @@ from typing import final
 
 from .points import PointCost
 
+METRICS: tuple[str, ...]
+
 @final
 class GridCost(PointCost):
     def __init__(

@@ -100,7 +100,8 @@ cdef class GridCost(PointCost):
             if price == INFINITY:
                 continue
             while size > 1:
-                near, far = p - self.hull_cells[size - 1, 0], self.hull_cells[size - 1, 0] - self.hull_cells[size - 2, 0]
+                near = p - self.hull_cells[size - 1, 0]
+                far = self.hull_cells[size - 1, 0] - self.hull_cells[size - 2, 0]
                 if (
                     (self.hull_prices[size - 1] - self.hull_prices[size - 2]) * near
                     - (price - self.hull_prices[size - 1]) * far

@@ -202,7 +202,8 @@ cdef class KdTree:
                 continue
             size = self.end[box] - self.begin[box]
             kernels.active.distances(
-                &x, 1, &self.tiles[<Py_ssize_t>self.begin[box] * self.d], size, self.d, self.metric, self.cutoff, costs, 0
+                &x, 1, &self.tiles[<Py_ssize_t>self.begin[box] * self.d], size, self.d, self.metric, self.cutoff,
+                costs, 0,
             )
             for k in range(size):
                 self.found_column[count], self.found_cost[count] = self.column[self.begin[box] + k], costs[k]
@@ -236,7 +237,8 @@ cdef inline void push(KdTree tree, int box, double bound) noexcept nogil:
     cdef int place = tree.waiting
     tree.waiting += 1
     while place and tree.heap_bound[(place - 1) >> 1] > bound:
-        tree.heap_box[place], tree.heap_bound[place] = tree.heap_box[(place - 1) >> 1], tree.heap_bound[(place - 1) >> 1]
+        tree.heap_box[place] = tree.heap_box[(place - 1) >> 1]
+        tree.heap_bound[place] = tree.heap_bound[(place - 1) >> 1]
         place = (place - 1) >> 1
     tree.heap_box[place], tree.heap_bound[place] = box, bound
 

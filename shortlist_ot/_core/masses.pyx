@@ -72,7 +72,8 @@ cdef class Masses:
             a, b, of_a, of_b = b, a, of_b, of_a
         for k in range(b.count):
             active += b.mass[k] > 0
-        cdef bint compact = active < COMPACT_BELOW * b.count or b.count < SHORT_ROW or self.problem.cost.source.stratified
+        cdef bint compact = active < COMPACT_BELOW * b.count or b.count < SHORT_ROW
+        compact |= self.problem.cost.source.stratified
         n = self._admit(b, of_b, self.problem.cost.source.column_order, 0, compact)
         m = self._admit(a, of_a, self.problem.cost.source.row_order, n, True) - n
         self.problem.pose(m, n)

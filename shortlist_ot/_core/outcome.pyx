@@ -138,7 +138,7 @@ cdef class Outcome:
         cdef double* cells = data_of(plan)
         cdef const double* flow = <const double*>PyBytes_AS_STRING(self.plan)
         cdef const int* ends = <const int*>(flow + self.arcs)
-        with nogil:
+        with nogil:  # touching fresh pages is a good part of a large solve
             for arc in range(self.arcs):
                 cells[ends[arc] * width + ends[self.arcs + arc]] = flow[arc]
         return plan

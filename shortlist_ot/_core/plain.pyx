@@ -3,7 +3,7 @@
 It only ever accepts. Whatever it is unsure of, and every error, goes the one ordinary way.
 """
 
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, fabs
 
 import numpy as np
@@ -17,7 +17,7 @@ from .costs import InvalidCost
 from .dense import DenseCost
 from .outcome import ResultOverflow
 
-cdef object ndarray = np.ndarray, float64 = np.dtype(np.float64)
+cdef object dense_cost = DenseCost, ndarray = np.ndarray, float64 = np.dtype(np.float64)
 
 cdef enum:
     MOST_NODES = 2000  # beyond this the short cut saves under a percent, and a refusal would solve twice
@@ -32,10 +32,11 @@ def solve_plain(a, b, M, bint centre):
     cdef Weights supply, demand
     cdef Outcome outcome
     try:
-        for given in (a, b, M):
+        while held < 3:
+            given = a if held == 0 else b if held == 1 else M
             if type(given) is not ndarray or given.dtype is not float64:
                 return None
-            PyObject_GetBuffer(given, &views[held], PyBUF_RECORDS_RO)
+            PyObject_GetBuffer(given, &views[held], PyBUF_STRIDES)
             held += 1
         if not (views[2].ndim == 2 and views[2].shape[0] + views[2].shape[1] <= MOST_NODES and aligned(&views[2])):
             return None
@@ -44,7 +45,7 @@ def solve_plain(a, b, M, bint centre):
         if fabs(supply.total - demand.total) > 8 * EPSILON * supply.total:
             return None
         outcome = run_weights(
-            supply, demand, DenseCost(M), None, 4 * EPSILON, centre, None, None, None, 1, None
+            supply, demand, dense_cost(M), None, 4 * EPSILON, centre, None, None, None, 1, None
         )
         return outcome if outcome.status == "optimal" else None
     except (InvalidCost, ResultOverflow):

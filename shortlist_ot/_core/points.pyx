@@ -73,7 +73,9 @@ cdef class PointCost(BufferedCost):
             self.tiled = True
         for k in range(count):
             origins[k] = &self.x[self.rows[top + k], 0]
-        kernels.active.distances(origins, count, &self.tiles[0], self.n, self.d, self.metric, self.cutoff, out, self.pitch)
+        kernels.active.distances(
+            origins, count, &self.tiles[0], self.n, self.d, self.metric, self.cutoff, out, self.pitch
+        )
         return 0
 
     cdef double at(self, int i, int j) noexcept nogil:
@@ -92,4 +94,5 @@ cdef class PointCost(BufferedCost):
         return self.tree.aim(v, budget)
 
     cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
-        return self.tree.search(&self.x[self.rows[i], 0], min(wanted, <int>TREE_WANTED), 2654435761u * <unsigned>i, row, budget)
+        wanted = min(wanted, <int>TREE_WANTED)
+        return self.tree.search(&self.x[self.rows[i], 0], wanted, 2654435761u * <unsigned>i, row, budget)

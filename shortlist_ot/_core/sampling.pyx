@@ -80,10 +80,12 @@ cdef class Sampler:
                 collisions += listed[column[k]]
                 listed[column[k]], listed_by[column[k]] = listed[column[k]] + 1, row
             if m >= ARRANGED_FROM:
-                count = self.whole.scanner.best(self.order[place + 1] - n, v, INFINITY, PROBE_LENGTH, first_place(2 * row + 1, n))
+                k = self.order[place + 1] - n
+                count = self.whole.scanner.best(k, v, INFINITY, PROBE_LENGTH, first_place(2 * row + 1, n))
                 for k in range(count):
                     shared += listed_by[column[k]] == row
-        return collisions > PROBE_COLLISIONS * entries * entries / (2 * n) or shared > 0.01 * PROBE_SHARED_PERCENT * entries
+        cdef double by_chance = entries * entries / (2 * n)
+        return collisions > PROBE_COLLISIONS * by_chance or shared > 0.01 * PROBE_SHARED_PERCENT * entries
 
     cdef int pose(self, Problem sample) except -1 nogil:
         """After arrange(), draw origins and destinations by mass; or on a grid, merge neighbouring cells."""
@@ -93,7 +95,10 @@ cdef class Sampler:
         if sample.sampled is not self.whole.cost.source or sample.helper is not self.whole.helper:
             with gil:
                 sample.sampled, sample.helper = self.whole.cost.source, self.whole.helper
-                sample.cost.source = (<GridCost>sample.sampled).coarser() if on_grid(self.whole) else sample.sampled.twin()
+                if on_grid(self.whole):
+                    sample.cost.source = (<GridCost>sample.sampled).coarser()
+                else:
+                    sample.cost.source = sample.sampled.twin()
         sample.cost.scale = self.whole.cost.scale
         if on_grid(self.whole):
             sample.reserve(2 * sample.cost.source.width)

@@ -19,7 +19,6 @@ from .tuning cimport TABLE_BLOCK, TABLE_UP_TO
 from .costs import InvalidCost
 
 
-
 @cython.final
 cdef class Table:
     def __cinit__(self, Problem problem):
@@ -80,7 +79,6 @@ cdef class Table:
         cdef int m = self.problem.m, n = self.problem.n, i = 0, j, k, kept, waiting = m
         cdef int* queue = &self.problem.marks[0]
         cdef const double* cost
-        cdef double lowest
         for j in range(self.pitch):
             self.open_[j] = v[j] if j < n and self.problem.forest.rest[j] > 0 else -INFINITY
         for j in range(n):

@@ -64,6 +64,7 @@ cdef enum:
 
     # The auction's step starts at half a list's spread, and shrinks eightfold in each phase. The last origins
     # take the longest, and rescans in low dimension never end, so both are left to the simplex.
+    AUCTION_FROM = 1000    # origins, where the cheapest destinations are the right ones and pivots are few
     AUCTION_PHASES = 3
     AUCTION_LARGE = 4000   # origins from which pivots are so dear that one more phase pays
     AUCTION_LEFT = 10      # origins, or one in a hundred if that is fewer

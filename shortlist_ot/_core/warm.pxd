@@ -10,4 +10,4 @@ cdef class WarmStart:
     cdef const int[::1] origins, destinations  # of its plan, leaves first; empty if only potentials are known
 
     cdef int estimate(self, Problem problem, bint transposed, double* v) except -1 nogil
-    cdef int allocate(self, Problem problem, bint transposed, const double* v, double limit) except -1 nogil
+    cdef int refill(self, Problem problem, bint transposed, const double* v, double limit) except -1 nogil

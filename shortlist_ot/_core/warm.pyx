@@ -19,7 +19,7 @@ cdef class WarmStart:
             v[j] /= for_caller(problem.cost, 1)
         return 0
 
-    cdef int allocate(self, Problem problem, bint transposed, const double* v, double limit) except -1 nogil:
+    cdef int refill(self, Problem problem, bint transposed, const double* v, double limit) except -1 nogil:
         """Fill the old plan's arcs from its leaves up, which under the same weights gives the old flows.
 
         Arcs whose relative cost is now above `limit` are left out, or they would spoil the potentials.

@@ -4,6 +4,7 @@ POT has already converted the arguments to float64 and rescaled `b`, and goes on
 potentials, warn and attach gradients itself.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ def emd_c_lazy(
     return _sparse_result(_solve(a, b, PointCost(x, y, metric), max_iter, alpha_init, beta_init))
 
 
-STAND_INS = {"emd_c": emd_c, "emd_c_sparse": emd_c_sparse, "emd_c_lazy": emd_c_lazy}
+STAND_INS: dict[str, Callable[..., Any]] = {"emd_c": emd_c, "emd_c_sparse": emd_c_sparse, "emd_c_lazy": emd_c_lazy}
 
 
 def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any, threads: int = 1) -> Outcome:
