@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Floats
+from ._arrays import Floats, row_blocks
 from ._core.outcome import Outcome
 from ._costs import Cost, is_sparse
 from ._frameworks import framework_of, is_sparse_tensor, untraced
@@ -38,7 +38,8 @@ class Results:
         flows, shape = flows.astype(self._flow_dtype(flows)), (len(outcome.u), len(outcome.v))
         if dense:
             plan = np.zeros(shape, flows.dtype)
-            plan[origins, destinations] = flows
+            for part in row_blocks(len(flows), plan.size // 2**14):  # fresh pages are slow, and Ctrl-C must act
+                plan[origins[part], destinations[part]] = flows[part]
             return plan
         from scipy.sparse import coo_array
 

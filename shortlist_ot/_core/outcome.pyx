@@ -6,7 +6,7 @@ from libc.math cimport INFINITY
 
 import numpy as np
 
-from .budget cimport PHASES, PROOF, SETUP
+from .budget cimport PHASES, PROOF, SETUP, Budget, spend
 from .common cimport data_of, pow2
 from .exact cimport value
 from .forest cimport Forest
@@ -18,6 +18,9 @@ cdef object empty = np.empty, zeros = np.zeros
 cdef tuple PHASE_NAMES = ("setup", "seed", "shortlists", "start", "list_pivots", "full_passes", "proof")
 # Rounded flows may leave this share of the mass over in a plan that is whole.
 cdef double LEFTOVER = pow2(-42)
+# In a plan of this many cells, the system takes so long to clear fresh pages that Ctrl-C has to be watched for.
+cdef Py_ssize_t LARGE_PLAN = 1 << 20
+cdef int PAGE_WORK = 50_000
 
 
 class ResultOverflow(Exception):
@@ -138,7 +141,15 @@ cdef class Outcome:
         cdef double* cells = data_of(plan)
         cdef const double* flow = <const double*>PyBytes_AS_STRING(self.plan)
         cdef const int* ends = <const int*>(flow + self.arcs)
-        with nogil:  # touching fresh pages is a good part of a large solve
+        cdef Budget budget
+        if len(self.u) * width < LARGE_PLAN:
             for arc in range(self.arcs):
                 cells[ends[arc] * width + ends[self.arcs + arc]] = flow[arc]
+            return plan
+        budget = Budget()
+        budget.open(None, None, None)
+        with nogil:
+            for arc in range(self.arcs):
+                cells[ends[arc] * width + ends[self.arcs + arc]] = flow[arc]
+                spend(budget, PAGE_WORK)
         return plan
