@@ -124,6 +124,14 @@ def main():
 
 
 def soak(seeds):
+    # The loop has a frame of its own, since the sanitizer takes what only a running frame holds for a leak.
+    counts = tally(seeds)
+    # The sanitizer goes first, since tracemalloc has leaks of its own.
+    counts["processes that leak"] += sanitizer_sees_leaks() or leaked_bytes() > LEAK_BYTES
+    return counts
+
+
+def tally(seeds):
     counts = collections.Counter()
     for seed in tqdm(seeds, disable=None):
         faulthandler.dump_traceback_later(SECONDS_FOR_ONE, exit=True)
@@ -133,8 +141,6 @@ def soak(seeds):
             counts["wrong"] += 1
             print(f"seed {seed}:", traceback.format_exc(limit=-2), flush=True)
     faulthandler.cancel_dump_traceback_later()
-    # The sanitizer goes first, since tracemalloc has leaks of its own.
-    counts["processes that leak"] += sanitizer_sees_leaks() or leaked_bytes() > LEAK_BYTES
     return counts
 
 
