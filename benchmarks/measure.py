@@ -103,7 +103,7 @@ def times(ratio: float) -> str:
 
 def duration(seconds: float) -> str:
     if not math.isfinite(seconds):
-        return "over the limit" if seconds > 0 else "missing"
+        return "over the limit" if seconds > 0 else "not optimal" if seconds < 0 else "missing"
     for unit, size in (("s", 1), ("ms", 1e-3)):
         if seconds >= size:
             return f"{significant(seconds / size)} {unit}"

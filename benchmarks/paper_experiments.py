@@ -57,13 +57,15 @@ def example(n: int, number: int) -> tuple[Problem, float]:
 
 
 def measure(trial: Trial, limit: float) -> tuple[float, float, float]:
-    """Seconds (inf over the limit, NaN for a missing peer), pivots, and the share of the time in full passes."""
+    """Seconds, pivots, and the share of the time in full passes.
+
+    A peer's seconds are inf over the limit, -inf if its cost is not the optimum, and NaN if it is missing.
+    """
     (problem, optimum), (name, *rest) = example(trial.n, trial.example), trial.method.split()
     if name in ("pot", *TABLE_PEERS):
         call = partial(peers.attempt, name, *problem)
         seconds, cost = (call() if name == "pot" else in_child(call, limit)) or (math.inf, math.nan)
-        assert not abs(cost - optimum) > 1e-3 * optimum, f"{trial} costs {cost}, not {optimum}"
-        return seconds, math.nan, math.nan
+        return -math.inf if abs(cost - optimum) > 1e-5 * optimum else seconds, math.nan, math.nan
     methods = {"Adaptive": Adaptive, "Shortlist": lambda: Shortlist(*map(float, rest))}
     method = methods[name]() if name in methods else Simplex(name, *rest)
     seconds, solution = timed(partial(solve, *problem, method=method))

@@ -50,7 +50,7 @@ def sweep_settings() -> list[tuple[int, int, float]]:
 def means(results: pd.DataFrame, experiment: str) -> pd.DataFrame:
     """Seconds by n and by the first word of the method."""
     rows = results[results.experiment == experiment]
-    return rows.groupby(["n", rows.method.str.split().str[0]]).seconds.mean().unstack()
+    return rows.groupby(["n", rows.method.str.split().str[0]]).seconds.agg(lambda x: x.to_numpy().mean()).unstack()
 
 
 def runtimes(results: pd.DataFrame) -> list[Claim]:
@@ -92,7 +92,7 @@ def peer_table(results: pd.DataFrame, limit: float) -> list[Claim]:
     publish(PAGE, "table", f"{table(['n', *seconds.columns], rows)}\n\nThe limit was {limit:g} s.")
     claims = []
     for peer, printed in (("lp_solve", "25x to 165x"), ("Rubner (OpenCV)", "6x to 51x")):
-        ratios = (seconds[peer] / seconds["Shortlist"]).replace(np.inf, np.nan).dropna()
+        ratios = (seconds[peer] / seconds["Shortlist"]).replace([np.inf, -np.inf], np.nan).dropna()
         found = (
             f"{times(ratios.min())} to {times(ratios.max())}, to n = {ratios.index.max()}" if len(ratios) else "missing"
         )
