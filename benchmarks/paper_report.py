@@ -115,7 +115,7 @@ def fit(results: pd.DataFrame) -> list[Claim]:
         (dots,) = ax.loglog(own.n, own.seconds, "o", label=name)
         ax.loglog(own.n, np.exp(line.fittedvalues), color=dots.get_color(), linewidth=1)
     ax.set(xlabel="n", ylabel="seconds")
-    ax.legend()
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     save_figure(ax.figure, "paper_fit")
     header = ["Method", "Factor (1e-8)", "Exponent", "p", "Paper's factor", "Paper's exponent", "Paper's p"]
     publish(PAGE, "fit", table(header, rows))
