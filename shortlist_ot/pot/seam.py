@@ -13,7 +13,7 @@ from .._core.outcome import Outcome
 from .._core.plain import solve_plain
 from .._geometry import PointCost
 from .._solve import run
-from .._validation import thread_count, validate
+from .._validation import thread_count, unplaceable_share, validate
 from .._warm import from_potentials
 from .emd import RESULT_CODES, pivot_limit
 
@@ -51,9 +51,8 @@ def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any, threads: int =
     limit = None if max_iter == POT_DEFAULT_LIMIT else pivot_limit(max_iter)
     outcome = run(problem, False, warm, limit, threads=threads)
     if outcome.status == "infeasible" and _was_float32(problem.a.array):
-        outcome = run(
-            problem._replace(rounding=4 * float(np.finfo(np.float32).eps)), False, warm, limit, threads=threads
-        )
+        rounding = unplaceable_share(float(np.finfo(np.float32).eps), 0)
+        outcome = run(problem._replace(rounding=rounding), False, warm, limit, threads=threads)
     if outcome.status == "infeasible":
         outcome.u[:] = outcome.v[:] = 0
     return outcome
