@@ -3,6 +3,7 @@ cimport cython
 from .auction cimport Auction
 from .descent cimport Descent
 from .method cimport Method
+from .opening cimport Opening
 from .sampling cimport Sampler
 from .table cimport Table
 
@@ -12,6 +13,7 @@ cdef class Adaptive(Method):
     cdef bint small               # the table prices, and not the lists
     cdef Table table
     cdef Descent descent
+    cdef Opening opening
     cdef Auction auction
     cdef Sampler sampler
     cdef Adaptive coarse          # solves the sample

@@ -2,16 +2,19 @@
 
 cimport cython
 from libc.float cimport DBL_MAX
+from libc.math cimport INFINITY
 
 from .auction cimport Auction, is_assignment
 from .budget cimport LIST_PIVOTS, SEED, SHORTLISTS, START
 from .common cimport CHECKED, reals
 from .descent cimport Descent
 from .method cimport Method
+from .opening cimport Opening
 from .problem cimport Problem
 from .proof cimport Proof
 from .sampling cimport Sampler, tame
 from .table cimport Table
+from .transforms cimport reduce_columns
 from .tuning cimport (
     AUCTION_FROM,
     SAMPLE_DONE_ONE_IN,
@@ -30,7 +33,7 @@ cdef int SAMPLED_FROM = 8 if CHECKED else SAMPLE_FROM
 cdef class Adaptive(Method):
     cdef int bind(self, Problem problem) except -1:
         self.table, self.descent, self.sampler = Table(problem), Descent(problem), Sampler(problem)
-        self.auction = Auction(problem, self.descent.lists)
+        self.opening, self.auction = Opening(self.descent), Auction(self.descent)
         return Method.bind(self, problem)
 
     cdef void release(self) noexcept:
@@ -67,17 +70,17 @@ cdef class Adaptive(Method):
             self.table.estimate(v)
             tame(self.problem, v)
         self.budget.enter(START)
-        return self.table.first_plan(v)
+        return self.table.first_plan(v, INFINITY)
 
     cdef int _start_warm(self, double* v) except -1 nogil:
         self.warm.estimate(self.problem, self.transposed, v)
         tame(self.problem, v)
         if self.small:
             self.warm.refill(self.problem, self.transposed, v, DBL_MAX)
-            return self.table.first_plan(v)
-        self.descent.first_lists(v)
-        self.warm.refill(self.problem, self.transposed, v, 0.01 * WARM_SLACK_PERCENT * self.descent.spread)
-        self.descent.first_plan(v, True)
+            return self.table.first_plan(v, INFINITY)
+        self.opening.first_lists(v, INFINITY)
+        self.warm.refill(self.problem, self.transposed, v, 0.01 * WARM_SLACK_PERCENT * self.opening.spread)
+        self.opening.first_plan(v, True)
         return 0
 
     cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil:
@@ -90,16 +93,15 @@ cdef class Adaptive(Method):
             self.sampler.arrange()
             sampling = is_sample or m > 4 * n or self.problem.cost.source.stratified or self.sampler.would_help(v)
         if not sampling:
-            self.descent.first_lists(v)
-            sampling = self.descent.first_plan(v, False) > 0.01 * UNPLACED_PERCENT and can_sample
+            self.opening.first_lists(v, INFINITY)
+            sampling = self.opening.first_plan(v, False) > 0.01 * UNPLACED_PERCENT and can_sample
         if sampling:
             self._estimate_from_sample(v)
             self.forest.clear(m, n, &self.problem.mass[0])
-            self.descent.first_lists(v)
-            self.descent.first_plan(v, True)
-        # Bids rescan single rows, which costs that are computed make slowly and threads cannot share.
-        if (sampling or n >= AUCTION_FROM) and is_assignment(self.problem) and not self.problem.cost.source.either_way:
-            self.auction.replace_plan(v, self.descent.spread)
+            self.opening.first_lists(v, INFINITY)
+            self.opening.first_plan(v, True)
+        if (sampling or n >= AUCTION_FROM) and 2 * self.opening.tied < m and is_assignment(self.problem):
+            self.auction.replace_plan(v, self.opening.spread)
         return 0
 
     cdef int _estimate_from_sample(self, double* v) except -1 nogil:
@@ -124,6 +126,24 @@ cdef class Adaptive(Method):
     cdef int _descend(self, int enough) except -1 nogil:
         self.budget.enter(LIST_PIVOTS)
         return self.table.exhaust() if self.small else self.descent.descend(enough)
+
+    cdef int refine(self, double doubt) except -1 nogil:
+        """If most rows have a candidate, rounding has been deciding ties, and the plan is no better than any."""
+        cdef double* v = &self.estimate[0]
+        self.budget.enter(SHORTLISTS)
+        self.problem.zero_potentials(v)
+        if not self.sampler.has_many_candidates(v):
+            return self.reprice(doubt)
+        reduce_columns(self.problem, v)
+        tame(self.problem, v)
+        self.forest.clear(self.problem.m, self.problem.n, &self.problem.mass[0])
+        if self.small:
+            self.table.load()
+            self.table.first_plan(v, doubt)
+        else:
+            self.opening.first_lists(v, doubt)
+            self.opening.first_plan(v, True)
+        return self.basis.build(self.forest)
 
     cdef int reprice(self, double moved) except -1 nogil:
         return self.table.load() if self.small else self.descent.reprice(moved)

@@ -9,10 +9,12 @@ from libc.math cimport INFINITY
 
 from .budget cimport spend_cells
 from .common cimport indices, pow2, reals
+from .costs cimport Row
+from .descent cimport Descent
 from .forest cimport allocate
 from .problem cimport Problem
-from .shortlists cimport Shortlists, lowest_price
-from .tuning cimport AUCTION_BIDS, AUCTION_LARGE, AUCTION_LEFT, AUCTION_PHASES, AUCTION_RESCAN_WORK, FIRST_LENGTH
+from .shortlists cimport lowest_price
+from .tuning cimport AUCTION_BIDS, AUCTION_LARGE, AUCTION_LEFT, AUCTION_PHASES, AUCTION_RENEWALS, FIRST_LENGTH
 
 
 cdef bint is_assignment(Problem problem) noexcept nogil:
@@ -25,8 +27,8 @@ cdef bint is_assignment(Problem problem) noexcept nogil:
 
 @cython.final
 cdef class Auction:
-    def __cinit__(self, Problem problem, Shortlists lists):
-        self.problem, self.lists = problem, lists
+    def __cinit__(self, Descent descent):
+        self.problem, self.lists, self.longlists = descent.problem, descent.lists, descent.longlists
 
     cdef int replace_plan(self, double* v, double spread) except -1 nogil:
         """Lower v, which ranked the lists, until they yield a matching; and make that the forest."""
@@ -53,7 +55,7 @@ cdef class Auction:
             with gil:
                 self.stale_at, self.held_at, self.holder, self.queue = reals(n), reals(n), indices(n), indices(n)
             self.capacity = n
-        self.waiting, self.rescans_left = n, n * max(1.0, AUCTION_RESCAN_WORK / self.problem.row_work())
+        self.waiting, self.renewals_left = n, <double>AUCTION_RENEWALS * n
         for i in range(n):
             self.holder[i], self.queue[i] = -1, self.lists.owner[i]
             self._note_list(i)
@@ -65,6 +67,14 @@ cdef class Auction:
         if self.lists.length[self.lists.slot[i]] == FIRST_LENGTH:
             self.stale_at[i] = self.lists.cost[last] - self.v[self.lists.column[last]] + 0.25 * self.spread
         return 0
+
+    cdef int _renew_list(self, int i) except -1 nogil:
+        cdef Row row
+        self.longlists.recall(i, &row)
+        cdef int count = self.problem.scanner.best_of(&row, self.v, INFINITY, FIRST_LENGTH, self.lists.slot[i], 0)
+        self.lists.fill(i, self.problem.scanner, count)
+        self.renewals_left -= 1
+        return self._note_list(i)
 
     cdef int _evict(self) except -1 nogil:
         """Free the origins that could do better by more than a step."""
@@ -84,7 +94,7 @@ cdef class Auction:
 
         Returns the origin that loses the destination, or -1.
         """
-        cdef int slot = self.lists.slot[i], count, j, loser
+        cdef int slot = self.lists.slot[i], j, loser
         cdef Py_ssize_t entry, best = slot * self.lists.width
         cdef double price, lowest = INFINITY, second = INFINITY
         spend_cells(self.problem.budget, self.lists.length[slot])
@@ -93,11 +103,8 @@ cdef class Auction:
             second = min(second, max(lowest, price))
             best ^= (best ^ entry) & -<Py_ssize_t>(price < lowest)
             lowest = min(lowest, price)
-        if lowest > self.stale_at[i] + self.step and self.rescans_left > 0:
-            self.rescans_left -= 1
-            count = self.problem.scanner.best(i, self.v, INFINITY, FIRST_LENGTH, slot)
-            self.lists.fill(i, self.problem.scanner, count)
-            self._note_list(i)
+        if lowest > self.stale_at[i] + self.step and self.renewals_left > 0:
+            self._renew_list(i)
             return self._bid(i)
         if lowest > self.stale_at[i] + self.step or lowest == INFINITY:
             return -1

@@ -1,5 +1,6 @@
 cimport cython
 
+from .common cimport pow2
 from .forest cimport Forest
 
 
@@ -34,6 +35,8 @@ cdef class Basis:
     cdef int[::1] order           # after list_nodes(), every node but the root, parents first
     cdef int[::1] origin_path, destination_path, links
     cdef double[::1] carry
+    cdef int[::1] visit           # the `clock` when a search for a cycle last came by
+    cdef int clock
 
     cdef int reserve(self, int nodes) except -1
     cdef int build(self, Forest forest) except -1 nogil
@@ -46,10 +49,16 @@ cdef class Basis:
     cdef int check(self) except -1 nogil
 
     cdef int _grow(self, Forest forest, int top, int tail) except -1 nogil
+    cdef int _find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil
     cdef int _rehang(self, int* stem, int length, int new_parent) except -1 nogil
     cdef int _shift(self, int top, int count, double amount) except -1 nogil
     cdef int _replace_last(self, int node, int old, int new) except -1 nogil
     cdef int _drop_if_leaf(self, int node) except -1 nogil
+
+
+cdef inline double flow_noise() noexcept nogil:
+    """Flows carry rounding errors from the pivots. Below this share of the mass, they are taken for one."""
+    return pow2(-40)
 
 
 cdef inline double origin_potential(Basis basis, int i) noexcept nogil:

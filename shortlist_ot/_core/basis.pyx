@@ -1,6 +1,7 @@
 """The spanning tree, its flows and potentials, and the pivot."""
 
 cimport cython
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
 from .common cimport CHECKED, indices, pow2, reals, require
@@ -30,6 +31,7 @@ cdef class Basis:
         self.parent, self.size, self.order = indices(nodes), indices(nodes), indices(nodes)
         self.next, self.previous, self.last = indices(nodes), indices(nodes), indices(nodes)
         self.origin_path, self.destination_path = indices(nodes), indices(nodes)
+        self.visit, self.clock = indices(nodes), INT_MAX
         self.links = indices(2 * <Py_ssize_t>nodes)
         self.flow, self.cost = reals(nodes), reals(nodes)
         self.potential, self.carry = reals(nodes + TILE), reals(nodes)
@@ -124,19 +126,11 @@ cdef class Basis:
     cdef int pivot(self, int i, int j, double cost) except -1 nogil:
         """Bring the pair (i, j) into the basis. Returns roughly the nanoseconds that it took."""
         cdef double relative = cost - origin_potential(self, i) - self.potential[j]
-        cdef int origin = self.n + i, x = origin, y = j, k, climb
+        cdef int origin = self.n + i, x, k
         cdef int* stem = &self.origin_path[0]
         cdef int* other = &self.destination_path[0]
-        cdef int length = 0, other_length = 0
-
-        # The node with the smaller subtree is not the other's ancestor, so it is safe to climb from.
-        while x != y:
-            stem[length], other[other_length] = x, y
-            climb = -<int>(self.size[x] < self.size[y])  # a mask: the branch would be a coin toss
-            x ^= (x ^ self.parent[x]) & climb
-            y ^= (y ^ self.parent[y]) & ~climb
-            length -= climb
-            other_length += 1 + climb
+        cdef int length, other_length
+        self._find_cycle(origin, j, &length, &other_length)
 
         # On both paths the arcs at even places lose flow. Of those that run dry, the last one met
         # when going round from the apex with the flow leaves, which keeps the tree strongly feasible.
@@ -183,6 +177,33 @@ cdef class Basis:
         if CHECKED:
             self.check()
         return work
+
+    cdef int _find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil:
+        """Climb from x and from y to the apex, writing the two paths.
+
+        Both climb at once, as each step waits for a load, until one comes to a node that the other has visited.
+        """
+        cdef int* x_path = &self.origin_path[0]
+        cdef int* y_path = &self.destination_path[0]
+        cdef int k = 0, root = self.root
+        if self.clock > INT_MAX - root - 2:
+            self.visit[:] = -1
+            self.clock = 0
+        cdef int clock = self.clock
+        while True:
+            if x >= 0:
+                if self.visit[x] >= clock:
+                    x_length[0], y_length[0] = k, self.visit[x] - clock
+                    break
+                x_path[k], self.visit[x], x = x, clock + k, self.parent[x]
+            if y >= 0:
+                if self.visit[y] >= clock:
+                    x_length[0], y_length[0] = self.visit[y] - clock, k
+                    break
+                y_path[k], self.visit[y], y = y, clock + k, self.parent[y]
+            k += 1
+        self.clock = clock + k + 1
+        return 0
 
     cdef int _shift(self, int top, int count, double amount) except -1 nogil:
         """Raise the potentials in a subtree, or lower all the others if they are fewer."""

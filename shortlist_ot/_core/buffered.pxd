@@ -8,6 +8,8 @@ cdef class BufferedCost(Cost):
     cdef double[::1] buffer   # holds rows `first` to `end`
     cdef Py_ssize_t capacity
     cdef int first, end
+    cdef int expected, expected_end  # the rows of the last hint that are still to be made
 
     cdef int make_rows(self, int top, int count, double* out) except -1 nogil
+    cdef bint _fits_whole(self) noexcept nogil
     cdef int _load(self, int i) except -1 nogil

@@ -5,15 +5,22 @@ from .costs cimport Cost, Row
 
 cdef enum:
     WHOLE_CELLS = 1 << 17  # a megabyte
+    # A sample's rows are scattered over all the cache lines of the matrix's, so more of them are kept.
+    SAMPLE_CELLS = 1 << 20
+    SAMPLE_ONE_IN = 7
 
 
 cdef class BufferedCost(Cost):
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
-        self.first = self.end = 0
+        self.first = self.end = self.expected = self.expected_end = 0
         self.pitch = (n + 7) & ~7
         if self.pitch % 256 == 0:  # or the rows of a batch would share cache sets
             self.pitch += 8
         return Cost.select(self, rows, m, columns, n)
+
+    cdef int expect(self, int top, int end) except -1 nogil:
+        self.expected, self.expected_end = top, end
+        return 0
 
     cdef int read(self, int i, Row* row) except -1 nogil:
         if not self.first <= i < self.end:
@@ -26,9 +33,18 @@ cdef class BufferedCost(Cost):
         with gil:
             raise NotImplementedError
 
+    cdef bint _fits_whole(self) noexcept nogil:
+        cdef Py_ssize_t cells = self.m * self.pitch
+        if self.effort == 1 and SAMPLE_ONE_IN * cells <= <Py_ssize_t>self.height * self.width:
+            return cells <= SAMPLE_CELLS
+        return cells <= WHOLE_CELLS
+
     cdef int _load(self, int i) except -1 nogil:
         cdef int count = min(self.batch, self.m - i) if i == self.end else 1, made = 0
-        if self.m * self.pitch <= WHOLE_CELLS:
+        if self.expected <= i < self.expected_end:
+            count = min(self.batch, self.expected_end - i)
+            self.expected = i + count
+        if self._fits_whole():
             i, count = 0, self.m
         self.first = self.end = 0
         if count * self.pitch > self.capacity:

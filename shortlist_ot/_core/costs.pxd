@@ -32,6 +32,7 @@ cdef class Cost:
     cdef Cost twin(self)
     cdef int transpose(self) except -1 nogil
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil
+    cdef int expect(self, int top, int end) except -1 nogil
     cdef int read(self, int i, Row* row) except -1 nogil
     cdef double at(self, int i, int j) noexcept nogil
     cdef int aim(self, const double* v, Budget budget) except -1 nogil

@@ -31,6 +31,10 @@ cdef class Cost:
             self.columns = NULL
         return 0
 
+    cdef int expect(self, int top, int end) except -1 nogil:
+        """A hint that these rows are read next, in order."""
+        return 0
+
     cdef int read(self, int i, Row* row) except -1 nogil:
         """Point `row` at origin i's costs, which stay valid until the next read."""
         with gil:

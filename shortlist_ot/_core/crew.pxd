@@ -1,36 +1,57 @@
 cimport cython
-from cpython.object cimport PyObject
 from cpython.pythread cimport PyThread_type_lock
 
 from .costs cimport Cost
 from .scanner cimport Scanner
 
+cdef enum:
+    # Rows are taken so many at a time, which is how costs like to read them.
+    BATCH = 16
 
-# Work on rows that can be shared out. Its result must not depend on the number of parts.
-cdef class Job:
-    cdef int work(self, Scanner scanner, int part, int parts) except -1 nogil
+
+# Work on the rows from `top` to `end`. The result must not depend on who does which rows, or when.
+cdef struct Job:
+    int (*work)(void* context, Scanner scanner, int top, int end) except -1 nogil
+    void* context
+    int top, end
 
 
-# A thread that waits for its part of a job, with a scanner and a twin of the cost to itself. Each
-# helper leads the next one.
+# A thread, with a scanner and a twin of the cost to itself.
 @cython.final
 cdef class Helper:
     cdef Helper next
-    cdef int part, parts
     cdef Scanner scanner
-    cdef Cost model             # the cost that the scanner's is a twin of
+    cdef bint idle              # it waits for `wake`
+    cdef PyThread_type_lock wake
+    cdef object thread
+
+
+@cython.final
+cdef class Crew:
+    cdef Helper first
+    cdef Cost model             # the cost that the helpers have twins of
     cdef long long version      # of the model, when it was copied
-    cdef PyObject* job          # NULL tells the thread to end
-    cdef PyThread_type_lock go, done
-    cdef object thread, error
 
-    cdef int share(self, Job job, Scanner own) except -1 nogil
+    # `mutex` guards these, and each helper's `idle`.
+    cdef PyThread_type_lock mutex, done
+    cdef Job job                # the rows that nobody has taken
+    cdef int busy               # helpers at work
+    cdef bint awaited           # the last of them has to release `done`
+    cdef bint dismissed
+    cdef object error
+
+    cdef int post(self, Job job, Scanner own) except -1 nogil
+    cdef int complete(self, Scanner own) except -1 nogil
+    cdef void withdraw(self) noexcept nogil
     cdef int dismiss(self) except -1
-    cdef int _begin(self, Job job, Scanner own) except -1 nogil
+
     cdef int _imitate(self, Scanner own) except -1
-    cdef int _finish(self, Scanner own) except -1 nogil
+    cdef int _wake_all(self) except -1 nogil
+    cdef bint _take(self, Helper helper, Job* batch) noexcept nogil
+    cdef void _hand_in(self) noexcept nogil
 
 
-cdef inline bint is_mine(int k, int part, int parts) noexcept nogil:
-    """Rows are dealt out sixteen at a time, which is how costs like to read them."""
-    return (k >> 4) % parts == part
+cdef inline Job next_batch(Job* job) noexcept nogil:
+    cdef Job batch = job[0]
+    batch.end = job.top = min(job.end, job.top + BATCH)
+    return batch

@@ -1,4 +1,8 @@
-"""Threads for the passes. They are Python's own and last for one solve, so forking stays safe."""
+"""Threads for the passes. They are Python's own and last for one solve, so forking stays safe.
+
+The solving thread posts a job and goes on pivoting. When it needs the result, it does the rows that no
+helper has taken, so a helper that is slow to wake delays nothing.
+"""
 
 cimport cython
 from cpython.object cimport PyObject
@@ -16,14 +20,19 @@ import threading
 
 from .budget cimport Budget
 from .scanner cimport Scanner
+from .tuning cimport SPINS
 from .working cimport WorkingCost
 
-cdef enum:
-    # Waking a thread takes as long as scanning twenty rows, so it tries this often before it sleeps.
-    SPINS = 4000
+
+cdef PyThread_type_lock held_lock() except NULL:
+    cdef PyThread_type_lock lock = PyThread_allocate_lock()
+    if lock == NULL:
+        raise MemoryError
+    PyThread_acquire_lock(lock, WAIT_LOCK)
+    return lock
 
 
-cdef void wait_for(PyThread_type_lock lock) noexcept nogil:
+cdef void acquire(PyThread_type_lock lock) noexcept nogil:
     cdef int _spin
     for _spin in range(SPINS):
         if PyThread_acquire_lock(lock, NOWAIT_LOCK):
@@ -31,97 +40,155 @@ cdef void wait_for(PyThread_type_lock lock) noexcept nogil:
     PyThread_acquire_lock(lock, WAIT_LOCK)
 
 
-cdef class Job:
-    cdef int work(self, Scanner scanner, int part, int parts) except -1 nogil:
-        with gil:
-            raise NotImplementedError
+cdef void discard(PyThread_type_lock lock) noexcept:
+    if lock != NULL:
+        PyThread_free_lock(lock)
 
 
 @cython.final
 cdef class Helper:
-    def __cinit__(self, int parts, int part=1):
-        self.part, self.parts = part, parts
-        self.go, self.done = PyThread_allocate_lock(), PyThread_allocate_lock()
-        if self.go == NULL or self.done == NULL:
-            raise MemoryError
-        PyThread_acquire_lock(self.go, WAIT_LOCK)
-        PyThread_acquire_lock(self.done, WAIT_LOCK)
-        if part + 1 < parts:
-            self.next = Helper(parts, part + 1)
+    def __cinit__(self, Helper next):
+        self.next, self.wake = next, held_lock()
 
     def __dealloc__(self):
-        if self.go != NULL:
-            PyThread_free_lock(self.go)
-        if self.done != NULL:
-            PyThread_free_lock(self.done)
+        discard(self.wake)
 
-    def _serve(self):
-        while True:
-            try:
-                with nogil:
-                    wait_for(self.go)
-                    while self.job != NULL:
-                        (<Job>self.job).work(self.scanner, self.part, self.parts)
-                        PyThread_release_lock(self.done)
-                        wait_for(self.go)
-                return
-            except BaseException as error:
-                self.error = error
-                PyThread_release_lock(self.done)
 
-    cdef int share(self, Job job, Scanner own) except -1 nogil:
-        """Do the job with all the helpers, and part 0 on this thread with its `own` scanner."""
-        self._begin(job, own)
-        try:
-            if self.next is None:
-                job.work(own, 0, self.parts)
-            else:
-                self.next.share(job, own)
-        finally:
-            self._finish(own)
-        return 0
+@cython.final
+cdef class Crew:
+    def __cinit__(self, int helpers):
+        self.mutex, self.done = held_lock(), held_lock()
+        PyThread_release_lock(self.mutex)
+        for _ in range(helpers):
+            self.first = Helper(self.first)
 
-    cdef int dismiss(self) except -1:
-        if self.thread is not None:
-            self.job = NULL
-            PyThread_release_lock(self.go)
-        if self.next is not None:
-            self.next.dismiss()
-        thread, self.thread = self.thread, None
-        if thread is not None and thread.ident is not None:
-            thread.join()
-        return 0
+    def __dealloc__(self):
+        discard(self.mutex)
+        discard(self.done)
 
-    cdef int _begin(self, Job job, Scanner own) except -1 nogil:
+    cdef int post(self, Job job, Scanner own) except -1 nogil:
+        """Let the helpers begin, on the cost as `own` reads it. complete() or withdraw() must follow."""
+        cdef PyObject* helper = <PyObject*>self.first
         if self.model is not own.working.source or self.version != own.working.source.version:
             with gil:
                 self._imitate(own)
-        self.scanner.working.scale, self.scanner.working.rebased = own.working.scale, own.working.rebased
-        self.job = <PyObject*>job
-        PyThread_release_lock(self.go)
+        while helper != <PyObject*>None:
+            (<Helper>helper).scanner.working.scale = own.working.scale
+            (<Helper>helper).scanner.working.rebased = own.working.rebased
+            (<Helper>helper).scanner.budget.cells = 0
+            helper = <PyObject*>(<Helper>helper).next
+        acquire(self.mutex)
+        self.job = job
+        self._wake_all()
+        PyThread_release_lock(self.mutex)
         return 0
 
-    cdef int _imitate(self, Scanner own) except -1:
-        self.model, self.version = own.working.source, own.working.source.version
-        self.scanner = Scanner()
-        self.scanner.budget = Budget()
-        self.scanner.budget.open(None, None, None)
-        self.scanner.working = WorkingCost(self.scanner.budget)
-        self.scanner.reserve(self.model.n)
-        self.scanner.working.reserve(self.model.n)
-        self.scanner.working.source, self.scanner.working.offsets = self.model.twin(), own.working.offsets
-        self.scanner.working.source.select(self.model.rows, self.model.m, self.model.columns, self.model.n)
-        if self.thread is None:
-            self.thread = threading.Thread(target=self._serve, name="shortlist_ot", daemon=True)
-            self.thread.start()
-        return 0
-
-    cdef int _finish(self, Scanner own) except -1 nogil:
-        wait_for(self.done)
-        own.budget.cells += self.scanner.budget.cells
-        self.scanner.budget.cells = 0
+    cdef int complete(self, Scanner own) except -1 nogil:
+        """Work beside the helpers until the job is done."""
+        cdef PyObject* helper = <PyObject*>self.first
+        cdef Job batch
+        try:
+            while True:
+                acquire(self.mutex)
+                batch = next_batch(&self.job)
+                PyThread_release_lock(self.mutex)
+                if batch.top == batch.end:
+                    break
+                batch.work(batch.context, own, batch.top, batch.end)
+        finally:
+            self.withdraw()
+        while helper != <PyObject*>None:
+            own.budget.cells += (<Helper>helper).scanner.budget.cells
+            helper = <PyObject*>(<Helper>helper).next
         if self.error is not None:
             with gil:
                 error, self.error = self.error, None
                 raise error
         return 0
+
+    cdef void withdraw(self) noexcept nogil:
+        """Drop the rows that nobody has taken, and wait for the others."""
+        acquire(self.mutex)
+        cdef bint wait = self.busy > 0
+        self.job.top, self.awaited = self.job.end, wait
+        PyThread_release_lock(self.mutex)
+        if wait:
+            acquire(self.done)
+
+    cdef int dismiss(self) except -1:
+        """End the threads."""
+        cdef Helper helper = self.first
+        with nogil:
+            acquire(self.mutex)
+            self.dismissed = True
+            self._wake_all()
+            PyThread_release_lock(self.mutex)
+        while helper is not None:
+            if helper.thread is not None and helper.thread.ident is not None:
+                helper.thread.join()
+            helper.thread, helper = None, helper.next
+        self.error = None
+        return 0
+
+    cdef int _imitate(self, Scanner own) except -1:
+        cdef Helper helper = self.first
+        cdef Scanner scanner
+        self.model, self.version = own.working.source, own.working.source.version
+        while helper is not None:
+            helper.scanner = scanner = Scanner()
+            scanner.budget = Budget()
+            scanner.budget.open(None, None, None)
+            scanner.working = WorkingCost(scanner.budget)
+            scanner.reserve(self.model.n)
+            scanner.working.reserve(self.model.n)
+            scanner.working.source, scanner.working.offsets = self.model.twin(), own.working.offsets
+            scanner.working.source.select(self.model.rows, self.model.m, self.model.columns, self.model.n)
+            if helper.thread is None:
+                helper.thread = threading.Thread(target=self._serve, args=[helper], name="shortlist_ot", daemon=True)
+                helper.thread.start()
+            helper = helper.next
+        return 0
+
+    cdef int _wake_all(self) except -1 nogil:
+        cdef PyObject* helper = <PyObject*>self.first
+        while helper != <PyObject*>None:
+            if (<Helper>helper).idle:
+                (<Helper>helper).idle = False
+                PyThread_release_lock((<Helper>helper).wake)
+            helper = <PyObject*>(<Helper>helper).next
+        return 0
+
+    def _serve(self, Helper helper):
+        cdef Job batch
+        while True:
+            try:
+                with nogil:
+                    while self._take(helper, &batch):
+                        batch.work(batch.context, helper.scanner, batch.top, batch.end)
+                        self._hand_in()
+                return
+            except BaseException as error:
+                self.error = error
+                self._hand_in()
+
+    cdef bint _take(self, Helper helper, Job* batch) noexcept nogil:
+        """Wait for rows to work on. Returns false at dismissal."""
+        acquire(self.mutex)
+        while self.job.top == self.job.end and not self.dismissed:
+            helper.idle = True
+            PyThread_release_lock(self.mutex)
+            acquire(helper.wake)
+            acquire(self.mutex)
+        cdef bint taken = not self.dismissed
+        batch[0] = next_batch(&self.job)
+        self.busy += taken
+        PyThread_release_lock(self.mutex)
+        return taken
+
+    cdef void _hand_in(self) noexcept nogil:
+        acquire(self.mutex)
+        self.busy -= 1
+        if self.awaited and self.busy == 0:
+            self.awaited = False
+            PyThread_release_lock(self.done)
+        PyThread_release_lock(self.mutex)

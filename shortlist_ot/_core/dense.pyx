@@ -9,7 +9,8 @@ from .buffered cimport BufferedCost
 from .costs cimport Cost, Row, source_column
 
 cdef enum:
-    # Rows that run across memory are copied this many at a time, to use whole cache lines.
+    # Rows that run across memory are copied this many at a time, to use whole cache lines; and so are
+    # rows of a few scattered columns, to wait for many lines at once.
     BLOCK = 16
 
 ctypedef fused number:
@@ -67,7 +68,7 @@ cdef class DenseCost(BufferedCost):
         return Cost.transpose(self)
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
-        self.batch = BLOCK if llabs(self.row_step) < llabs(self.column_step) else 1
+        self.batch = BLOCK if llabs(self.row_step) < llabs(self.column_step) or n < self.width // BLOCK else 1
         return BufferedCost.select(self, rows, m, columns, n)
 
     cdef int read(self, int i, Row* row) except -1 nogil:

@@ -1,15 +1,11 @@
 """Pricing from shortlists that are ranked by relative cost and refreshed by passes over the matrix."""
 
 cimport cython
-from libc.math cimport INFINITY, frexp, ldexp, pow
+from libc.math cimport pow
 
-from . cimport kernels
-from .basis cimport origin_potential
-from .budget cimport FULL_PASSES, LIST_PIVOTS, SHORTLISTS, START, spend, spend_cells
-from .common cimport pow2
+from .basis cimport flow_noise, origin_potential
+from .budget cimport FULL_PASSES, LIST_PIVOTS, spend_cells
 from .costs cimport Row
-from .forest cimport allocate
-from .kernels cimport RANKED
 from .longlists cimport Longlists
 from .problem cimport Problem
 from .proof cimport Proof
@@ -22,15 +18,15 @@ from .tuning cimport (
     CHEAP_ROW_WORK,
     EAGER_AFTER,
     EAGER_ONE_IN,
-    FIRST_LENGTH,
     HEAVY_BATCH,
     HEAVY_PERCENT,
     MOST_LENGTH,
     MOST_RAISES,
+    MOST_REVIEWS,
     PLAIN_BLOCK_PERCENT,
     RAISES_PER_PASS,
+    REVIEW_ONE_IN,
     SEEDED_BLOCK_PERCENT,
-    SEEDED_DEPTH,
 )
 
 
@@ -40,14 +36,33 @@ cdef class Descent:
         self.problem, self.basis, self.scanner = problem, problem.basis, problem.scanner
         self.lists, self.longlists = Shortlists(), Longlists(problem)
 
+    cdef int begin(self) except -1 nogil:
+        """Size the lists for the problem, and leave them empty."""
+        cdef int m = self.problem.m, n = self.problem.n
+        cdef double share = list_share(self.problem)
+        self.added, self.most_length, self.cursor = <int>(share * ADDED_PER_PASS), <int>(share * MOST_LENGTH), 0
+        self.block = <int>(BLOCK_AT_2000 * pow((n + min(m, n)) / 2000.0, 0.3))
+        self.cheap_passes = self.problem.row_work() < CHEAP_ROW_WORK
+        return self.lists.clear(m, self.most_length, True)
+
+    cdef void calibrate(self, double spread, bint seeded) noexcept nogil:
+        """For first lists whose prices have this spread, and were ranked by good potentials or not."""
+        self.penalty = spread / CHEAP_PENALTY_DIVISOR if self.cheap_passes else spread
+        self.raises_left = MOST_RAISES * (spread > 0)
+        self.block_growth = 0.01 * (SEEDED_BLOCK_PERCENT if seeded else PLAIN_BLOCK_PERCENT)
+
     cdef int descend(self, int enough) except -1 nogil:
         """Alternate between the lists and the matrix until at most `enough` rows have a candidate."""
         cdef int rows
         cdef bint unplaced
         while True:
             self._press()
+            self._review()
             unplaced = self._has_unplaced()
-            rows = self._pass()
+            try:
+                rows = self._pass()
+            finally:
+                self.problem.withdraw()
             if rows == 0 and not (unplaced and self.raises_left):
                 return 0
             if rows <= enough and not unplaced:
@@ -67,6 +82,29 @@ cdef class Descent:
             self.penalty, self.raises_left = 2 * self.penalty, self.raises_left - 1
             affordable -= self._exhaust()
         return 0
+
+    cdef int _review(self) except -1 nogil:
+        """Take candidates from the longlists as they are, which spares passes, while many rows have any."""
+        cdef int i, rows, _round
+        cdef Row row
+        for _round in range(MOST_REVIEWS if self.longlists.kept else 0):
+            rows = 0
+            for i in range(self.problem.m):
+                self.longlists.recall(i, &row)
+                rows += self._enlist(i, &row) > 0
+            if rows:
+                self._exhaust()
+            if rows <= self.problem.m // REVIEW_ONE_IN:
+                break
+        return 0
+
+    cdef int _enlist(self, int i, Row* row) except -1 nogil:
+        """Add the best candidates among these pairs to origin i's list, and return their number."""
+        cdef const double* v = &self.basis.potential[0]
+        cdef int found = self.scanner.best_of(row, v, limit(self, i), self.added, first_place(i, row.count), blur(self))
+        if found:
+            self.lists.merge(i, self.scanner, found, v, self.most_length)
+        return found
 
     cdef double _exhaust(self) except -1 nogil:
         """Pivot on the best candidate of each block of lists, until they hold none. Returns the work."""
@@ -96,9 +134,7 @@ cdef class Descent:
 
     cdef int _pass(self) except -1 nogil:
         """Add each row's best candidates to its list. Returns the number of rows that have any."""
-        cdef const double* v = &self.basis.potential[0]
-        cdef int m = self.problem.m, chunk = self.problem.rows_per_chunk(), i, found, rows = 0
-        cdef long long pivots = self.problem.budget.pivots
+        cdef int m = self.problem.m, i, found, rows = 0
         # A search prices with the potentials of the pass's beginning, so pivots would not vary its results.
         cdef bint may_be_eager = not (self.cheap_passes or self.problem.cost.source.searchable)
         cdef bint eager = not self.longlists.kept
@@ -106,15 +142,12 @@ cdef class Descent:
         self.problem.budget.enter(FULL_PASSES)
         self.problem.budget.passes += 1
         self.basis.refresh()
-        self.longlists.follow()
+        self.longlists.follow(blur(self))
         for i in range(m):
-            if i % chunk == 0:
-                self.longlists.renew(i, min(m, i + chunk), v, self.problem.budget.pivots == pivots)
             self.longlists.read(i, &row)
-            found = self.scanner.best_of(&row, v, limit(self, i), self.added, first_place(i, row.count))
+            found = self._enlist(i, &row)
             if found:
                 rows += 1
-                self.lists.merge(i, self.scanner, found, v, self.most_length)
                 eager = eager or rows > EAGER_AFTER + i // EAGER_ONE_IN
                 if self._is_heavy(i, found):
                     self._serve(i, found)
@@ -141,7 +174,7 @@ cdef class Descent:
         return 0
 
     cdef int _has_unplaced(self) except -1 nogil:
-        return self.basis.unplaced() > pow2(-40) * self.problem.total
+        return self.basis.unplaced() > flow_noise() * self.problem.total
 
     cdef int reprice(self, double moved) except -1 nogil:
         self.raises_left = 0  # the penalty was on the scale of the old costs
@@ -157,65 +190,12 @@ cdef class Descent:
                 return False
         return True
 
-    cdef int first_lists(self, const double* v) except -1 nogil:
-        """Rank the lists by an estimate of v, and price each origin in the forest at its best pair."""
-        cdef int m = self.problem.m, n = self.problem.n, chunk = self.problem.rows_per_chunk()
-        cdef int i, count, spreads = 0
-        cdef double share = min((m + n) / (2.0 * m), 3.0)
-        cdef double[RANKED] spread
-        cdef Row row
-        self.first_length, self.added = <int>(share * FIRST_LENGTH), <int>(share * ADDED_PER_PASS)
-        self.most_length, self.cursor = <int>(share * MOST_LENGTH), 0
-        self.block = <int>(BLOCK_AT_2000 * pow((n + min(m, n)) / 2000.0, 0.3))
-        self.problem.budget.enter(SHORTLISTS)
-        self.lists.clear(m, self.most_length, True)
-        self.longlists.begin(v)
-        for i in range(m):
-            if i % chunk == 0:
-                self.longlists.renew(i, min(m, i + chunk), v, True)
-            self.longlists.read(i, &row)
-            count = self.scanner.best_of(&row, v, INFINITY, self.first_length, first_place(i, row.count))
-            self.lists.fill(i, self.scanner, count)
-            if count:
-                self.problem.forest.price[n + i] = self.scanner.minimum
-                if self.lists.slot[i] < RANKED // 2:
-                    spread[spreads] = self.scanner.price[count - 1] - self.scanner.minimum
-                    spreads += spread[spreads] > 0
-        self.spread, self.raises_left = round_median(spread, spreads), MOST_RAISES * (spreads > 0)
-        self.cheap_passes = self.problem.row_work() < CHEAP_ROW_WORK
-        self.penalty = self.spread / CHEAP_PENALTY_DIVISOR if self.cheap_passes else self.spread
-        return 0
-
-    cdef double first_plan(self, const double* v, bint seeded) except -1 nogil:
-        """Allocate along every list's first entry, then every second, and so on. Returns the share left."""
-        cdef int n = self.problem.n, k, slot, i
-        cdef Py_ssize_t entry
-        cdef double left = 0
-        self.problem.budget.enter(START)
-        self.block_growth = 0.01 * (SEEDED_BLOCK_PERCENT if seeded else PLAIN_BLOCK_PERCENT)
-        for k in range(1 if self.cheap_passes else SEEDED_DEPTH if seeded else self.first_length):
-            for slot in range(self.lists.m):
-                i, entry = self.lists.owner[slot], slot * self.lists.width + k
-                if self.problem.forest.rest[n + i] > 0 and k < self.lists.length[slot]:
-                    allocate(self.problem.forest, i, self.lists.column[entry], self.lists.cost[entry])
-            spend(self.problem.budget, 10 * <long long>self.lists.m)
-        for k in range(n):
-            self.problem.forest.price[k] = v[k] + self.penalty
-            left += self.problem.forest.rest[k]
-        return left / self.problem.total
-
 
 cdef inline double limit(Descent descent, int i) noexcept nogil:
     """The price below which a pass lists a pair: so far below that _exhaust() agrees, however it rounds."""
     return origin_potential(descent.basis, i) - 1.0625 * descent.basis.tolerance
 
 
-cdef double round_median(const double* values, int count) noexcept nogil:
-    """To three bits, so that whole-number potentials stay cheap to prove; 0 if there are no values."""
-    cdef int[RANKED] order
-    cdef int exponent
-    if count == 0:
-        return 0
-    kernels.active.rank(values, count, order)
-    cdef int eighths = <int>(8 * frexp(min(values[order[count // 2]], pow2(1000)), &exponent))
-    return ldexp(eighths, exponent - 3)
+cdef inline double blur(Descent descent) noexcept nogil:
+    """Prices this close count as tied. With limit(), a pass leaves nothing below twice the tolerance."""
+    return 0.25 * descent.basis.tolerance

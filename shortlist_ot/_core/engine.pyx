@@ -3,7 +3,7 @@
 from .adaptive cimport Adaptive
 from .common cimport pow2
 from .costs cimport Cost
-from .crew cimport Helper
+from .crew cimport Crew
 from .histogram cimport Histogram
 from .masses cimport Weights
 from .method cimport Method
@@ -49,7 +49,7 @@ cdef Outcome run_weights(
     solver.method.transposed = solver.method.transposes(cost.height, cost.width)
     if solver.method.transposed:
         cost.transpose()
-    solver.problem.helper = Helper(threads) if threads > 1 else None
+    solver.problem.crew = Crew(threads - 1) if threads > 1 else None
     try:
         attempt(solver, a, b, cost, 1, centre, outcome)
     except PotentialsOverflow:
@@ -57,7 +57,7 @@ cdef Outcome run_weights(
         attempt(solver, a, b, cost, SMALLER_SCALE, centre, outcome)
     finally:
         if threads > 1:
-            solver.problem.helper.dismiss()
+            solver.problem.crew.dismiss()
     outcome.take_counts(solver)
     if method is None and solver.problem.capacity <= KEPT_NODES:
         solver.method.release()

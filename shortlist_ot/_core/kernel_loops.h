@@ -32,7 +32,7 @@ TARGET static double KERNEL(lane_minima)(const double *c, const double *v, int n
 TARGET static int KERNEL(collect)(const double *c, const double *v, int j, int end, double bound,
                                   int *out, int room, ptrdiff_t ahead) {
     const VEC bounds = SPLAT(bound);
-    int count = 0, k;
+    int count = 0, i, k;
     while (j < end) {
         uint64_t hits = 0;
         if (j + 64 <= end) {
@@ -44,6 +44,11 @@ TARGET static int KERNEL(collect)(const double *c, const double *v, int j, int e
                 hits |= (uint64_t)BITS(LESS(SUB(LOAD(c + j + k), LOAD(v + j + k)), bounds)) << k;
             for (; j + k < end; k++) hits |= (uint64_t)(c[j + k] - v[j + k] < bound) << k;
         }
+        if (count + 4 <= room) /* as a rule these are all the hits, and they take no branch */
+            for (i = 0; i < 4; i++, hits &= hits - 1) {
+                out[count] = j + lowest_set_bit(hits | 1ull << 63);
+                count += hits != 0;
+            }
         for (; hits; hits &= hits - 1) {
             if (count == room) return count;
             out[count++] = j + lowest_set_bit(hits);
@@ -53,42 +58,34 @@ TARGET static int KERNEL(collect)(const double *c, const double *v, int j, int e
     return count;
 }
 
-/* `padded` is a constant wherever this is inlined, so the counts stay in vector registers. */
-TARGET static inline void KERNEL(place_keys)(int32_t *key, int n, int padded, int *order) {
-    int32_t smaller[RANKED];
-    int i, j;
-    for (i = 0; i < padded; i++) smaller[i] = 0;
+/* `group` is a constant wherever this is inlined, so the counts stay in registers. */
+TARGET static inline void KERNEL(count_smaller)(const double *x, int n, const double *than, int group,
+                                                int64_t *smaller) {
+    COUNTS count[GROUP / WIDTH];
+    VEC held[GROUP / WIDTH];
+    int j, k;
+    for (k = 0; k < group / WIDTH; k++) count[k] = NO_COUNTS, held[k] = LOAD(than + k * WIDTH);
     for (j = 0; j < n; j++)
-        ROLLED for (i = 0; i < padded; i++) smaller[i] += key[j] < key[i];
-    for (i = 0; i < n; i++) order[smaller[i]] = i;
+        for (k = 0; k < group / WIDTH; k++) count[k] = TALLY(count[k], LESS(SPLAT(x[j]), held[k]));
+    for (k = 0; k < group / WIDTH; k++) STORE_COUNTS(smaller + k * WIDTH, count[k]);
 }
 
-/* Counting the smaller values takes no branch, so at this size it beats a sort. It is done on the top
- * bits of each value's distance from the least, and an insertion sort mends the few that those tie. */
+/* Counting the smaller values takes no branch, so at this size it beats a sort. */
 TARGET static void KERNEL(rank)(const double *x, int n, int *order) {
-    int32_t key[RANKED] = {0};
-    double least[2] = {INFINITY, INFINITY};
-    int i, j;
-    for (i = 0; i < n; i += 2) {
-        const double other = x[i + (i + 1 < n)];
-        least[0] = x[i] < least[0] ? x[i] : least[0];
-        least[1] = other < least[1] ? other : least[1];
+    int64_t smaller[RANKED];
+    unsigned char tied[RANKED] = {0};
+    int i;
+    if (n < 8) {
+        double padded[8];
+        for (i = 0; i < 8 && n; i++) padded[i] = x[i < n ? i : 0];
+        KERNEL(count_smaller)(x, n, padded, 8, smaller);
+    } else {
+        for (i = 0; i + GROUP <= n; i += GROUP) KERNEL(count_smaller)(x, n, x + i, GROUP, smaller + i);
+        if (n - i > 8) KERNEL(count_smaller)(x, n, x + i, 8, smaller + i);
+        if (n - i > 4) KERNEL(count_smaller)(x, n, x + n - 8, 8, smaller + n - 8);
+        else if (n > i) KERNEL(count_smaller)(x, n, x + n - 4, 4, smaller + n - 4);
     }
-    least[0] = least[1] < least[0] ? least[1] : least[0];
-    for (i = 0; i < n; i++) {
-        const double above = x[i] - least[0];
-        uint64_t bits;
-        memcpy(&bits, &above, sizeof bits);
-        key[i] = (int32_t)(bits >> 32 & 0x7fffffc0) | i;
-    }
-    if (n <= 8) KERNEL(place_keys)(key, n, 8, order);
-    else if (n <= 24) KERNEL(place_keys)(key, n, 24, order);
-    else if (n <= 40) KERNEL(place_keys)(key, n, 40, order);
-    else KERNEL(place_keys)(key, n, RANKED, order);
-    for (i = 1; i < n; i++) {
-        const int moved = order[i];
-        for (j = i; j > 0 && x[moved] < x[order[j - 1]]; j--) order[j] = order[j - 1], order[j - 1] = moved;
-    }
+    for (i = 0; i < n; i++) order[smaller[i] + tied[smaller[i]]++] = i;
 }
 
 TARGET static inline VEC KERNEL(lowest_lanes)(const double *c, const double *v, int n) {
@@ -144,14 +141,15 @@ TARGET static int KERNEL(lower_columns)(const double *c, double u, int n, double
 }
 
 /* c is cut on the grids of the digits, so each partial sum is exact for as long as it is
- * small enough for the later digits to matter. */
-TARGET static void KERNEL(subtract_exactly)(const double *c, int n, const double *u, const double *v,
-                                            ptrdiff_t stride, const double *rounders, int digits,
-                                            double *out) {
+ * small enough for the later digits to matter. Returns how many cells fill whole vectors. */
+TARGET static inline int KERNEL(subtract_digits)(const double *c, int n, const double *u, const double *v,
+                                                 ptrdiff_t stride, const double *rounders, int digits,
+                                                 double *out) {
     const ptrdiff_t last = (digits - 1) * stride;
     int j = 0, k;
     for (; j + WIDTH <= n; j += WIDTH) {
         const VEC whole = LOAD(c + j);
+        PREFETCH((uintptr_t)(c + j) + n * sizeof *c);
         VEC rest = whole, sum = SPLAT(0.0);
         for (k = 0; k < digits - 1; k++) {
             const VEC digit = SUB(ADD(rest, SPLAT(rounders[k])), SPLAT(rounders[k]));
@@ -161,9 +159,16 @@ TARGET static void KERNEL(subtract_exactly)(const double *c, int n, const double
         sum = ADD(SUB(sum, ADD(SPLAT(u[last]), LOAD(v + last + j))), rest);
         STORE(out + j, WHERE(LESS(ABS(whole), SPLAT(1e307)), sum, whole)); /* would overflow */
     }
-#if WIDTH > 1
-    subtract_exactly_scalar(c + j, n - j, u, v + j, stride, rounders, digits, out + j);
-#endif
+    return j;
+}
+
+TARGET static void KERNEL(subtract_exactly)(const double *c, int n, const double *u, const double *v,
+                                            ptrdiff_t stride, const double *rounders, int digits,
+                                            double *out) {
+    /* Two digits are the rule, and a constant unrolls their loop. */
+    const int j = digits == 2 ? KERNEL(subtract_digits)(c, n, u, v, stride, rounders, 2, out)
+                              : KERNEL(subtract_digits)(c, n, u, v, stride, rounders, digits, out);
+    if (j < n) subtract_digits_scalar(c + j, n - j, u, v + j, stride, rounders, digits, out + j);
 }
 
 /* `rows` and `squared` are constants wherever this is inlined, so the sums stay in registers. */
@@ -231,3 +236,7 @@ static const Kernels KERNEL(kernels) = {
 #undef OR_NAN
 #undef BITS
 #undef WHERE
+#undef COUNTS
+#undef NO_COUNTS
+#undef TALLY
+#undef STORE_COUNTS

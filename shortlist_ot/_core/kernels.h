@@ -24,12 +24,8 @@ static inline int lowest_set_bit(uint64_t bits) {
 #define lowest_set_bit __builtin_ctzll
 #endif
 
-/* GCC would unroll a short loop before it tries to vectorise it, and then fail to. */
-#if defined(__GNUC__) && !defined(__clang__)
-#define ROLLED _Pragma("GCC unroll 8")
-#else
-#define ROLLED
-#endif
+/* rank() counts for this many values at once. */
+#define GROUP 16
 
 #if defined(__GNUC__) || defined(__clang__)
 #define PREFETCH(address) __builtin_prefetch((const void *)(address), 0, 2)
@@ -59,6 +55,10 @@ static inline int lowest_set_bit(uint64_t bits) {
 #define OR_NAN(mask, x) ((mask) | ((x) != (x)))
 #define BITS(mask) (mask)
 #define WHERE(mask, x, y) ((mask) ? (x) : (y))
+#define COUNTS int64_t
+#define NO_COUNTS 0
+#define STORE_COUNTS STORE
+#define TALLY(counts, mask) ((counts) + (mask))
 #include "kernel_loops.h"
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
@@ -89,6 +89,10 @@ static inline int lowest_set_bit(uint64_t bits) {
 #define OR_NAN(mask, x) _mm256_or_pd(mask, _mm256_cmp_pd(x, x, _CMP_UNORD_Q))
 #define BITS _mm256_movemask_pd
 #define WHERE(mask, x, y) _mm256_blendv_pd(y, x, mask)
+#define COUNTS __m256i
+#define NO_COUNTS _mm256_setzero_si256()
+#define STORE_COUNTS(p, counts) _mm256_storeu_si256((__m256i *)(p), counts)
+#define TALLY(counts, mask) _mm256_sub_epi64(counts, _mm256_castpd_si256(mask))
 TARGET static inline double least_avx2(__m256d x) {
     const __m128d half = _mm_min_pd(_mm256_castpd256_pd128(x), _mm256_extractf128_pd(x, 1));
     return _mm_cvtsd_f64(_mm_min_sd(half, _mm_unpackhi_pd(half, half)));
@@ -146,6 +150,10 @@ static const Kernels *vector_kernels(void) {
 #define OR_NAN(mask, x) vornq_u64(mask, vceqq_f64(x, x))
 #define BITS(mask) ((int)((vgetq_lane_u64(mask, 0) & 1) | (vgetq_lane_u64(mask, 1) & 2)))
 #define WHERE vbslq_f64
+#define COUNTS uint64x2_t
+#define NO_COUNTS NONE
+#define STORE_COUNTS(p, counts) vst1q_u64((uint64_t *)(p), counts)
+#define TALLY vsubq_u64
 #include "kernel_loops.h"
 
 static const Kernels *vector_kernels(void) { return &kernels_neon; }

@@ -21,7 +21,7 @@ cdef extern from "kernel_table.h" nogil:
             Py_ssize_t ahead
         ) noexcept nogil
 
-        # The stable ascending order of x[:n], for n up to RANKED.
+        # The stable ascending order of x[:n], for n up to RANKED. None may be NaN.
         void rank(const double* x, int n, int* order) noexcept nogil
 
         # v[j] = min(v[j], c[j] - u). Returns whether any difference is NaN.

@@ -100,7 +100,7 @@ cdef class Lines:
             for k in range(row.count):
                 self.negated[k] = INFINITY if row.cost[k] == INFINITY else -row.cost[k]
             row.cost = &self.negated[0]
-        return self.scanner.best_of(&row, &self.problem.scratch[self.partner_base], INFINITY, wanted, 0)
+        return self.scanner.best_of(&row, &self.problem.scratch[self.partner_base], INFINITY, wanted, 0, 0)
 
 
 cdef Scanner column_scanner(Problem problem):

@@ -1,7 +1,6 @@
 cimport cython
 
 from .costs cimport Row
-from .crew cimport Job
 from .problem cimport Problem
 from .scanner cimport Scanner
 from .shortlists cimport Shortlists
@@ -10,7 +9,7 @@ from .shortlists cimport Shortlists
 # For each origin, the few dozen best pairs of its last scan, and a margin: every other pair has at
 # least that relative cost. While the margin is positive, the longlist can stand in for the row.
 @cython.final
-cdef class Longlists(Job):
+cdef class Longlists:
     cdef Problem problem
     cdef Shortlists lists
     cdef bint kept              # if not, read() gives the row itself
@@ -19,15 +18,23 @@ cdef class Longlists(Job):
     cdef double[::1] snapshot   # by node
     cdef int capacity
 
-    # What renew() is working on.
-    cdef const double* v
-    cdef bint current, all_rows
-    cdef int top, end
+    # A pass reads the rows in order. While it is in one chunk, the next can be renewed by other threads.
+    cdef const double* v        # the pass's potentials, which its pivots change
+    cdef long long pivots       # at its beginning
+    cdef double blur
+    cdef bint all_rows          # need their best pairs, candidates or not
+    cdef int ready, posted      # the ends of the two chunks
+    cdef double[::1] frozen     # v when the next chunk was posted
+    cdef bint current           # which was still the snapshot's
 
-    cdef int begin(self, const double* v) except -1 nogil
-    cdef int follow(self) except -1 nogil
-    cdef int renew(self, int top, int end, const double* v, bint current) except -1 nogil
+    cdef int begin(self, const double* v, double blur) except -1 nogil
+    cdef int follow(self, double blur) except -1 nogil
     cdef int read(self, int i, Row* row) except -1 nogil
+    cdef int recall(self, int i, Row* row) except -1 nogil
     cdef int read_doubtful(self, int i, double doubt, Row* row) except -1 nogil
     cdef int reprice(self, double moved) except -1 nogil
+
+    cdef int _open(self, const double* v, double blur, bint all_rows) except -1 nogil
+    cdef int _post_chunk(self) except -1 nogil
+    cdef int _renew(self, Scanner scanner, int top, int end) except -1 nogil
     cdef int _renew_row(self, int i, Scanner scanner) except -1 nogil

@@ -2,15 +2,16 @@
 
 cimport cython
 from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
 
 from .basis cimport node_potential, origin_potential
 from .common cimport CHECKED, pow2, reals
 from .costs cimport Row
-from .crew cimport Job, is_mine
+from .crew cimport BATCH, Job
 from .problem cimport Problem
 from .scanner cimport Scanner, first_place
 from .shortlists cimport Shortlists
-from .tuning cimport LONGLIST_RANK, LONGLIST_ROOM, LONGLISTS_FROM
+from .tuning cimport CHUNK_WORK, CHUNKS_AT_LEAST, LONGLIST_RANK, LONGLIST_ROOM, LONGLISTS_FROM
 from .working cimport can_search
 
 # Margins give up this share of every number that goes into them, which covers its rounding.
@@ -22,29 +23,29 @@ cdef int ROOM = 4 if CHECKED else LONGLIST_ROOM
 
 
 @cython.final
-cdef class Longlists(Job):
+cdef class Longlists:
     def __cinit__(self, Problem problem):
         self.problem, self.lists = problem, Shortlists()
 
-    cdef int begin(self, const double* v) except -1 nogil:
-        """Forget all lists, and take v and a u of zero for the snapshot."""
+    cdef int begin(self, const double* v, double blur) except -1 nogil:
+        """Forget all lists, and begin a pass with v and a u of zero for the snapshot."""
         cdef int k, m = self.problem.m, n = self.problem.n
         self.kept = n * self.problem.cost.source.filled >= FROM or self.problem.cost.source.searchable
-        self.snapshots, self.all_rows = self.snapshots + 1, True
         if not self.kept:
             return 0
         if m + n > self.capacity:
             with gil:
-                self.margin, self.snapshot = reals(m + n), reals(m + n)
+                self.margin, self.snapshot, self.frozen = reals(m + n), reals(m + n), reals(m + n)
             self.capacity = m + n
         for k in range(n):
             self.snapshot[k] = v[k]
         for k in range(m):
             self.margin[k], self.snapshot[n + k] = -INFINITY, 0
-        return self.lists.clear(m, LONGLIST_ROOM, False)
+        self.lists.clear(m, LONGLIST_ROOM, False)
+        return self._open(v, blur, True)
 
-    cdef int follow(self) except -1 nogil:
-        """Move the snapshot to the basis's potentials. A margin loses the most that any pair can have."""
+    cdef int follow(self, double blur) except -1 nogil:
+        """Begin a pass under the basis's potentials. A margin loses the most that any pair can have."""
         cdef int k, n = self.problem.n
         cdef double rise = -INFINITY, size = 0, now
         if not self.kept:
@@ -54,33 +55,46 @@ cdef class Longlists(Job):
             if now > -INFINITY:
                 rise, size = max(rise, now - self.snapshot[k]), max(size, fabs(self.snapshot[k]))
             self.snapshot[k] = now
-        self.snapshots, self.all_rows = self.snapshots + 1, False
         rise += SAFETY * size + self.problem.basis.tolerance
         for k in range(self.problem.m):
             now = origin_potential(self.problem.basis, k)
             self.margin[k] -= rise + (now - self.snapshot[n + k]) + SAFETY * fabs(self.snapshot[n + k])
             self.snapshot[n + k] = now
-        return 0
+        return self._open(&self.problem.basis.potential[0], blur, False)
 
-    cdef int renew(self, int top, int end, const double* v, bint current) except -1 nogil:
-        """Rescan those of these rows whose margin is used up. `current` says that v is the snapshot's."""
-        cdef int i, stale = 0
-        if not self.kept:
-            return 0
-        for i in range(top, end):
+    cdef int _open(self, const double* v, double blur, bint all_rows) except -1 nogil:
+        self.v, self.blur, self.all_rows, self.pivots = v, blur, all_rows, self.problem.budget.pivots
+        self.snapshots, self.ready, self.posted = self.snapshots + 1, 0, 0
+        return self._post_chunk()
+
+    cdef int _post_chunk(self) except -1 nogil:
+        """The chunks, and the potentials that each is read under, are the same for any number of threads."""
+        cdef int i, stale = 0, m = self.problem.m
+        cdef double rows = min(CHUNK_WORK / self.problem.row_work(), <double>m / CHUNKS_AT_LEAST)
+        self.posted = min(m, self.ready + 2 * BATCH * (1 + <int>(rows / (2 * BATCH))))
+        for i in range(self.ready, self.posted):
             stale += not self.margin[i] > 0
-        self.top, self.end, self.v, self.current = top, end, v, current
-        return self.problem.share(self, stale)
+        if stale and not can_search(self.problem.cost):
+            memcpy(&self.frozen[0], self.v, self.problem.n * sizeof(double))
+        self.current = self.problem.budget.pivots == self.pivots
+        return self.problem.post(Job(renew, <void*>self, self.ready, self.posted), stale)
 
-    cdef int work(self, Scanner scanner, int part, int parts) except -1 nogil:
-        cdef int i
-        for i in range(self.top, self.end):
-            if is_mine(i, part, parts) and not self.margin[i] > 0:
+    cdef int _renew(self, Scanner scanner, int top, int end) except -1 nogil:
+        """Rescan those of these rows whose margin is used up."""
+        cdef int i, run_end
+        while top < end:
+            run_end = top
+            while run_end < end and not self.margin[run_end] > 0:
+                run_end += 1
+            scanner.working.source.expect(top, run_end)
+            for i in range(top, run_end):
                 self._renew_row(i, scanner)
+            top = run_end + 1
         return 0
 
     cdef int _renew_row(self, int i, Scanner scanner) except -1 nogil:
         cdef double bound, u = self.snapshot[self.problem.n + i]
+        cdef int first = first_place(i, self.problem.n)
         cdef bint current = self.current
         cdef Row row
         if can_search(scanner.working):
@@ -91,14 +105,24 @@ cdef class Longlists(Job):
             self.lists.copy(i, row.column, row.cost, row.count)
             current = True
         else:
-            self.lists.fill(i, scanner, scanner.survey(i, self.v, RANK, ROOM, first_place(i, self.problem.n)))
+            self.lists.fill(i, scanner, scanner.survey(i, &self.frozen[0], RANK, ROOM, first, self.blur))
             bound = scanner.bound
         bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
         self.margin[i] = bound - u if current else -INFINITY
         return 0
 
     cdef int read(self, int i, Row* row) except -1 nogil:
-        """After renew(), pairs of origin i among which is its best candidate, if it has any."""
+        """Pairs of the pass's next origin, among which is its best candidate, if it has any."""
+        if not self.kept:
+            return self.problem.cost.read(i, row)
+        if i == self.ready:
+            self.problem.complete()
+            self.ready = self.posted
+            self._post_chunk()
+        return view(self.lists, i, row)
+
+    cdef int recall(self, int i, Row* row) except -1 nogil:
+        """Origin i's best pairs as of the last pass, whether or not they still are."""
         return view(self.lists, i, row) if self.kept else self.problem.cost.read(i, row)
 
     cdef int read_doubtful(self, int i, double doubt, Row* row) except -1 nogil:
@@ -114,6 +138,10 @@ cdef class Longlists(Job):
         for node in range(self.problem.m + self.problem.n):
             self.snapshot[node] = node_potential(self.problem.basis, node)
         return self.lists.reprice(self.problem.cost, self.problem.budget)
+
+
+cdef int renew(void* longlists, Scanner scanner, int top, int end) except -1 nogil:
+    return (<Longlists>longlists)._renew(scanner, top, end)
 
 
 cdef inline int view(Shortlists lists, int i, Row* row) except -1 nogil:

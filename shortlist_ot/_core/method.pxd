@@ -22,5 +22,6 @@ cdef class Method:
     cdef bint transposes(self, int m, int n) noexcept nogil
     cdef int start(self) except -1 nogil
     cdef int descend(self) except -1 nogil
+    cdef int refine(self, double doubt) except -1 nogil
     cdef int reprice(self, double moved) except -1 nogil
     cdef int proves(self, Proof proof) except -1 nogil

@@ -13,7 +13,7 @@ cdef class Method:
 
     cdef void release(self) noexcept:
         """Let go of the caller's data."""
-        self.problem.cost.source = self.problem.sampled = self.problem.helper = self.warm = None
+        self.problem.cost.source = self.problem.sampled = self.problem.crew = self.warm = None
 
     cdef bint transposes(self, int m, int n) noexcept nogil:
         """Whether to solve a problem of this shape with origins and destinations swapped."""
@@ -28,6 +28,10 @@ cdef class Method:
         """Pivot until the whole matrix has no relative cost below the tolerance."""
         with gil:
             raise NotImplementedError
+
+    cdef int refine(self, double doubt) except -1 nogil:
+        """Prepare to go on after the first rebasing. Only pairs that cost less than `doubt` can matter."""
+        return self.reprice(doubt)
 
     cdef int reprice(self, double moved) except -1 nogil:
         """Renew any copies of the working cost. No relative cost has changed by more than `moved`."""

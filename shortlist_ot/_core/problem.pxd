@@ -3,7 +3,7 @@ cimport cython
 from .basis cimport Basis
 from .budget cimport Budget
 from .costs cimport Cost
-from .crew cimport Helper, Job
+from .crew cimport Crew, Job
 from .forest cimport Forest
 from .scanner cimport Scanner
 from .working cimport WorkingCost
@@ -23,7 +23,9 @@ cdef class Problem:
     cdef Forest forest
     cdef Basis basis
     cdef Budget budget
-    cdef Helper helper        # or None
+    cdef Crew crew            # or None
+    cdef Job job              # what post() has left for complete(), unless it is `shared`
+    cdef bint shared
     cdef int[::1] marks       # by node, for any one step to use
     cdef double[::1] scratch  # likewise
 
@@ -32,6 +34,7 @@ cdef class Problem:
     cdef int pose(self, int m, int n) except -1 nogil
     cdef int pivot(self, int i, int j, double cost) except -1 nogil
     cdef double row_work(self) noexcept nogil
-    cdef int rows_per_chunk(self) noexcept nogil
-    cdef int share(self, Job job, int rows) except -1 nogil
+    cdef int post(self, Job job, int rows) except -1 nogil
+    cdef int complete(self) except -1 nogil
+    cdef void withdraw(self) noexcept nogil
     cdef int zero_potentials(self, double* v) except -1 nogil

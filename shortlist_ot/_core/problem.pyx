@@ -7,10 +7,10 @@ from .basis cimport Basis
 from .budget cimport Budget, spend, spend_pivot
 from .common cimport CHECKED, indices, reals
 from .costs cimport Cost
-from .crew cimport Job
+from .crew cimport Job, next_batch
 from .forest cimport Forest
 from .scanner cimport Scanner
-from .tuning cimport CHUNK_WORK, CHUNKS_AT_LEAST, SHARED_FROM
+from .tuning cimport SHARED_FROM
 from .working cimport WorkingCost
 
 
@@ -57,16 +57,26 @@ cdef class Problem:
         spend(self.budget, work)
         return work
 
-    cdef int rows_per_chunk(self) noexcept nogil:
-        """How many rows a pass reads under the same potentials. It is the same for any number of threads."""
-        cdef double rows = min(CHUNK_WORK / self.row_work(), <double>self.cost.source.m / CHUNKS_AT_LEAST)
-        return 32 * (1 + <int>(rows / 32))
+    cdef int post(self, Job job, int rows) except -1 nogil:
+        """Announce a job that reads so many rows. The helpers begin on it, if it is worth waking them."""
+        self.job = job
+        self.shared = self.crew is not None and (CHECKED or rows * self.row_work() >= SHARED_FROM)
+        return self.crew.post(job, self.scanner) if self.shared else 0
 
-    cdef int share(self, Job job, int rows) except -1 nogil:
-        """Do a job that reads so many rows, with the helpers if it is worth waking them."""
-        if self.helper is None or (rows * self.row_work() < SHARED_FROM and not CHECKED):
-            return job.work(self.scanner, 0, 1)
-        return self.helper.share(job, self.scanner)
+    cdef int complete(self) except -1 nogil:
+        """Do what is left of the job that was posted last."""
+        cdef Job batch
+        if self.shared:
+            return self.crew.complete(self.scanner)
+        while self.job.top < self.job.end:
+            batch = next_batch(&self.job)
+            batch.work(batch.context, self.scanner, batch.top, batch.end)
+        return 0
+
+    cdef void withdraw(self) noexcept nogil:
+        """Stop the helpers. Whoever posts a job must not let an exception pass without this."""
+        if self.crew is not None:
+            self.crew.withdraw()
 
     cdef int zero_potentials(self, double* v) except -1 nogil:
         """Potentials under which a price is a cost, and destinations without mass are never picked."""

@@ -72,7 +72,7 @@ cdef class Proof:
         """Whether origin i has no candidate, given working costs that include all its doubtful pairs."""
         cdef int k, j, origin = self.basis.n + i
         cdef double cost, limit = origin_potential(self.basis, i) + self.doubt
-        cdef int count = self.scanner.best_of(row, &self.basis.potential[0], limit, MOST_DOUBTS, 0)
+        cdef int count = self.scanner.best_of(row, &self.basis.potential[0], limit, MOST_DOUBTS, 0, 0)
         if count == MOST_DOUBTS:
             return self.whole_row_holds(i)
         for k in range(count):
@@ -86,8 +86,7 @@ cdef class Proof:
     cdef int whole_row_holds(self, int i) except -1 nogil:
         cdef Row row
         self.cost.read_less(self.potentials, i, &row)
-        self.scanner.best_of(&row, &self.zeros[0], -INFINITY, 1, 0)
-        return self.scanner.minimum >= 0
+        return self.scanner.minimum_of(&row, &self.zeros[0]) >= 0
 
     cdef int rebase(self) except -1 nogil:
         """Make the working cost the relative cost under the computed potentials."""

@@ -12,6 +12,7 @@ cdef class Sampler:
 
     cdef int arrange(self) except -1 nogil
     cdef int would_help(self, const double* v) except -1 nogil
+    cdef int has_many_candidates(self, const double* v) except -1 nogil
     cdef int pose(self, Problem sample) except -1 nogil
     cdef int extend(self, Problem sample, double* v) except -1 nogil
 

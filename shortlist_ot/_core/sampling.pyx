@@ -12,7 +12,15 @@ from .kdtree cimport spatial_order
 from .problem cimport Problem
 from .scanner cimport first_place
 from .transforms cimport column_minima
-from .tuning cimport ARRANGE_FROM, LANDMARKS, PROBE_COLLISIONS, PROBE_LENGTH, PROBE_SHARED_PERCENT, SAMPLE_PERCENT
+from .tuning cimport (
+    ARRANGE_FROM,
+    LANDMARKS,
+    PROBE_COLLISIONS,
+    PROBE_LENGTH,
+    PROBE_ROWS,
+    PROBE_SHARED_PERCENT,
+    SAMPLE_PERCENT,
+)
 
 cdef extern from "Python.h":
     PyTypeObject* Py_TYPE(PyObject*) nogil
@@ -27,7 +35,7 @@ cdef class Sampler:
         self.whole = whole
 
     cdef int arrange(self) except -1 nogil:
-        """Order each side, so that even steps along the order make a sample with little error."""
+        """Order the origins, so that even steps along the order make a sample with little error."""
         cdef int node, m = self.whole.m, n = self.whole.n
         if m + n > self.capacity:
             with gil:
@@ -35,16 +43,15 @@ cdef class Sampler:
             self.capacity = m + n
         for node in range(m + n):
             self.order[node] = node
-        if m >= ARRANGED_FROM and not self.whole.cost.source.either_way:  # points come in order
-            self._arrange_side(0, n)
-            self._arrange_side(n, m)
-        return 0
+        return self._arrange_side(n, m)
 
     cdef int _arrange_side(self, int first, int count) except -1 nogil:
         """A matrix has no positions, but the costs to a few landmarks on the other side serve as coordinates."""
         cdef int k, node, n = self.whole.n, others = self.whole.m + n - count
         cdef double* point
         cdef double mean
+        if self.whole.m < ARRANGED_FROM or self.whole.cost.source.either_way:  # points come in order
+            return 0
         for node in range(first, first + count):
             point, mean = &self.coordinates[LANDMARKS * <Py_ssize_t>node], 0
             for k in range(LANDMARKS):
@@ -65,7 +72,7 @@ cdef class Sampler:
         If they are mostly the same ones, the cheapest destinations are the wrong ones. If neighbours in the
         order share theirs, the problem has few dimensions and a sample is very like it.
         """
-        cdef int m = self.whole.m, n = self.whole.n, rows = 8 + <int>sqrt(n) // 2, row, place, k, count
+        cdef int m = self.whole.m, n = self.whole.n, rows = PROBE_ROWS + <int>sqrt(n) // 2, row, place, k, count
         cdef int* listed = &self.whole.marks[0]
         cdef int* column = &self.whole.scanner.column[0]
         cdef double* listed_by = &self.whole.scratch[0]
@@ -87,14 +94,21 @@ cdef class Sampler:
         cdef double by_chance = entries * entries / (2 * n)
         return collisions > PROBE_COLLISIONS * by_chance or shared > 0.01 * PROBE_SHARED_PERCENT * entries
 
+    cdef int has_many_candidates(self, const double* v) except -1 nogil:
+        """Whether most of a few origins have a negative price."""
+        cdef int row, votes = 0
+        for row in range(PROBE_ROWS):
+            votes += self.whole.scanner.row_minimum(first_place(row, self.whole.m), v) < 0
+        return 2 * votes > PROBE_ROWS
+
     cdef int pose(self, Problem sample) except -1 nogil:
         """After arrange(), draw origins and destinations by mass; or on a grid, merge neighbouring cells."""
         cdef int m = self.whole.m, n = self.whole.n, rows = <int>(0.01 * SAMPLE_PERCENT * m), nodes
         # Destinations that are few beside the origins are all kept.
         cdef int columns = min(n, max(<int>(0.01 * SAMPLE_PERCENT * n), rows // 2))
-        if sample.sampled is not self.whole.cost.source or sample.helper is not self.whole.helper:
+        if sample.sampled is not self.whole.cost.source or sample.crew is not self.whole.crew:
             with gil:
-                sample.sampled, sample.helper = self.whole.cost.source, self.whole.helper
+                sample.sampled, sample.crew = self.whole.cost.source, self.whole.crew
                 if on_grid(self.whole):
                     sample.cost.source = (<GridCost>sample.sampled).coarser()
                 else:
@@ -105,6 +119,8 @@ cdef class Sampler:
             nodes = self._merge(0, n, sample, 0)
             return sample.pose(self._merge(n, m, sample, nodes) - nodes, nodes)
         sample.reserve(rows + n)  # extend() reads its rows at full width
+        if columns < n:
+            self._arrange_side(0, n)
         nodes = self._draw(0, n, columns, rows, sample, 0)
         return sample.pose(self._draw(n, m, rows, columns, sample, nodes) - nodes, nodes)
 

@@ -22,13 +22,17 @@ cdef class Scanner:
 
     cdef int reserve(self, int nodes) except -1
     cdef int best(self, int i, const double* v, double limit, int wanted, int first) except -1 nogil
-    cdef int best_of(self, Row* row, const double* v, double limit, int wanted, int first) except -1 nogil
-    cdef int survey(self, int i, const double* v, int rank, int room, int first) except -1 nogil
+    cdef int best_of(self, Row* row, const double* v, double limit, int wanted, int first, double blur) except -1 nogil
+    cdef int survey(self, int i, const double* v, int rank, int room, int first, double blur) except -1 nogil
     cdef int first_below(self, int i, const double* v, double limit, int begin) except -1 nogil
     cdef double row_minimum(self, int i, const double* v) except? -1 nogil
-    cdef int lower_columns(self, int i, double u, double* v) except -1 nogil
+    cdef double minimum_of(self, Row* row, const double* v) except? -1 nogil
+    cdef int lower_columns(self, Row* row, double u, double* v) except -1 nogil
 
-    cdef int _preselect(self, Row* row, const double* v, double limit, int wanted, int first) except -1 nogil
+    cdef int _preselect(
+        self, Row* row, const double* v, double limit, int wanted, int first, double blur
+    ) except -1 nogil
+    cdef int _count_lanes(self, int lanes, double bound) noexcept nogil
     cdef int _sort(self, Row* row, const double* v, int count, int wanted) except -1 nogil
     cdef const double* _align(self, Row* row, const double* v) noexcept nogil
     cdef int _deal(self, Row* row, const double* v, int parts) except -1 nogil

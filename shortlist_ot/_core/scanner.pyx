@@ -34,22 +34,23 @@ cdef class Scanner:
         """
         cdef Row row
         self.working.read(i, &row)
-        return self.best_of(&row, v, limit, wanted, first)
+        return self.best_of(&row, v, limit, wanted, first, 0)
 
-    cdef int best_of(self, Row* row, const double* v, double limit, int wanted, int first) except -1 nogil:
+    cdef int best_of(self, Row* row, const double* v, double limit, int wanted, int first, double blur) except -1 nogil:
+        """As best(), but prices within `blur` of the lowest may count as tied with it."""
         v = self._align(row, v)
-        return self._sort(row, v, self._preselect(row, v, limit, wanted, first), wanted)
+        return self._sort(row, v, self._preselect(row, v, limit, wanted, first, blur), wanted)
 
-    cdef int survey(self, int i, const double* v, int rank, int room, int first) except -1 nogil:
+    cdef int survey(self, int i, const double* v, int rank, int room, int first, double blur) except -1 nogil:
         """Find some `rank` to `room` of origin i's lowest prices, in no order; fewer if the row is odd.
 
-        The lowest is among them, and no price that is left out is below `bound`.
+        The lowest is among them, to within `blur`, and no price that is left out is below `bound`.
         """
         cdef Row row
         cdef int k, place, count
         self.working.read(i, &row)
         v = self._align(&row, v)
-        count = self._preselect(&row, v, INFINITY, rank, first)
+        count = self._preselect(&row, v, INFINITY, rank, first, blur)
         if count > room:
             count = self._sort(&row, v, count, room + 1) - 1
             self.bound = self.price[room]
@@ -72,24 +73,30 @@ cdef class Scanner:
 
     cdef double row_minimum(self, int i, const double* v) except? -1 nogil:
         """The largest feasible potential of origin i."""
-        self.best(i, v, -INFINITY, 1, 0)
+        cdef Row row
+        self.working.read(i, &row)
+        return self.minimum_of(&row, v)
+
+    cdef double minimum_of(self, Row* row, const double* v) except? -1 nogil:
+        self._deal(row, self._align(row, v), 1)
         return self.minimum
 
-    cdef int lower_columns(self, int i, double u, double* v) except -1 nogil:
-        """Lower v until it is feasible with origin i at potential u. The caller looks for -inf in v."""
-        cdef Row row
+    cdef int lower_columns(self, Row* row, double u, double* v) except -1 nogil:
+        """Lower v until it is feasible with the row's origin at potential u. The caller looks for -inf in v."""
         cdef int k
-        self.working.read(i, &row)
-        if kernels.active.lower_columns(row.cost, u, row.count, <double*>self._align(&row, v)):
+        if kernels.active.lower_columns(row.cost, u, row.count, <double*>self._align(row, v)):
             refuse()
         if row.column != NULL:
             for k in range(row.count):
                 v[row.column[k]] = self.gathered[k]
         return spend_cells(self.budget, row.count)
 
-    cdef int _preselect(self, Row* row, const double* v, double limit, int wanted, int first) except -1 nogil:
+    cdef int _preselect(
+        self, Row* row, const double* v, double limit, int wanted, int first, double blur
+    ) except -1 nogil:
         """Put into `places` every pair below `bound`, and ties with it until there are `wanted`."""
-        cdef int k, place, count = 0, ties
+        cdef int k, place, count, ties
+        cdef double level
         cdef int* places = &self.places[0]
 
         # The lanes' minima are prices of distinct pairs, so the one of rank `wanted` bounds the answer.
@@ -98,20 +105,29 @@ cdef class Scanner:
         self.bound = limit
         if not self.minimum < limit:
             return 0
-        if bounded:
-            for k in range(lanes):
-                count += self.keys[k] < limit
-            if count > wanted:
-                argsort(&self.keys[0], lanes, &self.order[0], &self.spare[0], self.budget)
-                self.bound = self.keys[self.order[wanted]]
-
         first %= row.count
+        if bounded and self._count_lanes(lanes, limit) > wanted:
+            # If rounding chose among many ties, every origin would choose the same ones.
+            level = min(limit, nextafter(self.minimum + blur, INFINITY))
+            if 2 * self._count_lanes(lanes, level) > wanted:
+                if self._collect(row, v, first, level, places, wanted) == wanted:
+                    self.bound = self.minimum
+                    return wanted
+            argsort(&self.keys[0], lanes, &self.order[0], &self.spare[0], self.budget)
+            self.bound = self.keys[self.order[wanted]]
+
         count = self._collect(row, v, first, self.bound, places, row.count) if self.minimum < self.bound else 0
         if count < wanted and self.bound < limit:
             ties = self._collect(row, v, first, nextafter(self.bound, INFINITY), &self.spare[0], wanted)
             for k in range(ties):
                 place = places[count] = self.spare[k]
                 count += row.cost[place] - v[place] == self.bound
+        return count
+
+    cdef int _count_lanes(self, int lanes, double bound) noexcept nogil:
+        cdef int k, count = 0
+        for k in range(lanes):
+            count += self.keys[k] < bound
         return count
 
     cdef int _sort(self, Row* row, const double* v, int count, int wanted) except -1 nogil:

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs, frexp, ldexp
 
-from .basis cimport origin_potential
+from .basis cimport flow_noise, origin_potential
 from .budget cimport PROOF, Budget
 from .common cimport pow2, require
 from .exact cimport value
@@ -13,9 +13,6 @@ from .problem cimport Problem
 from .proof cimport Proof
 from .working cimport for_caller
 
-# Flows carry rounding errors from the pivots. Below this share of what was to be placed, what is
-# left is taken for such an error and the exact flows are asked.
-cdef double FLOW_NOISE = pow2(-40)
 # A tolerance that fresh potentials cut by more than this may have hidden candidates.
 cdef double STALE = pow2(-12)
 # Each raise of the penalty is this many times the last, so that few are needed.
@@ -50,13 +47,13 @@ cdef class Solver:
         self.basis.build(self.forest)
         self.started = True
         # Mass that only rounding left over would hang on arcs that pivots could fill again.
-        if 0 < self.basis.unplaced() <= FLOW_NOISE * self.problem.total and self.masses.settle():
+        if 0 < self.basis.unplaced() <= flow_noise() * self.problem.total and self.masses.settle():
             self.basis.build(self.forest)
         return 0
 
     cdef int optimise(self) except -1 nogil:
         """Leave an optimal plan in the forest, and its exact potentials in the proof."""
-        cdef bint restarted = False
+        cdef bint refined = False, restarted = False
         cdef int _round
         for _round in range(MOST_ROUNDS):
             if not self._place_all_mass():
@@ -64,7 +61,11 @@ cdef class Solver:
             self.proof.compute(self.reached)
             if not (self.proof.beyond_doubt or self.method.proves(self.proof)):
                 self.proof.rebase()
-                self.method.reprice(self.proof.doubt)
+                if refined:
+                    self.method.reprice(self.proof.doubt)
+                else:
+                    self.method.refine(self.proof.doubt)
+                refined = True
                 continue
             self._unrebase()
             if not self._drowned():
@@ -80,11 +81,11 @@ cdef class Solver:
 
         Returns whether the exact flows agree. If not, the basis is rebuilt from them.
         """
-        cdef double relief, penalty = 0, shortage = 0, noise = FLOW_NOISE * self.basis.unplaced()
+        cdef double relief, penalty = 0, shortage = 0, noise = flow_noise() * self.basis.unplaced()
         cdef int exponent
         self._descend()
         while self.basis.unplaced() > noise:
-            if self.basis.unplaced() <= FLOW_NOISE * self.problem.total and self.masses.settle():
+            if self.basis.unplaced() <= flow_noise() * self.problem.total and self.masses.settle():
                 return True
             relief = self._cheapest_relief()
             if relief == INFINITY:

@@ -74,8 +74,8 @@ cdef class Table:
             v[j] = v[j] if v[j] < INFINITY else self.open_[j]
         return 0
 
-    cdef int first_plan(self, const double* v) except -1 nogil:
-        """The modified row minimum rule, on prices under v."""
+    cdef int first_plan(self, const double* v, double ceiling) except -1 nogil:
+        """The modified row minimum rule, on the prices under v that are below `ceiling`."""
         cdef int m = self.problem.m, n = self.problem.n, i = 0, j, k, kept, waiting = m
         cdef int* queue = &self.problem.marks[0]
         cdef const double* cost
@@ -92,7 +92,7 @@ cdef class Table:
                 i = queue[k]
                 cost = &self.cost[i * self.pitch]
                 j = kernels.active.lowest_place(cost, &self.open_[0], <int>self.pitch)
-                if j < 0:
+                if j < 0 or not cost[j] - v[j] < ceiling:
                     continue
                 self.problem.forest.price[n + i] = cost[j] - v[j]
                 allocate(self.problem.forest, i, j, cost[j])

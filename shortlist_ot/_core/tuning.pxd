@@ -32,6 +32,10 @@ cdef enum:
     TREE_WANTED = 16       # a search's time grows with this, where a scan's does not
     SEPARABLE_FROM = 200   # cells of a grid, where separable minima overtake a scan
 
+    # Before a pass the longlists are reviewed, and again while more than one row in so many has a candidate.
+    REVIEW_ONE_IN = 10
+    MOST_REVIEWS = 3
+
     # A pass pivots as it goes once more than one row in this many has a candidate. The potentials are
     # then far off, and every row would otherwise name the same destinations.
     EAGER_ONE_IN = 10
@@ -54,6 +58,7 @@ cdef enum:
     # A sample is solved if a few rows' lists collide this many times more than chance has it; or if
     # neighbours share this much of their lists (the plane gives 60%, seven dimensions 17%); or if the
     # greedy plan leaves this much mass (like clouds leave 14%).
+    PROBE_ROWS = 8         # and more as the square root of the size
     PROBE_LENGTH = 8
     PROBE_COLLISIONS = 3
     PROBE_SHARED_PERCENT = 35
@@ -63,15 +68,16 @@ cdef enum:
     WARM_SLACK_PERCENT = 25
 
     # The auction's step starts at half a list's spread, and shrinks eightfold in each phase. The last origins
-    # take the longest, and rescans in low dimension never end, so both are left to the simplex.
+    # take the longest, and renewals in low dimension never end, so both are left to the simplex.
     AUCTION_FROM = 1000    # origins, where the cheapest destinations are the right ones and pivots are few
     AUCTION_PHASES = 3
     AUCTION_LARGE = 4000   # origins from which pivots are so dear that one more phase pays
     AUCTION_LEFT = 10      # origins, or one in a hundred if that is fewer
     AUCTION_BIDS = 300     # for each origin
-    AUCTION_RESCAN_WORK = 2000  # for each origin, but at least one rescan
+    AUCTION_RENEWALS = 5   # of a stale list, for each origin
 
-    # Threads meet after each chunk of rows. Larger chunks price with potentials that are more out of date.
+    # A pass scans one chunk of rows ahead of its pivots. Larger chunks are priced with older potentials.
     CHUNK_WORK = 4_000_000
     CHUNKS_AT_LEAST = 24
-    SHARED_FROM = 100_000  # the work that pays for a meeting
+    SHARED_FROM = 100_000  # the work that pays for waking the helpers
+    SPINS = 4000           # tries at a lock before sleeping, since waking takes as long as scanning twenty rows
