@@ -9,6 +9,7 @@ import os
 import sys
 from pathlib import Path
 
+import numpy as np
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
@@ -28,9 +29,9 @@ def extension(name: str, source: Path) -> Extension:
     return Extension(
         name,
         [source.as_posix()],
-        include_dirs=[CORE.as_posix()],
+        include_dirs=[CORE.as_posix(), np.get_include()],
         depends=[header.as_posix() for header in CORE.glob("*.h")],
-        define_macros=[("SHORTLIST_OT_CHECKED", str(int(CHECKED)))],
+        define_macros=[("SHORTLIST_OT_CHECKED", str(int(CHECKED))), ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
         extra_compile_args=FLAGS,
     )
 

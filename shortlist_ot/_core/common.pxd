@@ -1,8 +1,5 @@
 # What every module shares: allocation, the test build's switch and the constants of floating point.
 
-from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
-
-
 cdef extern from *:
     """
     #define SHORTLIST_OT_POW2(e) ldexp(1.0, e)
@@ -18,14 +15,6 @@ cdef inline object reals(object shape):
 
 cdef inline object indices(object shape):
     return __import__("numpy").empty(shape, "i")
-
-
-cdef inline double* data_of(object array) except NULL:
-    """The cells of a new float64 array, at a tenth of the price of a memoryview."""
-    cdef Py_buffer view
-    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
-    PyBuffer_Release(&view)
-    return <double*>view.buf
 
 
 cdef inline int require(bint holds, const char* invariant) except -1 nogil:

@@ -1,12 +1,14 @@
 """A cost matrix, read where it lies, in any layout and any native real type."""
 
 cimport cython
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+cimport numpy as cnp
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport llabs
 
 from .buffered cimport BufferedCost
 from .costs cimport Cost, Row, source_column
+
+cnp.import_array()
 
 cdef enum:
     # Rows that run across memory are copied this many at a time, to use whole cache lines; and so are
@@ -39,26 +41,21 @@ cdef dict ELEMENTS = {
 cdef class DenseCost(BufferedCost):
     """Wraps an aligned 2-D array of native byte order whose type is one of ELEMENTS."""
 
-    cdef Py_buffer view
+    cdef cnp.ndarray matrix
+    cdef const void* data
     cdef Element element
     cdef Py_ssize_t row_step, column_step  # in elements
 
-    def __cinit__(self, matrix):
-        PyObject_GetBuffer(matrix, &self.view, PyBUF_RECORDS_RO)
-        if self.view.format[0] == b"d":
-            self.element = FLOAT64
-        else:
-            self.element = ELEMENTS[matrix.dtype.kind, self.view.itemsize]
+    def __cinit__(self, cnp.ndarray matrix not None):
+        cdef Py_ssize_t size = cnp.PyArray_ITEMSIZE(matrix)
+        self.matrix, self.data = matrix, cnp.PyArray_DATA(matrix)
+        self.element = FLOAT64 if cnp.PyArray_TYPE(matrix) == cnp.NPY_DOUBLE else ELEMENTS[matrix.dtype.kind, size]
         self.quantum = self.element > FLOAT32
-        self.height, self.width = self.view.shape[0], self.view.shape[1]
-        self.row_step = self.view.strides[0] // self.view.itemsize
-        self.column_step = self.view.strides[1] // self.view.itemsize
-
-    def __dealloc__(self):
-        PyBuffer_Release(&self.view)
+        self.height, self.width = matrix.shape[0], matrix.shape[1]
+        self.row_step, self.column_step = matrix.strides[0] // size, matrix.strides[1] // size
 
     cdef Cost twin(self):
-        cdef DenseCost twin = DenseCost(self.view.obj)
+        cdef DenseCost twin = DenseCost(self.matrix)
         twin.height, twin.width = self.height, self.width
         twin.row_step, twin.column_step = self.row_step, self.column_step
         return twin
@@ -74,7 +71,7 @@ cdef class DenseCost(BufferedCost):
     cdef int read(self, int i, Row* row) except -1 nogil:
         if self.element != FLOAT64 or self.column_step != 1 or self.columns != NULL:
             return BufferedCost.read(self, i, row)
-        row.cost, row.column, row.count = <const double*>self.view.buf + self.rows[i] * self.row_step, NULL, self.n
+        row.cost, row.column, row.count = <const double*>self.data + self.rows[i] * self.row_step, NULL, self.n
         return 0
 
     cdef int make_rows(self, int top, int count, double* out) except -1 nogil:
@@ -87,7 +84,7 @@ cdef class DenseCost(BufferedCost):
         return cost
 
     cdef void _convert(self, int i, int height, int j, int width, double* out) noexcept nogil:
-        cdef const void* data = self.view.buf
+        cdef const void* data = self.data
         if self.element == FLOAT64:
             convert(self, <const double*>data, i, height, j, width, out)
         elif self.element == FLOAT32:

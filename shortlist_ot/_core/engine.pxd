@@ -7,5 +7,5 @@ from .warm cimport WarmStart
 
 cdef Outcome run_weights(
     Weights a, Weights b, Cost cost, Method method, double rounding, bint centre, WarmStart warm,
-    max_pivots, time_limit, int threads, watcher,
+    max_pivots, time_limit, int threads, watcher, bint timed,
 )

@@ -34,18 +34,20 @@ def run(
     Raises InvalidCost at a NaN or -inf, and ResultOverflow if the result is beyond float64.
     """
     return run_weights(
-        a.weights, b.weights, cost, method, rounding, centre, warm, max_pivots, time_limit, threads, watcher
+        a.weights, b.weights, cost, method, rounding, centre, warm, max_pivots, time_limit, threads, watcher, True
     )
 
 
 cdef Outcome run_weights(
     Weights a, Weights b, Cost cost, Method method, double rounding, bint centre, WarmStart warm,
-    max_pivots, time_limit, int threads, watcher,
+    max_pivots, time_limit, int threads, watcher, bint timed,
 ):
+    """Unless it is `timed`, a solve does not look at the clock between its phases."""
     cdef Solver solver = Solver(method) if method is not None else default_solver()
     cdef Outcome outcome = Outcome.__new__(Outcome)
     solver.rounding, solver.method.warm = rounding, warm
     solver.budget.open(max_pivots, time_limit, watcher)
+    solver.budget.phase_held = not timed
     solver.method.transposed = solver.method.transposes(cost.height, cost.width)
     if solver.method.transposed:
         cost.transpose()

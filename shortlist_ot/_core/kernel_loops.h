@@ -101,27 +101,32 @@ TARGET static inline VEC KERNEL(lowest_lanes)(const double *c, const double *v, 
     return low[0];
 }
 
+TARGET static inline int KERNEL(place_of)(const double *c, const double *v, int n, double price) {
+    int j, k, end;
+    for (j = 0;; j += 64) {
+        uint64_t hits = 0;
+        for (k = 0, end = n - j < 64 ? n - j : 64; k < end; k += WIDTH)
+            hits |= (uint64_t)BITS(EQUAL(SUB(LOAD(c + j + k), LOAD(v + j + k)), SPLAT(price))) << k;
+        if (hits) return j + lowest_set_bit(hits);
+    }
+}
+
 TARGET static int KERNEL(best_row)(const double *const *c, const double *u, int rows, const double *v, int n,
-                                   double limit) {
+                                   double limit, int *place) {
+    double lowest[RANKED];
     int i, best = -1;
     for (i = 0; i < rows; i++) {
-        const double relative = LEAST(KERNEL(lowest_lanes)(c[i], v, n)) - u[i];
+        const double relative = (lowest[i] = LEAST(KERNEL(lowest_lanes)(c[i], v, n))) - u[i];
         best ^= (best ^ i) & -(relative < limit);
         limit = relative < limit ? relative : limit;
     }
+    if (best >= 0) *place = KERNEL(place_of)(c[best], v, n, lowest[best]);
     return best;
 }
 
 TARGET static int KERNEL(lowest_place)(const double *c, const double *v, int n) {
     const double lowest = LEAST(KERNEL(lowest_lanes)(c, v, n));
-    int j, k, end;
-    if (lowest == INFINITY) return -1;
-    for (j = 0;; j += 64) {
-        uint64_t hits = 0;
-        for (k = 0, end = n - j < 64 ? n - j : 64; k < end; k += WIDTH)
-            hits |= (uint64_t)BITS(EQUAL(SUB(LOAD(c + j + k), LOAD(v + j + k)), SPLAT(lowest))) << k;
-        if (hits) return j + lowest_set_bit(hits);
-    }
+    return lowest == INFINITY ? -1 : KERNEL(place_of)(c, v, n, lowest);
 }
 
 TARGET static int KERNEL(lower_columns)(const double *c, double u, int n, double *v) {

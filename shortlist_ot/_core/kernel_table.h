@@ -25,7 +25,7 @@ typedef struct {
                              const double *, int, double *);
     void (*distances)(const double *const *, int, const double *, int, int, int, double, double *,
                       ptrdiff_t);
-    int (*best_row)(const double *const *, const double *, int, const double *, int, double);
+    int (*best_row)(const double *const *, const double *, int, const double *, int, double, int *);
     int (*lowest_place)(const double *, const double *, int);
 } Kernels;
 

@@ -42,8 +42,11 @@ cdef extern from "kernel_table.h" nogil:
         ) noexcept nogil
 
         # The next two take rows of whole tiles, and pass over a NaN.
-        # The first row with the least c[i][j] - v[j] - u[i], or -1 if none is below `limit`.
-        int best_row(const double** c, const double* u, int rows, const double* v, int n, double limit) noexcept nogil
+        # The first of up to RANKED rows with the least c[i][j] - v[j] - u[i], and in `place` its j; or -1 if
+        # none is below `limit`.
+        int best_row(
+            const double** c, const double* u, int rows, const double* v, int n, double limit, int* place
+        ) noexcept nogil
 
         # The first j with the least c[j] - v[j], or -1 if that is +inf.
         int lowest_place(const double* c, const double* v, int n) noexcept nogil

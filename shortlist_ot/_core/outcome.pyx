@@ -1,26 +1,36 @@
 """What a solve found, in the caller's numbering and units."""
 
 cimport cython
+cimport numpy as cnp
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
 from libc.math cimport INFINITY
 
 import numpy as np
 
 from .budget cimport PHASES, PROOF, SETUP, Budget, spend
-from .common cimport data_of, pow2
+from .common cimport pow2
 from .exact cimport value
 from .forest cimport Forest
 from .potentials cimport centre_potentials, dual_bound, spread_potentials
 from .solver cimport Solver
 from .start cimport row_minimum
 
-cdef object empty = np.empty, zeros = np.zeros
+cnp.import_array()
+
 cdef tuple PHASE_NAMES = ("setup", "seed", "shortlists", "start", "list_pivots", "full_passes", "proof")
 # Rounded flows may leave this share of the mass over in a plan that is whole.
 cdef double LEFTOVER = pow2(-42)
 # In a plan of this many cells, the system takes so long to clear fresh pages that Ctrl-C has to be watched for.
 cdef Py_ssize_t LARGE_PLAN = 1 << 20
 cdef int PAGE_WORK = 50_000
+
+
+cdef object zeros(cnp.npy_intp length):
+    return cnp.PyArray_ZEROS(1, &length, cnp.NPY_DOUBLE, False)
+
+
+cdef double* data_of(object array) noexcept:
+    return <double*>cnp.PyArray_DATA(<cnp.ndarray>array)
 
 
 class ResultOverflow(Exception):
@@ -101,7 +111,7 @@ cdef class Outcome:
 
     cdef int _take_potentials(self, Solver solver, bint centre) except -1:
         """From the forest's prices."""
-        self.u, self.v = empty(solver.problem.cost.source.height), empty(solver.problem.cost.source.width)
+        self.u, self.v = zeros(solver.problem.cost.source.height), zeros(solver.problem.cost.source.width)
         cdef double* u = data_of(self.u)
         cdef double* v = data_of(self.v)
         cdef bint finite
@@ -137,12 +147,13 @@ cdef class Outcome:
     def dense_plan(self):
         """The plan as a float64 matrix."""
         cdef Py_ssize_t arc, width = len(self.v)
-        plan = zeros((len(self.u), width))
+        cdef cnp.npy_intp[2] shape = [len(self.u), width]
+        plan = cnp.PyArray_ZEROS(2, shape, cnp.NPY_DOUBLE, False)
         cdef double* cells = data_of(plan)
         cdef const double* flow = <const double*>PyBytes_AS_STRING(self.plan)
         cdef const int* ends = <const int*>(flow + self.arcs)
         cdef Budget budget
-        if len(self.u) * width < LARGE_PLAN:
+        if shape[0] * width < LARGE_PLAN:
             for arc in range(self.arcs):
                 cells[ends[arc] * width + ends[self.arcs + arc]] = flow[arc]
             return plan

@@ -3,12 +3,10 @@
 It only ever accepts. Whatever it is unsure of, and every error, goes the one ordinary way.
 """
 
-from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_Release, PyObject_GetBuffer
+cimport numpy as cnp
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 
-import numpy as np
-
-from .common cimport pow2
 from .engine cimport run_weights
 from .masses cimport Weights, add_up
 from .outcome cimport Outcome
@@ -17,51 +15,46 @@ from .costs import InvalidCost
 from .dense import DenseCost
 from .outcome import ResultOverflow
 
-cdef object dense_cost = DenseCost, ndarray = np.ndarray, float64 = np.dtype(np.float64)
+cnp.import_array()
+
+cdef object dense_cost = DenseCost
 
 cdef enum:
     MOST_NODES = 2000  # beyond this the short cut saves under a percent, and a refusal would solve twice
 
-cdef double EPSILON = pow2(-52)
-
 
 def solve_plain(a, b, M, bint centre):
     """The optimal outcome of a small problem in clean float64 arrays, and for anything else None."""
-    cdef Py_buffer[3] views
-    cdef int held = 0
     cdef Weights supply, demand
     cdef Outcome outcome
+    if not (is_clean(a, 1) and is_clean(b, 1) and is_clean(M, 2)):
+        return None
+    cdef const cnp.npy_intp* shape = cnp.PyArray_DIMS(<cnp.ndarray>M)
+    if shape[0] + shape[1] > MOST_NODES or not (read(a, shape[0], &supply) and read(b, shape[1], &demand)):
+        return None
+    # Both figures are stricter than validation's, so it would accept whatever is accepted here.
+    if fabs(supply.total - demand.total) > 8 * DBL_EPSILON * supply.total:
+        return None
     try:
-        while held < 3:
-            given = a if held == 0 else b if held == 1 else M
-            if type(given) is not ndarray or given.dtype is not float64:
-                return None
-            PyObject_GetBuffer(given, &views[held], PyBUF_STRIDES)
-            held += 1
-        if not (views[2].ndim == 2 and views[2].shape[0] + views[2].shape[1] <= MOST_NODES and aligned(&views[2])):
-            return None
-        if not (read(&views[0], views[2].shape[0], &supply) and read(&views[1], views[2].shape[1], &demand)):
-            return None
-        if fabs(supply.total - demand.total) > 8 * EPSILON * supply.total:
-            return None
         outcome = run_weights(
-            supply, demand, dense_cost(M), None, 4 * EPSILON, centre, None, None, None, 1, None
+            supply, demand, dense_cost(M), None, 4 * DBL_EPSILON, centre, None, None, None, 1, None, False
         )
-        return outcome if outcome.status == "optimal" else None
     except (InvalidCost, ResultOverflow):
         return None
-    finally:
-        while held:
-            held -= 1
-            PyBuffer_Release(&views[held])
+    return outcome if outcome.status == "optimal" else None
 
 
-cdef bint aligned(Py_buffer* view) noexcept:
-    return (<size_t>view.buf | <size_t>view.strides[0] | <size_t>view.strides[view.ndim - 1]) % sizeof(double) == 0
+cdef bint is_clean(object given, int dimensions) noexcept:
+    return (
+        cnp.PyArray_CheckExact(given)
+        and cnp.PyArray_NDIM(<cnp.ndarray>given) == dimensions
+        and cnp.PyArray_TYPE(<cnp.ndarray>given) == cnp.NPY_DOUBLE
+        and cnp.PyArray_ISBEHAVED_RO(<cnp.ndarray>given)  # aligned, and of native byte order
+    )
 
 
-cdef bint read(Py_buffer* view, Py_ssize_t size, Weights* weights) noexcept:
-    if not (view.ndim == 1 and view.shape[0] == size and view.strides[0] == sizeof(double) and aligned(view)):
+cdef bint read(cnp.ndarray array, Py_ssize_t size, Weights* weights) noexcept:
+    if array.shape[0] != size or not cnp.PyArray_IS_C_CONTIGUOUS(array):
         return False
-    weights[0] = add_up(<const double*>view.buf, NULL, <int>size)
+    weights[0] = add_up(<const double*>cnp.PyArray_DATA(array), NULL, <int>size)
     return weights.minimum >= 0 and 0 < weights.total < INFINITY

@@ -115,11 +115,10 @@ cdef class Table:
             for k in range(block):
                 origin[k], rows[k], u[k] = i, &self.cost[i * self.pitch], origin_potential(self.basis, i)
                 i += self.step - (m if i + self.step >= m else 0)
-            best = kernels.active.best_row(rows, u, block, v, <int>self.pitch, -self.basis.tolerance)
+            best = kernels.active.best_row(rows, u, block, v, <int>self.pitch, -self.basis.tolerance, &j)
             spend_cells(self.problem.budget, block * self.pitch)
             idle += block
             if best >= 0:
-                j = kernels.active.lowest_place(rows[best], v, <int>self.pitch)
                 self.problem.pivot(origin[best], j, rows[best][j])
                 idle = 0
         self.cursor = i
