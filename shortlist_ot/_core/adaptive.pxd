@@ -4,6 +4,7 @@ from .auction cimport Auction
 from .descent cimport Descent
 from .method cimport Method
 from .opening cimport Opening
+from .paths cimport Paths
 from .sampling cimport Sampler
 from .table cimport Table
 
@@ -15,6 +16,7 @@ cdef class Adaptive(Method):
     cdef Descent descent
     cdef Opening opening
     cdef Auction auction
+    cdef Paths paths
     cdef Sampler sampler
     cdef Adaptive coarse          # solves the sample
     cdef double[::1] estimate     # of v
@@ -24,5 +26,6 @@ cdef class Adaptive(Method):
     cdef int _start_table(self, double* v) except -1 nogil
     cdef int _start_warm(self, double* v) except -1 nogil
     cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil
+    cdef int _match(self, double* v, bint seeded) except -1 nogil
     cdef int _estimate_from_sample(self, double* v) except -1 nogil
-    cdef int _descend(self, int enough) except -1 nogil
+    cdef int _solve_roughly(self, bint for_assignment) except -1 nogil

@@ -2,14 +2,17 @@
 
 cimport cython
 from libc.float cimport DBL_MAX
+from libc.limits cimport LLONG_MAX
 from libc.math cimport INFINITY
 
-from .auction cimport Auction, is_assignment
+from .auction cimport Auction
 from .budget cimport LIST_PIVOTS, SEED, SHORTLISTS, START
 from .common cimport CHECKED, reals
 from .descent cimport Descent
+from .matching cimport is_assignment
 from .method cimport Method
 from .opening cimport Opening
+from .paths cimport Paths
 from .problem cimport Problem
 from .proof cimport Proof
 from .sampling cimport Sampler, tame
@@ -33,7 +36,7 @@ cdef int SAMPLED_FROM = 8 if CHECKED else SAMPLE_FROM
 cdef class Adaptive(Method):
     cdef int bind(self, Problem problem) except -1:
         self.table, self.descent, self.sampler = Table(problem), Descent(problem), Sampler(problem)
-        self.opening, self.auction = Opening(self.descent), Auction(self.descent)
+        self.opening, self.auction, self.paths = Opening(self.descent), Auction(self.descent), Paths(self.descent)
         return Method.bind(self, problem)
 
     cdef void release(self) noexcept:
@@ -64,7 +67,6 @@ cdef class Adaptive(Method):
 
     cdef int _start_table(self, double* v) except -1 nogil:
         if self.problem.m >= max(SAMPLED_FROM, 4 * self.problem.n):
-            self.sampler.arrange()
             self._estimate_from_sample(v)
         else:
             self.table.estimate(v)
@@ -90,7 +92,6 @@ cdef class Adaptive(Method):
         cdef bint sampling = False
         self.problem.zero_potentials(v)
         if can_sample:
-            self.sampler.arrange()
             sampling = is_sample or m > 4 * n or self.problem.cost.source.stratified or self.sampler.would_help(v)
         if not sampling:
             self.opening.first_lists(v, INFINITY)
@@ -100,9 +101,14 @@ cdef class Adaptive(Method):
             self.forest.clear(m, n, &self.problem.mass[0])
             self.opening.first_lists(v, INFINITY)
             self.opening.first_plan(v, True)
-        if (sampling or n >= AUCTION_FROM) and 2 * self.opening.tied < m and is_assignment(self.problem):
-            self.auction.replace_plan(v, self.opening.spread)
-        return 0
+        return self._match(v, sampling) if self.opening.spread > 0 and is_assignment(self.problem) else 0
+
+    cdef int _match(self, double* v, bint seeded) except -1 nogil:
+        """Replace an assignment problem's greedy plan by a better one. Bids are poor at ties."""
+        cdef bint tied = 2 * self.opening.tied >= self.problem.m
+        if not seeded and (tied or self.problem.n < AUCTION_FROM):
+            return self.paths.replace_plan(v, self.opening.spread)
+        return 0 if tied else self.auction.replace_plan(v, self.opening.spread)
 
     cdef int _estimate_from_sample(self, double* v) except -1 nogil:
         cdef bint held = self.budget.phase_held
@@ -115,17 +121,22 @@ cdef class Adaptive(Method):
         self.sampler.pose(self.coarse.problem)
         self.coarse._start(True)
         self.coarse.basis.build(self.coarse.forest)
-        self.coarse._descend(self.coarse.problem.m // SAMPLE_DONE_ONE_IN)
+        self.coarse._solve_roughly(is_assignment(self.problem))
         self.sampler.extend(self.coarse.problem, v)
         self.budget.phase_held = held
         return tame(self.problem, v)
 
-    cdef int descend(self) except -1 nogil:
-        return self._descend(0)
+    cdef int _solve_roughly(self, bint for_assignment) except -1 nogil:
+        """Pivot on a sample. An assignment's exact potentials are extremes of a wide range, and a poorer estimate."""
+        if self.small:
+            return self.table.exhaust(self.problem.m // 2 if for_assignment else LLONG_MAX)
+        if is_assignment(self.problem) and 2 * self.opening.tied < self.problem.m:
+            return 0
+        return self.descent.descend(self.problem.m // SAMPLE_DONE_ONE_IN)
 
-    cdef int _descend(self, int enough) except -1 nogil:
+    cdef int descend(self) except -1 nogil:
         self.budget.enter(LIST_PIVOTS)
-        return self.table.exhaust() if self.small else self.descent.descend(enough)
+        return self.table.exhaust(LLONG_MAX) if self.small else self.descent.descend(0)
 
     cdef int refine(self, double doubt) except -1 nogil:
         """If most rows have a candidate, rounding has been deciding ties, and the plan is no better than any."""

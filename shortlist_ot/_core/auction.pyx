@@ -1,8 +1,4 @@
-"""A start for assignment problems, where nearly every pivot would be degenerate.
-
-Bertsekas's auction, over the shortlists, gives a matching and potentials that are close to optimal. The
-simplex takes them as it takes any start, so nothing here bears on exactness.
-"""
+"""Matching by Bertsekas's auction, which copes with an estimate of the potentials that is far off."""
 
 cimport cython
 from libc.math cimport INFINITY
@@ -11,33 +7,27 @@ from .budget cimport spend_cells
 from .common cimport indices, pow2, reals
 from .costs cimport Row
 from .descent cimport Descent
-from .forest cimport allocate
-from .problem cimport Problem
+from .matching cimport Matching
 from .shortlists cimport lowest_price
 from .tuning cimport AUCTION_BIDS, AUCTION_LARGE, AUCTION_LEFT, AUCTION_PHASES, AUCTION_RENEWALS, FIRST_LENGTH
 
 
-cdef bint is_assignment(Problem problem) noexcept nogil:
-    cdef int node
-    for node in range(problem.m + problem.n):
-        if problem.mass[node] != problem.mass[0]:
-            return False
-    return problem.m == problem.n
-
-
 @cython.final
-cdef class Auction:
+cdef class Auction(Matching):
     def __cinit__(self, Descent descent):
-        self.problem, self.lists, self.longlists = descent.problem, descent.lists, descent.longlists
+        self.longlists = descent.longlists
 
-    cdef int replace_plan(self, double* v, double spread) except -1 nogil:
-        """Lower v, which ranked the lists, until they yield a matching; and make that the forest."""
+    cdef int reserve(self, int n) except -1:
+        self.stale_at, self.queue = reals(n), indices(n)
+        return Matching.reserve(self, n)
+
+    cdef int match(self) except -1 nogil:
         cdef int n = self.problem.n, k, kept, _phase
         cdef double bids_left = <double>AUCTION_BIDS * n
-        if spread == 0:
-            return 0
-        self.v, self.spread, self.step = v, spread, 0.5 * spread
-        self._begin()
+        self.waiting, self.step, self.renewals_left = n, 0.5 * self.spread, <double>AUCTION_RENEWALS * n
+        for k in range(n):
+            self.queue[k] = self.lists.owner[k]
+            self._note_list(k)
         for _phase in range(AUCTION_PHASES + (n >= AUCTION_LARGE)):
             self._evict()
             while self.waiting > min(n // 100, <int>AUCTION_LEFT) and bids_left > 0:
@@ -47,18 +37,6 @@ cdef class Auction:
                     kept += self.queue[kept] >= 0
                 bids_left, self.waiting = bids_left - self.waiting, kept
             self.step /= 8
-        return self._fill_forest()
-
-    cdef int _begin(self) except -1 nogil:
-        cdef int n = self.problem.n, i
-        if n > self.capacity:
-            with gil:
-                self.stale_at, self.held_at, self.holder, self.queue = reals(n), reals(n), indices(n), indices(n)
-            self.capacity = n
-        self.waiting, self.renewals_left = n, <double>AUCTION_RENEWALS * n
-        for i in range(n):
-            self.holder[i], self.queue[i] = -1, self.lists.owner[i]
-            self._note_list(i)
         return 0
 
     cdef int _note_list(self, int i) except -1 nogil:
@@ -69,6 +47,7 @@ cdef class Auction:
         return 0
 
     cdef int _renew_list(self, int i) except -1 nogil:
+        """From the longlist, which is far cheaper than the row. What that lacks is left to the simplex."""
         cdef Row row
         self.longlists.recall(i, &row)
         cdef int count = self.problem.scanner.best_of(&row, self.v, INFINITY, FIRST_LENGTH, self.lists.slot[i], 0)
@@ -116,17 +95,3 @@ cdef class Auction:
         self.v[j] -= price
         loser, self.holder[j], self.held_at[j] = self.holder[j], i, self.lists.cost[best]
         return loser
-
-    cdef int _fill_forest(self) except -1 nogil:
-        cdef int n = self.problem.n, k
-        cdef double lowest
-        self.problem.forest.clear(n, n, &self.problem.mass[0])
-        for k in range(n):
-            lowest = lowest_price(self.lists, self.lists.slot[k], self.v)
-            self.problem.forest.price[n + k] = lowest if lowest < INFINITY else 0
-        for k in range(n):
-            self.problem.forest.price[k] = self.v[k] + self.spread
-            if self.holder[k] >= 0:
-                allocate(self.problem.forest, self.holder[k], k, self.held_at[k])
-                self.problem.forest.price[n + self.holder[k]] = self.held_at[k] - self.v[k]
-        return 0

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, fabs
 
 from .basis cimport origin_potential
 from .common cimport pow2, reals
-from .costs cimport Row
+from .costs cimport Row, column_of
 from .exact cimport Exact, add_double, add_number, carry, lowest_bit, set_number, value
 from .problem cimport Problem
 
@@ -70,15 +70,16 @@ cdef class Proof:
 
     cdef int row_holds(self, int i, Row* row) except -1 nogil:
         """Whether origin i has no candidate, given working costs that include all its doubtful pairs."""
-        cdef int k, j, origin = self.basis.n + i
+        cdef int k, j, place, origin = self.basis.n + i
         cdef double cost, limit = origin_potential(self.basis, i) + self.doubt
-        cdef int count = self.scanner.best_of(row, &self.basis.potential[0], limit, MOST_DOUBTS, 0, 0)
+        cdef int count = self.scanner.all_below(row, &self.basis.potential[0], limit, MOST_DOUBTS)
         if count == MOST_DOUBTS:
             return self.whole_row_holds(i)
         for k in range(count):
-            j = self.scanner.column[k]
+            place = self.scanner.places[k]
+            j = column_of(row, place)
             if self.basis.parent[origin] != j and self.basis.parent[j] != origin:
-                cost = self.cost.unrebased(i, j) if self.cost.rebased else self.scanner.cost[k]
+                cost = self.cost.unrebased(i, j) if self.cost.rebased else row.cost[place]
                 if self.cost.less(self.potentials, i, j, cost) < 0:
                     return False
         return True

@@ -10,13 +10,14 @@ cdef class Sampler:
     cdef double[::1] coordinates
     cdef int capacity
 
-    cdef int arrange(self) except -1 nogil
     cdef int would_help(self, const double* v) except -1 nogil
     cdef int has_many_candidates(self, const double* v) except -1 nogil
     cdef int pose(self, Problem sample) except -1 nogil
     cdef int extend(self, Problem sample, double* v) except -1 nogil
 
-    cdef int _arrange_side(self, int first, int count) except -1 nogil
+    cdef bint _look_alike(self, int j, int other, int draw) noexcept nogil
+    cdef int _arrange(self, int first, int count) except -1 nogil
+    cdef int _locate(self, int first, int count) except -1 nogil
     cdef int _draw(self, int first, int count, int draws, double unit, Problem sample, int node) except -1 nogil
     cdef int _merge(self, int first, int count, Problem sample, int node) except -1 nogil
 

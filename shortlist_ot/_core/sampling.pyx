@@ -15,10 +15,12 @@ from .transforms cimport column_minima
 from .tuning cimport (
     ARRANGE_FROM,
     LANDMARKS,
+    PROBE_ALIKE,
+    PROBE_ALIKE_PERCENT,
     PROBE_COLLISIONS,
+    PROBE_JUDGES,
     PROBE_LENGTH,
     PROBE_ROWS,
-    PROBE_SHARED_PERCENT,
     SAMPLE_PERCENT,
 )
 
@@ -34,24 +36,25 @@ cdef class Sampler:
     def __cinit__(self, Problem whole):
         self.whole = whole
 
-    cdef int arrange(self) except -1 nogil:
-        """Order the origins, so that even steps along the order make a sample with little error."""
-        cdef int node, m = self.whole.m, n = self.whole.n
-        if m + n > self.capacity:
+    cdef int _arrange(self, int first, int count) except -1 nogil:
+        """Order one side, so that even steps along the order make a sample with little error."""
+        cdef int node, nodes = self.whole.m + self.whole.n
+        if nodes > self.capacity:
             with gil:
-                self.order, self.coordinates = indices(m + n), reals(LANDMARKS * <Py_ssize_t>(m + n))
-            self.capacity = m + n
-        for node in range(m + n):
+                self.order, self.coordinates = indices(nodes), reals(LANDMARKS * <Py_ssize_t>nodes)
+            self.capacity = nodes
+        for node in range(first, first + count):
             self.order[node] = node
-        return self._arrange_side(n, m)
+        if self.whole.m < ARRANGED_FROM or self.whole.cost.source.either_way:  # points come in order
+            return 0
+        self._locate(first, count)
+        return spatial_order(&self.coordinates[0], LANDMARKS, &self.order[first], count, self.whole.budget)
 
-    cdef int _arrange_side(self, int first, int count) except -1 nogil:
+    cdef int _locate(self, int first, int count) except -1 nogil:
         """A matrix has no positions, but the costs to a few landmarks on the other side serve as coordinates."""
         cdef int k, node, n = self.whole.n, others = self.whole.m + n - count
         cdef double* point
         cdef double mean
-        if self.whole.m < ARRANGED_FROM or self.whole.cost.source.either_way:  # points come in order
-            return 0
         for node in range(first, first + count):
             point, mean = &self.coordinates[LANDMARKS * <Py_ssize_t>node], 0
             for k in range(LANDMARKS):
@@ -64,35 +67,37 @@ cdef class Sampler:
             for k in range(LANDMARKS):
                 point[k] -= mean / LANDMARKS
             spend(self.whole.budget, 20 * LANDMARKS)
-        return spatial_order(&self.coordinates[0], LANDMARKS, &self.order[first], count, self.whole.budget)
+        return 0
 
     cdef int would_help(self, const double* v) except -1 nogil:
-        """Judge by a few origins' best destinations, after arrange().
+        """Judge by a few origins' best destinations.
 
-        If they are mostly the same ones, the cheapest destinations are the wrong ones. If neighbours in the
-        order share theirs, the problem has few dimensions and a sample is very like it.
+        If they are mostly the same ones, the cheapest destinations are the wrong ones. If an origin's best two
+        look alike to other origins, the problem has few dimensions and a sample is very like it.
         """
-        cdef int m = self.whole.m, n = self.whole.n, rows = PROBE_ROWS + <int>sqrt(n) // 2, row, place, k, count
+        cdef int m = self.whole.m, n = self.whole.n, rows = PROBE_ROWS + <int>sqrt(n) // 2, row, k, count, alike = 0
         cdef int* listed = &self.whole.marks[0]
         cdef int* column = &self.whole.scanner.column[0]
-        cdef double* listed_by = &self.whole.scratch[0]
-        cdef double entries = 0, collisions = 0, shared = 0
+        cdef double entries = 0, collisions = 0
         for k in range(n):
-            listed[k], listed_by[k] = 0, -1
+            listed[k] = 0
         for row in range(rows):
-            place = n + (first_place(row, m - 1) & ~1)
-            count = self.whole.scanner.best(self.order[place] - n, v, INFINITY, PROBE_LENGTH, first_place(2 * row, n))
+            count = self.whole.scanner.best(first_place(row, m), v, INFINITY, PROBE_LENGTH, first_place(2 * row, n))
             entries += count
             for k in range(count):
                 collisions += listed[column[k]]
-                listed[column[k]], listed_by[column[k]] = listed[column[k]] + 1, row
-            if m >= ARRANGED_FROM:
-                k = self.order[place + 1] - n
-                count = self.whole.scanner.best(k, v, INFINITY, PROBE_LENGTH, first_place(2 * row + 1, n))
-                for k in range(count):
-                    shared += listed_by[column[k]] == row
+                listed[column[k]] += 1
+            for k in range(PROBE_JUDGES if count > 1 and m >= ARRANGED_FROM else 0):
+                alike += self._look_alike(column[0], column[1], rows + PROBE_JUDGES * row + k)
         cdef double by_chance = entries * entries / (2 * n)
-        return collisions > PROBE_COLLISIONS * by_chance or shared > 0.01 * PROBE_SHARED_PERCENT * entries
+        return collisions > PROBE_COLLISIONS * by_chance or 100 * alike > PROBE_ALIKE_PERCENT * PROBE_JUDGES * rows
+
+    cdef bint _look_alike(self, int j, int other, int draw) noexcept nogil:
+        """Whether some origin's costs to two destinations are far closer than to any two."""
+        cdef int i = first_place(draw, self.whole.m), any_ = first_place(draw * draw, self.whole.n)
+        cdef double cost = self.whole.cost.at(i, j)
+        cdef double near = fabs(cost - self.whole.cost.at(i, other)), far = fabs(cost - self.whole.cost.at(i, any_))
+        return PROBE_ALIKE * near < far < INFINITY
 
     cdef int has_many_candidates(self, const double* v) except -1 nogil:
         """Whether most of a few origins have a negative price."""
@@ -102,7 +107,7 @@ cdef class Sampler:
         return 2 * votes > PROBE_ROWS
 
     cdef int pose(self, Problem sample) except -1 nogil:
-        """After arrange(), draw origins and destinations by mass; or on a grid, merge neighbouring cells."""
+        """Draw origins and destinations by mass; or on a grid, merge neighbouring cells."""
         cdef int m = self.whole.m, n = self.whole.n, rows = <int>(0.01 * SAMPLE_PERCENT * m), nodes
         # Destinations that are few beside the origins are all kept.
         cdef int columns = min(n, max(<int>(0.01 * SAMPLE_PERCENT * n), rows // 2))
@@ -119,8 +124,8 @@ cdef class Sampler:
             nodes = self._merge(0, n, sample, 0)
             return sample.pose(self._merge(n, m, sample, nodes) - nodes, nodes)
         sample.reserve(rows + n)  # extend() reads its rows at full width
-        if columns < n:
-            self._arrange_side(0, n)
+        self._arrange(0, n)
+        self._arrange(n, m)
         nodes = self._draw(0, n, columns, rows, sample, 0)
         return sample.pose(self._draw(n, m, rows, columns, sample, nodes) - nodes, nodes)
 

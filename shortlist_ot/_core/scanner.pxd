@@ -24,6 +24,7 @@ cdef class Scanner:
     cdef int best(self, int i, const double* v, double limit, int wanted, int first) except -1 nogil
     cdef int best_of(self, Row* row, const double* v, double limit, int wanted, int first, double blur) except -1 nogil
     cdef int survey(self, int i, const double* v, int rank, int room, int first, double blur) except -1 nogil
+    cdef int all_below(self, Row* row, const double* v, double limit, int room) except -1 nogil
     cdef int first_below(self, int i, const double* v, double limit, int begin) except -1 nogil
     cdef double row_minimum(self, int i, const double* v) except? -1 nogil
     cdef double minimum_of(self, Row* row, const double* v) except? -1 nogil

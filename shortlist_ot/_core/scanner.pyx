@@ -60,6 +60,11 @@ cdef class Scanner:
             self.column[k], self.cost[k] = column_of(&row, place), row.cost[place]
         return count
 
+    cdef int all_below(self, Row* row, const double* v, double limit, int room) except -1 nogil:
+        """Put the first `room` places with a price below `limit` into `places`. The row is not validated."""
+        spend_cells(self.budget, row.count)
+        return self._collect(row, self._align(row, v), 0, limit, &self.places[0], room)
+
     cdef int first_below(self, int i, const double* v, double limit, int begin) except -1 nogil:
         """Find the first price below `limit` from place `begin` on. Returns the place after it, or 0."""
         cdef Row row
@@ -106,14 +111,14 @@ cdef class Scanner:
         if not self.minimum < limit:
             return 0
         first %= row.count
-        if bounded and self._count_lanes(lanes, limit) > wanted:
+        if bounded and (limit == INFINITY or self._count_lanes(lanes, limit) > wanted):
+            argsort(&self.keys[0], lanes, &self.order[0], &self.spare[0], self.budget)
             # If rounding chose among many ties, every origin would choose the same ones.
-            level = min(limit, nextafter(self.minimum + blur, INFINITY))
-            if 2 * self._count_lanes(lanes, level) > wanted:
+            if self.keys[self.order[wanted // 2]] <= self.minimum + blur:
+                level = min(limit, nextafter(self.minimum + blur, INFINITY))
                 if self._collect(row, v, first, level, places, wanted) == wanted:
                     self.bound = self.minimum
                     return wanted
-            argsort(&self.keys[0], lanes, &self.order[0], &self.spare[0], self.budget)
             self.bound = self.keys[self.order[wanted]]
 
         count = self._collect(row, v, first, self.bound, places, row.count) if self.minimum < self.bound else 0
@@ -171,4 +176,6 @@ cdef class Scanner:
     cdef int _collect(self, Row* row, const double* v, int first, double bound, int* out, int room) noexcept nogil:
         cdef Py_ssize_t ahead = row.count * sizeof(double) * (row.count > 256)
         cdef int count = kernels.active.collect(row.cost, v, first, row.count, bound, out, room, ahead)
-        return count + kernels.active.collect(row.cost, v, 0, first, bound, out + count, room - count, ahead)
+        if first and count < room:
+            count += kernels.active.collect(row.cost, v, 0, first, bound, out + count, room - count, ahead)
+        return count

@@ -17,5 +17,5 @@ cdef class Table:
     cdef int load(self) except -1 nogil
     cdef int estimate(self, double* v) except -1 nogil
     cdef int first_plan(self, const double* v, double ceiling) except -1 nogil
-    cdef int exhaust(self) except -1 nogil
+    cdef int exhaust(self, long long most) except -1 nogil
     cdef int proves(self, Proof proof) except -1 nogil

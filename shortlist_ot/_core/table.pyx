@@ -103,15 +103,15 @@ cdef class Table:
             waiting = kept
         return 0
 
-    cdef int exhaust(self) except -1 nogil:
-        """Pivot on the best candidate of each block of rows, until there is none."""
+    cdef int exhaust(self, long long most) except -1 nogil:
+        """Pivot on the best candidate of each block of rows, until there is none or `most` pivots are made."""
         cdef const double* v = &self.basis.potential[0]
         cdef int m = self.problem.m, i = self.cursor, idle = 0, k, j, best
         cdef int block = min(m, <int>TABLE_BLOCK)
         cdef const double* rows[TABLE_BLOCK]
         cdef double[TABLE_BLOCK] u
         cdef int[TABLE_BLOCK] origin
-        while idle < m:
+        while idle < m and most:
             for k in range(block):
                 origin[k], rows[k], u[k] = i, &self.cost[i * self.pitch], origin_potential(self.basis, i)
                 i += self.step - (m if i + self.step >= m else 0)
@@ -120,23 +120,15 @@ cdef class Table:
             idle += block
             if best >= 0:
                 self.problem.pivot(origin[best], j, rows[best][j])
-                idle = 0
+                idle, most = 0, most - 1
         self.cursor = i
         return 0
 
     cdef int proves(self, Proof proof) except -1 nogil:
-        cdef int i, k, j, origin, count, n = self.problem.n
-        cdef int* doubtful = &self.problem.marks[0]
-        cdef Row row = Row(NULL, NULL, n)
-        cdef bint basic
+        cdef Row row = Row(NULL, NULL, self.problem.n)
+        cdef int i
         for i in range(self.problem.m):
-            row.cost, origin, basic = &self.cost[i * self.pitch], n + i, True
-            count = kernels.active.collect(
-                row.cost, &self.basis.potential[0], 0, n, origin_potential(self.basis, i) + proof.doubt, doubtful, n, 0
-            )
-            for k in range(count):
-                j = doubtful[k]
-                basic &= (self.basis.parent[origin] == j) | (self.basis.parent[j] == origin)
-            if not (basic or proof.whole_row_holds(i)):
+            row.cost = &self.cost[i * self.pitch]
+            if not proof.row_holds(i, &row):
                 return False
         return True

@@ -55,13 +55,14 @@ cdef enum:
     ARRANGE_FROM = 300     # origins; a smaller sample gains less from an order than the order costs
     LANDMARKS = 6          # enough to unfold up to three dimensions
 
-    # A sample is solved if a few rows' lists collide this many times more than chance has it; or if
-    # neighbours share this much of their lists (the plane gives 60%, seven dimensions 17%); or if the
-    # greedy plan leaves this much mass (like clouds leave 14%).
+    # A sample is solved if a few rows' lists collide this many times more than chance has it; or if a row's best
+    # two look alike to this share of other rows; or if the greedy plan leaves this much mass (like clouds leave 14%).
     PROBE_ROWS = 8         # and more as the square root of the size
     PROBE_LENGTH = 8
     PROBE_COLLISIONS = 3
-    PROBE_SHARED_PERCENT = 35
+    PROBE_JUDGES = 8       # other rows, for each
+    PROBE_ALIKE = 8        # times closer than any two
+    PROBE_ALIKE_PERCENT = 35
     UNPLACED_PERCENT = 20
 
     # An old plan's arc is kept if its relative cost is now within this share of a list's spread.
@@ -69,12 +70,13 @@ cdef enum:
 
     # The auction's step starts at half a list's spread, and shrinks eightfold in each phase. The last origins
     # take the longest, and renewals in low dimension never end, so both are left to the simplex.
-    AUCTION_FROM = 1000    # origins, where the cheapest destinations are the right ones and pivots are few
+    AUCTION_FROM = 1000    # origins, where no sample was needed; below that, augmenting paths are quicker
     AUCTION_PHASES = 3
     AUCTION_LARGE = 4000   # origins from which pivots are so dear that one more phase pays
     AUCTION_LEFT = 10      # origins, or one in a hundred if that is fewer
     AUCTION_BIDS = 300     # for each origin
     AUCTION_RENEWALS = 5   # of a stale list, for each origin
+    PATH_STEPS = 100       # lists that the searches for augmenting paths may read, for each origin
 
     # A pass scans one chunk of rows ahead of its pivots. Larger chunks are priced with older potentials.
     CHUNK_WORK = 4_000_000
