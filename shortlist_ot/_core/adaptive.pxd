@@ -28,4 +28,4 @@ cdef class Adaptive(Method):
     cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil
     cdef int _match(self, double* v, bint seeded) except -1 nogil
     cdef int _estimate_from_sample(self, double* v) except -1 nogil
-    cdef int _solve_roughly(self, bint for_assignment) except -1 nogil
+    cdef int _solve_sample(self) except -1 nogil

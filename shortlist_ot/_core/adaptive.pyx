@@ -49,6 +49,7 @@ cdef class Adaptive(Method):
         return n > 2 * m
 
     cdef int start(self) except -1 nogil:
+        self.sampler.diffuse = False
         return self._start(False)
 
     cdef int _start(self, bint is_sample) except -1 nogil:
@@ -119,18 +120,20 @@ cdef class Adaptive(Method):
                 self.coarse = Adaptive()
                 self.coarse.bind(Problem(self.budget))
         self.sampler.pose(self.coarse.problem)
+        self.coarse.sampler.diffuse = self.sampler.diffuse
         self.coarse._start(True)
         self.coarse.basis.build(self.coarse.forest)
-        self.coarse._solve_roughly(is_assignment(self.problem))
+        self.coarse._solve_sample()
         self.sampler.extend(self.coarse.problem, v)
         self.budget.phase_held = held
         return tame(self.problem, v)
 
-    cdef int _solve_roughly(self, bint for_assignment) except -1 nogil:
-        """Pivot on a sample. An assignment's exact potentials are extremes of a wide range, and a poorer estimate."""
+    cdef int _solve_sample(self) except -1 nogil:
+        """In many dimensions, an assignment's start is a better estimate than its optimum, which is an extreme."""
+        cdef bint rough = self.sampler.diffuse and is_assignment(self.problem)
         if self.small:
-            return self.table.exhaust(self.problem.m // 2 if for_assignment else LLONG_MAX)
-        if is_assignment(self.problem) and 2 * self.opening.tied < self.problem.m:
+            return self.table.exhaust(self.problem.m // 2 if rough else LLONG_MAX)
+        if rough and SAMPLE_DONE_ONE_IN * self.basis.unplaced() < self.problem.total:
             return 0
         return self.descent.descend(self.problem.m // SAMPLE_DONE_ONE_IN)
 

@@ -9,6 +9,7 @@ cdef class Sampler:
     cdef int[::1] order           # the destinations and then the origins, with alike ones side by side
     cdef double[::1] coordinates
     cdef int capacity
+    cdef bint diffuse             # would_help() has seen that the problem has many dimensions
 
     cdef int would_help(self, const double* v) except -1 nogil
     cdef int has_many_candidates(self, const double* v) except -1 nogil

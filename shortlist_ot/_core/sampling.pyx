@@ -87,10 +87,11 @@ cdef class Sampler:
             for k in range(count):
                 collisions += listed[column[k]]
                 listed[column[k]] += 1
-            for k in range(PROBE_JUDGES if count > 1 and m >= ARRANGED_FROM else 0):
+            for k in range(PROBE_JUDGES if count > 1 else 0):
                 alike += self._look_alike(column[0], column[1], rows + PROBE_JUDGES * row + k)
         cdef double by_chance = entries * entries / (2 * n)
-        return collisions > PROBE_COLLISIONS * by_chance or 100 * alike > PROBE_ALIKE_PERCENT * PROBE_JUDGES * rows
+        self.diffuse = 100 * alike <= PROBE_ALIKE_PERCENT * PROBE_JUDGES * rows
+        return collisions > PROBE_COLLISIONS * by_chance or (m >= ARRANGED_FROM and not self.diffuse)
 
     cdef bint _look_alike(self, int j, int other, int draw) noexcept nogil:
         """Whether some origin's costs to two destinations are far closer than to any two."""
