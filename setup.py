@@ -22,7 +22,8 @@ BUILD = Path("build", "checked" if CHECKED else "release")
 if sys.platform == "win32":
     FLAGS = ["/O2", "/fp:precise"]
 else:
-    FLAGS = ["-O3", "-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"]
+    FLAGS = ["-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"]
+    FLAGS += ["-O1"] if CHECKED else ["-O3", "-g0"]  # debug tables are a third of the time to compile
 
 
 def extension(name: str, source: Path) -> Extension:
