@@ -122,7 +122,9 @@ if __name__ == "__main__":
 """
 
 
-def test_running_a_script_a_module_and_a_test_suite(tmp_path):
+def test_running_a_script_a_module_and_a_test_suite(tmp_path, monkeypatch):
+    for framework in ("PYTORCH", "JAX"):  # which POT would take seconds to import in each process
+        monkeypatch.setenv(f"POT_BACKEND_DISABLE_{framework}", "1")
     (tmp_path / "test_program.py").write_text(PROGRAM)
     (tmp_path / "sibling.py").touch()
     for target, folder in (([tmp_path / "test_program.py"], tmp_path.parent), (["-m", "test_program"], tmp_path)):
