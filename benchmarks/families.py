@@ -169,8 +169,8 @@ def mostly_zero(rng: Random, n: int) -> Problem:
     return a / a.sum(), b / b.sum(), M
 
 
-def line(rng: Random, n: int) -> Problem:
-    return masses(rng, n), masses(rng, n), cdist(*shifted_points(rng, n, n, 1))
+def taxicab(rng: Random, n: int, dimension: int) -> Problem:
+    return masses(rng, n), masses(rng, n), cdist(*shifted_points(rng, n, n, dimension), "cityblock")
 
 
 # Structures that could trip a heuristic, each at any size n.
@@ -184,5 +184,6 @@ STRUCTURES: dict[str, Callable[[Random, int], Problem]] = {
     "costs of rank 2": low_rank,
     "sorted rows": sorted_costs,
     "mostly zero weights": mostly_zero,
-    "distances on a line": line,
+    "distances on a line": partial(taxicab, dimension=1),
+    "taxicab clouds": partial(taxicab, dimension=2),
 }

@@ -36,6 +36,7 @@ def threads(seed: int) -> None:
         "paper, 6000": paper(rng, 6000),
         "2-d clouds, 6000": clouds(rng, 6000, 6000, 2),
         "64-d points without a matrix, 6000": (None, None, PointCost(*shifted_points(rng, 6000, 6000, 64))),
+        "64-d points without a matrix, 2000": (None, None, PointCost(*shifted_points(rng, 2000, 2000, 64))),
         "paper, 300": paper(rng, 300),
     }
     use_cores(2)
