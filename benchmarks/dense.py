@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import ot
 import peers
-from families import FAMILIES, STRUCTURES, Problem, paper
+from families import ASSIGNMENTS, FAMILIES, STRUCTURES, Problem, paper
 from matplotlib.figure import Figure
 from measure import NO_LIMIT, added_memory, duration, in_child, publish, race, save_figure, table, timed, times
 from tqdm import tqdm
@@ -14,6 +14,7 @@ import shortlist_ot
 
 PAGE = "docs/benchmarks.md"
 PEERS = {"wasserstein": "wasserstein", "LEMON": "lemon", "lapcpp": "lapcpp", "SciPy": "scipy_assignment"}
+ASSIGNMENT_PEERS = ("lapcpp", "scipy_assignment")
 HEADLINES = ["2-d clouds, 8", "paper, 100", "paper, 3000", "64-d equal weights, 2000", "photographs, 64 x 64"]
 PATIENCE = 2.5  # on the largest structures, POT is stopped at this many times our time
 
@@ -36,7 +37,7 @@ def beside_peers(problem: Problem) -> list[str]:
     equal = M.shape[0] == M.shape[1] and np.ptp(np.r_[a, b]) == 0
     ratios = []
     for peer in PEERS.values():
-        if not (equal if peer in ("lapcpp", "scipy_assignment") else 10**6 <= M.size <= 10**7):
+        if not (equal if peer in ASSIGNMENT_PEERS else 10**6 <= M.size <= 10**7):
             ratios.append("")
             continue
         ours, cost = (found["ours"] for found in race({"ours": partial(shortlist_ot.emd2, *problem)}))
@@ -44,6 +45,15 @@ def beside_peers(problem: Problem) -> list[str]:
         differs = " (cost differs)" if abs(their_cost - cost) > 1e-5 * cost else ""
         ratios.append("missing" if np.isnan(seconds) else times(seconds / ours) + differs)
     return ratios
+
+
+def beside_assignment_solvers(problem: Problem) -> np.ndarray:
+    """Seconds for us, and for each of them."""
+    ours = partial(shortlist_ot.emd2, *problem)
+    runs = [[timed(ours), *(peers.attempt(peer, *problem) for peer in ASSIGNMENT_PEERS)] for _ in range(3)]
+    seconds, costs = np.min(runs, axis=0).T
+    np.testing.assert_allclose(costs[~np.isnan(costs)], costs[0], rtol=1e-7)
+    return seconds
 
 
 def families(seed: int) -> None:
@@ -68,6 +78,17 @@ def families(seed: int) -> None:
     ax.set(xlabel="POT's time over ours", xlim=(1, 2 * max(ratios.values())))
     ax.invert_yaxis()
     save_figure(ax.figure, "ratios")
+
+
+def assignments(seed: int) -> None:
+    sizes, rows = (256, 500, 1000, 2000), []
+    for name, make in tqdm(ASSIGNMENTS.items(), "assignments", disable=None):
+        rng, row = np.random.default_rng(seed), [name]
+        for n in sizes:
+            ours, *theirs = np.sum([beside_assignment_solvers(make(rng, n)) for _ in range(4000 // n)], axis=0)
+            row.append(", ".join("missing" if np.isnan(seconds) else times(seconds / ours) for seconds in theirs))
+        rows.append(row)
+    publish(PAGE, "assignments", table(["lapcpp, SciPy", *(f"n = {n}" for n in sizes)], rows))
 
 
 def structures(seed: int) -> None:

@@ -11,6 +11,7 @@ SECTIONS = {
     section.__name__: section
     for section in (
         dense.families,
+        dense.assignments,
         dense.structures,
         dense.growth,
         dense.memory,
