@@ -93,9 +93,8 @@ def peer_table(results: pd.DataFrame, limit: float) -> list[Claim]:
     claims = []
     for peer, printed in (("lp_solve", "25x to 165x"), ("Rubner (OpenCV)", "6x to 51x")):
         ratios = (seconds[peer] / seconds["Shortlist"]).replace([np.inf, -np.inf], np.nan).dropna()
-        found = (
-            f"{times(ratios.min())} to {times(ratios.max())}, to n = {ratios.index.max()}" if len(ratios) else "missing"
-        )
+        span = " to ".join(dict.fromkeys(map(times, (ratios.min(), ratios.max()))))
+        found = f"{span}, to n = {ratios.index.max()}" if len(ratios) else "missing"
         claims.append((f"It is faster than {peer} (there, by {printed})", ratios.min() > 1, found))
     return claims
 
