@@ -12,8 +12,8 @@ from scipy.spatial.distance import cdist
 from statsmodels.formula.api import ols
 
 from shortlist_ot import initial_plan, plot_plan, solve
-from shortlist_ot._core.start import RULES
-from shortlist_ot._methods import rule_of_thumb
+from shortlist_ot._core.paper.start_rules import RULES
+from shortlist_ot._solve.methods import rule_of_thumb
 
 PAGE = "docs/paper.md"
 MATRIX, ROW = "matrix_most_negative", "modified_row_most_negative"

@@ -3,7 +3,7 @@
 __version__ = "0.1.0"
 
 try:
-    from ._core.kernels import current as active_kernel
+    from ._core.base.kernels import current as active_kernel
 except ModuleNotFoundError as error:
     if not (error.name or "").startswith("shortlist_ot._core"):
         raise
@@ -12,15 +12,16 @@ except ModuleNotFoundError as error:
         "`pip install -e .` in the checkout, or start Python in another folder to use an installed copy."
     ) from error
 
-from ._certificate import Certificate
+from ._batch.many import solve_many
+from ._batch.pairwise import pairwise
+from ._costs.grid import GridCost
+from ._costs.points import PointCost
 from ._errors import CertificateError, InfeasibleError, MismatchError
-from ._geometry import GridCost, PointCost
-from ._many import solve_many
-from ._methods import Adaptive, Shortlist, Simplex
-from ._pairwise import pairwise
-from ._plot import plot_plan
-from ._solution import Solution, Stats
-from ._solve import initial_plan, solve
+from ._solve.certificate import Certificate
+from ._solve.methods import Adaptive, Shortlist, Simplex
+from ._solve.plot import plot_plan
+from ._solve.solution import Solution, Stats
+from ._solve.solve import initial_plan, solve
 from .pot.emd import emd, emd2, emd2_lazy
 from .pot.patch import patch_pot
 

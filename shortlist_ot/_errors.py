@@ -34,7 +34,7 @@ class CertificateError(AssertionError):
 
 
 @contextmanager
-def blamed_on(culprit: str) -> Iterator[None]:
+def errors_prefixed(culprit: str) -> Iterator[None]:
     """Put the name of a batch's problem before any complaint about it."""
     try:
         yield

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import shortlist_ot
-from shortlist_ot._core import kernels
+from shortlist_ot._core.base import kernels
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -1,1 +1,1 @@
-"""The compiled solver. It knows nothing of POT, SciPy or warnings."""
+"""The compiled solver. Its entries are `engine` (any problem), `fast_path` (a small clean one) and `batch`."""

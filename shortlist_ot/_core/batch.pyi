@@ -4,12 +4,12 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .costs import Cost
+from .costs.reader import CostReader
 
 _Rows: TypeAlias = tuple[NDArray[np.int64], NDArray[np.intc], NDArray[np.float64]]
 
 def pair_costs(
-    cost: Cost,
+    cost: CostReader,
     first: _Rows,
     second: _Rows,
     pairs: NDArray[np.intc],

@@ -3,16 +3,18 @@
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
 
-from .adaptive cimport Adaptive
-from .costs cimport Cost
-from .masses cimport Weights, add_up
-from .solver cimport Solver
+from .adaptive.adaptive_method cimport AdaptiveMethod
+from .base.weights cimport Weights, add_up
+from .costs.reader cimport CostReader
+from .simplex.solver cimport Solver
 
-from .basis import PotentialsOverflow
-from .solver import Infeasible
+from .simplex.basis import PotentialsOverflow
+from .simplex.solver import Infeasible
 
 
-def pair_costs(Cost cost not None, first, second, const int[:, ::1] pairs, double rounding, watcher, double[::1] out):
+def pair_costs(
+    CostReader cost not None, first, second, const int[:, ::1] pairs, double rounding, watcher, double[::1] out
+):
     """out[k] = the optimal cost from histogram pairs[k, 0] of `first` to pairs[k, 1] of `second`.
 
     Each set of histograms is (starts, indices, masses) as in a CSR matrix, and the cost must be valid. A pair
@@ -21,12 +23,12 @@ def pair_costs(Cost cost not None, first, second, const int[:, ::1] pairs, doubl
     cdef const int64_t[::1] a_starts = first[0], b_starts = second[0]
     cdef const int[::1] a_index = first[1], b_index = second[1]
     cdef const double[::1] a_mass = first[2], b_mass = second[2]
-    cdef Solver solver = Solver(Adaptive())
+    cdef Solver solver = Solver(AdaptiveMethod())
     cdef Py_ssize_t k = 0
     solver.rounding = rounding
     solver.budget.open(None, None, watcher)
     solver.budget.phase_held = True  # nobody reads the times, so spare the clock
-    solver.problem.attach(cost, 1)
+    solver.tableau.attach(cost, 1)
     while k < pairs.shape[0]:
         try:
             with nogil:

@@ -1,11 +1,7 @@
-from .costs cimport Cost
-from .masses cimport Weights
-from .method cimport Method
+from .base.weights cimport Weights
+from .costs.reader cimport CostReader
+from .options cimport Options
 from .outcome cimport Outcome
-from .warm cimport WarmStart
 
 
-cdef Outcome run_weights(
-    Weights a, Weights b, Cost cost, Method method, double rounding, bint centre, WarmStart warm,
-    max_pivots, time_limit, int threads, watcher, bint timed,
-)
+cdef Outcome run_weights(Weights a, Weights b, CostReader cost, double rounding, Options options)

@@ -1,19 +1,17 @@
 """Runs a solver on a validated problem."""
 
-from .adaptive cimport Adaptive
-from .common cimport pow2
-from .costs cimport Cost
-from .crew cimport Crew
-from .histogram cimport Histogram
-from .masses cimport Weights
-from .method cimport Method
+from .adaptive.adaptive_method cimport AdaptiveMethod
+from .base.common cimport pow2
+from .base.weights cimport Histogram, Weights
+from .costs.reader cimport CostReader
+from .options cimport Options
 from .outcome cimport Outcome
-from .solver cimport Solver
-from .warm cimport WarmStart
+from .scans.thread_pool cimport ThreadPool
+from .simplex.solver cimport Solver
 
-from .basis import PotentialsOverflow
-from .budget import LimitReached
-from .solver import Infeasible
+from .base.budget import LimitReached
+from .simplex.basis import PotentialsOverflow
+from .simplex.solver import Infeasible
 
 # Node numbers, and small multiples of them, must fit a C int.
 MOST_NODES = 2**28
@@ -26,42 +24,32 @@ cdef list idle_solvers = []
 
 
 def run(
-    Histogram a not None, Histogram b not None, Cost cost not None, Method method, double rounding,
-    bint centre, WarmStart warm, max_pivots, time_limit, int threads, watcher,
+    Histogram a not None, Histogram b not None, CostReader cost not None, double rounding, Options options not None
 ):
-    """Solve with `method`, or with the default one for None. `cost` and `method` are used up.
-
-    Raises InvalidCost at a NaN or -inf, and ResultOverflow if the result is beyond float64.
-    """
-    return run_weights(
-        a.weights, b.weights, cost, method, rounding, centre, warm, max_pivots, time_limit, threads, watcher, True
-    )
+    """Solve, using `cost` up. Raises InvalidCost at a NaN or -inf, and ResultOverflow beyond float64."""
+    return run_weights(a.weights, b.weights, cost, rounding, options)
 
 
-cdef Outcome run_weights(
-    Weights a, Weights b, Cost cost, Method method, double rounding, bint centre, WarmStart warm,
-    max_pivots, time_limit, int threads, watcher, bint timed,
-):
-    """Unless it is `timed`, a solve does not look at the clock between its phases."""
-    cdef Solver solver = Solver(method) if method is not None else default_solver()
+cdef Outcome run_weights(Weights a, Weights b, CostReader cost, double rounding, Options options):
+    cdef Solver solver = Solver(options.method) if options.method is not None else default_solver()
     cdef Outcome outcome = Outcome.__new__(Outcome)
-    solver.rounding, solver.method.warm = rounding, warm
-    solver.budget.open(max_pivots, time_limit, watcher)
-    solver.budget.phase_held = not timed
+    solver.rounding, solver.method.warm = rounding, options.warm
+    solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
+    solver.budget.phase_held = not options.timed
     solver.method.transposed = solver.method.transposes(cost.height, cost.width)
     if solver.method.transposed:
         cost.transpose()
-    solver.problem.crew = Crew(threads - 1) if threads > 1 else None
+    solver.tableau.pool = ThreadPool(options.threads - 1) if options.threads > 1 else None
     try:
-        attempt(solver, a, b, cost, 1, centre, outcome)
+        attempt(solver, a, b, cost, 1, options.centre, outcome)
     except PotentialsOverflow:
         solver.budget.phase_held = False
-        attempt(solver, a, b, cost, SMALLER_SCALE, centre, outcome)
+        attempt(solver, a, b, cost, SMALLER_SCALE, options.centre, outcome)
     finally:
-        if threads > 1:
-            solver.problem.crew.dismiss()
+        if options.threads > 1:
+            solver.tableau.pool.shut_down()
     outcome.take_counts(solver)
-    if method is None and solver.problem.capacity <= KEPT_NODES:
+    if options.method is None and solver.tableau.capacity <= KEPT_NODES:
         solver.method.release()
         solver.budget.watcher = None
         idle_solvers.append(solver)
@@ -72,13 +60,13 @@ cdef Solver default_solver():
     try:
         return idle_solvers.pop()
     except IndexError:
-        return Solver(Adaptive())
+        return Solver(AdaptiveMethod())
 
 
 cdef int attempt(
-    Solver solver, Weights a, Weights b, Cost cost, double scale, bint centre, Outcome outcome
+    Solver solver, Weights a, Weights b, CostReader cost, double scale, bint centre, Outcome outcome
 ) except -1:
-    solver.problem.attach(cost, scale)
+    solver.tableau.attach(cost, scale)
     try:
         with nogil:
             solver.start(a, b)

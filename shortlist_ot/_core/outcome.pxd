@@ -1,7 +1,7 @@
 cimport cython
 
-from .budget cimport PHASES
-from .solver cimport Solver
+from .base.budget cimport PHASES
+from .simplex.solver cimport Solver
 
 
 @cython.final

@@ -7,13 +7,13 @@ from libc.math cimport INFINITY
 
 import numpy as np
 
-from .budget cimport PHASES, PROOF, SETUP, Budget, spend
-from .common cimport pow2
-from .exact cimport value
-from .forest cimport Forest
-from .potentials cimport centre_potentials, dual_bound, spread_potentials
-from .solver cimport Solver
-from .start cimport row_minimum
+from .base.budget cimport PHASES, PROOF, SETUP, Budget, spend
+from .base.common cimport pow2
+from .base.fixed_point cimport value
+from .paper.start_rules cimport row_minimum
+from .simplex.forest cimport Forest
+from .simplex.potentials cimport centre_potentials, dual_bound, spread_potentials
+from .simplex.solver cimport Solver
 
 cnp.import_array()
 
@@ -49,7 +49,7 @@ cdef class Outcome:
         self.status = "optimal"
         self.cost = self.lower_bound = solver.plan_cost()
         for node in range(solver.basis.root):
-            solver.forest.price[node] = value(solver.proof.potentials, node)
+            solver.forest.potential[node] = value(solver.proof.potentials, node)
         self._take_plan(solver)
         return self._take_potentials(solver, centre)
 
@@ -62,27 +62,27 @@ cdef class Outcome:
             solver.budget.lift_limits()
             solver.budget.phase_held = False
             solver.budget.enter(PROOF)
-            solver.abandon()
-        row_minimum(solver.problem)
+            solver.stop_early()
+        row_minimum(solver.tableau)
         with nogil:
-            bound = dual_bound(solver.problem, &solver.forest.price[0])
-            for j in range(solver.problem.n):
-                left += solver.forest.rest[j]
-        self.cost = solver.plan_cost() if left <= LEFTOVER * solver.problem.total else INFINITY
-        self.lower_bound = min(self.cost, bound * (solver.problem.total / solver.masses.unit))
+            bound = dual_bound(solver.tableau, &solver.forest.potential[0])
+            for j in range(solver.tableau.n):
+                left += solver.forest.residual[j]
+        self.cost = solver.plan_cost() if left <= LEFTOVER * solver.tableau.total else INFINITY
+        self.lower_bound = min(self.cost, bound * (solver.tableau.total / solver.flows.unit))
         self._take_plan(solver)
         return self._take_potentials(solver, centre)
 
     cdef int take_infeasible(self, Solver solver) except -1:
-        cdef int node, n = solver.problem.n
+        cdef int node, n = solver.tableau.n
         self.status = "infeasible"
         self.cost = self.lower_bound = INFINITY
         self.plan = b""
-        self.u, self.v = zeros(solver.problem.cost.source.height), zeros(solver.problem.cost.source.width)
+        self.u, self.v = zeros(solver.tableau.cost.reader.height), zeros(solver.tableau.cost.reader.width)
         for node in range(solver.basis.root):
-            if solver.forest.rest[node] > 0:
+            if solver.forest.residual[node] > 0:
                 side = self.v if node < n else self.u
-                side[solver.problem.index[node]] = solver.forest.rest[node] / solver.masses.unit
+                side[solver.tableau.index[node]] = solver.forest.residual[node] / solver.flows.unit
         if solver.method.transposed:
             self.u, self.v = self.v, self.u
         return 0
@@ -104,21 +104,21 @@ cdef class Outcome:
         if solver.method.transposed:
             origin, destination = destination, origin
         for arc in range(self.arcs):
-            flow[arc] = forest.flow[arc] / solver.masses.unit
-            origin[arc] = solver.problem.index[forest.n + forest.origin[arc]]
-            destination[arc] = solver.problem.index[forest.destination[arc]]
+            flow[arc] = forest.flow[arc] / solver.flows.unit
+            origin[arc] = solver.tableau.index[forest.n + forest.origin[arc]]
+            destination[arc] = solver.tableau.index[forest.destination[arc]]
         return 0
 
     cdef int _take_potentials(self, Solver solver, bint centre) except -1:
-        """From the forest's prices."""
-        self.u, self.v = zeros(solver.problem.cost.source.height), zeros(solver.problem.cost.source.width)
+        """From the forest's potentials."""
+        self.u, self.v = zeros(solver.tableau.cost.reader.height), zeros(solver.tableau.cost.reader.width)
         cdef double* u = data_of(self.u)
         cdef double* v = data_of(self.v)
         cdef bint finite
         with nogil:
             if centre:
-                centre_potentials(solver.problem, &solver.forest.price[0])
-            finite = spread_potentials(solver.problem, &solver.forest.price[0], u, v)
+                centre_potentials(solver.tableau, &solver.forest.potential[0])
+            finite = spread_potentials(solver.tableau, &solver.forest.potential[0], u, v)
         if not finite or (self.status == "optimal" and not -INFINITY < self.cost < INFINITY):
             raise ResultOverflow
         if solver.method.transposed:

@@ -6,15 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import real_array
+from .._core.fast_path import solve_small
+from .._core.options import Options
 from .._core.outcome import Outcome
-from .._core.plain import solve_plain
+from .._costs import as_cost
+from .._costs.interface import Cost
+from .._costs.points import PointCost
 from .._frameworks import framework_of
-from .._geometry import GridCost, PointCost
-from .._results import results_like
-from .._solve import infeasible, run
-from .._validation import thread_count, validate, whole_number
-from .._warm import from_potentials
+from .._input.arrays import real_array
+from .._input.options import thread_count, whole_number
+from .._solve.problem import Problem, validate
+from .._solve.results import results_like
+from .._solve.run import infeasible, run
+from .._solve.warm import from_potentials
 
 RESULT_CODES = {"infeasible": 0, "optimal": 1, "max_pivots": 3}
 # POT's words, since callers match on them.
@@ -75,11 +79,12 @@ def emd(
     >>> emd([0.5, 0.5], [0.5, 0.5], [[0, 1], [1, 0]]).tolist()
     [[0.5, 0.0], [0.0, 0.5]]
     """
-    if numItermax is potentials_init is None and numThreads == 1 and (plain := solve_plain(a, b, M, center_dual)):
-        return (plain.dense_plan(), _log(plain, plain.cost, plain.u, plain.v)) if log else plain.dense_plan()
-    outcome = _solve(a, b, M, numItermax, center_dual, numThreads, check_marginals, potentials_init)
-    results = results_like(a, b, M)
-    plan = results.plan(outcome, M)
+    if numItermax is potentials_init is None and numThreads == 1 and (small := solve_small(a, b, M, center_dual)):
+        return (small.dense_plan(), _log(small, small.cost, small.u, small.v)) if log else small.dense_plan()
+    options, cost = _options(numItermax, center_dual, numThreads), as_cost("M", M)
+    outcome = _solve(validate(a, b, cost, "M", check_marginals), options, potentials_init)
+    results = results_like(a, b, cost)
+    plan = results.plan(outcome, cost)
     return (plan, _log(outcome, outcome.cost, results.reals(outcome.u), results.reals(outcome.v))) if log else plan
 
 
@@ -120,17 +125,19 @@ def emd2(
     >>> emd2([0.5, 0.5], [0.25, 0.75], [[0, 1], [1, 0]])
     0.25
     """
-    if numItermax is potentials_init is None and numThreads == 1 and (plain := solve_plain(a, b, M, center_dual)):
-        return _cost(plain, a, b, M, log, return_matrix)
-    options = numItermax, center_dual, numThreads, check_marginals, potentials_init
-    columns = _columns(b, M)
+    if numItermax is potentials_init is None and numThreads == 1 and (small := solve_small(a, b, M, center_dual)):
+        return _cost(small, a, b, as_cost("M", M), log, return_matrix) if log or return_matrix else small.cost
+    options, cost = _options(numItermax, center_dual, numThreads), as_cost("M", M)
+    columns = _columns(b, cost)
     if columns is None:
-        return _cost(_solve(a, b, M, *options), a, b, M, log, return_matrix)
+        outcome = _solve(validate(a, b, cost, "M", check_marginals), options, potentials_init)
+        return _cost(outcome, a, b, cost, log, return_matrix)
     if processes > 1:
         warnings.warn("The 'processes' parameter has been deprecated, and has no effect.", stacklevel=2)
     costs = []
     for k, column in enumerate(columns):
-        costs.append(_cost(_solve(a, column, M, *options, f"b[:, {k}]"), a, column, M, log, return_matrix))
+        outcome = _solve(validate(a, column, cost, "M", check_marginals, f"b[:, {k}]"), options, potentials_init)
+        costs.append(_cost(outcome, a, column, cost, log, return_matrix))
     return costs
 
 
@@ -162,38 +169,31 @@ def emd2_lazy(
     >>> emd2_lazy([[0, 0], [1, 0]], [[0, 2], [1, 2]], return_matrix=False)
     4.0
     """
-    M = PointCost(X_a, X_b, metric)
-    outcome = _solve(a, b, M, numItermax, center_dual, 1, check_marginals, potentials_init)
-    result = _cost(outcome, a, b, M, log, return_matrix)
+    options, cost = _options(numItermax, center_dual, 1), as_cost("M", PointCost(X_a, X_b, metric))
+    outcome = _solve(validate(a, b, cost, "M", check_marginals), options, potentials_init)
+    result = _cost(outcome, a, b, cost, log, return_matrix)
     return tuple(result) if log or return_matrix else result
 
 
-def _columns(b: Any, M: Any) -> Any:
+def _columns(b: Any, cost: Cost) -> Any:
     """The histograms in a two-dimensional `b`, or None if it is a single one."""
-    if b is None or (type(b) is np.ndarray and b.ndim == 1) or (isinstance(M, GridCost) and np.shape(b) == M.shape):
+    if b is None or (type(b) is np.ndarray and b.ndim == 1):
         return None
     array = real_array("b", b)
-    row_vector = array.ndim == 2 and len(array) == 1 and np.shape(M)[-1:] != (1,)
-    if array.ndim != 2 or not array.size or row_vector:
+    row_vector = array.ndim == 2 and len(array) == 1 and cost.size[1] != 1
+    if array.ndim != 2 or not array.size or row_vector or array.shape == cost.weight_shape:
         return None
     return b.T if framework_of(b) else array.T
 
 
-def _solve(
-    a: Any,
-    b: Any,
-    M: Any,
-    numItermax: Any,
-    center_dual: bool,
-    numThreads: Any,
-    check_marginals: bool,
-    potentials_init: Any,
-    b_name: str = "b",
-) -> Outcome:
+def _options(numItermax: Any, center_dual: bool, numThreads: Any) -> Options:
     threads = thread_count("numThreads", numThreads)
-    problem = validate(a, b, M, "M", check_marginals, b_name)
-    warm = None if potentials_init is None else from_potentials("potentials_init", potentials_init, problem)
-    outcome = run(problem, center_dual, warm, pivot_limit(numItermax), None, None, threads)
+    return Options(max_pivots=pivot_limit(numItermax), centre=center_dual, threads=threads)
+
+
+def _solve(problem: Problem, options: Options, potentials_init: Any) -> Outcome:
+    options.warm = None if potentials_init is None else from_potentials("potentials_init", potentials_init, problem)
+    outcome = run(problem, options)
     if outcome.status == "infeasible":
         warnings.warn(f"{_WARNINGS['infeasible']} ({infeasible(outcome)})", stacklevel=3)
         outcome.u[:] = outcome.v[:] = 0
@@ -214,7 +214,7 @@ def _log(outcome: Outcome, cost: Any, u: Any, v: Any) -> dict[str, Any]:
     return {"cost": cost, "u": u, "v": v, "warning": _WARNINGS[status], "result_code": RESULT_CODES[status]}
 
 
-def _cost(outcome: Outcome, a: Any, b: Any, M: Any, log: bool, return_matrix: bool) -> Any:
+def _cost(outcome: Outcome, a: Any, b: Any, M: Cost, log: bool, return_matrix: bool) -> Any:
     results = results_like(a, b, M)
     cost = results.cost(outcome, a, b, M)
     if not (log or return_matrix):

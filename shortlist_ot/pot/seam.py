@@ -9,12 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from .._core.fast_path import solve_small
+from .._core.options import Options
 from .._core.outcome import Outcome
-from .._core.plain import solve_plain
-from .._geometry import PointCost
-from .._solve import run
-from .._validation import thread_count, unplaceable_share, validate
-from .._warm import from_potentials
+from .._costs.points import PointCost
+from .._input.options import thread_count
+from .._input.weights import unplaceable_share
+from .._solve.problem import validate
+from .._solve.run import run
+from .._solve.warm import from_potentials
 from .emd import RESULT_CODES, pivot_limit
 
 POT_DEFAULT_LIMIT = 100_000  # read as no limit: callers hit it by accident, and then get a wrong plan
@@ -44,15 +47,16 @@ STAND_INS: dict[str, Callable[..., Any]] = {"emd_c": emd_c, "emd_c_sparse": emd_
 
 
 def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any, threads: int = 1) -> Outcome:
-    if max_iter == POT_DEFAULT_LIMIT and u is None and (plain := solve_plain(a, b, M, False)):
-        return plain
+    if max_iter == POT_DEFAULT_LIMIT and u is None and (small := solve_small(a, b, M, False)):
+        return small
     problem = validate(a, b, M, "M", check_totals=False)
     warm = from_potentials("potentials_init", (u, v), problem)
     limit = None if max_iter == POT_DEFAULT_LIMIT else pivot_limit(max_iter)
-    outcome = run(problem, False, warm, limit, threads=threads)
+    options = Options(warm=warm, max_pivots=limit, threads=threads)
+    outcome = run(problem, options)
     if outcome.status == "infeasible" and _was_float32(problem.a.array):
         rounding = unplaceable_share(float(np.finfo(np.float32).eps), 0)
-        outcome = run(problem._replace(rounding=rounding), False, warm, limit, threads=threads)
+        outcome = run(problem._replace(rounding=rounding), options)
     if outcome.status == "infeasible":
         outcome.u[:] = outcome.v[:] = 0
     return outcome

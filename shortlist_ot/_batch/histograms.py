@@ -1,0 +1,76 @@
+"""A set of histograms, one in each row, dense or sparse."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._costs.interface import Cost
+from .._errors import MismatchError
+from .._frameworks import to_numpy
+from .._input.arrays import Floats, as_float64, is_sparse, real_array, row_blocks
+from .._input.weights import clip_or_refuse, precision
+
+
+class Supports(NamedTuple):
+    """The positive weights of some histograms, as in a CSR matrix."""
+
+    starts: NDArray[np.int64]
+    bins: NDArray[np.intc]
+    masses: Floats
+
+    def dense(self, row: int, size: int) -> Floats:
+        weights, part = np.zeros(size), slice(*self.starts[row : row + 2])
+        weights[self.bins[part]] = self.masses[part]
+        return weights
+
+
+class Histograms:
+    """Validates the rows once, and converts them only a block at a time."""
+
+    def __init__(self, name: str, given: Any, cost: Cost, axis: int) -> None:
+        self.name, self.size = name, cost.size[axis]
+        rows = to_numpy(given)
+        self._rows: Any = rows.tocsr() if is_sparse(rows) and rows.ndim == 2 else real_array(name, rows)
+        if self._rows.shape[1:] not in ((self.size,), cost.weight_shape):
+            raise MismatchError(
+                f"{name} has shape {self._rows.shape}, but a cost of shape {cost.size} needs a row of "
+                f"{self.size} weights for each histogram"
+            )
+        self.count: int = self._rows.shape[0]
+        self.epsilon = precision(given, real_array(name, self._rows.data) if is_sparse(self._rows) else self._rows)
+        self.totals = np.empty(self.count)
+        entries = 0
+        width = len(self._rows.data) // max(self.count, 1) if is_sparse(self._rows) else self.size
+        for block in row_blocks(self.count, 8 * width):
+            entries += self._check(block)
+        self.mean_support = entries / max(self.count, 1)
+
+    def supports(self, block: slice) -> Supports:
+        starts, bins, masses = self._entries(block)
+        kept = masses > 0
+        return Supports(np.r_[0, np.cumsum(kept)][starts].astype(np.int64), bins[kept], masses[kept])
+
+    def _entries(self, block: slice) -> Supports:
+        rows: Any = self._rows[block]
+        if is_sparse(rows):
+            rows = rows.astype(np.float64)  # a copy, which may be changed
+            rows.sum_duplicates()
+            return Supports(rows.indptr.astype(np.int64), rows.indices.astype(np.intc), rows.data)
+        rows = as_float64(self.name, rows.reshape(len(rows), self.size))
+        owners, bins = np.nonzero(rows)
+        return Supports(np.searchsorted(owners, np.arange(len(rows) + 1)), bins.astype(np.intc), rows[owners, bins])
+
+    def _check(self, block: slice) -> int:
+        """Note the totals of these rows, and return the number of their entries."""
+        entries = self._entries(block)
+        owners = np.repeat(np.arange(block.stop - block.start), np.diff(entries.starts))
+        totals = self.totals[block]
+        totals[:] = np.bincount(owners, entries.masses, len(totals))
+        suspect = ~((totals > 0) & (totals < math.inf))
+        suspect[owners[entries.masses < 0]] = True
+        for row in np.flatnonzero(suspect):
+            weights, name = entries.dense(int(row), self.size), f"{self.name}[{block.start + row}]"
+            totals[row] = clip_or_refuse(name, weights, self._rows.shape[1:], self.epsilon).total
+        return len(owners)

@@ -1,0 +1,89 @@
+"""Many unrelated problems at once."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from .._core.options import Options
+from .._core.outcome import Outcome
+from .._errors import errors_prefixed
+from .._solve.problem import Problem, validate
+from .._solve.run import Watcher, expected_seconds, infeasible, run
+from .._solve.solution import Solution
+from .._solve.solve import solution_of
+from .workers import run_blocks, workers
+
+_BLOCK_SECONDS = 0.1  # a hundred times what handing out a block costs
+
+ProblemBlock = list[tuple[int, Problem]]
+
+
+def solve_many(problems: Iterable[Any], *, n_jobs: int | None = None, progress: bool = False) -> list[Solution]:
+    """Solve problems of any sizes in parallel.
+
+    Parameters
+    ----------
+    problems : iterable of (a, b, cost)
+        Each as for `solve`.
+    n_jobs : int, optional
+        As in scikit-learn: ``None`` is one unless a `joblib.parallel_config` says otherwise, and -1 is all
+        cores. The workers are threads, or those of the active joblib backend.
+    progress : bool
+        Show a bar.
+
+    Returns
+    -------
+    list of Solution
+        In the order of the problems.
+
+    Raises
+    ------
+    ValueError
+        Any error of `solve`, with the number of the problem.
+
+    Examples
+    --------
+    >>> [solution.cost for solution in solve_many([([1], [1], [[2]]), ([], [], [[1, 3]])], n_jobs=2)]
+    [2.0, 2.0]
+    """
+    from tqdm.auto import tqdm
+
+    given, checked = [], []
+    for number, problem in enumerate(problems):
+        with errors_prefixed(f"problem {number}"):
+            if not (isinstance(problem, (tuple, list)) and len(problem) == 3):
+                raise ValueError("a problem must be a tuple (a, b, cost)")
+            a, b, cost = problem
+            given.append((a, b))
+            checked.append(validate(a, b, cost, "cost"))
+    outcomes: dict[int, Outcome] = {}
+    with tqdm(total=len(checked), unit=" problems", disable=not progress) as bar:
+
+        def take(block: ProblemBlock, results: dict[int, Outcome]) -> None:
+            outcomes.update(results)
+            bar.update(len(block))
+
+        run_blocks(_solve_block, None, _blocks(checked, workers(n_jobs)), n_jobs, take)
+    return [solution_of(problem, outcomes[number], *given[number]) for number, problem in enumerate(checked)]
+
+
+def _blocks(problems: list[Problem], at_once: int) -> Iterator[ProblemBlock]:
+    block: ProblemBlock = []
+    seconds, most = 0.0, math.ceil(len(problems) / (4 * at_once))
+    for number, problem in enumerate(problems):
+        block.append((number, problem))
+        seconds += expected_seconds(*problem.cost.size)
+        if seconds >= _BLOCK_SECONDS or len(block) == most or number == len(problems) - 1:
+            yield block
+            block, seconds = [], 0
+
+
+def _solve_block(_: None, block: ProblemBlock, watcher: Watcher) -> dict[int, Outcome]:
+    outcomes = {}
+    for number, problem in block:
+        watcher(0, 0)
+        with errors_prefixed(f"problem {number}"):
+            outcomes[number] = outcome = run(problem, Options(watcher=watcher))
+            if outcome.status == "infeasible":
+                raise infeasible(outcome)
+    return outcomes

@@ -1,0 +1,159 @@
+"""The matrix of distances between histograms over one cost."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core.batch import pair_costs
+from .._core.options import Options
+from .._costs import as_cost
+from .._costs.interface import Cost
+from .._errors import MismatchError, errors_prefixed
+from .._input.arrays import Floats, row_blocks
+from .._input.weights import check_totals_agree, unplaceable_share
+from .._solve.problem import validate
+from .._solve.run import Watcher, expected_seconds, infeasible, run
+from .histograms import Histograms, Supports
+from .workers import run_blocks, workers
+
+_BLOCK_SECONDS = 0.25  # little to lose when a run is killed, yet a hundred times the cost of handing it out
+_LARGEST_SIDE = 100  # of a block, which bounds its memory
+
+
+class _Shared(NamedTuple):
+    cost: Cost
+    rounding: float
+    second_name: str
+
+
+class _PairBlock(NamedTuple):
+    top: int
+    left: int
+    first: Supports
+    second: Supports
+    pairs: NDArray[np.intc]  # rows of `first` and `second`
+
+
+def pairwise(
+    A: Any, B: Any = None, *, cost: Any, n_jobs: int | None = None, progress: bool = False, out: Any = None
+) -> Any:
+    """Return the optimal cost between every row of `A` and every row of `B`.
+
+    Parameters
+    ----------
+    A, B : array_like or SciPy sparse array of shape (rows, bins)
+        Histograms, all of the same sum; over a `GridCost`, each may have the grid's shape. Without `B` the rows
+        of `A` are compared with each other, and if the cost is symmetric each pair is solved once.
+    cost
+        As for `solve`. A pair of histograms reads only the costs between their own supports.
+    n_jobs : int, optional
+        As for `solve_many`.
+    progress : bool
+        Show a bar.
+    out : ndarray or memory map, optional
+        Where to write the result. Only entries that are NaN are computed, and they are written block by block,
+        so a run that was killed goes on from where it was.
+
+    Returns
+    -------
+    ndarray of shape (len(A), len(B))
+        `out`, if it is given.
+
+    Raises
+    ------
+    ValueError
+        Any error of `solve`, with the row or the rows that caused it.
+
+    Examples
+    --------
+    >>> pairwise([[1, 0, 0], [0, 1, 0], [0, 0, 1]], cost=GridCost(3)).tolist()
+    [[0.0, 1.0, 4.0], [1.0, 0.0, 1.0], [4.0, 1.0, 0.0]]
+    """
+    from tqdm.auto import tqdm
+
+    checked, at_once = as_cost("cost", cost), workers(n_jobs)
+    first = Histograms("A", A, checked, 0)
+    if B is None and checked.size[0] != checked.size[1]:
+        raise MismatchError(f"cost must be square to compare A with itself, but has shape {checked.size}")
+    second = first if B is None else Histograms("B", B, checked, 1)
+    checked.check_values("cost")
+    mirrored = B is None and checked.is_symmetric()
+    shared = _Shared(checked, _check_totals(first, second), second.name)
+    result = _output(out, (first.count, second.count))
+    if not result.size:
+        return result
+
+    seconds = expected_seconds(first.mean_support, second.mean_support)
+    pairs = min(_BLOCK_SECONDS / seconds, result.size / (16 * at_once), _LARGEST_SIDE**2)
+    height = max(1, min(int(math.sqrt(pairs)), first.count))
+    width = height if mirrored else max(1, int(pairs / height))
+    total = sum(np.count_nonzero(np.isnan(result[rows])) for rows in row_blocks(first.count, 8 * second.count))
+    with tqdm(total=int(total), unit=" pairs", unit_scale=True, disable=not progress) as bar:
+
+        def take(block: _PairBlock, costs: Floats) -> None:
+            i, j = (block.pairs + np.array([block.top, block.left])).T
+            for rows, columns in ((i, j), (j, i))[: 1 + mirrored]:
+                missing = np.isnan(result[rows, columns])
+                result[rows[missing], columns[missing]] = costs[missing]
+                bar.update(int(missing.sum()))
+
+        run_blocks(_solve_block, shared, _blocks(first, second, result, mirrored, height, width), n_jobs, take)
+    if isinstance(result, np.memmap):
+        result.flush()
+    return result
+
+
+def _check_totals(first: Histograms, second: Histograms) -> float:
+    """Refuse the two rows whose totals differ most, if need be. Returns the rounding of the worst pair."""
+    epsilon, mismatch = max(first.epsilon, second.epsilon), 0.0
+    for low, high in ((np.argmin, np.argmax), (np.argmax, np.argmin)) if first.count and second.count else ():
+        i, j = low(first.totals), high(second.totals)
+        a, b = float(first.totals[i]), float(second.totals[j])
+        check_totals_agree(f"A[{i}]", a, f"{second.name}[{j}]", b, epsilon, max(first.size, second.size))
+        mismatch = max(mismatch, abs(a - b) / a)
+    return unplaceable_share(epsilon, mismatch)
+
+
+def _output(out: Any, shape: tuple[int, int]) -> Any:
+    if out is None:
+        return np.full(shape, np.nan)
+    if not (isinstance(out, np.ndarray) and out.dtype.char in "fd" and out.flags.writeable):
+        raise ValueError("out must be a writable float32 or float64 array, with NaN for each distance to compute")
+    if out.shape != shape:
+        raise MismatchError(f"out has shape {out.shape}, but the distances have shape {shape}")
+    return out
+
+
+def _blocks(
+    first: Histograms, second: Histograms, result: Any, mirrored: bool, height: int, width: int
+) -> Iterator[_PairBlock]:
+    for top in range(0, first.count, height):
+        rows = slice(top, top + height)
+        supports = first.supports(rows)
+        for left in range(top if mirrored else 0, second.count, width):
+            columns = slice(left, left + width)
+            wanted = np.isnan(result[rows, columns])
+            if mirrored:
+                wanted = np.triu(wanted | np.isnan(result[columns, rows]).T, top - left)
+            if wanted.any():
+                pairs = np.ascontiguousarray(np.argwhere(wanted), np.intc)
+                yield _PairBlock(top, left, supports, second.supports(columns), pairs)
+
+
+def _solve_block(shared: _Shared, block: _PairBlock, watcher: Watcher) -> Floats:
+    cost, costs = shared.cost, np.empty(len(block.pairs))
+    pair_costs(cost.reader(), block.first, block.second, block.pairs, shared.rounding, watcher, costs)
+    for k in np.flatnonzero(~np.isfinite(costs)):  # the general path scales the costs, or has the words
+        i, j = block.pairs[k]
+        with errors_prefixed(f"from A[{block.top + i}] to {shared.second_name}[{block.left + j}]"):
+            a, b = block.first.dense(i, cost.size[0]), block.second.dense(j, cost.size[1])
+            outcome = run(
+                validate(a, b, cost, "cost", False)._replace(rounding=shared.rounding), Options(watcher=watcher)
+            )
+            if outcome.status == "infeasible":
+                raise infeasible(outcome)
+            costs[k] = outcome.cost
+    return costs

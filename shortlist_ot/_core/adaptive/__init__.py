@@ -1,0 +1,1 @@
+"""The default method: its estimates, starts and pricing, and their constants."""

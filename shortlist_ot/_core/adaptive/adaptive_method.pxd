@@ -1,0 +1,31 @@
+cimport cython
+
+from ..simplex.method cimport Method
+from .auction cimport Auction
+from .augmenting_paths cimport AugmentingPaths
+from .greedy_start cimport GreedyStart
+from .list_pricing cimport ListPricing
+from .row_pricing cimport RowPricing
+from .sampling cimport Sampler
+
+
+@cython.final
+cdef class AdaptiveMethod(Method):
+    cdef bint small             # whole rows are priced, and not lists
+    cdef RowPricing row_pricing
+    cdef ListPricing list_pricing
+    cdef GreedyStart greedy
+    cdef Auction auction
+    cdef AugmentingPaths paths
+    cdef Sampler sampler
+    cdef AdaptiveMethod coarse  # solves the sample
+    cdef double[::1] estimate   # of v
+    cdef int capacity
+
+    cdef int _start(self, bint is_sample) except -1 nogil
+    cdef int _start_rows(self, double* v) except -1 nogil
+    cdef int _start_warm(self, double* v) except -1 nogil
+    cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil
+    cdef int _match(self, double* v, bint seeded) except -1 nogil
+    cdef int _estimate_from_sample(self, double* v) except -1 nogil
+    cdef int _solve_sample(self) except -1 nogil

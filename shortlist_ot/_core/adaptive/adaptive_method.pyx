@@ -1,0 +1,167 @@
+"""The default method: it estimates the potentials, starts from them, and prices as the size suggests."""
+
+cimport cython
+from libc.float cimport DBL_MAX
+from libc.limits cimport LLONG_MAX
+from libc.math cimport INFINITY
+
+from ..base.budget cimport LIST_PIVOTS, SEED, SHORTLISTS, START
+from ..base.common cimport CHECKED, reals
+from ..simplex.method cimport Method
+from ..simplex.minima cimport reduce_columns
+from ..simplex.proof cimport Proof
+from ..simplex.tableau cimport Tableau
+from .auction cimport Auction
+from .augmenting_paths cimport AugmentingPaths
+from .greedy_start cimport GreedyStart
+from .list_pricing cimport ListPricing
+from .matching cimport is_assignment
+from .row_pricing cimport RowPricing
+from .sampling cimport Sampler, round_estimate
+from .tuning cimport (
+    AUCTION_FROM,
+    ROW_PRICING_CELLS,
+    ROW_PRICING_UP_TO,
+    SAMPLE_DONE_ONE_IN,
+    SAMPLE_FROM,
+    UNPLACED_PERCENT,
+    WARM_SLACK_PERCENT,
+)
+
+# The test build sends small problems, which are the ones that can be checked exactly, down every path.
+cdef int SAMPLED_FROM = 8 if CHECKED else SAMPLE_FROM
+
+
+@cython.final
+cdef class AdaptiveMethod(Method):
+    cdef int bind(self, Tableau tableau) except -1:
+        self.row_pricing, self.list_pricing, self.sampler = RowPricing(tableau), ListPricing(tableau), Sampler(tableau)
+        self.greedy, self.auction = GreedyStart(self.list_pricing), Auction(self.list_pricing)
+        self.paths = AugmentingPaths(self.list_pricing)
+        return Method.bind(self, tableau)
+
+    cdef void release(self) noexcept:
+        Method.release(self)
+        if self.coarse is not None:
+            self.coarse.release()
+
+    cdef bint transposes(self, int m, int n) noexcept nogil:
+        """The larger side should be the origins, whose leaves cost the basis nothing."""
+        return n > 2 * m
+
+    cdef int start(self) except -1 nogil:
+        self.sampler.high_dimensional = False
+        return self._start(False)
+
+    cdef int _start(self, bint is_sample) except -1 nogil:
+        cdef int m = self.tableau.m, n = self.tableau.n
+        if n > self.capacity:
+            with gil:
+                self.estimate = reals(n)
+            self.capacity = n
+        self.budget.enter(SHORTLISTS)
+        self.small = n <= ROW_PRICING_UP_TO and <Py_ssize_t>m * n <= ROW_PRICING_CELLS and not (CHECKED and m % 3)
+        if self.small:
+            self.row_pricing.load()
+        if self.warm is not None:
+            return self._start_warm(&self.estimate[0])
+        return self._start_rows(&self.estimate[0]) if self.small else self._start_lists(&self.estimate[0], is_sample)
+
+    cdef int _start_rows(self, double* v) except -1 nogil:
+        if self.tableau.m >= max(SAMPLED_FROM, 4 * self.tableau.n):
+            self._estimate_from_sample(v)
+        else:
+            self.row_pricing.estimate(v)
+            round_estimate(self.tableau, v)
+        self.budget.enter(START)
+        return self.row_pricing.first_plan(v, INFINITY)
+
+    cdef int _start_warm(self, double* v) except -1 nogil:
+        self.warm.estimate(self.tableau, self.transposed, v)
+        round_estimate(self.tableau, v)
+        if self.small:
+            self.warm.refill(self.tableau, self.transposed, v, DBL_MAX)
+            return self.row_pricing.first_plan(v, INFINITY)
+        self.greedy.first_lists(v, INFINITY)
+        self.warm.refill(self.tableau, self.transposed, v, 0.01 * WARM_SLACK_PERCENT * self.greedy.spread)
+        self.greedy.first_plan(v, True)
+        return 0
+
+    cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil:
+        """Rank the first lists by a sample's potentials if the signs say that it pays, and else by cost."""
+        cdef int m = self.tableau.m, n = self.tableau.n
+        cdef bint can_sample = m >= SAMPLED_FROM and n * self.tableau.cost.reader.density >= min(n, SAMPLED_FROM)
+        cdef bint sampling = False
+        self.tableau.zero_potentials(v)
+        if can_sample:
+            sampling = is_sample or m > 4 * n or self.tableau.cost.reader.low_dimensional or self.sampler.would_help(v)
+        if not sampling:
+            self.greedy.first_lists(v, INFINITY)
+            sampling = self.greedy.first_plan(v, False) > 0.01 * UNPLACED_PERCENT and can_sample
+        if sampling:
+            self._estimate_from_sample(v)
+            self.forest.clear(m, n, &self.tableau.mass[0])
+            self.greedy.first_lists(v, INFINITY)
+            self.greedy.first_plan(v, True)
+        return self._match(v, sampling) if self.greedy.spread > 0 and is_assignment(self.tableau) else 0
+
+    cdef int _match(self, double* v, bint seeded) except -1 nogil:
+        """Replace an assignment problem's greedy plan by a better one. Bids are poor at ties."""
+        cdef bint tied = 2 * self.greedy.tied >= self.tableau.m
+        if not seeded and (tied or self.tableau.n < AUCTION_FROM):
+            return self.paths.replace_plan(v, self.greedy.spread)
+        return 0 if tied else self.auction.replace_plan(v, self.greedy.spread)
+
+    cdef int _estimate_from_sample(self, double* v) except -1 nogil:
+        cdef bint held = self.budget.phase_held
+        self.budget.enter(SEED)
+        self.budget.phase_held = True
+        if self.coarse is None:
+            with gil:
+                self.coarse = AdaptiveMethod()
+                self.coarse.bind(Tableau(self.budget))
+        self.sampler.set_up(self.coarse.tableau)
+        self.coarse.sampler.high_dimensional = self.sampler.high_dimensional
+        self.coarse._start(True)
+        self.coarse.basis.build(self.coarse.forest)
+        self.coarse._solve_sample()
+        self.sampler.extend(self.coarse.tableau, v)
+        self.budget.phase_held = held
+        return round_estimate(self.tableau, v)
+
+    cdef int _solve_sample(self) except -1 nogil:
+        """In many dimensions, an assignment's start is a better estimate than its optimum, which is an extreme."""
+        cdef bint rough = self.sampler.high_dimensional and is_assignment(self.tableau)
+        if self.small:
+            return self.row_pricing.improve(self.tableau.m // 2 if rough else LLONG_MAX)
+        if rough and SAMPLE_DONE_ONE_IN * self.basis.unplaced() < self.tableau.total:
+            return 0
+        return self.list_pricing.improve(self.tableau.m // SAMPLE_DONE_ONE_IN)
+
+    cdef int improve(self) except -1 nogil:
+        self.budget.enter(LIST_PIVOTS)
+        return self.row_pricing.improve(LLONG_MAX) if self.small else self.list_pricing.improve(0)
+
+    cdef int refine(self, double error_bound) except -1 nogil:
+        """If most rows have a candidate, rounding has been deciding ties, and the plan is no better than any."""
+        cdef double* v = &self.estimate[0]
+        self.budget.enter(SHORTLISTS)
+        self.tableau.zero_potentials(v)
+        if not self.sampler.has_many_candidates(v):
+            return self.reprice(error_bound)
+        reduce_columns(self.tableau, v)
+        round_estimate(self.tableau, v)
+        self.forest.clear(self.tableau.m, self.tableau.n, &self.tableau.mass[0])
+        if self.small:
+            self.row_pricing.load()
+            self.row_pricing.first_plan(v, error_bound)
+        else:
+            self.greedy.first_lists(v, error_bound)
+            self.greedy.first_plan(v, True)
+        return self.basis.build(self.forest)
+
+    cdef int reprice(self, double moved) except -1 nogil:
+        return self.row_pricing.load() if self.small else self.list_pricing.reprice(moved)
+
+    cdef int proves(self, Proof proof) except -1 nogil:
+        return self.row_pricing.proves(proof) if self.small else self.list_pricing.proves(proof)

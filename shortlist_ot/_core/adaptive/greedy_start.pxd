@@ -1,0 +1,28 @@
+cimport cython
+
+from ..scans.scanner cimport Scanner
+from ..scans.shortlists cimport Shortlists
+from ..simplex.tableau cimport Tableau
+from .list_pricing cimport ListPricing
+
+
+@cython.final
+cdef class GreedyStart:
+    cdef Tableau tableau
+    cdef Scanner scanner
+    cdef ListPricing list_pricing
+    cdef Shortlists lists
+    cdef int length        # of a first list
+    cdef double spread     # of the prices in a typical one
+    cdef double tie_width  # prices this close differ only by the rounding of the estimate
+    cdef int tied          # origins whose whole list is tied
+
+    cdef int first_lists(self, const double* v, double ceiling) except -1 nogil
+    cdef double first_plan(self, const double* v, bint seeded) except -1 nogil
+
+    cdef int _rank(self, const double* v, double ceiling) except -1 nogil
+    cdef double _spread_of(self, int slot, const double* v) noexcept nogil
+    cdef bint _is_tied(self, int slot, const double* v) noexcept nogil
+    cdef double _typical_spread(self, const double* v, double ceiling) except -1 nogil
+    cdef double _even_gap(self, int i, const double* v, double ceiling) except -1 nogil
+    cdef int _place_ties(self, const double* v) except -1 nogil

@@ -1,0 +1,152 @@
+"""Spares late passes, and the proof, from reading rows in which nothing can have changed."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
+
+from ..base.common cimport CHECKED, pow2, reals
+from ..costs.reader cimport Row
+from ..scans.scanner cimport Scanner, hashed_index
+from ..scans.shortlists cimport Shortlists
+from ..scans.thread_pool cimport BATCH, Job
+from ..scans.working cimport can_search
+from ..simplex.basis cimport node_potential, origin_potential
+from ..simplex.tableau cimport Tableau
+from .tuning cimport CHUNK_WORK, CHUNKS_AT_LEAST, LONGLIST_RANK, LONGLIST_ROOM, LONGLISTS_FROM
+
+# Margins give up this share of every number that goes into them, which covers its rounding.
+cdef double SAFETY = pow2(-48)
+# The test build keeps tiny longlists, so that the small problems of the exact checks rely on margins.
+cdef int FROM = 6 if CHECKED else LONGLISTS_FROM
+cdef int RANK = 3 if CHECKED else LONGLIST_RANK
+cdef int ROOM = 4 if CHECKED else LONGLIST_ROOM
+
+
+@cython.final
+cdef class Longlists:
+    def __cinit__(self, Tableau tableau):
+        self.tableau, self.lists = tableau, Shortlists()
+
+    cdef int begin(self, const double* v, double tie_width) except -1 nogil:
+        """Forget all lists, and begin a pass with v and a u of zero for the snapshot."""
+        cdef int k, m = self.tableau.m, n = self.tableau.n
+        self.kept = n * self.tableau.cost.reader.density >= FROM or self.tableau.cost.reader.searchable
+        if not self.kept:
+            return 0
+        if m + n > self.capacity:
+            with gil:
+                self.margin, self.snapshot, self.frozen = reals(m + n), reals(m + n), reals(m + n)
+            self.capacity = m + n
+        for k in range(n):
+            self.snapshot[k] = v[k]
+        for k in range(m):
+            self.margin[k], self.snapshot[n + k] = -INFINITY, 0
+        self.lists.clear(m, LONGLIST_ROOM, False)
+        return self._open(v, tie_width, True)
+
+    cdef int begin_pass(self, double tie_width) except -1 nogil:
+        """Begin a pass under the basis's potentials. A margin loses the most that any pair can have."""
+        cdef int k, n = self.tableau.n
+        cdef double rise = -INFINITY, size = 0, now
+        if not self.kept:
+            return 0
+        for k in range(n):
+            now = self.tableau.basis.potential[k]
+            if now > -INFINITY:
+                rise, size = max(rise, now - self.snapshot[k]), max(size, fabs(self.snapshot[k]))
+            self.snapshot[k] = now
+        rise += SAFETY * size + self.tableau.basis.tolerance
+        for k in range(self.tableau.m):
+            now = origin_potential(self.tableau.basis, k)
+            self.margin[k] -= rise + (now - self.snapshot[n + k]) + SAFETY * fabs(self.snapshot[n + k])
+            self.snapshot[n + k] = now
+        return self._open(&self.tableau.basis.potential[0], tie_width, False)
+
+    cdef int _open(self, const double* v, double tie_width, bint all_rows) except -1 nogil:
+        self.v, self.tie_width, self.all_rows, self.pivots = v, tie_width, all_rows, self.tableau.budget.pivots
+        self.snapshots, self.ready, self.submitted = self.snapshots + 1, 0, 0
+        return self._submit_chunk()
+
+    cdef int _submit_chunk(self) except -1 nogil:
+        """The chunks, and the potentials that each is read under, are the same for any number of threads."""
+        cdef int i, stale = 0, m = self.tableau.m
+        cdef double rows = min(CHUNK_WORK / self.tableau.row_work(), <double>m / CHUNKS_AT_LEAST)
+        self.submitted = min(m, self.ready + 2 * BATCH * (1 + <int>(rows / (2 * BATCH))))
+        for i in range(self.ready, self.submitted):
+            stale += not self.margin[i] > 0
+        if stale and not can_search(self.tableau.cost):
+            memcpy(&self.frozen[0], self.v, self.tableau.n * sizeof(double))
+        self.current = self.tableau.budget.pivots == self.pivots
+        return self.tableau.submit(Job(renew, <void*>self, self.ready, self.submitted), stale)
+
+    cdef int _renew(self, Scanner scanner, int top, int end) except -1 nogil:
+        """Rescan those of these rows whose margin is used up."""
+        cdef int i, run_end
+        while top < end:
+            run_end = top
+            while run_end < end and not self.margin[run_end] > 0:
+                run_end += 1
+            scanner.working.reader.expect(top, run_end)
+            for i in range(top, run_end):
+                self._renew_row(i, scanner)
+            top = run_end + 1
+        return 0
+
+    cdef int _renew_row(self, int i, Scanner scanner) except -1 nogil:
+        cdef double bound, u = self.snapshot[self.tableau.n + i]
+        cdef int first = hashed_index(i, self.tableau.n)
+        cdef bint current = self.current
+        cdef Row row
+        if can_search(scanner.working):
+            if scanner.working.reader.potentials_version != self.snapshots:
+                scanner.working.reader.set_potentials(&self.snapshot[0], scanner.budget)
+                scanner.working.reader.potentials_version = self.snapshots
+            bound = scanner.working.reader.search(i, INFINITY if self.all_rows else u, RANK, &row, scanner.budget)
+            self.lists.copy(i, row.column, row.cost, row.count)
+            current = True
+        else:
+            self.lists.fill(i, scanner, scanner.best_unsorted(i, &self.frozen[0], RANK, ROOM, first, self.tie_width))
+            bound = scanner.bound
+        bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
+        self.margin[i] = bound - u if current else -INFINITY
+        return 0
+
+    cdef int read(self, int i, Row* row) except -1 nogil:
+        """Pairs of the pass's next origin, among which is its best candidate, if it has any."""
+        if not self.kept:
+            return self.tableau.cost.read(i, row)
+        if i == self.ready:
+            self.tableau.complete()
+            self.ready = self.submitted
+            self._submit_chunk()
+        return view(self.lists, i, row)
+
+    cdef int read_stored(self, int i, Row* row) except -1 nogil:
+        """Origin i's best pairs as of the last pass, whether or not they still are."""
+        return view(self.lists, i, row) if self.kept else self.tableau.cost.read(i, row)
+
+    cdef int read_near_zero(self, int i, double error_bound, Row* row) except -1 nogil:
+        """Pairs of origin i that include all whose relative cost is below `error_bound`."""
+        if self.kept and self.margin[i] > error_bound:
+            return view(self.lists, i, row)
+        return self.tableau.cost.read(i, row)
+
+    cdef int reprice(self, double moved) except -1 nogil:
+        cdef int node
+        if not self.kept:
+            return 0
+        for node in range(self.tableau.m):
+            self.margin[node] = self.margin[node] - moved if moved < INFINITY else -INFINITY
+        for node in range(self.tableau.m + self.tableau.n):
+            self.snapshot[node] = node_potential(self.tableau.basis, node)
+        return self.lists.reprice(self.tableau.cost, self.tableau.budget)
+
+
+cdef int renew(void* longlists, Scanner scanner, int top, int end) except -1 nogil:
+    return (<Longlists>longlists)._renew(scanner, top, end)
+
+
+cdef inline int view(Shortlists lists, int i, Row* row) except -1 nogil:
+    row.cost, row.column = &lists.cost[i * lists.width], &lists.column[i * lists.width]
+    row.count = lists.length[i]
+    return 0

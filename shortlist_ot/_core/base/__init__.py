@@ -1,0 +1,1 @@
+"""What everything else uses: limits and Ctrl-C, vector kernels, fixed-point numbers, weights."""

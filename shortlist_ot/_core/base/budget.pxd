@@ -1,0 +1,49 @@
+cimport cython
+
+cdef enum Phase:
+    SETUP
+    SEED
+    SHORTLISTS
+    START
+    LIST_PIVOTS
+    FULL_PASSES
+    PROOF
+    PHASES
+
+
+@cython.final
+cdef class Budget:
+    cdef long long pivots, cells, passes
+    cdef double[PHASES] seconds
+    cdef Phase phase
+    cdef bint phase_held      # time goes on counting towards `phase`, whatever enter() is told
+    cdef long long max_pivots
+    cdef long long credit     # work left until the next look at the clock
+    cdef double deadline, next_poll, phase_start
+    cdef object watcher
+
+    cdef int open(self, object max_pivots, object time_limit, object watcher) except -1
+    cdef void lift_limits(self) noexcept nogil
+    cdef void enter(self, Phase phase) noexcept nogil
+    cdef int poll(self) except -1 nogil
+    cdef int refuse_pivot(self) except -1 nogil
+
+
+cdef inline int spend(Budget budget, long long work) except -1 nogil:
+    """The one stop test. `work` is in units of about a nanosecond."""
+    budget.credit -= work
+    if budget.credit < 0:
+        budget.poll()
+    return 0
+
+
+cdef inline int spend_cells(Budget budget, long long cells) except -1 nogil:
+    budget.cells += cells
+    return spend(budget, cells + 32)
+
+
+cdef inline int spend_pivot(Budget budget) except -1 nogil:
+    if budget.pivots == budget.max_pivots:
+        budget.refuse_pivot()
+    budget.pivots += 1
+    return 0

@@ -1,0 +1,79 @@
+cimport cython
+from libc.math cimport fabs
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+
+# A table of fixed-point numbers, wide enough that sums of given doubles are exact. Each digit is a
+# double: a multiple of its own power of two and, below the top digit, at most half the unit above.
+@cython.final
+cdef class FixedPoint:
+    cdef int digits
+    cdef Py_ssize_t count, capacity
+    cdef double[::1] data     # digit k of number x is at k * count + x
+    cdef double[48] rounders  # (y + rounders[k]) - rounders[k] rounds y to a multiple of unit k
+
+    cdef int clear(self, int count, double largest, double finest) except -1 nogil
+    cdef int copy(self, FixedPoint other) except -1 nogil
+    cdef Py_ssize_t _reserve(self) except -1 nogil
+
+
+cdef inline double lowest_bit(double y) noexcept nogil:
+    """The largest power of two that divides y, which is finite and not zero."""
+    cdef uint64_t bits
+    cdef double rest
+    y = fabs(y)
+    memcpy(&bits, &y, 8)
+    if bits << 12 == 0:
+        return y
+    bits &= bits - 1
+    memcpy(&rest, &bits, 8)
+    return y - rest
+
+
+cdef inline double value(FixedPoint numbers, int x) noexcept nogil:
+    """Number x, rounded. Its sign is exact."""
+    cdef double total = 0
+    cdef int k
+    for k in range(numbers.digits - 1, -1, -1):
+        total += numbers.data[k * numbers.count + x]
+    return total
+
+
+cdef inline void carry(FixedPoint numbers, int x) noexcept nogil:
+    cdef double excess
+    cdef int k
+    for k in range(numbers.digits - 1, 0, -1):
+        excess = (numbers.data[k * numbers.count + x] + numbers.rounders[k - 1]) - numbers.rounders[k - 1]
+        numbers.data[k * numbers.count + x] -= excess
+        numbers.data[(k - 1) * numbers.count + x] += excess
+
+
+cdef inline void add_double(FixedPoint numbers, int x, double y) noexcept nogil:
+    """Add y to number x, less any bits finer than the table. Call carry() after at most three."""
+    cdef double digit
+    cdef int k
+    for k in range(numbers.digits):
+        digit = (y + numbers.rounders[k]) - numbers.rounders[k]
+        numbers.data[k * numbers.count + x] += digit
+        y -= digit
+
+
+cdef inline void add_number(FixedPoint numbers, int x, int y, double sign) noexcept nogil:
+    """Add number y times 1 or -1 to number x."""
+    cdef int k
+    for k in range(numbers.digits):
+        numbers.data[k * numbers.count + x] += sign * numbers.data[k * numbers.count + y]
+    carry(numbers, x)
+
+
+cdef inline void set_zero(FixedPoint numbers, int x) noexcept nogil:
+    cdef int k
+    for k in range(numbers.digits):
+        numbers.data[k * numbers.count + x] = 0
+
+
+cdef inline void set_number(FixedPoint numbers, int x, int y) noexcept nogil:
+    cdef int k
+    for k in range(numbers.digits):
+        numbers.data[k * numbers.count + x] = numbers.data[k * numbers.count + y]

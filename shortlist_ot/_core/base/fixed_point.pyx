@@ -1,0 +1,45 @@
+"""Sums without rounding, for the potentials of the proof and the flows of the result."""
+
+cimport cython
+from libc.math cimport frexp, ldexp
+from libc.string cimport memcpy, memset
+
+from .common cimport reals
+
+cdef enum:
+    # Five spare bits let a few digits be added before a carry. 45 digits span all doubles.
+    DIGIT_BITS = 48
+    SMALLEST_EXPONENT = -1074
+
+
+@cython.final
+cdef class FixedPoint:
+    cdef int clear(self, int count, double largest, double finest) except -1 nogil:
+        """Hold `count` zeros, with room for magnitudes to `largest` in multiples of `finest`."""
+        cdef int unit, bottom
+        frexp(largest, &unit)
+        frexp(finest, &bottom)
+        bottom = bottom - 1 if finest > 0 else SMALLEST_EXPONENT
+        self.count, self.digits = count, 0
+        while self.digits == 0 or unit > bottom:
+            unit = max(unit - DIGIT_BITS, <int>SMALLEST_EXPONENT)
+            self.rounders[self.digits] = ldexp(1.5, unit + 52)
+            self.digits += 1
+        cdef Py_ssize_t size = self._reserve()
+        memset(&self.data[0], 0, size)
+        return 0
+
+    cdef int copy(self, FixedPoint other) except -1 nogil:
+        self.count, self.digits = other.count, other.digits
+        memcpy(self.rounders, other.rounders, self.digits * sizeof(double))
+        cdef Py_ssize_t size = self._reserve()
+        memcpy(&self.data[0], &other.data[0], size)
+        return 0
+
+    cdef Py_ssize_t _reserve(self) except -1 nogil:
+        """Make room for the table, and return its size in bytes."""
+        if self.digits * self.count > self.capacity:
+            with gil:
+                self.data = reals(self.digits * self.count)
+            self.capacity = self.digits * self.count
+        return self.digits * self.count * sizeof(double)

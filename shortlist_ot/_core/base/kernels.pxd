@@ -1,0 +1,55 @@
+cdef extern from "kernel_table.h" nogil:
+    enum:
+        LANES
+        RANKED
+        TILE
+        ROWS_AT_ONCE
+        SQEUCLIDEAN
+        EUCLIDEAN
+        CITYBLOCK
+
+    ctypedef struct Kernels:
+        const char* name
+
+        # Returns the least c[j] - v[j], or NaN if any is NaN. lanes[k] gets the least with j % LANES == k.
+        double lane_minima(const double* c, const double* v, int n, double* lanes) noexcept nogil
+
+        # Writes the first `room` indices in [begin, end) with c[j] - v[j] < bound; returns how many.
+        # The row is in cache by now, so meanwhile it fetches the memory `ahead` bytes on: the next row.
+        int collect(
+            const double* c, const double* v, int begin, int end, double bound, int* out, int room,
+            Py_ssize_t ahead
+        ) noexcept nogil
+
+        # The stable ascending order of x[:n], for n up to RANKED. None may be NaN.
+        void rank(const double* x, int n, int* order) noexcept nogil
+
+        # v[j] = min(v[j], c[j] - u). Returns whether any difference is NaN.
+        bint lower_columns(const double* c, double u, int n, double* v) noexcept nogil
+
+        # out[j] = c[j] - u - v[j] with the exact sign and a few roundings' relative error, where u
+        # and v[j] are numbers of one FixedPoint table. `out` may be `c`.
+        void subtract_exactly(
+            const double* c, int n, const double* u, const double* v, Py_ssize_t stride,
+            const double* rounders, int digits, double* out
+        ) noexcept nogil
+
+        # out[i * pitch + j] = min(cutoff, the distance from x[i] to point j), on to the end of the last tile.
+        # A tile holds the first coordinates of its points, then the second, and so on.
+        void distances(
+            const double** x, int rows, const double* tiles, int n, int d, int metric, double cutoff,
+            double* out, Py_ssize_t pitch
+        ) noexcept nogil
+
+        # The next two take rows of whole tiles, and pass over a NaN.
+        # The first of up to RANKED rows with the least c[i][j] - v[j] - u[i], and in `place` its j; or -1 if
+        # none is below `limit`.
+        int best_row(
+            const double** c, const double* u, int rows, const double* v, int n, double limit, int* place
+        ) noexcept nogil
+
+        # The first j with the least c[j] - v[j], or -1 if that is +inf.
+        int lowest_place(const double* c, const double* v, int n) noexcept nogil
+
+
+cdef const Kernels* active

@@ -1,6 +1,0 @@
-from typing_extensions import disjoint_base
-
-class InvalidCost(Exception): ...
-
-@disjoint_base
-class Cost: ...

@@ -1,0 +1,1 @@
+"""A reader for each kind of cost, behind the interface in `reader`."""

@@ -1,0 +1,58 @@
+"""Keeps the last rows that a cost has made, or all of them if they are few."""
+
+from ..base.common cimport reals
+from .reader cimport CostReader, Row
+
+cdef enum:
+    WHOLE_CELLS = 1 << 17  # a megabyte
+    # A sample's rows are scattered over all the cache lines of the matrix's, so more of them are kept.
+    SAMPLE_CELLS = 1 << 20
+    SAMPLE_ONE_IN = 7
+
+
+cdef class BufferedReader(CostReader):
+    cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
+        self.first = self.end = self.expected = self.expected_end = 0
+        self.pitch = (n + 7) & ~7
+        if self.pitch % 256 == 0:  # or the rows of a batch would share cache sets
+            self.pitch += 8
+        return CostReader.select(self, rows, m, columns, n)
+
+    cdef int expect(self, int top, int end) except -1 nogil:
+        self.expected, self.expected_end = top, end
+        return 0
+
+    cdef int read(self, int i, Row* row) except -1 nogil:
+        if not self.first <= i < self.end:
+            self._load(i)
+        row.cost, row.column, row.count = &self.buffer[(i - self.first) * self.pitch], NULL, self.n
+        return 0
+
+    cdef int make_rows(self, int top, int count, double* out) except -1 nogil:
+        """Write at most `batch` rows, `pitch` apart. A row may be padded to a multiple of eight."""
+        with gil:
+            raise NotImplementedError
+
+    cdef bint _fits_whole(self) noexcept nogil:
+        cdef Py_ssize_t cells = self.m * self.pitch
+        if self.read_work == 1 and SAMPLE_ONE_IN * cells <= <Py_ssize_t>self.height * self.width:
+            return cells <= SAMPLE_CELLS
+        return cells <= WHOLE_CELLS
+
+    cdef int _load(self, int i) except -1 nogil:
+        cdef int count = min(self.batch, self.m - i) if i == self.end else 1, made = 0
+        if self.expected <= i < self.expected_end:
+            count = min(self.batch, self.expected_end - i)
+            self.expected = i + count
+        if self._fits_whole():
+            i, count = 0, self.m
+        self.first = self.end = 0
+        if count * self.pitch > self.capacity:
+            with gil:
+                self.buffer = reals(count * self.pitch)
+            self.capacity = count * self.pitch
+        while made < count:
+            self.make_rows(i + made, min(self.batch, count - made), &self.buffer[made * self.pitch])
+            made += self.batch
+        self.first, self.end = i, i + count
+        return 0

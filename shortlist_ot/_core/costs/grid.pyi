@@ -1,0 +1,12 @@
+from collections.abc import Sequence
+from typing import final
+
+from .points import PointReader
+
+METRICS: tuple[str, ...]
+
+@final
+class GridReader(PointReader):
+    def __init__(
+        self, sides: Sequence[int], steps: Sequence[float], metric: str, unit: float, granularity: float
+    ) -> None: ...

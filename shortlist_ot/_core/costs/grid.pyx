@@ -1,0 +1,151 @@
+"""Distances between the cells of a grid, which has coarser grids and separable row minima."""
+
+cimport cython
+from libc.math cimport INFINITY
+
+import numpy as np
+
+from ..base.budget cimport Budget, spend, spend_cells
+from ..base.common cimport CHECKED, indices, reals
+from ..base.kernels cimport SQEUCLIDEAN
+from .points cimport PointReader
+from .reader cimport CostReader, Row, source_column
+
+from .points import METRICS
+
+cdef enum:
+    SEPARABLE_FROM = 200  # cells, where separable minima overtake a scan
+
+cdef object NO_ORDER = np.empty(0, np.intc)
+
+
+@cython.final
+cdef class GridReader(PointReader):
+    def __init__(self, sides, steps, str metric, double unit, double granularity):
+        """`sides` and `steps` have three entries. `granularity` is 0 unless all distances are exact."""
+        cdef int axis
+        self.sides, self.steps = sides, steps
+        axes = [axis for axis in range(3) if sides[axis] > 1] or [2]
+        cells = np.ascontiguousarray(np.indices(sides, np.intc).reshape(3, -1).T)
+        points = np.ascontiguousarray((cells * steps)[:, axes], np.float64)
+        self.set_points(points, points, NO_ORDER, NO_ORDER, METRICS.index(metric), INFINITY, unit, granularity)
+        for axis in axes:
+            self.radius[axis] = (12, 2, 1)[len(axes) - 1]
+        self.cell, self.separable = cells, self.metric == SQEUCLIDEAN and granularity > 0
+        self.coarsens = True
+        if self.separable:
+            self.search_work = 1  # set_potentials() is the work, and each thread would repeat it
+        self.selected, self.lowest, self.best = indices(self.width), reals(self.width), indices(self.width)
+        self.hull_cells, self.hull_prices = indices((max(sides), 2)), reals(max(sides))
+
+    cdef CostReader clone(self):
+        return GridReader(self.sides, self.steps, METRICS[self.metric], self.unit, self.granularity)
+
+    cdef CostReader coarser(self):
+        """The grid whose cells are two of these along each axis."""
+        sides, steps = [(side + 1) // 2 for side in self.sides], [2 * step for step in self.steps]
+        return GridReader(sides, steps, METRICS[self.metric], self.unit, self.granularity)
+
+    cdef int merged(self, int cell) noexcept nogil:
+        cdef int axis, coarse = 0
+        for axis in range(3):
+            coarse = coarse * ((self.sides[axis] + 1) // 2) + self.cell[cell, axis] // 2
+        return coarse
+
+    cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
+        """Linear along each axis, to the edges too."""
+        cdef int axis, side, index, own = self.merged(cell), stride = 1
+        cdef double total = coarse[own]
+        for axis in range(2, -1, -1):
+            side, index = (self.sides[axis] + 1) // 2, self.cell[cell, axis]
+            if side > 1:
+                total += (0.25 if index & 1 else -0.25) * (
+                    coarse[own + stride] - coarse[own] if index < 2 or (index & 1 and index // 2 + 1 < side)
+                    else coarse[own] - coarse[own - stride]
+                )
+            stride *= side
+        return total
+
+    cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
+        PointReader.select(self, rows, m, columns, n)
+        if self.separable:
+            self.searchable = n >= (6 if CHECKED else SEPARABLE_FROM)
+        return 0
+
+    cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
+        """Minimise the price along one axis after another, for all origins at once."""
+        cdef int k, axis, line, stride = 1, block
+        if not self.separable:
+            return PointReader.set_potentials(self, v, budget)
+        for k in range(self.width):
+            self.selected[k], self.lowest[k], self.best[k] = -1, INFINITY, k
+        for k in range(self.n):
+            if v[k] > -INFINITY:
+                self.selected[source_column(self, k)], self.lowest[source_column(self, k)] = k, -v[k]
+        for axis in range(2, -1, -1):
+            block = stride * self.sides[axis]
+            for line in range(self.width // self.sides[axis] if self.sides[axis] > 1 else 0):
+                self._sweep(line // stride * block + line % stride, stride, self.sides[axis], self.steps[axis] ** 2)
+                spend(budget, 16 * <long long>self.sides[axis])
+            stride = block
+        return 0
+
+    cdef int _sweep(self, int start, int stride, int length, double weight) except -1 nogil:
+        """Along one line, replace lowest[p] by the least lowest[q] + weight * (p - q)**2.
+
+        The q that are ever least lie on the lower convex hull of lowest[q] + weight * q**2, in order.
+        """
+        cdef int p, k = 0, size = 0
+        cdef double price, near, far
+        for p in range(length):
+            price = self.lowest[start + p * stride]
+            if price == INFINITY:
+                continue
+            while size > 1:
+                near = p - self.hull_cells[size - 1, 0]
+                far = self.hull_cells[size - 1, 0] - self.hull_cells[size - 2, 0]
+                if (
+                    (self.hull_prices[size - 1] - self.hull_prices[size - 2]) * near
+                    - (price - self.hull_prices[size - 1]) * far
+                ) < weight * near * far * (near + far):
+                    break
+                size -= 1
+            self.hull_cells[size, 0], self.hull_cells[size, 1] = p, self.best[start + p * stride]
+            self.hull_prices[size] = price
+            size += 1
+        for p in range(length if size else 0):
+            while k + 1 < size and parabola(self, k + 1, p, weight) <= parabola(self, k, p, weight):
+                k += 1
+            self.lowest[start + p * stride] = parabola(self, k, p, weight)
+            self.best[start + p * stride] = self.hull_cells[k, 1]
+        return 0
+
+    cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
+        """The cells around the best one."""
+        cdef int origin = self.rows[i], axis, p, q, r, cell, count = 0
+        cdef int[3] low, high
+        cdef double plane, line
+        if not self.separable:
+            return PointReader.search(self, i, limit, wanted, row, budget)
+        if self.lowest[origin] < limit:
+            for axis in range(3):
+                p = self.cell[self.best[origin], axis]
+                low[axis] = max(0, p - self.radius[axis] * (wanted > 1))
+                high[axis] = min(self.sides[axis], p + self.radius[axis] * (wanted > 1) + 1)
+            for p in range(low[0], high[0]):
+                plane = (self.steps[0] * (p - self.cell[origin, 0])) ** 2
+                for q in range(low[1], high[1]):
+                    line = plane + (self.steps[1] * (q - self.cell[origin, 1])) ** 2
+                    cell = (p * self.sides[1] + q) * self.sides[2]
+                    for r in range(low[2], high[2]):
+                        self.found_column[count] = self.selected[cell + r]
+                        self.found_cost[count] = line + (self.steps[2] * (r - self.cell[origin, 2])) ** 2
+                        count += self.selected[cell + r] >= 0
+        spend_cells(budget, count)
+        row.cost, row.column, row.count = self.found_cost, self.found_column, count
+        return self.lowest[origin]
+
+
+cdef inline double parabola(GridReader grid, int k, int p, double weight) noexcept nogil:
+    cdef double away = p - grid.hull_cells[k, 0]
+    return grid.hull_prices[k] + weight * away * away

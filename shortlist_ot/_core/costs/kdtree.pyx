@@ -1,0 +1,321 @@
+"""Finds an origin's best destinations among points in few dimensions, without looking at most of them."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
+
+from ..base cimport kernels
+from ..base.budget cimport Budget, spend, spend_cells
+from ..base.common cimport indices, pow2, reals
+from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, RANKED, SQEUCLIDEAN, TILE
+from .reader cimport Row
+
+cdef enum:
+    LEAF = 2 * TILE
+
+# Bounds give up this share of the numbers that go into them, which covers their rounding.
+cdef double SAFETY = pow2(-49)
+# A quarter of the basis's tolerance: enough to pass over boxes of ties in spite of that.
+cdef double ALLOWANCE = pow2(-44)
+
+
+cdef inline int first_half(int count) noexcept nogil:
+    return (count // 2 + TILE - 1) // TILE * TILE
+
+
+cdef int spatial_order(const double* points, int d, int* order, int count, Budget budget) except -1 nogil:
+    """Rearrange `order` so that each half, and each half of that, lies to one side along its widest axis."""
+    cdef int k, axis, widest = 0, half = first_half(count), step = 1 + count // 256
+    cdef double low, high, width = -1
+    if count <= 2:
+        return 0
+    if count <= LEAF:
+        half = count // 2
+    for axis in range(d):
+        low, high, k = INFINITY, -INFINITY, 0
+        while k < count:
+            low = min(low, points[<Py_ssize_t>order[k] * d + axis])
+            high = max(high, points[<Py_ssize_t>order[k] * d + axis])
+            k += step
+        if high - low > width:
+            widest, width = axis, high - low
+    partition(points + widest, d, order, count, half)
+    spend(budget, 20 * <long long>count + 2 * <long long>d * (count // step))
+    spatial_order(points, d, order, half, budget)
+    return spatial_order(points, d, order + half, count - half, budget)
+
+
+cdef void partition(const double* key, Py_ssize_t stride, int* order, int count, int rank) noexcept nogil:
+    """Quickselect, with pivots from a fixed pseudo-random sequence."""
+    cdef int low = 0, high = count - 1, left, right
+    cdef unsigned int state = 1
+    cdef double pivot
+    while low < high:
+        state = state * 1664525u + 1013904223u
+        pivot = key[order[low + <int>((<unsigned long long>state * (high - low + 1)) >> 32)] * stride]
+        left, right = low, high
+        while left <= right:
+            while key[order[left] * stride] < pivot:
+                left += 1
+            while key[order[right] * stride] > pivot:
+                right -= 1
+            if left <= right:
+                order[left], order[right] = order[right], order[left]
+                left, right = left + 1, right - 1
+        if rank <= right:
+            high = right
+        elif rank >= left:
+            low = left
+        else:
+            return
+
+
+cdef void tile(const double* points, int d, const int* order, int count, double* out) noexcept nogil:
+    """Lay points out as kernels.distances() reads them. NULL is the order that they are in."""
+    cdef Py_ssize_t k, axis, point
+    for k in range((count + TILE - 1) // TILE * TILE):
+        point = min(k, count - 1)
+        point = point if order == NULL else order[point]
+        for axis in range(d):
+            out[(k // TILE * d + axis) * TILE + k % TILE] = points[point * d + axis]
+
+
+@cython.final
+cdef class KdTree:
+    def __cinit__(self, int d, int metric, double cutoff):
+        self.d, self.metric, self.cutoff = d, metric, cutoff
+
+    cdef int build(self, const double* points, int size, const int* columns, int n, Budget budget) except -1 nogil:
+        """Hold these n of the `size` points; all of them if `columns` is NULL."""
+        cdef int k, most_boxes = 2 * (size // TILE + 1)
+        if size > self.capacity:
+            with gil:
+                self.point, self.column, self.v = indices(size), indices(size), reals(size)
+                self.tiles = reals((<Py_ssize_t>size + TILE) * self.d)
+                self.begin, self.end, self.second = indices(most_boxes), indices(most_boxes), indices(most_boxes)
+                self.heap_box, self.heap_bound = indices(most_boxes), reals(most_boxes)
+                self.shape = reals((most_boxes, 3 * self.d + 2))
+            self.capacity = size
+        self.points, self.n, self.boxes = points, n, 0
+        for k in range(n):
+            self.point[k] = k if columns == NULL else columns[k]
+            self.v[self.point[k]] = k
+        spatial_order(points, self.d, &self.point[0], n, budget)
+        for k in range(n):
+            self.column[k] = <int>self.v[self.point[k]]
+        tile(points, self.d, &self.point[0], n, &self.tiles[0])
+        return self._split(0, n)
+
+    cdef int _split(self, int begin, int end) except -1 nogil:
+        cdef int box = self.boxes, axis, k
+        cdef double low, high, centre
+        self.boxes += 1
+        self.begin[box], self.end[box], self.second[box] = begin, end, 0
+        for axis in range(self.d):
+            low, high = INFINITY, -INFINITY
+            for k in range(begin, end):
+                low, high = min(low, coordinate(self, k, axis)), max(high, coordinate(self, k, axis))
+            centre = low + 0.5 * (high - low)
+            self.shape[box, axis], self.shape[box, self.d + axis] = centre, max(high - centre, centre - low)
+        if end - begin > LEAF:
+            self._split(begin, begin + first_half(end - begin))
+            self.second[box] = self.boxes
+            self._split(begin + first_half(end - begin), end)
+        return 0
+
+    cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
+        """Take a copy of the potentials, and fit the planes to it."""
+        cdef int k
+        cdef double max_potential = 0
+        for k in range(self.n):
+            self.v[k] = v[self.column[k]]
+            max_potential = max(max_potential, fabs(self.v[k]) if self.v[k] > -INFINITY else 0)
+        self.allowance = ALLOWANCE * max_potential
+        for k in range(self.boxes):
+            self._fit(k)
+            spend(budget, 20 * <long long>(self.end[k] - self.begin[k]))
+        return 0
+
+    cdef int _fit(self, int box) except -1 nogil:
+        """Take the slope by least squares, and lift the plane over every potential. Any slope would be valid."""
+        cdef int d = self.d, k, axis, other, step = 1 + (self.end[box] - self.begin[box]) // 48
+        cdef double[MOST_DIMENSIONS + 1][MOST_DIMENSIONS + 2] system
+        cdef double[MOST_DIMENSIONS + 2] terms
+        cdef double* slope = &self.shape[box, 2 * d]
+        cdef double height, plane = -INFINITY, highest = -INFINITY, size = 0
+        for axis in range(d + 1):
+            for other in range(d + 2):
+                system[axis][other] = 0
+        terms[d], k = 1, self.begin[box]
+        while k < self.end[box]:
+            if self.v[k] > -INFINITY:
+                terms[d + 1] = offsets(self, box, k, terms)
+                for axis in range(d + 1):
+                    for other in range(d + 2):
+                        system[axis][other] += terms[axis] * terms[other]
+            k += step
+        solve_for_slope(system, d, slope)
+
+        for k in range(self.begin[box], self.end[box]):
+            height = offsets(self, box, k, terms)
+            for axis in range(d):
+                height -= slope[axis] * terms[axis]
+            plane, highest = max(plane, height), max(highest, self.v[k])
+        for axis in range(d):
+            size += fabs(slope[axis]) * self.shape[box, d + axis]
+            size += self.shape[box, d + axis] * self.shape[box, d + axis] if self.metric == SQEUCLIDEAN else 0
+        self.shape[box, 3 * d] = plane + SAFETY * (size + fabs(plane)) if plane > -INFINITY else plane
+        self.shape[box, 3 * d + 1] = highest
+        return 0
+
+    cdef inline double _bound(self, int box, const double* x) noexcept nogil:
+        if self.d == 2 and self.metric == SQEUCLIDEAN:  # the commonest case, compiled apart
+            return bound(self, box, x, 2, SQEUCLIDEAN)
+        return bound(self, box, x, self.d, self.metric)
+
+    cdef double search(self, const double* x, int wanted, unsigned ties, Row* row, Budget budget) except? -1 nogil:
+        """As CostReader.search(). The bits of `ties` choose between boxes that look alike.
+
+        Twice `wanted`, and one more leaf, must fit in RANKED.
+        """
+        cdef double[LEAF] costs
+        cdef int count = 0, box, k, size, cells = 0
+        cdef double threshold = INFINITY, near, far
+        cdef bint swap
+        self.waiting = 0
+        push(self, 0, -INFINITY)
+        while self.waiting and self.heap_bound[0] < threshold - self.allowance:
+            box = pop(self)
+            while box >= 0 and self.second[box]:
+                near, far = self._bound(box + 1, x), self._bound(self.second[box], x)
+                ties = ties * 1664525u + 1013904223u
+                swap = (far < near) | ((far == near) & (ties >> 31))
+                near, far = min(near, far), max(near, far)
+                if far < threshold - self.allowance:
+                    push(self, box + 1 if swap else self.second[box], far)
+                box = self.second[box] if swap else box + 1
+                if not near < threshold - self.allowance:
+                    box = -1
+                elif self.waiting and self.heap_bound[0] < near - self.allowance:
+                    push(self, box, near)
+                    box = -1
+            if box < 0:
+                continue
+            size = self.end[box] - self.begin[box]
+            kernels.active.distances(
+                &x, 1, &self.tiles[<Py_ssize_t>self.begin[box] * self.d], size, self.d, self.metric, self.cutoff,
+                costs, 0,
+            )
+            for k in range(size):
+                self.found_column[count], self.found_cost[count] = self.column[self.begin[box] + k], costs[k]
+                self.found_price[count] = costs[k] - self.v[self.begin[box] + k]
+                count += self.found_price[count] < threshold
+            cells += size
+            if count > 2 * wanted:
+                threshold, count = self._keep_best(count, wanted), wanted
+        spend_cells(budget, cells)
+        spend(budget, 20 * <long long>cells)
+        row.cost, row.column, row.count = self.found_cost, self.found_column, count
+        return threshold - self.allowance
+
+    cdef double _keep_best(self, int count, int wanted) noexcept nogil:
+        """Returns the best price that is dropped."""
+        cdef int[RANKED] order
+        cdef bint[RANKED] stays
+        cdef int k, kept = 0
+        kernels.active.rank(self.found_price, count, order)
+        cdef double dropped = self.found_price[order[wanted]]
+        for k in range(count):
+            stays[order[k]] = k < wanted
+        for k in range(count):
+            self.found_column[kept], self.found_cost[kept] = self.found_column[k], self.found_cost[k]
+            self.found_price[kept] = self.found_price[k]
+            kept += stays[k]
+        return dropped
+
+
+cdef inline void push(KdTree tree, int box, double bound) noexcept nogil:
+    cdef int place = tree.waiting
+    tree.waiting += 1
+    while place and tree.heap_bound[(place - 1) >> 1] > bound:
+        tree.heap_box[place] = tree.heap_box[(place - 1) >> 1]
+        tree.heap_bound[place] = tree.heap_bound[(place - 1) >> 1]
+        place = (place - 1) >> 1
+    tree.heap_box[place], tree.heap_bound[place] = box, bound
+
+
+cdef inline int pop(KdTree tree) noexcept nogil:
+    cdef int top = tree.heap_box[0], place = 0, child = 1, last = tree.waiting - 1
+    tree.waiting = last
+    while child < last:
+        child += tree.heap_bound[child + 1] < tree.heap_bound[child]
+        if not tree.heap_bound[child] < tree.heap_bound[last]:
+            break
+        tree.heap_box[place], tree.heap_bound[place] = tree.heap_box[child], tree.heap_bound[child]
+        place, child = child, 2 * child + 1
+    tree.heap_box[place], tree.heap_bound[place] = tree.heap_box[last], tree.heap_bound[last]
+    return top
+
+
+cdef inline double bound(KdTree tree, int box, const double* x, int d, int metric) noexcept nogil:
+    """No price in the box is lower. The better of two bounds: by the plane, and by the highest v."""
+    cdef int axis
+    cdef const double* centre = &tree.shape[box, 0]
+    cdef const double* half = centre + d
+    cdef const double* slope = half + d
+    cdef double away, gap, size = 0, nearest = 0, tangent = 0, steepness = 2, inside
+    for axis in range(d):
+        away = centre[axis] - x[axis]
+        gap = max(0.0, fabs(away) * (1 - SAFETY) - half[axis])
+        size += fabs(away) + half[axis] if metric == CITYBLOCK else away * away
+        nearest += gap if metric == CITYBLOCK else gap * gap
+    if metric == EUCLIDEAN:
+        size, nearest = sqrt(size), sqrt(nearest)
+        steepness = 1 / size if size > 0 else 0
+    if metric == CITYBLOCK:
+        for axis in range(d):
+            away = centre[axis] - x[axis]
+            inside = max(-half[axis], min(-away, half[axis]))
+            tangent += min(
+                fabs(away + inside) - slope[axis] * inside,
+                fabs(away + half[axis]) - slope[axis] * half[axis],
+                fabs(away - half[axis]) + slope[axis] * half[axis],
+            )
+    else:
+        for axis in range(d):
+            tangent -= fabs(steepness * (centre[axis] - x[axis]) - slope[axis]) * half[axis]
+        tangent, size = size + tangent, size - tangent
+    tangent = max(tangent - SAFETY * size - slope[d], nearest * (1 - SAFETY) - slope[d + 1])
+    return min(tangent, tree.cutoff - slope[d + 1]) if slope[d + 1] > -INFINITY else INFINITY
+
+
+cdef inline double coordinate(KdTree tree, Py_ssize_t place, int axis) noexcept nogil:
+    return tree.tiles[(place // TILE * tree.d + axis) * TILE + place % TILE]
+
+
+cdef inline double offsets(KdTree tree, int box, int place, double* out) noexcept nogil:
+    """Write a point's offsets from the box's centre, and return the height that the plane must cover."""
+    cdef double height = tree.v[place]
+    cdef int axis
+    for axis in range(tree.d):
+        out[axis] = coordinate(tree, place, axis) - tree.shape[box, axis]
+        if tree.metric == SQEUCLIDEAN:  # what the tangent plane misses of the cost is the same for every origin
+            height -= out[axis] * out[axis]
+    return height
+
+
+cdef void solve_for_slope(double[MOST_DIMENSIONS + 1][MOST_DIMENSIONS + 2] system, int d, double* slope) noexcept nogil:
+    """Gauss-Jordan on the normal equations, with a ridge for points that lie in a line."""
+    cdef int pivot, row, k
+    cdef double factor
+    for pivot in range(d):
+        system[pivot][pivot] *= 1 + 1e-13
+    for pivot in range(d, -1, -1):
+        for row in range(d + 1):
+            if row != pivot and system[pivot][pivot] > 0:
+                factor = system[row][pivot] / system[pivot][pivot]
+                for k in range(d + 2):
+                    system[row][k] -= factor * system[pivot][k]
+    for row in range(d):
+        slope[row] = system[row][d + 1] / system[row][row] if system[row][row] > 0 else 0
+        if not fabs(slope[row]) < pow2(500):
+            slope[row] = 0

@@ -1,0 +1,17 @@
+from .buffered cimport BufferedReader
+from .kdtree cimport KdTree
+
+
+cdef class PointReader(BufferedReader):
+    cdef const double[:, ::1] x, y
+    cdef const int[::1] x_order, y_order   # or empty
+    cdef int d, metric
+    cdef double cutoff
+    cdef double[::1] tiles                 # the selected destinations, once a row is asked for
+    cdef Py_ssize_t tiles_capacity
+    cdef bint tiled, built
+    cdef KdTree tree
+
+    cdef int set_points(
+        self, x, y, x_order, y_order, int metric, double cutoff, double unit, double granularity
+    ) except -1

@@ -1,0 +1,22 @@
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import disjoint_base
+
+from .buffered import BufferedReader
+
+METRICS: tuple[str, ...]
+
+@disjoint_base
+class PointReader(BufferedReader): ...
+
+def order_of(points: NDArray[np.float64]) -> NDArray[np.intc]: ...
+def between(
+    x: NDArray[np.float64],
+    y: NDArray[np.float64],
+    x_order: NDArray[np.intc],
+    y_order: NDArray[np.intc],
+    metric: str,
+    cutoff: float,
+    unit: float,
+    granularity: float,
+) -> PointReader: ...

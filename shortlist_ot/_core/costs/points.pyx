@@ -1,0 +1,105 @@
+"""Distances between points, computed when they are asked for."""
+
+from libc.math cimport fabs, sqrt
+
+import numpy as np
+
+from ..base cimport kernels
+from ..base.budget cimport Budget
+from ..base.common cimport CHECKED, reals
+from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, ROWS_AT_ONCE
+from .buffered cimport BufferedReader
+from .kdtree cimport MOST_DIMENSIONS, KdTree, spatial_order, tile
+from .reader cimport CostReader, Row, source_column
+
+cdef enum:
+    TREE_FROM = 3000  # destinations in the plane, where a k-d tree overtakes a scan; doubles by dimension
+    TREE_WANTED = 16  # a search's time grows with this, where a scan's does not
+
+METRICS = ("sqeuclidean", "euclidean", "cityblock")
+
+
+def order_of(const double[:, ::1] points):
+    """An order in which neighbours in the list are neighbours in space."""
+    order = np.arange(points.shape[0], dtype=np.intc)
+    cdef int[::1] view = order
+    cdef Budget budget = Budget()
+    budget.open(None, None, None)
+    with nogil:
+        spatial_order(&points[0, 0], <int>points.shape[1], &view[0], <int>points.shape[0], budget)
+    return order
+
+
+def between(x, y, x_order, y_order, str metric, double cutoff, double unit, double granularity):
+    """The cost between finite points whose distances neither overflow nor vanish."""
+    cdef PointReader cost = PointReader()
+    cost.set_points(x, y, x_order, y_order, METRICS.index(metric), cutoff, unit, granularity)
+    return cost
+
+
+cdef class PointReader(BufferedReader):
+    cdef int set_points(
+        self, x, y, x_order, y_order, int metric, double cutoff, double unit, double granularity
+    ) except -1:
+        self.x, self.y, self.x_order, self.y_order = x, y, x_order, y_order
+        self.height, self.width, self.d = <int>self.x.shape[0], <int>self.y.shape[0], <int>self.x.shape[1]
+        if self.x_order.shape[0]:
+            self.row_order, self.column_order = &self.x_order[0], &self.y_order[0]
+        self.metric, self.cutoff, self.unit, self.granularity = metric, cutoff, unit, granularity
+        self.batch, self.read_work, self.tree = ROWS_AT_ONCE, 1 + self.d // 8, KdTree(self.d, metric, cutoff)
+        self.search_work, self.transposes_freely = 2000 * self.d, True
+        self.low_dimensional = self.d <= MOST_DIMENSIONS
+        return 0
+
+    cdef CostReader clone(self):
+        cdef PointReader clone = PointReader()
+        clone.set_points(
+            self.x, self.y, self.x_order, self.y_order, self.metric, self.cutoff, self.unit, self.granularity
+        )
+        return clone
+
+    cdef int transpose(self) except -1 nogil:
+        self.x, self.y, self.x_order, self.y_order = self.y, self.x, self.y_order, self.x_order
+        return CostReader.transpose(self)
+
+    cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
+        BufferedReader.select(self, rows, m, columns, n)
+        self.columns, self.tiled, self.built = columns, False, False
+        self.searchable = self.d <= MOST_DIMENSIONS and n >= (6 if CHECKED else TREE_FROM << max(0, self.d - 2))
+        return 0
+
+    cdef int make_rows(self, int top, int count, double* out) except -1 nogil:
+        cdef const double* origins[ROWS_AT_ONCE]
+        cdef int k
+        if not self.tiled:
+            if self.pitch * self.d > self.tiles_capacity:
+                with gil:
+                    self.tiles = reals(self.pitch * self.d)
+                self.tiles_capacity = self.pitch * self.d
+            tile(&self.y[0, 0], self.d, self.columns, self.n, &self.tiles[0])
+            self.tiled = True
+        for k in range(count):
+            origins[k] = &self.x[self.rows[top + k], 0]
+        kernels.active.distances(
+            origins, count, &self.tiles[0], self.n, self.d, self.metric, self.cutoff, out, self.pitch
+        )
+        return 0
+
+    cdef double at(self, int i, int j) noexcept nogil:
+        cdef const double* x = &self.x[self.rows[i], 0]
+        cdef const double* y = &self.y[source_column(self, j), 0]
+        cdef double total = 0
+        cdef int axis
+        for axis in range(self.d):
+            total += fabs(x[axis] - y[axis]) if self.metric == CITYBLOCK else (x[axis] - y[axis]) * (x[axis] - y[axis])
+        return min(sqrt(total) if self.metric == EUCLIDEAN else total, self.cutoff)
+
+    cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
+        if not self.built:
+            self.tree.build(&self.y[0, 0], self.width, self.columns, self.n, budget)
+            self.built = True
+        return self.tree.set_potentials(v, budget)
+
+    cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
+        wanted = min(wanted, <int>TREE_WANTED)
+        return self.tree.search(&self.x[self.rows[i], 0], wanted, 2654435761u * <unsigned>i, row, budget)

@@ -1,0 +1,6 @@
+from typing_extensions import disjoint_base
+
+class InvalidCost(Exception): ...
+
+@disjoint_base
+class CostReader: ...

@@ -1,0 +1,70 @@
+"""The interface of every kind of cost: read a row, or read one pair."""
+
+from libc.math cimport NAN
+
+from ..base.budget cimport Budget
+
+
+class InvalidCost(Exception):
+    """A scan met a NaN or -inf."""
+
+
+cdef class CostReader:
+    def __cinit__(self):
+        self.unit = self.density = self.read_work = 1
+
+    cdef CostReader clone(self):
+        """The same cost, in the same orientation, with a selection and buffers of its own."""
+        raise NotImplementedError
+
+    cdef int transpose(self) except -1 nogil:
+        """Swap origins and destinations. select() must follow."""
+        self.height, self.width = self.width, self.height
+        self.row_order, self.column_order = self.column_order, self.row_order
+        return 0
+
+    cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
+        """Look at these rows and columns only, which ascend unless the cost has an order. The arrays are borrowed."""
+        self.rows, self.m, self.columns, self.n = rows, m, columns, n
+        self.version, self.potentials_version = self.version + 1, 0
+        if n == self.width:
+            self.columns = NULL
+        return 0
+
+    cdef int expect(self, int top, int end) except -1 nogil:
+        """A hint that these rows are read next, in order."""
+        return 0
+
+    cdef int read(self, int i, Row* row) except -1 nogil:
+        """Point `row` at origin i's costs, which stay valid until the next read."""
+        with gil:
+            raise NotImplementedError
+
+    cdef double at(self, int i, int j) noexcept nogil:
+        """The cost of one pair, with the bits that read() gives."""
+        return NAN
+
+    cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
+        """Fix the potentials that search() prices with."""
+        with gil:
+            raise NotImplementedError
+
+    cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
+        """Point `row` at about `wanted` of origin i's best pairs, and return a bound on the other prices.
+
+        A pair at the lowest price, to within the basis's tolerance, is among them if that is below `limit`.
+        """
+        with gil:
+            raise NotImplementedError
+
+    cdef CostReader coarser(self):
+        """A smaller square cost, each of whose cells stands for a few neighbouring rows or columns of this one."""
+        raise NotImplementedError
+
+    cdef int merged(self, int cell) noexcept nogil:
+        """The cell of the coarser cost that holds this row or column."""
+        return -1
+
+    cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
+        """The value at this row or column of a function on the coarser cost's cells."""
+        return NAN

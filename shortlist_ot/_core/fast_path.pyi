@@ -1,0 +1,3 @@
+from .outcome import Outcome
+
+def solve_small(a: object, b: object, M: object, centre: bool) -> Outcome | None: ...

@@ -1,0 +1,28 @@
+from collections.abc import Callable
+from typing import final
+
+from .simplex.method import Method
+from .simplex.warm import WarmStart
+
+@final
+class Options:
+    method: Method | None
+    warm: WarmStart | None
+    max_pivots: int | None
+    time_limit: float | None
+    watcher: Callable[[int, int], None] | None
+    threads: int
+    centre: bool
+    timed: bool
+    def __init__(
+        self,
+        *,
+        method: Method | None = None,
+        warm: WarmStart | None = None,
+        max_pivots: int | None = None,
+        time_limit: float | None = None,
+        watcher: Callable[[int, int], None] | None = None,
+        threads: int = 1,
+        centre: bool = False,
+        timed: bool = True,
+    ) -> None: ...

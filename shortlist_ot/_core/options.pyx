@@ -1,0 +1,16 @@
+"""How to solve a problem, as one value from the Python layer to the solver."""
+
+cimport cython
+
+from .simplex.method cimport Method
+from .simplex.warm cimport WarmStart
+
+
+@cython.final
+cdef class Options:
+    def __init__(
+        self, *, Method method=None, WarmStart warm=None, max_pivots=None, time_limit=None, watcher=None,
+        int threads=1, bint centre=False, bint timed=True,
+    ):
+        self.method, self.warm, self.max_pivots, self.time_limit = method, warm, max_pivots, time_limit
+        self.watcher, self.threads, self.centre, self.timed = watcher, threads, centre, timed

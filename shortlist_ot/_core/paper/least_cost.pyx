@@ -1,0 +1,90 @@
+"""The least cost rule by one sort of all pairs, which three start rules share."""
+
+from libc.math cimport INFINITY, fabs
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+import numpy as np
+
+from ..base.budget cimport Budget, spend
+from ..costs.reader cimport Row, column_of
+from ..simplex.tableau cimport Tableau
+from .sorted_costs cimport ship
+
+cdef enum:
+    RADIX_BITS = 11  # six rounds, with counts that stay in the first-level cache
+    BUCKETS = 1 << RADIX_BITS
+    STRIDE = 1 << 14  # pairs between two stop tests
+
+cdef struct Pair:
+    uint64_t key
+    int i, j
+
+
+cdef int least_cost(Tableau tableau, const double[::1] offset) except -1:
+    """Allocate in the order of cost less both nodes' offsets. This takes 32 bytes for each pair."""
+    cdef Py_ssize_t k, count
+    cdef int n = tableau.n
+    with nogil:
+        count = list_pairs(tableau, &offset[0], NULL)
+    cdef uint64_t[::1] memory = np.empty(4 * count + 1, np.uint64)
+    cdef Pair* pairs = <Pair*>&memory[0]
+    with nogil:
+        count = list_pairs(tableau, &offset[0], pairs)
+        pairs = sort(pairs, pairs + count, count, tableau.budget)
+        for k in range(count):
+            if tableau.scratch[pairs[k].j] == 0 and tableau.scratch[n + pairs[k].i] == 0:
+                ship(tableau, pairs[k].i, pairs[k].j, tableau.cost.at(pairs[k].i, pairs[k].j))
+            if k % STRIDE == 0:
+                spend(tableau.budget, 2 * STRIDE)
+    return 0
+
+
+cdef Py_ssize_t list_pairs(Tableau tableau, const double* offset, Pair* pairs) except -1 nogil:
+    """Write the allowed pairs and count them; or with NULL, count all that the rows list."""
+    cdef Py_ssize_t count = 0
+    cdef int i, j, k
+    cdef Row row
+    for i in range(tableau.m):
+        tableau.cost.read(i, &row)
+        spend(tableau.budget, 8 * <long long>row.count)
+        if pairs == NULL:
+            count += row.count
+            continue
+        for k in range(row.count):
+            j = column_of(&row, k)
+            pairs[count] = Pair(sortable(row.cost[k] - offset[j] - offset[tableau.n + i]), i, j)
+            count += fabs(row.cost[k]) < INFINITY
+    return count
+
+
+cdef inline uint64_t sortable(double key) noexcept nogil:
+    """An integer that orders as the double does."""
+    cdef uint64_t bits, sign = <uint64_t>1 << 63
+    key += 0.0  # makes -0.0 equal to 0.0
+    memcpy(&bits, &key, 8)
+    return ~bits if bits & sign else bits | sign
+
+
+cdef Pair* sort(Pair* pairs, Pair* spare, Py_ssize_t count, Budget budget) except NULL nogil:
+    """A stable radix sort. Returns whichever of the two arrays holds the result."""
+    cdef Py_ssize_t[BUCKETS + 1] start
+    cdef Py_ssize_t k, bucket
+    cdef int shift = 0
+    while shift < 64:
+        for k in range(BUCKETS + 1):
+            start[k] = 0
+        for k in range(count):
+            start[1 + (pairs[k].key >> shift) % BUCKETS] += 1
+            if k % STRIDE == 0:
+                spend(budget, 2 * STRIDE)
+        for k in range(BUCKETS):
+            start[k + 1] += start[k]
+        for k in range(count):
+            bucket = (pairs[k].key >> shift) % BUCKETS
+            spare[start[bucket]] = pairs[k]
+            start[bucket] += 1
+            if k % STRIDE == 0:
+                spend(budget, 8 * STRIDE)
+        pairs, spare, shift = spare, pairs, shift + RADIX_BITS
+    return pairs

@@ -1,0 +1,266 @@
+"""The paper's rules for a first plan.
+
+Ties go to the lowest index, rows before columns. No rule uses a forbidden pair, so one may leave mass
+unplaced. Nodes without mass count as exhausted from the start.
+"""
+
+from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY, fabs
+
+from ..base.budget cimport SHORTLISTS, START, spend
+from ..base.common cimport pow2, reals
+from ..costs.reader cimport Row, column_of
+from ..scans.shortlists cimport Shortlists
+from ..simplex.tableau cimport Tableau
+from .least_cost cimport least_cost
+from .sorted_costs cimport SortedCosts, is_open, mark_open, ship
+
+RULES = (
+    "northwest_corner",
+    "least_cost",
+    "houthakker",
+    "vogel",
+    "russell",
+    "modified_russell",
+    "weighted_frequency",
+    "row_minimum",
+    "modified_row_minimum",
+    "column_minimum",
+    "modified_column_minimum",
+    "alternating_row_column_minimum",
+    "two_smallest_in_row",
+    "shortlist",
+)
+
+# rule: (whether it visits columns, allocations in a visit)
+cdef dict SWEEPS = {
+    "row_minimum": (False, INT_MAX),
+    "modified_row_minimum": (False, 1),
+    "two_smallest_in_row": (False, 2),
+    "column_minimum": (True, INT_MAX),
+    "modified_column_minimum": (True, 1),
+}
+
+
+cdef int apply_rule(str name, Tableau tableau, int shortlist_length) except -1:
+    """Fill the forest. This only allocates: each rule releases the GIL for its work."""
+    cdef SortedCosts rows
+    cdef double[::1] offset
+    mark_open(tableau)
+    tableau.budget.enter(START)
+    if name in SWEEPS:
+        sweep(filled(SortedCosts(tableau, columns=SWEEPS[name][0])), SWEEPS[name][1])
+    elif name == "shortlist":
+        shortlist_rule(tableau, shortlist_length)
+    elif name == "northwest_corner":
+        with nogil:
+            northwest_corner(tableau)
+    elif name == "least_cost":
+        offset = reals(tableau.m + tableau.n)
+        offset[:] = 0
+        least_cost(tableau, offset)
+    elif name == "modified_russell":
+        least_cost(tableau, maxima(tableau))
+    elif name == "weighted_frequency":
+        least_cost(tableau, means(tableau))
+    elif name == "russell":
+        russell(filled(SortedCosts(tableau, dearest=True)), filled(SortedCosts(tableau, columns=True, dearest=True)))
+    else:
+        rows = filled(SortedCosts(tableau))
+        if name == "houthakker":
+            houthakker(rows, filled(SortedCosts(tableau, columns=True)))
+        elif name == "vogel":
+            vogel(rows, filled(SortedCosts(tableau, columns=True)))
+        else:
+            alternate(rows, filled(SortedCosts(tableau, columns=True)))
+    return 0
+
+
+cdef SortedCosts filled(SortedCosts side):
+    with nogil:
+        side.fill_all()
+    return side
+
+
+cdef Shortlists shortlist_rule(Tableau tableau, int length):
+    """Phases one and two of the Shortlist Method. Returns the shortlists."""
+    mark_open(tableau)
+    tableau.budget.enter(SHORTLISTS)
+    cdef SortedCosts rows = filled(SortedCosts(tableau, min(length, tableau.n)))
+    rows.fixed = True
+    tableau.budget.enter(START)
+    sweep(rows, 1)
+    return rows.lists
+
+
+cdef int row_minimum(Tableau tableau) except -1:
+    """Also completes a forest that is partly filled, and then reads only the rows with mass left."""
+    mark_open(tableau)
+    return sweep(SortedCosts(tableau), INT_MAX)
+
+
+cdef int sweep(SortedCosts side, int per_visit) except -1:
+    """Visit the open rows or columns in turn, again and again, and let each allocate so many times."""
+    cdef int k, shipped, kept, waiting = side.count
+    with nogil:
+        for k in range(waiting):
+            side.waiting[k] = k
+        while waiting:
+            kept = 0
+            for k in range(waiting):
+                shipped = 0
+                while shipped < per_visit and side.ship(side.waiting[k]):
+                    shipped += 1
+                side.waiting[kept] = side.waiting[k]
+                kept += shipped == per_visit
+            waiting = kept
+    return 0
+
+
+cdef int alternate(SortedCosts rows, SortedCosts columns) except -1:
+    cdef int row = 0, column = 0
+    with nogil:
+        while row >= 0 and column >= 0:
+            row = ship_next(rows, row)
+            column = ship_next(columns, column)
+    return 0
+
+
+cdef int ship_next(SortedCosts side, int index) except -2 nogil:
+    """Allocate in the first row or column from `index` on that can. Returns the index after that one, or -1."""
+    cdef int step, arcs = side.forest.arcs
+    for step in range(side.count):
+        side.ship(index)
+        index = index + 1 if index + 1 < side.count else 0
+        if side.forest.arcs > arcs:
+            spend(side.tableau.budget, 4 * <long long>step)
+            return index
+    return -1
+
+
+cdef int northwest_corner(Tableau tableau) except -1 nogil:
+    cdef int i, k, first_open = 0
+    cdef Row row
+    for i in range(tableau.m):
+        while first_open < tableau.n and tableau.forest.residual[first_open] == 0:
+            first_open += 1
+        tableau.cost.read(i, &row)
+        spend(tableau.budget, row.count)
+        k = first_open if row.column == NULL else 0
+        while k < row.count and tableau.forest.residual[tableau.n + i] > 0:
+            if fabs(row.cost[k]) < INFINITY:
+                ship(tableau, i, column_of(&row, k), row.cost[k])
+            k += 1
+    return 0
+
+
+cdef int houthakker(SortedCosts rows, SortedCosts columns) except -1:
+    cdef int i, k, mutual = 1
+    with nogil:
+        while mutual:
+            mutual = 0
+            for i in range(rows.count):
+                if is_open(rows, i) and rows.best(i, False) and columns.best(rows.partner, False):
+                    rows.waiting[mutual] = i
+                    mutual += columns.partner == i
+            spend(rows.tableau.budget, rows.count)
+            for k in range(mutual):
+                rows.ship(rows.waiting[k])
+    return 0
+
+
+cdef int vogel(SortedCosts rows, SortedCosts columns) except -1:
+    cdef int row, column
+    cdef double in_row, in_column
+    with nogil:
+        while True:
+            in_row, in_column = largest_opportunity(rows, &row), largest_opportunity(columns, &column)
+            if in_row == -INFINITY:
+                break
+            if in_row >= in_column:
+                rows.ship(row)
+            else:
+                columns.ship(column)
+    return 0
+
+
+cdef double largest_opportunity(SortedCosts side, int* where) except? -1 nogil:
+    """The largest gap between the two smallest costs of an open row or column; inf where it has only one."""
+    cdef double largest = -INFINITY
+    cdef int index
+    for index in range(side.count):
+        if is_open(side, index) and side.best(index, True) and side.runner_up - side.cost > largest:
+            largest, where[0] = side.runner_up - side.cost, index
+    spend(side.tableau.budget, side.count)
+    return largest
+
+
+cdef int russell(SortedCosts rows, SortedCosts columns) except -1:
+    """The maxima only fall, so a row's old lowest price is a bound, and only the leading row is rescanned."""
+    cdef Tableau tableau = rows.tableau
+    cdef int m = tableau.m, n = tableau.n, i, leader
+    cdef double[::1] highest = reals(m + n), price = reals(m)
+    cdef double lowest
+    price[:] = -INFINITY
+    with nogil:
+        find_maxima(rows, columns, &highest[0])
+        while True:
+            leader, lowest = -1, INFINITY
+            for i in range(m):
+                if is_open(rows, i) and price[i] - highest[n + i] < lowest:
+                    leader, lowest = i, price[i] - highest[n + i]
+            spend(tableau.budget, m)
+            if leader < 0:
+                break
+            tableau.scanner.best(leader, &highest[0], INFINITY, 1, 0)
+            if tableau.scanner.minimum == price[leader]:
+                ship(tableau, leader, tableau.scanner.column[0], tableau.scanner.cost[0])
+                find_maxima(rows, columns, &highest[0])
+            else:
+                price[leader] = tableau.scanner.minimum
+    return 0
+
+
+cdef int find_maxima(SortedCosts rows, SortedCosts columns, double* highest) except -1 nogil:
+    side_maxima(rows, highest)
+    return side_maxima(columns, highest)
+
+
+cdef int side_maxima(SortedCosts side, double* highest) except -1 nogil:
+    """By node, the highest finite cost among open pairs, or -inf."""
+    cdef int index
+    for index in range(side.count):
+        highest[side.base + index] = -INFINITY
+        if is_open(side, index) and side.best(index, False):
+            highest[side.base + index] = max(-pow2(950), min(-side.cost, pow2(950)))  # so that no price overflows
+    return 0
+
+
+cdef double[::1] maxima(Tableau tableau):
+    cdef double[::1] highest = reals(tableau.m + tableau.n)
+    cdef SortedCosts rows = filled(SortedCosts(tableau, 1, dearest=True))
+    cdef SortedCosts columns = filled(SortedCosts(tableau, 1, columns=True, dearest=True))
+    with nogil:
+        find_maxima(rows, columns, &highest[0])
+    return highest
+
+
+cdef double[::1] means(Tableau tableau):
+    """By node, the mean of the finite costs among open pairs."""
+    cdef int n = tableau.n, i, j, k
+    cdef double[::1] total = reals(tableau.m + n), count = reals(tableau.m + n)
+    cdef Row row
+    total[:] = 0
+    count[:] = 0
+    with nogil:
+        for i in range(tableau.m):
+            tableau.cost.read(i, &row)
+            spend(tableau.budget, 4 * <long long>row.count)
+            for k in range(row.count):
+                j = column_of(&row, k)
+                if row.cost[k] < INFINITY and tableau.mass[j] > 0:
+                    total[j], count[j] = total[j] + row.cost[k], count[j] + 1
+                    total[n + i], count[n + i] = total[n + i] + row.cost[k], count[n + i] + 1
+        for k in range(tableau.m + n):
+            total[k] /= max(count[k], 1.0)
+    return total

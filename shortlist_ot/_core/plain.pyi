@@ -1,3 +1,0 @@
-from .outcome import Outcome
-
-def solve_plain(a: object, b: object, M: object, centre: bool) -> Outcome | None: ...

@@ -1,0 +1,196 @@
+"""Threads for the passes. They are Python's own and last for one solve, so forking stays safe.
+
+The solving thread submits a job and goes on pivoting. When it needs the result, it does the rows that no
+helper has taken, so a helper that is slow to wake delays nothing.
+"""
+
+cimport cython
+from cpython.object cimport PyObject
+from cpython.pythread cimport (
+    NOWAIT_LOCK,
+    WAIT_LOCK,
+    PyThread_acquire_lock,
+    PyThread_allocate_lock,
+    PyThread_free_lock,
+    PyThread_release_lock,
+    PyThread_type_lock,
+)
+
+import threading
+
+from ..base.budget cimport Budget
+from .scanner cimport Scanner
+from .working cimport WorkingCost
+
+cdef enum:
+    SPINS = 4000  # tries at a lock before sleeping, since waking takes as long as scanning twenty rows
+
+
+cdef PyThread_type_lock held_lock() except NULL:
+    cdef PyThread_type_lock lock = PyThread_allocate_lock()
+    if lock == NULL:
+        raise MemoryError
+    PyThread_acquire_lock(lock, WAIT_LOCK)
+    return lock
+
+
+cdef void acquire(PyThread_type_lock lock) noexcept nogil:
+    cdef int _spin
+    for _spin in range(SPINS):
+        if PyThread_acquire_lock(lock, NOWAIT_LOCK):
+            return
+    PyThread_acquire_lock(lock, WAIT_LOCK)
+
+
+cdef void discard(PyThread_type_lock lock) noexcept:
+    if lock != NULL:
+        PyThread_free_lock(lock)
+
+
+@cython.final
+cdef class Helper:
+    def __cinit__(self, Helper next):
+        self.next, self.wake = next, held_lock()
+
+    def __dealloc__(self):
+        discard(self.wake)
+
+
+@cython.final
+cdef class ThreadPool:
+    def __cinit__(self, int helpers):
+        self.mutex, self.done = held_lock(), held_lock()
+        PyThread_release_lock(self.mutex)
+        for _ in range(helpers):
+            self.first = Helper(self.first)
+
+    def __dealloc__(self):
+        discard(self.mutex)
+        discard(self.done)
+
+    cdef int submit(self, Job job, Scanner own) except -1 nogil:
+        """Let the helpers begin, on the cost as `own` reads it. complete() or cancel() must follow."""
+        cdef PyObject* helper = <PyObject*>self.first
+        if self.original is not own.working.reader or self.version != own.working.reader.version:
+            with gil:
+                self._clone_reader(own)
+        while helper != <PyObject*>None:
+            (<Helper>helper).scanner.working.scale = own.working.scale
+            (<Helper>helper).scanner.working.rebased = own.working.rebased
+            (<Helper>helper).scanner.budget.cells = 0
+            helper = <PyObject*>(<Helper>helper).next
+        acquire(self.mutex)
+        self.job = job
+        self._wake_all()
+        PyThread_release_lock(self.mutex)
+        return 0
+
+    cdef int complete(self, Scanner own) except -1 nogil:
+        """Work beside the helpers until the job is done."""
+        cdef PyObject* helper = <PyObject*>self.first
+        cdef Job batch
+        try:
+            while True:
+                acquire(self.mutex)
+                batch = next_batch(&self.job)
+                PyThread_release_lock(self.mutex)
+                if batch.top == batch.end:
+                    break
+                batch.work(batch.context, own, batch.top, batch.end)
+        finally:
+            self.cancel()
+        while helper != <PyObject*>None:
+            own.budget.cells += (<Helper>helper).scanner.budget.cells
+            helper = <PyObject*>(<Helper>helper).next
+        if self.error is not None:
+            with gil:
+                error, self.error = self.error, None
+                raise error
+        return 0
+
+    cdef void cancel(self) noexcept nogil:
+        """Drop the rows that nobody has taken, and wait for the others."""
+        acquire(self.mutex)
+        cdef bint wait = self.busy > 0
+        self.job.top, self.awaited = self.job.end, wait
+        PyThread_release_lock(self.mutex)
+        if wait:
+            acquire(self.done)
+
+    cdef int shut_down(self) except -1:
+        """End the threads."""
+        cdef Helper helper = self.first
+        with nogil:
+            acquire(self.mutex)
+            self.closed = True
+            self._wake_all()
+            PyThread_release_lock(self.mutex)
+        while helper is not None:
+            if helper.thread is not None and helper.thread.ident is not None:
+                helper.thread.join()
+            helper.thread, helper = None, helper.next
+        self.error = None
+        return 0
+
+    cdef int _clone_reader(self, Scanner own) except -1:
+        cdef Helper helper = self.first
+        cdef Scanner scanner
+        self.original, self.version = own.working.reader, own.working.reader.version
+        while helper is not None:
+            helper.scanner = scanner = Scanner()
+            scanner.budget = Budget()
+            scanner.budget.open(None, None, None)
+            scanner.working = WorkingCost(scanner.budget)
+            scanner.reserve(self.original.n)
+            scanner.working.reserve(self.original.n)
+            scanner.working.reader, scanner.working.offsets = self.original.clone(), own.working.offsets
+            scanner.working.reader.select(self.original.rows, self.original.m, self.original.columns, self.original.n)
+            if helper.thread is None:
+                helper.thread = threading.Thread(target=self._run, args=[helper], name="shortlist_ot", daemon=True)
+                helper.thread.start()
+            helper = helper.next
+        return 0
+
+    cdef int _wake_all(self) except -1 nogil:
+        cdef PyObject* helper = <PyObject*>self.first
+        while helper != <PyObject*>None:
+            if (<Helper>helper).idle:
+                (<Helper>helper).idle = False
+                PyThread_release_lock((<Helper>helper).wake)
+            helper = <PyObject*>(<Helper>helper).next
+        return 0
+
+    def _run(self, Helper helper):
+        cdef Job batch
+        while True:
+            try:
+                with nogil:
+                    while self._take(helper, &batch):
+                        batch.work(batch.context, helper.scanner, batch.top, batch.end)
+                        self._finish_batch()
+                return
+            except BaseException as error:
+                self.error = error
+                self._finish_batch()
+
+    cdef bint _take(self, Helper helper, Job* batch) noexcept nogil:
+        """Wait for rows to work on. Returns false once the pool is closed."""
+        acquire(self.mutex)
+        while self.job.top == self.job.end and not self.closed:
+            helper.idle = True
+            PyThread_release_lock(self.mutex)
+            acquire(helper.wake)
+            acquire(self.mutex)
+        cdef bint taken = not self.closed
+        batch[0] = next_batch(&self.job)
+        self.busy += taken
+        PyThread_release_lock(self.mutex)
+        return taken
+
+    cdef void _finish_batch(self) noexcept nogil:
+        acquire(self.mutex)
+        self.busy -= 1
+        if self.awaited and self.busy == 0:
+            self.awaited = False
+            PyThread_release_lock(self.done)
+        PyThread_release_lock(self.mutex)

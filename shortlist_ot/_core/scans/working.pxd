@@ -1,0 +1,36 @@
+cimport cython
+
+from ..base.budget cimport Budget
+from ..base.fixed_point cimport FixedPoint
+from ..costs.reader cimport CostReader, Row
+
+
+# The cost that the simplex works on: the reader's times scale, less offsets[n + i] + offsets[j] once it is
+# rebased. Neither changes which plans are optimal.
+@cython.final
+cdef class WorkingCost:
+    cdef CostReader reader
+    cdef double scale       # a power of two; 1 unless potentials would overflow
+    cdef bint rebased
+    cdef bint just_rebased  # from costs that were not, so that copies of those can be renewed without the reader
+    cdef FixedPoint offsets
+    cdef double[::1] buffer
+    cdef Budget budget
+
+    cdef int reserve(self, int nodes) except -1
+    cdef int read(self, int i, Row* row) except -1 nogil
+    cdef int read_less(self, FixedPoint offsets, int i, Row* row) except -1 nogil
+    cdef double at(self, int i, int j) noexcept nogil
+    cdef double renewed(self, int i, int j, double old) noexcept nogil
+    cdef double unrebased(self, int i, int j) noexcept nogil
+    cdef double less(self, FixedPoint offsets, int i, int j, double cost) noexcept nogil
+    cdef int _read_scaled(self, int i, Row* row) except -1 nogil
+
+
+cdef inline bint can_search(WorkingCost cost) noexcept nogil:
+    return cost.reader.searchable and cost.scale == 1 and not cost.rebased
+
+
+cdef inline double for_caller(WorkingCost cost, double amount) noexcept nogil:
+    """A potential or a total cost, in the caller's units."""
+    return amount / cost.scale * cost.reader.unit

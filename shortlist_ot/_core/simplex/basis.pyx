@@ -1,0 +1,364 @@
+"""The spanning tree, its flows and potentials, and the pivot."""
+
+cimport cython
+from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY, fabs
+
+from ..base.common cimport CHECKED, indices, pow2, reals, require
+from ..base.kernels cimport TILE
+from .forest cimport Forest
+
+# Fresh potentials are right to 2**-53 of the largest. The rest is room for what pivots add to that.
+cdef double TOLERANCE = pow2(-42)
+# Below this no finite cost minus a potential overflows, and nor do the digits of FixedPoint.
+cdef double LARGEST_POTENTIAL = pow2(960)
+
+
+class PotentialsOverflow(Exception):
+    """The costs have to be scaled down."""
+
+
+cdef inline int link(Basis basis, int first, int second) except -1 nogil:
+    basis.next[first] = second
+    basis.previous[second] = first
+    return 0
+
+
+@cython.final
+cdef class Basis:
+    cdef int reserve(self, int nodes) except -1:
+        nodes += 1
+        self.parent, self.size, self.order = indices(nodes), indices(nodes), indices(nodes)
+        self.next, self.previous, self.last = indices(nodes), indices(nodes), indices(nodes)
+        self.origin_path, self.destination_path = indices(nodes), indices(nodes)
+        self.visit, self.clock = indices(nodes), INT_MAX
+        self.links = indices(2 * <Py_ssize_t>nodes)
+        self.flow, self.cost = reals(nodes), reals(nodes)
+        self.potential, self.carry = reals(nodes + TILE), reals(nodes)
+        self.potential[:] = 0  # scans of padded rows read beyond the destinations
+        return 0
+
+    cdef int build(self, Forest forest) except -1 nogil:
+        """Hang each tree of the forest from the root: by its node with mass left, or else by an origin."""
+        cdef int node, arc, tail
+        self.m, self.n = forest.m, forest.n
+        self.root = self.m + self.n
+        for node in range(self.root + 1):
+            self.parent[node] = self.order[node] = -1
+            self.size[node] = 1
+            self.last[node] = node
+            self.potential[node] = -INFINITY
+        # For _thread_tree(), `order` and `links` hold each node's arcs as a linked list.
+        for arc in range(2 * forest.arcs):
+            node = forest.destination[arc >> 1] if arc & 1 else self.n + forest.origin[arc >> 1]
+            self.links[arc] = self.order[node]
+            self.order[node] = arc
+
+        tail = self.root
+        for node in range(self.root):
+            if forest.residual[node] > 0:
+                tail = self._thread_tree(forest, node, tail)
+        for node in range(self.n, self.root):
+            if self.parent[node] < 0:
+                tail = self._thread_tree(forest, node, tail)
+        link(self, tail, self.root)
+
+        node = tail
+        while node != self.root:
+            if self.last[self.parent[node]] == self.parent[node]:
+                self.last[self.parent[node]] = self.last[node]
+            self.size[self.parent[node]] += self.size[node]
+            node = self.previous[node]
+        return self.refresh()
+
+    cdef int _thread_tree(self, Forest forest, int top, int tail) except -1 nogil:
+        """Thread the tree that holds `top` after `tail`, and return the new tail."""
+        cdef int node, child, arc, waiting = 1
+        cdef bint leaf
+        self.parent[top] = self.root
+        self.flow[top], self.cost[top] = forest.residual[top], forest.potential[top]
+        self.origin_path[0] = top
+        while waiting:
+            waiting -= 1
+            node = self.origin_path[waiting]
+            leaf = True
+            arc = self.order[node]
+            while arc >= 0:
+                child = self.n + forest.origin[arc >> 1] if arc & 1 else forest.destination[arc >> 1]
+                if child != self.parent[node]:
+                    leaf = False
+                    self.parent[child] = node
+                    self.flow[child], self.cost[child] = forest.flow[arc >> 1], forest.cost[arc >> 1]
+                    self.origin_path[waiting] = child
+                    waiting += 1
+                arc = self.links[arc]
+            if leaf and node >= self.n:
+                self.size[self.parent[node]] += 1
+            else:
+                link(self, tail, node)
+                tail = node
+        return tail
+
+    cdef int refresh(self) except -1 nogil:
+        """Recompute the potentials from the tree, in two doubles, so that depth adds no error."""
+        cdef int node = self.next[self.root], i
+        cdef double above, high, low, part, max_potential = 0
+        self.potential[self.root] = self.carry[self.root] = 0
+        while node != self.root:
+            above = self.potential[self.parent[node]]
+            high = self.cost[node] - above
+            part = high + above
+            low = (self.cost[node] - part) + ((part - high) - above) - self.carry[self.parent[node]]
+            self.potential[node], self.carry[node] = high, low
+            max_potential = max(max_potential, fabs(high))
+            node = self.next[node]
+        for node in range(self.n):
+            if self.parent[node] >= 0:
+                self.potential[node] += self.carry[node]
+        for i in range(self.m):
+            max_potential = max(max_potential, fabs(origin_potential(self, i)))
+        if not max_potential < LARGEST_POTENTIAL:
+            with gil:
+                raise PotentialsOverflow
+        self.max_potential, self.tolerance, self.stale_pivots = max_potential, TOLERANCE * max_potential, 0
+        return 0
+
+    cdef int pivot(self, int i, int j, double cost) except -1 nogil:
+        """Bring the pair (i, j) into the basis. Returns roughly the nanoseconds that it took."""
+        cdef double relative = cost - origin_potential(self, i) - self.potential[j]
+        cdef int origin = self.n + i, x, k
+        cdef int* stem = &self.origin_path[0]
+        cdef int* other = &self.destination_path[0]
+        cdef int length, other_length
+        self._find_cycle(origin, j, &length, &other_length)
+
+        # On both paths the arcs at even places lose flow. Of those that run dry, the last one met
+        # when going round from the apex with the flow leaves, which keeps the tree strongly feasible.
+        cdef double amount = INFINITY, other_amount = INFINITY
+        cdef int leaving = 0, other_leaving = 0
+        for k in range(0, length, 2):
+            leaving ^= (leaving ^ k) & -<int>(self.flow[stem[k]] < amount)
+            amount = min(amount, self.flow[stem[k]])
+        for k in range(0, other_length if amount > 0 else 0, 2):
+            other_leaving ^= (other_leaving ^ k) & -<int>(self.flow[other[k]] <= other_amount)
+            other_amount = min(other_amount, self.flow[other[k]])
+        cdef bint origin_moves = amount < other_amount
+        if not origin_moves:
+            stem, other, length, other_length = other, stem, other_length, length
+            amount, leaving = other_amount, other_leaving
+
+        cdef int top = stem[leaving], moved = self.size[top], old_parent = self.parent[top]
+        cdef int work = 150 + 4 * (length + other_length + leaving)
+        cdef bint leaf_moves = top == origin and moved == 1
+        if self.size[origin] == 1 and not leaf_moves:
+            x = self.parent[origin]
+            link(self, origin, self.next[x])
+            link(self, x, origin)
+            self.last[origin] = origin
+            self._replace_last(x, x, origin)
+        push(self, stem, length, amount, -moved)
+        push(self, other, other_length, amount, moved)
+
+        if not leaf_moves:
+            work += self._update_potentials(top, moved, -relative if origin_moves else relative)
+            self._update_tree(stem, leaving + 1, j if origin_moves else origin)
+        self.size[stem[0]] = moved
+        self.parent[stem[0]] = j if origin_moves else origin
+        self.flow[stem[0]], self.cost[stem[0]] = amount, cost
+        if not leaf_moves:
+            self._drop_if_leaf(top)
+            self._drop_if_leaf(old_parent)
+
+        self.max_potential += fabs(relative)
+        self.tolerance = TOLERANCE * self.max_potential
+        self.stale_pivots += 1
+        if self.stale_pivots > self.root or not self.max_potential < LARGEST_POTENTIAL:
+            self.refresh()
+        if CHECKED:
+            self.check()
+        return work
+
+    cdef int _find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil:
+        """Climb from x and from y to the apex, writing the two paths.
+
+        Both climb at once, as each step waits for a load, until one comes to a node that the other has visited.
+        """
+        cdef int* x_path = &self.origin_path[0]
+        cdef int* y_path = &self.destination_path[0]
+        cdef int k = 0, root = self.root
+        if self.clock > INT_MAX - root - 2:
+            self.visit[:] = -1
+            self.clock = 0
+        cdef int clock = self.clock
+        while True:
+            if x >= 0:
+                if self.visit[x] >= clock:
+                    x_length[0], y_length[0] = k, self.visit[x] - clock
+                    break
+                x_path[k], self.visit[x], x = x, clock + k, self.parent[x]
+            if y >= 0:
+                if self.visit[y] >= clock:
+                    x_length[0], y_length[0] = self.visit[y] - clock, k
+                    break
+                y_path[k], self.visit[y], y = y, clock + k, self.parent[y]
+            k += 1
+        self.clock = clock + k + 1
+        return 0
+
+    cdef int _update_potentials(self, int top, int count, double amount) except -1 nogil:
+        """Raise the potentials in a subtree, or lower all the others if they are fewer."""
+        cdef int front = top, back = self.last[top]
+        if 2 * count > self.root:
+            front, back = self.next[back], self.previous[front]
+            amount, count = -amount, self.root - count
+        # From both ends at once, since each step has to wait for its load.
+        while front != back:
+            self.potential[front] += amount
+            front = self.next[front]
+            if front == back:
+                break
+            self.potential[back] += amount
+            back = self.previous[back]
+        self.potential[front] += amount
+        return count
+
+    cdef int _update_tree(self, int* stem, int length, int new_parent) except -1 nogil:
+        """Cut off the subtree of the stem's top, and thread it under `new_parent` by the stem's foot.
+
+        The stem's sizes have had that of the whole subtree taken off. The caller sets the foot's arc and size.
+        """
+        cdef int top = stem[length - 1], child = stem[0], k, node
+        cdef int before = self.previous[top], end = self.last[top]
+        cdef int after = self.next[end], new_end = end
+        if length > 1 and self.last[stem[length - 2]] == end:
+            new_end = self.previous[stem[length - 2]]
+        self._replace_last(self.parent[top], end, before)
+
+        # Each node of the stem follows its former child, with what came before and after that child.
+        cdef int child_end = self.last[child], child_size = self.size[child], tail = child_end
+        cdef int child_before = self.previous[child], child_after = self.next[child_end], node_before, node_end
+        cdef double flow = self.flow[child], cost = self.cost[child]
+        self.last[child] = new_end
+        for k in range(1, length):
+            node = stem[k]
+            node_before, node_end = self.previous[node], self.last[node]
+            link(self, tail, node)
+            tail = child_before
+            if node_end != child_end:
+                link(self, tail, child_after)
+                tail = child_end = node_end
+                child_after = self.next[tail]
+            self.parent[node], self.last[node] = child, new_end
+            self.flow[node], self.cost[node], flow, cost = flow, cost, self.flow[node], self.cost[node]
+            self.size[node], child_size = -child_size, self.size[node]
+            child, child_before = node, node_before
+
+        link(self, before, after)
+        link(self, tail, self.next[new_parent])
+        link(self, new_parent, stem[0])
+        return self._replace_last(new_parent, new_parent, tail)
+
+    cdef int _replace_last(self, int node, int old, int new) except -1 nogil:
+        while node >= 0 and self.last[node] == old:
+            self.last[node] = new
+            node = self.parent[node]
+        return 0
+
+    cdef int _drop_if_leaf(self, int node) except -1 nogil:
+        if node >= self.n and self.size[node] == 1:
+            self._replace_last(self.parent[node], node, self.previous[node])
+            link(self, self.previous[node], self.next[node])
+        return 0
+
+    cdef int list_nodes(self) except -1 nogil:
+        """Fill `order`, and return its length."""
+        cdef int count = 0, node = self.next[self.root]
+        while node != self.root:
+            self.order[count] = node
+            count += 1
+            node = self.next[node]
+        for node in range(self.n, self.root):
+            self.order[count] = node
+            count += self.size[node] == 1
+        return count
+
+    cdef double unplaced(self) except -1 nogil:
+        """The mass that origins still hold and destinations still lack."""
+        cdef double supply = 0, demand = 0
+        cdef int node
+        for node in range(self.n):
+            demand += self.flow[node] if self.parent[node] == self.root else 0
+        for node in range(self.n, self.root):
+            supply += self.flow[node] if self.parent[node] == self.root else 0
+        return min(supply, demand)
+
+    cdef int mark_deficit(self, int* in_deficit) except -1 nogil:
+        """Mark the nodes that hang under a destination with unmet demand."""
+        cdef int k, node
+        for node in range(self.n):
+            in_deficit[node] = False
+        for k in range(self.list_nodes()):
+            node = self.order[k]
+            in_deficit[node] = node < self.n if self.parent[node] == self.root else in_deficit[self.parent[node]]
+        return 0
+
+    cdef int raise_penalty(self, double amount) except -1 nogil:
+        """Make every pair into the subtrees with unmet demand more attractive by `amount`."""
+        cdef int j
+        for j in range(self.n):
+            if self.parent[j] == self.root:
+                self.cost[j] += amount
+        return self.refresh()
+
+    cdef int check(self) except -1 nogil:
+        """Verify every invariant of basis.pxd. The test build calls it after each pivot."""
+        cdef int* size = &self.origin_path[0]
+        cdef int* last = &self.destination_path[0]
+        cdef int node, above, steps = 0
+        for node in range(self.root + 1):
+            size[node], last[node] = 1, node
+        for node in range(self.n, self.root):
+            size[self.parent[node]] += self.size[node] == 1
+        node = self.previous[self.root]
+        while node != self.root:
+            steps += 1
+            above = self.parent[node]
+            require(steps <= self.root and self.previous[self.next[node]] == node, "the thread is a ring")
+            require(node < self.n or self.size[node] > 1, "the thread skips origins that are leaves")
+            require(size[node] == self.size[node], "subtree sizes")
+            require(last[node] == self.last[node], "last descendants")
+            require(self.previous[node] == above or self.size[above] > size[node] + 1, "preorder")
+            if last[above] != above:
+                require(self.parent[self.next[last[node]]] == above, "a subtree ends before its sibling")
+            else:
+                last[above] = last[node]
+            size[above] += size[node]
+            node = self.previous[node]
+        require(last[node] == self.last[node] and size[node] == self.size[node], "the root's subtree")
+        for node in range(self.root):
+            above = self.parent[node]
+            if above < 0:
+                require(node < self.n and self.potential[node] == -INFINITY, "only destinations are left out")
+                continue
+            size[self.root] -= 1
+            require(above == self.root or (above < self.n) != (node < self.n), "arcs join the two sides")
+            require(self.flow[node] > 0 or (node >= self.n and self.flow[node] == 0), "strong feasibility")
+            if node < self.n:
+                require(fabs(slack(self, node)) <= self.tolerance, "potentials are tight on the basis")
+        return require(size[self.root] == 1, "the tree spans")
+
+
+cdef inline int push(Basis basis, const int* path, int length, double amount, int growth) except -1 nogil:
+    cdef int k
+    for k in range(length):
+        basis.flow[path[k]] -= amount
+        basis.size[path[k]] += growth
+        amount = -amount
+    return 0
+
+
+cdef inline double slack(Basis basis, int j) noexcept nogil:
+    cdef int above = basis.parent[j]
+    if above == basis.root:
+        return basis.cost[j] + basis.potential[above] - basis.potential[j]
+    return basis.cost[j] - node_potential(basis, above) - basis.potential[j]

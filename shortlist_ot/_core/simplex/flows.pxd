@@ -1,0 +1,36 @@
+cimport cython
+
+from ..base.fixed_point cimport FixedPoint
+from ..base.weights cimport Weights
+from .basis cimport Basis
+from .forest cimport Forest
+from .tableau cimport Tableau
+
+
+cdef struct Rescaling:
+    int shift                 # a power of two
+    double ratio, ratio_low
+
+
+# The weights of a problem without rounding, and the flows that follow from them on a basis.
+@cython.final
+cdef class ExactFlows:
+    cdef Tableau tableau
+    cdef Basis basis
+    cdef Forest forest
+    cdef double unit         # the problem's masses are the caller's times this power of two
+    cdef double roundoff     # mass that the rounding of the weights can explain; 0 for whole numbers
+    cdef FixedPoint numbers  # each node's weight, then each node's residual, then one spare
+    cdef double[::1] low     # by node, what its mass lacks of its rescaled weight
+    cdef int capacity
+
+    cdef int load(self, Weights a, Weights b, bint transposed) except -1 nogil
+    cdef int compute(self) except -1 nogil
+    cdef double shortage(self) noexcept nogil
+    cdef double rounding_allowance(self, double rounding) noexcept nogil
+    cdef int discard_unplaced(self) except -1 nogil
+
+    cdef int _add_nodes(self, Weights side, Rescaling by, const int* order, int node, bint compact) except -1 nogil
+    cdef int _store_exactly(self) except -1 nogil
+    cdef bint _is_roundoff(self, double amount, double mass) noexcept nogil
+    cdef int _drop_roundoff(self) except -1 nogil

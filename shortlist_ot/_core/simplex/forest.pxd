@@ -1,0 +1,36 @@
+cimport cython
+
+
+# A plan without cycles, whole or in the making. Nodes are numbered as in the basis: destination j is
+# node j and origin i is node n + i.
+@cython.final
+cdef class Forest:
+    cdef int m, n, arcs
+    cdef int[::1] origin, destination
+    cdef double[::1] flow, cost  # flows are positive
+    # By node, the mass still to be placed. At most one node in each tree has any.
+    cdef double[::1] residual
+    # By node, the potential that it takes if its tree hangs from the root by it.
+    cdef double[::1] potential
+
+    cdef int reserve(self, int nodes) except -1
+    cdef int clear(self, int m, int n, const double* mass) except -1 nogil
+
+
+cdef inline int add_arc(Forest forest, int i, int j, double flow, double cost) except -1 nogil:
+    forest.origin[forest.arcs] = i
+    forest.destination[forest.arcs] = j
+    forest.flow[forest.arcs] = flow
+    forest.cost[forest.arcs] = cost
+    forest.arcs += 1
+    return 0
+
+
+cdef inline int allocate(Forest forest, int i, int j, double cost) except -1 nogil:
+    """Ship all that is possible from i to j. That exhausts one of them, so no cycle can form."""
+    cdef double flow = min(forest.residual[forest.n + i], forest.residual[j])
+    if flow > 0:
+        forest.residual[forest.n + i] -= flow
+        forest.residual[j] -= flow
+        add_arc(forest, i, j, flow, cost)
+    return 0

@@ -1,0 +1,100 @@
+"""Turns the solver's potentials into the ones that callers get."""
+
+from libc.math cimport INFINITY, fabs
+
+from ..base.common cimport pow2
+from ..scans.working cimport for_caller
+from .minima cimport column_minima, row_minima
+from .tableau cimport Tableau
+
+from ..costs.reader import InvalidCost
+
+# The potential of a massless node is a rounded difference. Where it is this many times the others,
+# that rounding would show as a violation at their scale, so it is lowered by a few last bits.
+cdef double OUTLYING = pow2(10)
+cdef double ROUNDING = pow2(-50)
+
+
+cdef double dual_bound(Tableau tableau, double* potential) except? -1 nogil:
+    """Give the origins feasible potentials. Returns a lower bound on the caller's cost per unit of mass."""
+    cdef double bound = 0, size = 0, term
+    cdef int node, n = tableau.n
+    cdef bint stranded = False
+    row_minima(tableau, potential, potential + n)
+    for node in range(n + tableau.m):
+        if potential[node] == INFINITY:
+            potential[node], stranded = 0, True
+        if tableau.mass[node] > 0:
+            term = tableau.mass[node] / tableau.total * potential[node]
+            bound, size = bound + term, size + fabs(term)
+    return INFINITY if stranded else for_caller(tableau.cost, bound - ROUNDING * (n + tableau.m) * size)
+
+
+cdef int centre_potentials(Tableau tableau, double* potential) except -1 nogil:
+    """Shift the potentials so that a.u equals b.v."""
+    cdef double shift = 0, share = 0.5 / tableau.total
+    cdef int node, n = tableau.n
+    for node in range(n + tableau.m):
+        if tableau.mass[node] > 0:
+            shift += (share if node < n else -share) * tableau.mass[node] * potential[node]
+    for node in range(n + tableau.m):
+        potential[node] += -shift if node < n else shift
+    return 0
+
+
+cdef int spread_potentials(Tableau tableau, const double* potential, double* u, double* v) except -1 nogil:
+    """Fill u and v for all rows and columns; massless ones get the largest potentials that are feasible.
+
+    Returns whether all are finite. This leaves another selection on the cost.
+    """
+    cdef int height = tableau.cost.reader.height, width = tableau.cost.reader.width
+    cdef int node, k, n = tableau.n, count = 0
+    cdef int* massless = &tableau.marks[0]
+    cdef double* lowest = &tableau.scratch[0]
+    cdef double max_potential = 0
+    for k in range(height):
+        u[k] = -INFINITY
+    for k in range(width):
+        v[k] = -INFINITY
+    for node in range(n + tableau.m):
+        if node >= n or tableau.mass[node] > 0:
+            (v if node < n else u)[tableau.index[node]] = potential[node]
+            max_potential = max(max_potential, fabs(potential[node]))
+
+    for k in range(width):
+        massless[count] = k
+        count += v[k] == -INFINITY
+    if count:
+        column_minima(tableau, potential + n, massless, count, lowest)
+        for k in range(count):
+            v[massless[k]] = safely_feasible(lowest[k], max_potential)
+
+    count = 0
+    for k in range(height):
+        massless[count] = k
+        count += u[k] == -INFINITY
+    if count:
+        tableau.cost.reader.select(massless, count, NULL, width)
+        row_minima(tableau, v, lowest)
+        for k in range(count):
+            u[massless[k]] = safely_feasible(lowest[k], max_potential)
+    return unscale(tableau, u, height) & unscale(tableau, v, width)
+
+
+cdef inline double safely_feasible(double largest, double max_potential) except? -1 nogil:
+    if largest == -INFINITY:
+        with gil:
+            raise InvalidCost
+    if largest > pow2(959):  # nothing binds, and the other side's costs less this could overflow
+        return 0 if largest == INFINITY else pow2(959)
+    return largest - ROUNDING * fabs(largest) if fabs(largest) > OUTLYING * max_potential else largest
+
+
+cdef inline bint unscale(Tableau tableau, double* values, int count) noexcept nogil:
+    cdef bint finite = True
+    cdef double factor = for_caller(tableau.cost, 1)
+    cdef int k
+    for k in range(count):
+        values[k] *= factor
+        finite &= fabs(values[k]) < INFINITY
+    return finite

@@ -1,0 +1,114 @@
+"""The last word on optimality, in exact arithmetic.
+
+Pivots stop at a tolerance that grows with the largest potential. If a relative cost within it is
+truly negative, the costs are rebased: each is replaced by its exact relative cost. That makes every
+potential zero, and the tolerance with them, and the same simplex goes on at the finer scale.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+
+from ..base.common cimport pow2, reals
+from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, value
+from ..costs.reader cimport Row, column_of
+from .basis cimport origin_potential
+from .tableau cimport Tableau
+
+cdef enum:
+    # A row with this many relative costs near zero is full of ties, and is quicker to check whole.
+    MOST_NEAR_ZERO = 24
+
+
+@cython.final
+cdef class Proof:
+    def __cinit__(self, Tableau tableau):
+        self.tableau, self.basis, self.cost = tableau, tableau.basis, tableau.cost
+        self.scanner, self.potentials = tableau.scanner, FixedPoint()
+
+    cdef int compute(self, double reached) except -1 nogil:
+        """Solve u + v = c along the tree, after pivots have left no relative cost below -reached."""
+        cdef int n = self.basis.n, root = self.basis.root, count = self.basis.list_nodes()
+        cdef int k, digit, node, above
+        cdef double finest = INFINITY, largest = 0, part
+        if root > self.capacity:
+            with gil:
+                self.arc_cost, self.zeros = reals(root), reals(root)
+            self.capacity = root
+        self.tableau.zero_potentials(&self.zeros[0])
+        self.error_bound = self.basis.tolerance
+        if self.cost.rebased:  # such costs are rounded, and the errors add up along the tree
+            self.error_bound += pow2(-49) * root * self.basis.max_potential
+
+        for k in range(count):
+            node = self.basis.order[k]
+            above = self.basis.parent[node]
+            self.arc_cost[node] = self.basis.cost[node]
+            if self.cost.rebased:
+                largest = max(largest, fabs(value(self.cost.offsets, node)))
+                if above != root:
+                    self.arc_cost[node] = self.cost.unrebased(max(node, above) - n, min(node, above))
+                else:
+                    for digit in range(self.cost.offsets.digits):
+                        finest = finer(finest, self.cost.offsets.data[digit * self.cost.offsets.count + node])
+            finest = finer(finest, self.arc_cost[node])
+        part = min(finest, self.cost.reader.granularity * self.cost.scale)
+        self.by_integrality = not self.cost.rebased and 2 * max(self.error_bound, reached) < part
+        self.potentials.clear(root + 1, 2 * (largest + self.basis.max_potential), finest if finest < INFINITY else 1)
+
+        for k in range(count):
+            node = self.basis.order[k]
+            above = self.basis.parent[node]
+            add_double(self.potentials, node, self.arc_cost[node])
+            if above != root:
+                add_number(self.potentials, node, above, -1)
+            elif self.cost.rebased:  # an artificial arc's price counts from the node's offset
+                for digit in range(self.cost.offsets.digits):
+                    part = self.cost.offsets.data[digit * self.cost.offsets.count + node]
+                    add_double(self.potentials, node, part)
+                    carry(self.potentials, node)
+        return 0
+
+    cdef int row_holds(self, int i, Row* row) except -1 nogil:
+        """Whether origin i has no candidate, given working costs that include all its pairs below `error_bound`."""
+        cdef int k, j, place, origin = self.basis.n + i
+        cdef double cost, limit = origin_potential(self.basis, i) + self.error_bound
+        cdef int count = self.scanner.all_below(row, &self.basis.potential[0], limit, MOST_NEAR_ZERO)
+        if count == MOST_NEAR_ZERO:
+            return self.whole_row_holds(i)
+        for k in range(count):
+            place = self.scanner.places[k]
+            j = column_of(row, place)
+            if self.basis.parent[origin] != j and self.basis.parent[j] != origin:
+                cost = self.cost.unrebased(i, j) if self.cost.rebased else row.cost[place]
+                if self.cost.less(self.potentials, i, j, cost) < 0:
+                    return False
+        return True
+
+    cdef int whole_row_holds(self, int i) except -1 nogil:
+        cdef Row row
+        self.cost.read_less(self.potentials, i, &row)
+        return self.scanner.minimum_of(&row, &self.zeros[0]) >= 0
+
+    cdef int rebase(self) except -1 nogil:
+        """Make the working cost the relative cost under the computed potentials."""
+        cdef int node
+        self.cost.offsets.copy(self.potentials)
+        self.cost.just_rebased, self.cost.rebased = not self.cost.rebased, True
+        for node in range(self.basis.root):
+            self.basis.cost[node] = 0
+        return self.basis.refresh()
+
+    cdef int normalise(self) except -1 nogil:
+        """Shift the potentials so that the heaviest origin's is zero."""
+        cdef int node, n = self.basis.n, spare = self.basis.root, heaviest = n
+        for node in range(n, spare):
+            if self.tableau.mass[node] > self.tableau.mass[heaviest]:
+                heaviest = node
+        set_number(self.potentials, spare, heaviest)
+        for node in range(spare):
+            add_number(self.potentials, node, spare, 1 if node < n else -1)
+        return 0
+
+
+cdef inline double finer(double finest, double number) noexcept nogil:
+    return finest if number == 0 else min(finest, lowest_bit(number))

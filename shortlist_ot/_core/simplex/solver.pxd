@@ -1,0 +1,36 @@
+cimport cython
+
+from ..base.budget cimport Budget
+from ..base.weights cimport Weights
+from .basis cimport Basis
+from .flows cimport ExactFlows
+from .forest cimport Forest
+from .method cimport Method
+from .proof cimport Proof
+from .tableau cimport Tableau
+
+
+@cython.final
+cdef class Solver:
+    cdef Tableau tableau
+    cdef Basis basis
+    cdef Forest forest
+    cdef Budget budget
+    cdef ExactFlows flows
+    cdef Proof proof
+    cdef Method method
+    cdef bint started         # the basis is of this problem
+    cdef double reached       # the tolerance at which improve() last ended
+    cdef double rounding      # the share of the mass that may stay unplaced in a feasible problem
+
+    cdef int start(self, Weights a, Weights b) except -1 nogil
+    cdef int optimise(self) except -1 nogil
+    cdef int stop_early(self) except -1 nogil
+    cdef double plan_cost(self) except? -1 nogil
+
+    cdef int _place_all_mass(self) except -1 nogil
+    cdef int _improve(self) except -1 nogil
+    cdef double _cheapest_into_deficit(self) except? -1 nogil
+    cdef int _unrebase(self) except -1 nogil
+    cdef int _has_oversized_potentials(self) except -1 nogil
+    cdef int _restart_from_plan(self) except -1 nogil

@@ -1,0 +1,46 @@
+"""A matrix of costs, read where it lies."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._core.costs.dense import DenseReader
+from .._core.costs.reader import CostReader
+from .._frameworks.interface import Framework
+from .._input.arrays import Floats, Indices, as_float64, real_array, row_blocks
+from .interface import Cost, CostBlock, check_size
+
+
+class DenseCost(Cost):
+    """The matrix `values`, which the caller gave as `given`."""
+
+    sparse_plan = False
+
+    def __init__(self, name: str, values: Any, given: Any = None) -> None:
+        matrix = values if type(values) is np.ndarray and values.dtype.char == "d" else real_array(name, values)
+        self.size, self.inputs = check_size(name, matrix.shape), (given,)
+        if matrix.dtype.char in "eg" or not (matrix.dtype.isnative and matrix.flags.aligned):
+            matrix = as_float64(name, matrix)
+        self._matrix = matrix
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DenseCost, ("cost", self._matrix)  # a transport may deliver the array unaligned
+
+    def reader(self) -> CostReader:
+        return DenseReader(self._matrix)
+
+    def is_symmetric(self) -> bool:
+        return all((self._matrix[rows] == self._matrix[:, rows].T).all() for rows in row_blocks(*self.size))
+
+    def at(self, origins: Indices, destinations: Indices) -> Floats:
+        return np.asarray(self._matrix[origins, destinations], dtype=np.float64)
+
+    def blocks(self) -> Iterator[CostBlock]:
+        m, n = self.size
+        for rows in row_blocks(m, n):
+            origins = np.arange(rows.start, rows.stop)[:, None]
+            yield origins, np.arange(n), np.asarray(self._matrix[rows], dtype=np.float64)
+
+    def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
+        return framework.take(self.inputs[0], origins, destinations)

@@ -1,0 +1,66 @@
+"""What point clouds and grids share: costs that are computed from positions, so that no matrix is built."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._input.arrays import Floats, Indices, row_blocks
+from .interface import Cost, CostBlock
+
+SAFE_EXPONENT = 100  # extents within 2**±100 leave their squares ample room
+
+
+class Distances(Cost):
+    """`unit` times the `metric` between `x` and `y`, cut off at `cutoff` before that."""
+
+    x: Floats
+    y: Floats
+    metric: str
+    unit: float
+    cutoff = math.inf
+
+    def lengths(self, offsets: Floats) -> Floats:
+        sums = (np.abs(offsets) if self.metric == "cityblock" else np.square(offsets)).sum(axis=1)
+        return np.asarray(np.sqrt(sums) if self.metric == "euclidean" else sums)
+
+    def at(self, origins: Indices, destinations: Indices) -> Floats:
+        return self.unit * np.minimum(self.lengths(self.x[origins] - self.y[destinations]), self.cutoff)
+
+    def blocks(self) -> Iterator[CostBlock]:
+        from scipy.spatial.distance import cdist
+
+        m, n = self.size
+        destinations = np.arange(n)
+        for rows in row_blocks(m, n):
+            block = cdist(self.x[rows], self.y, self.metric)
+            if self.cutoff < math.inf:
+                np.minimum(block, self.cutoff, out=block)
+            yield (
+                np.arange(rows.start, rows.stop)[:, None],
+                destinations,
+                block if self.unit == 1 else self.unit * block,
+            )
+
+    def forbids_pairs(self) -> bool:
+        return False
+
+    def is_symmetric(self) -> bool:
+        return np.array_equal(self.x, self.y)
+
+    def check_values(self, name: str) -> None:
+        """The positions were checked, so every distance is finite."""
+
+
+def check_metric(metric: Any, metrics: tuple[str, ...]) -> None:
+    if not (isinstance(metric, str) and metric in metrics):
+        raise ValueError(f"unknown metric {metric!r}; choose one of {', '.join(metrics)}")
+
+
+def cost_unit(length: float, metric: str) -> float:
+    """What a cost of 1 is worth when coordinates are counted in this length."""
+    unit = length * length if metric == "sqeuclidean" else length
+    if not 1e-305 < unit < 1e305:
+        raise ValueError(f"{metric} distances at a scale of {length:.3g} are beyond float64; rescale the coordinates")
+    return unit

@@ -1,0 +1,79 @@
+"""Distances between the cells of a regular grid."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._core.costs import grid, points
+from .._core.costs.reader import CostReader
+from .._input.arrays import Floats, real_array
+from .._input.options import whole_number
+from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
+from .interface import Cost, CostDescription, check_size
+
+
+class GridCost(CostDescription):
+    """The distances between the cells of a regular grid, for two histograms on it.
+
+    The weights may have the grid's shape or be flat. The plan and the potentials number the cells in C order.
+
+    Parameters
+    ----------
+    shape : int or tuple of one to three ints
+    metric : {"sqeuclidean", "euclidean", "cityblock"}
+    spacing : float or sequence of float
+        The distance between neighbouring cells, for all axes or for each.
+
+    Examples
+    --------
+    >>> solve([[1, 0], [0, 0]], [[0, 0], [0, 1]], GridCost((2, 2), spacing=(1, 3))).cost
+    10.0
+    """
+
+    def __init__(self, shape: Any, metric: str = "sqeuclidean", spacing: Any = 1.0) -> None:
+        self._distances = GridDistances(shape, metric, spacing)
+        self.shape = self._distances.shape
+
+    def _cost(self) -> Cost:
+        return self._distances
+
+
+class GridDistances(Distances):
+    """The cost of a `GridCost`. Its `steps` are counted in the smallest of them."""
+
+    def __init__(self, shape: Any, metric: str, spacing: Any) -> None:
+        check_metric(metric, points.METRICS)
+        sides = [shape] if np.ndim(shape) == 0 else list(shape)
+        if not 1 <= len(sides) <= 3:
+            raise ValueError(f"shape must have one, two or three axes, not {shape!r}")
+        self.shape = self.weight_shape = tuple(whole_number("each side of shape", side, 1) for side in sides)
+        self.size = check_size("the cost on this grid", (math.prod(self.shape),) * 2)
+        steps = real_array("spacing", 1.0 if spacing is None else spacing).astype(np.float64)
+        if steps.shape not in ((), (len(sides),)) or not ((steps > 0) & (steps < np.inf)).all():
+            raise ValueError(f"spacing must be a positive number, or one for each axis, not {spacing!r}")
+        if steps.max() > 2.0**SAFE_EXPONENT * steps.min():
+            raise ValueError(f"spacing {spacing!r} differs too much between the axes for float64")
+        self.metric, self.unit = str(metric), cost_unit(float(steps.min()), metric)
+        # In sixteenths of the smallest step, most spacings give costs without rounding, and so a free proof.
+        self.steps = np.broadcast_to(steps / steps.min(), len(sides))
+        sixteenths = np.round(16 * self.steps)
+        exact = metric != "euclidean" and np.allclose(16 * self.steps, sixteenths, rtol=2.0**-51, atol=0)
+        self.granularity = 2.0**-8 if exact and (sixteenths * self.shape).max() < 2**25 else 0.0
+        if self.granularity:
+            self.steps = sixteenths / 16
+
+    @cached_property
+    def x(self) -> Floats:  # type: ignore[override]
+        return np.asarray(np.indices(self.shape).reshape(len(self.shape), -1).T * self.steps, order="C")
+
+    @property
+    def y(self) -> Floats:  # type: ignore[override]
+        return self.x
+
+    def reader(self) -> CostReader:
+        padding = [1] * (3 - len(self.shape))
+        return grid.GridReader(
+            [*padding, *self.shape], [*padding, *self.steps], self.metric, self.unit, self.granularity
+        )

@@ -1,0 +1,82 @@
+"""What validation, the core, the certificate and the results ask of a cost."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._core import engine
+from .._core.costs.reader import CostReader
+from .._errors import MismatchError
+from .._frameworks.interface import Framework
+from .._input.arrays import Floats, Indices, cell
+
+CostBlock = tuple[Indices, Indices, Floats]
+
+
+class Cost(ABC):
+    """The cost of each pair of an origin and a destination."""
+
+    size: tuple[int, int]
+    weight_shape: tuple[int, ...] | None = None  # besides a vector
+    precision = 0.0  # how far the costs of `at` and `blocks` may be from the core's, relatively
+    inputs: tuple[Any, ...] = ()  # the caller's arrays that results should be like
+    sparse_plan = True  # whether POT's interface returns the plan as a sparse array
+
+    @abstractmethod
+    def reader(self) -> CostReader:
+        """A reader for one solve."""
+
+    @abstractmethod
+    def at(self, origins: Indices, destinations: Indices) -> Floats:
+        """The costs of these pairs, computed apart from the compiled core."""
+
+    @abstractmethod
+    def blocks(self) -> Iterator[CostBlock]:
+        """Origins, destinations and costs that broadcast together and cover every allowed pair."""
+
+    def forbids_pairs(self) -> bool:
+        return any((block[2] == np.inf).any() for block in self.blocks())
+
+    @abstractmethod
+    def is_symmetric(self) -> bool:
+        """For a square cost, whether swapping origins and destinations changes nothing."""
+
+    def check_values(self, name: str) -> None:
+        """Refuse the first cost that is NaN or -inf."""
+        for block in self.blocks():
+            bad = ~(block[2] > -np.inf)
+            if bad.any():
+                i, j, value = (np.broadcast_to(part, bad.shape)[bad][0] for part in block)
+                raise ValueError(f"{cell(name, (i, j))} is {value}; a cost must be finite, or +inf to forbid the pair")
+
+    def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
+        """`at` as a differentiable function of the `inputs`, of which the framework tracks at least one."""
+        raise NotImplementedError
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "inputs": ()}  # workers need only the numbers
+
+
+class CostDescription(ABC):
+    """A public class that stands for a cost. It holds a `Cost`, whose names are thus no part of the public ones."""
+
+    @abstractmethod
+    def _cost(self) -> Cost:
+        """The cost, for a solve that begins now."""
+
+
+def check_size(name: str, shape: tuple[int, ...]) -> tuple[int, int]:
+    """The numbers of origins and destinations of a cost of this shape."""
+    if len(shape) != 2:
+        raise MismatchError(f"{name} must have two dimensions, origins by destinations, but has shape {shape}")
+    m, n = shape
+    if not (m and n):
+        raise MismatchError(f"{name} is empty, of shape {shape}: there must be an origin and a destination")
+    if m + n > engine.MOST_NODES:
+        raise ValueError(
+            f"{name} has shape {shape}, which is too large: "
+            f"the limit is {engine.MOST_NODES:,} origins and destinations together"
+        )
+    return m, n

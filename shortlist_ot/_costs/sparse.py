@@ -1,0 +1,59 @@
+"""Costs of the allowed pairs only."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._core.costs.reader import CostReader
+from .._core.costs.sparse import SparseReader
+from .._frameworks.interface import Framework
+from .._input.arrays import Floats, Indices, as_float64, real_array, row_blocks
+from .interface import Cost, CostBlock, check_size
+
+
+class SparseCost(Cost):
+    """A SciPy sparse matrix. A pair that it does not store is forbidden; of duplicates, the cheapest counts."""
+
+    def __init__(self, name: str, matrix: Any, given: Any = None) -> None:
+        self.inputs = (given,)
+        m, n = self.size = check_size(name, matrix.shape)
+        entries = matrix.tocoo()
+        values = as_float64(name, real_array(name, entries.data))
+        rows, columns = entries.row.astype(np.int64), entries.col
+        if len(rows) and not (0 <= rows.min() <= rows.max() < m and 0 <= columns.min() <= columns.max() < n):
+            raise ValueError(f"{name} stores an index outside its shape {self.size}")
+        places = rows * n + columns
+        if not (places[1:] > places[:-1]).all():
+            order = np.argsort(places)
+            firsts = np.flatnonzero(np.diff(places[order], prepend=-1))
+            values = np.minimum.reduceat(values[order], firsts)
+            rows, columns = rows[order[firsts]], columns[order[firsts]]
+        self._starts = np.searchsorted(rows, np.arange(m + 1)).astype(np.int64)
+        self._columns, self._values = columns.astype(np.intc), values
+
+    def reader(self) -> CostReader:
+        return SparseReader(self._starts, self._columns, self._values, self.size[1])
+
+    def forbids_pairs(self) -> bool:
+        return len(self._values) < self.size[0] * self.size[1] or super().forbids_pairs()
+
+    def is_symmetric(self) -> bool:
+        return bool((self.at(self._columns, self._rows()) == self._values).all())
+
+    def _rows(self) -> Indices:
+        return np.repeat(np.arange(self.size[0], dtype=np.int64), np.diff(self._starts))
+
+    def at(self, origins: Indices, destinations: Indices) -> Floats:
+        n = self.size[1]
+        places, wanted = np.append(self._rows() * n + self._columns, -1), origins.astype(np.int64) * n + destinations
+        found = np.searchsorted(places[:-1], wanted)
+        return np.where(places[found] == wanted, np.append(self._values, np.inf)[found], np.inf)
+
+    def blocks(self) -> Iterator[CostBlock]:
+        rows = self._rows()
+        for part in row_blocks(len(rows), 1):
+            yield rows[part, None], self._columns[part, None], self._values[part, None]
+
+    def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
+        return framework.take(self.inputs[0], origins, destinations)

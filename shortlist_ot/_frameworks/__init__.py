@@ -1,0 +1,21 @@
+"""torch and JAX, one module each. Neither is imported first: an array of one means that it is loaded."""
+
+import sys
+from importlib import import_module
+from typing import Any, cast
+
+from .interface import Framework
+
+
+def framework_of(given: Any) -> Framework | None:
+    """The module for an array of torch or JAX."""
+    for name, kind in (("torch", "Tensor"), ("jax", "Array")):
+        if isinstance(given, getattr(sys.modules.get(name), kind, ())):
+            return cast(Framework, sys.modules.get(f"{__name__}.{name}") or import_module(f"{__name__}.{name}"))
+    return None
+
+
+def to_numpy(given: Any) -> Any:
+    """A torch or JAX array as NumPy or SciPy can read it, without a copy on the CPU. Others pass through."""
+    framework = framework_of(given)
+    return given if framework is None else framework.to_numpy(given)

@@ -1,0 +1,36 @@
+"""What the module of each array library provides."""
+
+from typing import Any, Protocol
+
+MIXED_DERIVATIVE = (
+    "shortlist_ot has no second derivative that is once in the weights and once in the costs or points; "
+    "hold one of the two constant"
+)
+
+
+class Framework(Protocol):
+    """Arguments that are not arrays of the library are NumPy's."""
+
+    def to_numpy(self, array: Any) -> Any:
+        """The array's values, as NumPy or SciPy can read them."""
+
+    def from_numpy(self, values: Any, like: Any) -> Any:
+        """A dense or SciPy COO array, or a number, in the dtype and on the device of `like`."""
+
+    def widened(self, array: Any) -> Any:
+        """The array in the widest float that its device has."""
+
+    def cast(self, array: Any, like: Any) -> Any:
+        """The array in the dtype and on the device of `like`."""
+
+    def is_tracked(self, given: Any) -> bool:
+        """Whether a derivative in this argument, which may be anything, can be asked for."""
+
+    def detached(self, array: Any) -> Any:
+        """The array as a constant."""
+
+    def take(self, array: Any, *indices: Any) -> Any:
+        """``array[indices]``, differentiably."""
+
+    def mixed_guard(self, x: Any, y: Any) -> Any:
+        """Zero, as a function of two scalars whose first derivatives are zero and whose mixed second one raises."""

@@ -1,0 +1,69 @@
+"""JAX's arrays and their derivatives. `interface.Framework` says what each function does."""
+
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from .interface import MIXED_DERIVATIVE
+
+
+def to_numpy(array: Any) -> Any:
+    value = detached(array) if is_tracked(array) else array
+    if is_tracked(value):
+        raise TypeError(
+            "shortlist_ot needs the values of its input, so it cannot run under jax.jit or jax.vmap; "
+            "call it outside them, or through jax.pure_callback"
+        )
+    return np.asarray(value)
+
+
+def from_numpy(values: Any, like: Any) -> Any:
+    if hasattr(values, "tocoo"):
+        from jax.experimental.sparse import BCOO
+
+        return BCOO((from_numpy(values.data, like), np.c_[values.row, values.col]), shape=values.shape)
+    with np.errstate(over="ignore"):
+        values = np.asarray(values).astype(like.dtype)
+    like = detached(like) if is_tracked(like) else like
+    return jnp.asarray(values) if is_tracked(like) or len(like.devices()) > 1 else jax.device_put(values, like.device)
+
+
+def widened(array: Any) -> Any:
+    return array.astype(jax.dtypes.canonicalize_dtype(np.float64))
+
+
+def cast(array: Any, like: Any) -> Any:
+    return array.astype(like.dtype)
+
+
+def is_tracked(given: Any) -> bool:
+    return isinstance(given, jax.core.Tracer) and given.size > 0
+
+
+def detached(array: Any) -> Any:
+    return jax.lax.stop_gradient(array)
+
+
+def take(array: Any, *indices: Any) -> Any:
+    return array[indices]
+
+
+def _zero(*scalars: Any) -> Any:
+    return jnp.zeros_like(scalars[0])
+
+
+def _refuse(*_: Any) -> Any:
+    raise RuntimeError(MIXED_DERIVATIVE)
+
+
+def _guard_jvp(scalars: Any, tangents: Any) -> Any:
+    x, y = scalars
+    return mixed_guard(x, y), tangents[0] * _undifferentiable_zero(y) + tangents[1] * _undifferentiable_zero(x)
+
+
+_undifferentiable_zero = jax.custom_jvp(_zero)
+_undifferentiable_zero.defjvp(_refuse)
+mixed_guard = jax.custom_jvp(_zero)
+mixed_guard.defjvp(_guard_jvp)

@@ -1,0 +1,134 @@
+"""torch's tensors and their derivatives. `interface.Framework` says what each function does."""
+
+from typing import Any
+
+import numpy as np
+import torch
+from torch.autograd import forward_ad
+
+from .interface import MIXED_DERIVATIVE
+
+
+def to_numpy(array: Any) -> Any:
+    if array.layout != torch.strided:
+        return _to_scipy(array.detach().to_sparse_coo().coalesce())
+    if _under_transform():
+        found: list[Any] = []
+        _Unwrap.apply(array, found.append)
+        return found[0]
+    return _values(array)
+
+
+def from_numpy(values: Any, like: Any) -> Any:
+    if not hasattr(values, "tocoo"):
+        return torch.as_tensor(values, dtype=like.dtype, device=like.device)
+    options = {"dtype": like.dtype, "device": like.device, "check_invariants": False}
+    places = np.array([values.row, values.col], np.int64)
+    return torch.sparse_coo_tensor(places, values.data, values.shape, **options).coalesce()
+
+
+def widened(array: Any) -> Any:
+    return array.float() if array.device.type == "mps" else array.double()
+
+
+def cast(array: Any, like: Any) -> Any:
+    return array.to(like.device, like.dtype)
+
+
+def is_tracked(given: Any) -> bool:
+    if not (isinstance(given, torch.Tensor) and given.is_floating_point() and given.numel()):
+        return False
+    if (given.requires_grad and torch.is_grad_enabled()) or _under_transform():
+        return True
+    return forward_ad.unpack_dual(given).tangent is not None
+
+
+def detached(array: Any) -> Any:
+    return array.detach()
+
+
+def take(array: Any, *indices: Any) -> Any:
+    if array.layout == torch.strided:
+        return array[tuple(torch.from_numpy(index.astype(np.int64)) for index in indices)]
+    array = array.to_sparse_coo().coalesce()
+    stored = np.ravel_multi_index(array.indices().cpu().numpy(), array.shape)
+    return take(array.values(), np.searchsorted(stored, np.ravel_multi_index(indices, array.shape)))
+
+
+def mixed_guard(x: Any, y: Any) -> Any:
+    return _Guard.apply(x, y)
+
+
+def _under_transform() -> bool:
+    """Whether `torch.func` is at work. Its tensors are wrappers, which may hide an outer derivative."""
+    return bool(torch._C._are_functorch_transforms_active())
+
+
+def _values(tensor: Any) -> Any:
+    return (tensor.detach().float() if tensor.dtype == torch.bfloat16 else tensor).numpy(force=True)
+
+
+def _to_scipy(tensor: Any) -> Any:
+    from scipy.sparse import coo_array
+
+    if tensor.dense_dim():
+        raise ValueError(f"a sparse tensor must be sparse in every dimension, but {tensor.dense_dim()} are dense")
+    if tensor.ndim == 1:
+        return _values(tensor.to_dense())
+    return coo_array((_values(tensor.values()), _values(tensor.indices())), shape=tensor.shape)
+
+
+class _Zero(torch.autograd.Function):  # type: ignore[misc]
+    """A zero whose derivatives raise."""
+
+    generate_vmap_rule = True
+
+    @staticmethod
+    def forward(x: Any, _: Any) -> Any:
+        return x.new_zeros(())
+
+    @staticmethod
+    def setup_context(context: Any, inputs: Any, output: Any) -> None:
+        pass
+
+    @staticmethod
+    def backward(context: Any, *_: Any) -> Any:
+        raise RuntimeError(MIXED_DERIVATIVE)
+
+    jvp = backward
+
+
+class _Guard(_Zero):
+    @staticmethod
+    def setup_context(context: Any, inputs: Any, output: Any) -> None:
+        context.save_for_backward(*inputs)
+        context.save_for_forward(*inputs)
+
+    @staticmethod
+    def backward(context: Any, *gradients: Any) -> Any:
+        x, y = context.saved_tensors
+        return gradients[0] * _Zero.apply(y, None), gradients[0] * _Zero.apply(x, None)
+
+    @staticmethod
+    def jvp(context: Any, *tangents: Any) -> Any:
+        x, y = context.saved_tensors
+        return tangents[0] * _Zero.apply(y, None) + tangents[1] * _Zero.apply(x, None)
+
+
+class _Unwrap(_Zero):
+    """Hands a tensor's values to a callback. Only the forward of a Function sees through `torch.func`'s wrappers."""
+
+    generate_vmap_rule = False
+
+    @staticmethod
+    def forward(x: Any, receive: Any) -> Any:
+        receive(_values(x))
+        return x.new_zeros(())
+
+    @staticmethod
+    def jvp(context: Any, *tangents: Any) -> Any:
+        return tangents[0].new_zeros(())
+
+    @staticmethod
+    def vmap(*_: Any) -> Any:
+        raise TypeError("shortlist_ot needs the values of its input, so it cannot run under torch.vmap")

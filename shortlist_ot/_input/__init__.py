@@ -1,0 +1,1 @@
+"""Reads what callers pass, or says what is wrong with it."""

@@ -1,0 +1,82 @@
+"""Reads what people pass as arrays of real numbers, or says why it cannot."""
+
+import numbers
+import sys
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._frameworks import to_numpy
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.integer[Any]]
+
+_CELLS_PER_BLOCK = 1 << 18  # small enough to stay in cache, and for Ctrl-C to act between blocks
+
+
+def row_blocks(height: int, width: int) -> list[slice]:
+    """Slices that cover the rows of a matrix a few megabytes at a time."""
+    step = max(1, _CELLS_PER_BLOCK // max(width, 1))
+    return [slice(top, min(top + step, height)) for top in range(0, height, step)]
+
+
+def cell(name: str, index: Any) -> str:
+    """How a message names one element, such as ``M[2, 5]``."""
+    return f"{name}[{', '.join(str(int(k)) for k in np.ravel(index))}]"
+
+
+def is_sparse(given: Any) -> bool:
+    """Whether this is a SciPy sparse matrix, which it cannot be unless SciPy is loaded."""
+    return (sparse := sys.modules.get("scipy.sparse")) is not None and bool(sparse.issparse(given))
+
+
+def real_array(name: str, given: Any) -> NDArray[Any]:
+    """View `given` as an array of a real type, copying only what is not one already."""
+    if isinstance(given, np.ma.MaskedArray) and np.ma.getmaskarray(given).any():
+        raise ValueError(
+            f"{cell(name, np.argwhere(np.ma.getmaskarray(given))[0])} is masked, and the meaning is unclear: "
+            "use .filled(0) for a weight that is absent, or .filled(np.inf) for a pair that is forbidden"
+        )
+    try:
+        array = np.asarray(to_numpy(given))
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise ValueError(f"{name} cannot be read as an array of numbers: {error}") from error
+    if array.dtype.kind in "fiub":
+        return array
+    if array.dtype.kind == "O" and array.ndim:
+        return _from_objects(name, array)
+    if array.dtype.kind == "c":
+        raise ValueError(f"{name} is complex ({array.dtype}); pass its real part or its absolute value")
+    if array.dtype.kind == "V" and np.can_cast(array.dtype, np.float32):  # bfloat16 and its like
+        return array.astype(np.float32)
+    found = type(given).__name__ if array.dtype.kind == "O" else f"an array of {array.dtype}"
+    raise ValueError(f"{name} must be an array of real numbers, not {found}")
+
+
+def as_float64(name: str, array: NDArray[Any]) -> Floats:
+    """A C-ordered float64 copy of an array of one or more dimensions."""
+    if array.size <= _CELLS_PER_BLOCK and array.itemsize <= 8:
+        return array.astype(np.float64, order="C")
+    copy = np.empty(array.shape)
+    with np.errstate(over="ignore"):
+        for block in row_blocks(len(array), array[0].size):
+            copy[block] = array[block]
+            if array.itemsize > 8 and (lost := np.isinf(copy[block]) & np.isfinite(array[block])).any():
+                index = np.argwhere(lost)[0]
+                index[0] += block.start
+                raise ValueError(f"{cell(name, index)} is {array[tuple(index)]}, beyond the range of float64")
+    return copy
+
+
+def _from_objects(name: str, array: NDArray[Any]) -> Floats:
+    floats = np.empty(array.shape)
+    for index, item in np.ndenumerate(array):
+        if not isinstance(item, (float, int, numbers.Real, Decimal, np.bool_)):
+            raise ValueError(f"{cell(name, index)} is {item!r}, which is not a real number")
+        try:
+            floats[index] = float(item)
+        except (OverflowError, ValueError) as error:
+            raise ValueError(f"{cell(name, index)} cannot be a float64: {error}") from error
+    return floats

@@ -1,0 +1,1 @@
+"""One problem, from its arguments to its verified solution."""

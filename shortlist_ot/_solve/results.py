@@ -1,0 +1,98 @@
+"""Gives results the array type, dtype and device that POT would, but never truncates them."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.outcome import Outcome
+from .._costs.interface import Cost
+from .._frameworks import framework_of
+from .._frameworks.interface import Framework
+from .._input.arrays import Floats, row_blocks
+from .gradients import with_derivatives
+
+_FLOAT64 = np.dtype(np.float64)
+
+
+class Results:
+    """NumPy results of one dtype."""
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self.dtype = dtype.newbyteorder("=")
+
+    def cost(self, outcome: Outcome, a: Any, b: Any, cost: Cost) -> Any:
+        return outcome.cost
+
+    def reals(self, values: Floats) -> Any:
+        """The values in the dtype if it is a float that holds them."""
+        if self.dtype.char == "d" or self.dtype.kind != "f" or np.abs(values).max() > np.finfo(self.dtype).max:
+            return values
+        return values.astype(self.dtype)
+
+    def plan(self, outcome: Outcome, cost: Cost) -> Any:
+        dense = not cost.sparse_plan
+        if dense and self.dtype.char == "d":
+            return outcome.dense_plan()
+        flows, origins, destinations = outcome.entries()
+        flows, shape = flows.astype(self._flow_dtype(flows)), (len(outcome.u), len(outcome.v))
+        if dense:
+            plan = np.zeros(shape, flows.dtype)
+            for part in row_blocks(len(flows), plan.size // 2**14):  # fresh pages are slow, and Ctrl-C must act
+                plan[origins[part], destinations[part]] = flows[part]
+            return plan
+        from scipy.sparse import coo_array
+
+        return coo_array(
+            (flows.astype("f4") if flows.dtype == "f2" else flows, (origins, destinations)), shape, copy=True
+        )
+
+    def _flow_dtype(self, flows: Floats) -> np.dtype[Any]:
+        largest = flows.max(initial=0)
+        if self.dtype.kind in "iu":
+            fits = largest <= min(np.iinfo(self.dtype).max, 2**53) and (flows == np.floor(flows)).all()
+        else:
+            fits = self.dtype.kind == "f" and largest <= np.finfo(self.dtype).max
+        return self.dtype if fits else _FLOAT64
+
+
+class FrameworkResults(Results):
+    """torch or JAX results."""
+
+    def __init__(self, framework: Framework, arrays: list[Any]) -> None:
+        if any(framework_of(array) is not framework for array in arrays):
+            raise ValueError("the arguments mix torch and JAX arrays; convert them to one library")
+        self.framework, self.first = framework, arrays[0]
+        floats = [array for array in arrays if "float" in str(array.dtype)]
+        self.real = floats[0] if floats else framework.widened(framework.from_numpy(0, self.first))
+        name = str(self.first.dtype).rpartition(".")[2]
+        super().__init__(np.dtype(name) if "int" in name or name == "float32" else _FLOAT64)
+
+    @classmethod
+    def like(cls, *given: Any) -> "FrameworkResults | None":
+        """Results like the first argument that is a torch or JAX array and not empty, if there is one."""
+        arrays = [array for array in given if framework_of(array) and 0 not in array.shape]
+        return cls(framework, arrays) if arrays and (framework := framework_of(arrays[0])) else None
+
+    def reals(self, values: Any) -> Any:
+        return self.framework.from_numpy(np.array(values), self.real)
+
+    def plan(self, outcome: Outcome, cost: Cost) -> Any:
+        plan = super().plan(outcome, cost)
+        return self.framework.from_numpy(plan, self.first if plan.dtype.kind in "iu" else self.real)
+
+    def cost(self, outcome: Outcome, a: Any, b: Any, cost: Cost) -> Any:
+        return with_derivatives(self.framework, self.reals(outcome.cost), outcome, a, b, cost)
+
+
+_FLOAT64_RESULTS = Results(_FLOAT64)
+
+
+def results_like(a: Any, b: Any, cost: Cost) -> Results:
+    """Results like the first argument that has a dtype, passing over empty weights if another is left."""
+    if (results := FrameworkResults.like(a, b, *cost.inputs)) is not None:
+        return results
+    typed = [given for given in (a, b) if isinstance(getattr(given, "dtype", None), np.dtype)]
+    for given in (*(weights for weights in typed if weights.size), *typed, *cost.inputs):
+        if isinstance(dtype := getattr(given, "dtype", None), np.dtype):
+            return Results(dtype)
+    return _FLOAT64_RESULTS

@@ -1,0 +1,104 @@
+"""What `solve` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._core.outcome import Outcome
+from .._errors import CertificateError
+from .certificate import Certificate, certify
+from .problem import Problem
+
+
+@dataclass(frozen=True)
+class Stats:
+    """The work that a solve took, with that on any sampled problem.
+
+    Attributes
+    ----------
+    pivots : int
+    cells_priced : int
+        How often a cost was compared with potentials, in lists and in whole rows.
+    passes : int
+        How often `Adaptive` renewed its lists from the matrix.
+    seconds : dict
+        The time in each phase: ``setup``, ``seed`` (the sampled problem), ``shortlists``, ``start``,
+        ``list_pivots``, ``full_passes`` and ``proof``. The paper's four phases are the third to the sixth.
+    """
+
+    pivots: int
+    cells_priced: int
+    passes: int
+    seconds: dict[str, float]
+
+
+class Solution:
+    """A transport plan with its potentials.
+
+    Attributes
+    ----------
+    cost : float
+        The cost of the plan. It is ``inf`` if a limit stopped the solve before a plan was found that
+        avoids the forbidden pairs.
+    u, v : ndarray
+        Potentials of the origins and the destinations, with ``u[i] + v[j] <= cost[i, j]`` for every
+        pair, whatever the status.
+    status : str
+        ``"optimal"``, or the limit that stopped the solve: ``"max_pivots"`` or ``"time_limit"``.
+    lower_bound : float
+        No plan costs less. At the optimum it equals `cost`.
+    stats : Stats
+
+    Notes
+    -----
+    For torch or JAX input, `cost`, `u` and `v` are arrays of that library, and `cost` is differentiable.
+    """
+
+    def __init__(self, problem: Problem, outcome: Outcome) -> None:
+        self.cost: Any = outcome.cost
+        self.u: Any = outcome.u
+        self.v: Any = outcome.v
+        self._u, self._v, self._cost = outcome.u, outcome.v, outcome.cost  # in float64, whatever the above become
+        self.status: str = outcome.status
+        self.lower_bound: float = outcome.lower_bound
+        self.stats: Stats = Stats(outcome.pivots, outcome.cells, outcome.passes, outcome.seconds())
+        self._entries = outcome.entries()
+        self._a, self._b = problem.a.array, problem.b.array
+        self._costs, self._rounding = problem.cost, problem.rounding
+
+    @cached_property
+    def plan(self) -> Any:
+        """The plan as a `scipy.sparse.csr_array` of fewer than m + n entries, all positive."""
+        from scipy.sparse import csr_array
+
+        flows, origins, destinations = self._entries
+        return csr_array((flows, (origins, destinations)), shape=self._costs.size)
+
+    def verify(self) -> Certificate:
+        """Check that the plan is optimal, in code apart from the solver.
+
+        The plan must have the right sums, the potentials must be feasible for every pair, and the two
+        must have equal objectives. This reads all the costs again, so they must not have been changed.
+
+        Returns
+        -------
+        Certificate
+            The errors that were measured.
+
+        Raises
+        ------
+        CertificateError
+            If any of the checks fails, as it does when a limit has stopped the solve short.
+        """
+        u, v, cost = (self.u, self.v, self.cost) if isinstance(self.u, np.ndarray) else (self._u, self._v, self._cost)
+        try:
+            return certify(self._a, self._b, self._costs, self.plan, u, v, cost, self._rounding)
+        except CertificateError as error:
+            if self.status == "optimal":
+                raise
+            raise CertificateError(f"the solve stopped at {self.status}: {error}") from None
+
+    def __repr__(self) -> str:
+        return f"Solution(status={self.status!r}, cost={self.cost!r}, shape={self._costs.size})"

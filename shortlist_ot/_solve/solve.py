@@ -1,0 +1,149 @@
+"""The native interface."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .._core.options import Options
+from .._core.outcome import Outcome
+from .._input.options import seconds, thread_count, whole_number
+from .methods import Adaptive, AnyMethod, Simplex
+from .problem import Problem, validate
+from .results import FrameworkResults
+from .run import Watcher, infeasible, run
+from .solution import Solution
+from .warm import warm_start_of
+
+
+def solve(
+    a: Any,
+    b: Any,
+    cost: Any,
+    *,
+    method: AnyMethod | None = None,
+    warm_start: Any = None,
+    max_pivots: int | None = None,
+    time_limit: float | None = None,
+    threads: int = 1,
+    progress: bool = False,
+) -> Solution:
+    """Find the cheapest plan that moves the weights `a` to the weights `b`.
+
+    Parameters
+    ----------
+    a, b : array_like of shape (m,) and (n,)
+        Weights that are not negative and have the same sum. ``None`` or ``[]`` means equal weights
+        that sum to 1.
+    cost : array_like or sparse array of shape (m, n), PointCost or GridCost
+        The cost of moving a unit from each origin to each destination. ``+inf`` forbids a pair, and so
+        does the lack of an entry in a sparse array.
+    method : Adaptive, Shortlist or Simplex, optional
+        By default ``Adaptive()``.
+    warm_start : Solution or pair of array_like, optional
+        An earlier solution of the same shape, or potentials ``(u, v)``. It changes the time, never the
+        cost. The paper's methods have their own start, and do not use it.
+    max_pivots : int, optional
+        Stop rather than make more pivots than this.
+    time_limit : float, optional
+        Stop after this many seconds. Completing the plan and its bound takes a few more reads of the costs.
+    threads : int
+        How many threads may read the costs, or -1 for one on each core. The result does not depend on it.
+    progress : bool
+        Show a bar that counts the pivots, if the solve lasts.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    InfeasibleError
+        If every plan uses a forbidden pair.
+    MismatchError
+        If the shapes or the sums do not agree.
+    ValueError
+        For any other bad input.
+
+    Examples
+    --------
+    >>> solution = solve([2, 1], [1, 2], [[1, 4], [3, 2]])
+    >>> solution.cost
+    7.0
+    >>> solution.plan.toarray().tolist()
+    [[1.0, 1.0], [0.0, 1.0]]
+    """
+    if method is not None and not isinstance(method, AnyMethod):
+        raise TypeError(f"method must be an object such as Adaptive() or Shortlist(), not {method!r}")
+    options = Options(
+        max_pivots=None if max_pivots is None else whole_number("max_pivots", max_pivots, 0),
+        time_limit=None if time_limit is None else seconds("time_limit", time_limit),
+        threads=thread_count("threads", threads),
+    )
+    problem = validate(a, b, cost, "cost")
+    options.method = (method or Adaptive())._compiled(problem.cost.size[1])
+    options.warm = None if warm_start is None else warm_start_of(warm_start, problem)
+    with _pivot_bar(progress) as options.watcher:
+        outcome = run(problem, options)
+    if outcome.status == "infeasible":
+        raise infeasible(outcome)
+    return solution_of(problem, outcome, a, b)
+
+
+def solution_of(problem: Problem, outcome: Outcome, a: Any, b: Any) -> Solution:
+    """The solution, in the array type of the arguments as the caller gave them."""
+    solution = Solution(problem, outcome)
+    if (results := FrameworkResults.like(a, b, *problem.cost.inputs)) is not None:
+        solution.cost = results.cost(outcome, a, b, problem.cost)
+        solution.u, solution.v = results.reals(outcome.u), results.reals(outcome.v)
+    return solution
+
+
+def initial_plan(a: Any, b: Any, M: Any, rule: str) -> Any:
+    """Return the plan that one of the paper's start rules makes.
+
+    Parameters
+    ----------
+    a, b, M
+        As for `solve`.
+    rule : str
+        One of the start rules of `Simplex`.
+
+    Returns
+    -------
+    scipy.sparse.csr_array
+
+    Raises
+    ------
+    ValueError
+        If forbidden pairs keep the rule from placing all the mass; an `InfeasibleError` if no plan can.
+
+    Examples
+    --------
+    >>> initial_plan([2, 1], [1, 2], [[4, 1], [2, 3]], "northwest_corner").toarray().tolist()
+    [[1.0, 1.0], [0.0, 1.0]]
+    """
+    method, problem = Simplex(rule), validate(a, b, M, "M")
+    outcome = run(problem, Options(method=method._compiled(problem.cost.size[1]), max_pivots=0))
+    if outcome.cost < np.inf:
+        return Solution(problem, outcome).plan
+    if (outcome := run(problem, Options())).status == "infeasible":
+        raise infeasible(outcome)
+    raise ValueError(f"the rule {rule!r} is left with only forbidden pairs, although solve() finds a plan")
+
+
+@contextmanager
+def _pivot_bar(wanted: bool) -> Iterator[Watcher | None]:
+    if not wanted:
+        yield None
+        return
+    from tqdm.auto import tqdm
+
+    with tqdm(desc="shortlist_ot", unit=" pivots", unit_scale=True, delay=0.1, miniters=0) as bar:
+
+        def watcher(pivots: int, passes: int) -> None:
+            bar.set_postfix(passes=passes, refresh=False)
+            bar.update(pivots - bar.n)
+
+        yield watcher

@@ -1,0 +1,135 @@
+"""Batches on other processes: Dask and loky on this machine, killed workers, killed runs and Ctrl-C."""
+
+import os
+import subprocess
+import sys
+import time
+
+import joblib
+import numpy as np
+import pytest
+from problems import generic, histograms
+from processes import environment, script
+
+from shortlist_ot import GridCost, InfeasibleError, PointCost, pairwise, solve_many
+from shortlist_ot._costs.dense import DenseCost
+
+pytestmark = [pytest.mark.integration, pytest.mark.filterwarnings("default")]
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+
+
+@pytest.fixture(scope="module")
+def client():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **options) as cluster,
+        Client(cluster) as connection,
+    ):
+        yield connection
+
+
+@pytest.fixture(params=["dask", "loky"])
+def backend(request):
+    if request.param == "dask":
+        request.getfixturevalue("client")
+    return lambda: joblib.parallel_config(backend=request.param, n_jobs=2)
+
+
+def test_results_are_identical_on_every_backend(rng, backend):
+    A, x = histograms(rng, 30, 36), rng.random((36, 3))
+    problems = [generic(rng, 20, 30) for _ in range(30)]
+    for cost in (rng.random((36, 36)), PointCost(x, x), GridCost((6, 6))):
+        expected = pairwise(A, cost=cost)
+        with backend():
+            np.testing.assert_array_equal(pairwise(A, cost=cost), expected)
+    with backend():
+        solutions = solve_many(problems)
+        with pytest.raises(InfeasibleError, match="problem 30") as caught:
+            solve_many([*problems, ([1], [1], [[np.inf]])])
+    assert caught.value.origins == [0]
+    for theirs, ours in zip(solutions, solve_many(problems), strict=True):
+        assert (theirs.cost, theirs.verify(), theirs.stats.pivots) == (ours.cost, ours.verify(), ours.stats.pivots)
+
+
+def test_the_cost_does_not_travel_with_every_block(rng, backend, monkeypatch):
+    journeys, reduce = [], DenseCost.__reduce__
+    monkeypatch.setattr(DenseCost, "__reduce__", lambda cost: journeys.append(1) or reduce(cost))
+    monkeypatch.setattr("shortlist_ot._batch.pairwise._LARGEST_SIDE", 2)
+    with backend():
+        pairwise(histograms(rng, 40, 9), cost=rng.random((9, 9)))
+    assert 0 < len(journeys) < 100  # of 400 blocks
+
+
+class Tripwire(np.ndarray):
+    """Calls `action` at the third write."""
+
+    writes = 0
+
+    def __setitem__(self, index, value):
+        self.writes += 1
+        if self.writes == 3:
+            self.action()
+        super().__setitem__(index, value)
+
+
+@posix
+def test_a_killed_worker_loses_nothing(rng, client):
+    A, cost = histograms(rng, 120, 64), rng.random((64, 64))
+    out = np.full((120, 120), np.nan).view(Tripwire)
+    victim = min(client.run(os.getpid).values())
+    out.action = lambda: os.kill(victim, 9)
+    with joblib.parallel_config(backend="dask"):
+        pairwise(A, cost=cost, out=out)
+    np.testing.assert_array_equal(np.asarray(out), pairwise(A, cost=cost))
+    client.wait_for_workers(2)
+    assert victim not in client.run(os.getpid).values()
+
+
+def test_a_killed_run_resumes(rng, tmp_path):
+    A, cost = histograms(rng, 150, 64), GridCost((8, 8))
+    np.save(tmp_path / "A.npy", A)
+    np.save(tmp_path / "D.npy", np.full((150, 150), np.nan))
+    program = (
+        "import numpy as np, shortlist_ot as s; A = np.load('A.npy');"
+        "s.pairwise(A, A, cost=s.GridCost((8, 8)), out=np.load('D.npy', mmap_mode='r+'), n_jobs=2)"
+    )
+    out = np.load(tmp_path / "D.npy", mmap_mode="r+")
+    with subprocess.Popen([sys.executable, "-c", program], cwd=tmp_path, env=environment()) as child:
+        while np.isnan(out).all() and child.poll() is None:
+            time.sleep(0.005)
+        child.kill()
+    assert 0 < np.isnan(out).sum() < out.size
+    np.testing.assert_array_equal(pairwise(A, A, cost=cost, out=out), pairwise(A, A, cost=cost))
+
+
+@posix
+@pytest.mark.parametrize(
+    "call", ["solve_many([endless()] * 4, n_jobs=2)", "pairwise(np.ones((4, 10**6)), cost=Line(), n_jobs=2)"]
+)
+def test_ctrl_c_stops_the_worker_threads(call):
+    """The solves would take hours, so the threads end only if they are cancelled."""
+    done = script(f"""
+        import signal, threading, numpy as np
+        from shortlist_ot import *
+        from shortlist_ot._costs.dense import DenseCost
+        from problems import endless
+
+        class Line(DenseCost):
+            def __init__(self):
+                super().__init__("cost", endless()[2])
+            check_values = is_symmetric = lambda *_: False
+
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        signal.setitimer(signal.ITIMER_REAL, 2)
+        try:
+            {call}
+        except KeyboardInterrupt:
+            for thread in threading.enumerate():
+                if thread is not threading.current_thread() and "Monitor" not in type(thread).__name__:
+                    thread.join()
+            print("stopped")
+    """)
+    assert (done.stdout, done.stderr) == ("stopped\n", "")

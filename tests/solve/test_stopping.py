@@ -1,0 +1,133 @@
+"""Limits, Ctrl-C, failed allocations, threads and forks."""
+
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from checks import check_stopped
+from problems import make, shifted_clouds
+from processes import script
+
+from shortlist_ot import CertificateError, solve
+
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and fork")
+
+
+@pytest.mark.parametrize("costs", ["random", "clouds", "offsets", "huge walls", "forbidden"])
+@pytest.mark.parametrize("shape", [(12, 12), (70, 60), (20, 90)], ids=str)
+def test_any_pivot_limit_leaves_a_plan_and_a_bound(rng, shape, costs, method):
+    a, b, M = make(rng, *shape, "random", costs)
+    whole = solve(a, b, M, method=method)
+    for limit in np.linspace(0, whole.stats.pivots - 1, 12, dtype=int):
+        solution = solve(a, b, M, method=method, max_pivots=limit)
+        assert (solution.status, solution.stats.pivots) == ("max_pivots", limit)
+        check_stopped(solution, a, b, M, whole.cost)
+    assert solve(a, b, M, method=method, max_pivots=whole.stats.pivots).status == "optimal"
+
+
+def test_time_limit(rng, method):
+    a, b, M = shifted_clouds(rng, 300, 300)
+    whole = solve(a, b, M, method=method, time_limit=1e6)
+    assert whole.status == "optimal"
+    solution = solve(a, b, M, method=method, time_limit=0)
+    assert solution.status == "time_limit"
+    check_stopped(solution, a, b, M, whole.cost)
+    with pytest.raises(CertificateError, match="stopped at time_limit"):
+        solution.verify()
+
+
+def test_progress_is_drawn_only_for_a_long_solve(capsys):
+    solve([1], [1], [[1]], progress=True)
+    assert capsys.readouterr().err == ""
+
+
+@posix
+@pytest.mark.parametrize("method", ["Adaptive()", "Shortlist()", "Simplex('vogel')", "Simplex('northwest_corner')"])
+def test_ctrl_c_ends_the_solve_and_frees_its_memory(method):
+    done = script(f"""
+        import signal, tracemalloc
+        from shortlist_ot import *
+        from problems import endless
+        import tqdm.auto
+
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        problem = endless()
+        tracemalloc.start()
+        signal.setitimer(signal.ITIMER_REAL, 1.5)
+        try:
+            solve(*problem, method={method}, progress=True)
+        except KeyboardInterrupt:
+            pass
+        left, peak = tracemalloc.get_traced_memory()
+        assert left < peak / 100, (left, peak)
+        print(solve([1], [1], [[2]]).cost)
+    """)
+    assert done.stdout == "2.0\n"
+    assert "pivots" in done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
+def test_every_failed_allocation_is_a_memory_error():
+    done = script("""
+        import resource
+        import numpy as np
+        from shortlist_ot import solve
+
+        M = np.random.default_rng(0).random((20_000, 8))
+        expected = solve(None, None, M[:3]).cost
+        outcomes = set()
+        for spare in range(0, 1 << 26, 1 << 18):
+            with open("/proc/self/statm") as statm:
+                used = int(statm.read().split()[0]) * resource.getpagesize()
+            resource.setrlimit(resource.RLIMIT_AS, (used + spare, -1))
+            try:
+                solve(None, None, M, max_pivots=100)
+                outcomes.add("solved")
+                break
+            except MemoryError:
+                outcomes.add("refused")
+            finally:
+                resource.setrlimit(resource.RLIMIT_AS, (-1, -1))
+        assert solve(None, None, M[:3]).cost == expected
+        print(sorted(outcomes))
+    """)
+    assert done.stdout == "['refused', 'solved']\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a file with holes")
+def test_cells_beyond_two_to_the_31_are_indexed(tmp_path):
+    rows = np.memmap(tmp_path / "sparse_file", "i1", "w+", shape=(3, 2**31))
+    M = rows[:, :: 2**30]
+    M[:] = [[5, 1], [2, 7], [3, 9]]
+    np.testing.assert_array_equal(solve([1, 1, 2], [3, 1], M).plan.toarray(), [[0, 1], [1, 0], [2, 0]])
+
+
+def test_concurrent_solves(rng):
+    problems = [shifted_clouds(rng, *rng.integers(1, 150, 2)) for _ in range(20)] * 5
+    expected = [solve(*problem).cost for problem in problems]
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(lambda problem: solve(*problem).cost, problems)) == expected
+
+
+@posix
+def test_solves_after_a_fork_beside_a_solving_thread():
+    done = script("""
+        import os, threading
+        import numpy as np
+        from problems import shifted_clouds
+        from shortlist_ot import solve
+
+        problem = shifted_clouds(np.random.default_rng(0), 200, 200)
+        expected = solve(*problem).cost
+        def keep_solving():
+            while True:
+                solve(*problem)
+        threading.Thread(target=keep_solving, daemon=True).start()
+        for _ in range(10):
+            if not (child := os.fork()):
+                os._exit(solve(*problem).cost != expected)
+            print(os.waitpid(child, 0)[1], end="", flush=True)
+    """)
+    assert done.stdout == "0" * 10
