@@ -1,5 +1,8 @@
 """Fast, exact optimal transport by the Shortlist Method."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.1.0"
 
 try:
@@ -12,18 +15,19 @@ except ModuleNotFoundError as error:
         "`pip install -e .` in the checkout, or start Python in another folder to use an installed copy."
     ) from error
 
-from ._batch.many import solve_many
-from ._batch.pairwise import pairwise
-from ._costs.grid import GridCost
-from ._costs.points import PointCost
-from ._errors import CertificateError, InfeasibleError, MismatchError
-from ._solve.certificate import Certificate
-from ._solve.methods import Adaptive, Shortlist, Simplex
-from ._solve.plot import plot_plan
-from ._solve.solution import Solution, Stats
-from ._solve.solve import initial_plan, solve
-from .pot.emd import emd, emd2, emd2_lazy
-from .pot.patch import patch_pot
+if TYPE_CHECKING:
+    from ._batch.many import solve_many
+    from ._batch.pairwise import pairwise
+    from ._costs.grid import GridCost
+    from ._costs.points import PointCost
+    from ._errors import CertificateError, InfeasibleError, MismatchError
+    from ._solve.certificate import Certificate
+    from ._solve.methods import Adaptive, Shortlist, Simplex
+    from ._solve.plot import plot_plan
+    from ._solve.solution import Solution, Stats
+    from ._solve.solve import initial_plan, solve
+    from .pot.emd import emd, emd2, emd2_lazy
+    from .pot.patch import patch_pot
 
 __all__ = [
     "Adaptive",
@@ -48,3 +52,33 @@ __all__ = [
     "solve",
     "solve_many",
 ]
+
+_HOMES = (
+    "._batch.many",
+    "._batch.pairwise",
+    "._costs.grid",
+    "._costs.points",
+    "._errors",
+    "._solve.certificate",
+    "._solve.methods",
+    "._solve.plot",
+    "._solve.solution",
+    "._solve.solve",
+    ".pot.emd",
+    ".pot.patch",
+)
+
+
+def __getattr__(name: str) -> Any:
+    """Load the names at their first use, so that a swapped program can set its environment before NumPy reads it."""
+    if name in (*__all__, "pot"):
+        for home in _HOMES:
+            globals().update(
+                {key: value for key, value in vars(import_module(home, __name__)).items() if key in __all__}
+            )
+        return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

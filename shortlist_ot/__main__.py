@@ -8,7 +8,7 @@ import os
 import runpy
 import sys
 
-from . import patch_pot
+from .pot.program import ProgramSwap
 
 
 def main(arguments: list[str]) -> None:
@@ -22,7 +22,7 @@ def main(arguments: list[str]) -> None:
     program = sys.argv[0]
     if not (as_module or os.path.exists(program)):
         sys.exit(f"shortlist_ot: cannot open {program!r}: no such file")
-    patch_pot()
+    ProgramSwap()
     if as_module:
         runpy.run_module(program, run_name="__main__", alter_sys=True)
         return

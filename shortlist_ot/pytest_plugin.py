@@ -4,15 +4,16 @@ from typing import Any
 
 import pytest
 
-from .pot.patch import Patch, patch_pot
+from .pot.program import ProgramSwap
 
-_PATCH = pytest.StashKey[Patch]()
+_SWAP = pytest.StashKey[ProgramSwap]()
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.stash[_PATCH] = patch = patch_pot()
-    config.add_cleanup(patch.undo)
+    config.stash[_SWAP] = swap = ProgramSwap()
+    config.add_cleanup(swap.undo)
 
 
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
-    terminalreporter.write_line(f"shortlist_ot served {config.stash[_PATCH].solves} of POT's solves in this process")
+    patch = config.stash[_SWAP].patch
+    terminalreporter.write_line(f"shortlist_ot served {patch.solves if patch else 0} of POT's solves in this process")

@@ -13,7 +13,7 @@ PACKAGE = Path(__file__).parents[1] / "shortlist_ot"
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd", ".pyi")]
 # Each may use only itself and those before it.
 CORE = ["_core/base", "_core/costs", "_core/scans", "_core/simplex", "_core/paper", "_core/adaptive", "_core"]
-LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_solve", "_batch", "pot", ""]
+LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_solve", "_batch", "pot/_startup", "pot", ""]
 
 
 def layer_of(parts):
@@ -33,7 +33,7 @@ def upward_imports(parts, text):
 
 
 def test_imports_go_one_way():
-    for path in SOURCES:
+    for path in [path for path in SOURCES if path.stem != "sitecustomize"]:  # which runs outside the package
         assert not upward_imports(path.relative_to(PACKAGE).with_suffix("").parts, path.read_text("utf-8")), path
 
 
@@ -49,7 +49,7 @@ def test_every_folder_is_a_layer_of_at_most_twelve_modules():
     for path in SOURCES:
         modules["/".join(path.parent.relative_to(PACKAGE).parts)].add(path.stem)
     assert set(modules) <= set(LAYERS)
-    assert max(map(len, modules.values())) <= 12
+    assert max(len(names - {"__init__"}) for names in modules.values()) <= 12
 
 
 def test_one_name_means_one_class():

@@ -1,6 +1,7 @@
 """A set of histograms, one in each row, dense or sparse."""
 
 import math
+import sys
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,9 @@ from .._costs.interface import Cost
 from .._errors import MismatchError
 from .._frameworks import to_numpy
 from .._input.arrays import Floats, as_float64, is_sparse, real_array, row_blocks
-from .._input.weights import clip_or_refuse, precision
+from .._input.labels import axes_of
+from .._input.rounding import precision
+from .._input.weights import clip_or_refuse
 
 
 class Supports(NamedTuple):
@@ -32,6 +35,8 @@ class Histograms:
     def __init__(self, name: str, given: Any, cost: Cost, axis: int) -> None:
         self.name, self.size = name, cost.size[axis]
         rows = to_numpy(given)
+        if isinstance(rows, (list, tuple)) and rows and all(map(is_sparse, rows)):
+            rows = sys.modules["scipy.sparse"].vstack([row.reshape(1, -1) for row in rows])
         self._rows: Any = rows.tocsr() if is_sparse(rows) and rows.ndim == 2 else real_array(name, rows)
         if self._rows.shape[1:] not in ((self.size,), cost.weight_shape):
             raise MismatchError(
@@ -40,7 +45,8 @@ class Histograms:
             )
         self.count: int = self._rows.shape[0]
         self.epsilon = precision(given, real_array(name, self._rows.data) if is_sparse(self._rows) else self._rows)
-        self.totals = np.empty(self.count)
+        self.axes = axes_of(name, given)[1:]
+        self.totals, self.used = np.empty(self.count), np.zeros(self.size, bool)
         entries = 0
         width = len(self._rows.data) // max(self.count, 1) if is_sparse(self._rows) else self.size
         for block in row_blocks(self.count, 8 * width):
@@ -51,6 +57,9 @@ class Histograms:
         starts, bins, masses = self._entries(block)
         kept = masses > 0
         return Supports(np.r_[0, np.cumsum(kept)][starts].astype(np.int64), bins[kept], masses[kept])
+
+    def row(self, k: int) -> Floats:
+        return self.supports(slice(k, k + 1)).dense(0, self.size)
 
     def _entries(self, block: slice) -> Supports:
         rows: Any = self._rows[block]
@@ -66,6 +75,7 @@ class Histograms:
         """Note the totals of these rows, and return the number of their entries."""
         entries = self._entries(block)
         owners = np.repeat(np.arange(block.stop - block.start), np.diff(entries.starts))
+        self.used[entries.bins[entries.masses > 0]] = True
         totals = self.totals[block]
         totals[:] = np.bincount(owners, entries.masses, len(totals))
         suspect = ~((totals > 0) & (totals < math.inf))

@@ -7,11 +7,13 @@ from typing import Any
 from .._core.options import Options
 from .._core.outcome import Outcome
 from .._errors import errors_prefixed
+from .._frameworks import frozen
 from .._solve.problem import Problem, validate
 from .._solve.run import Watcher, expected_seconds, infeasible, run
 from .._solve.solution import Solution
 from .._solve.solve import solution_of
-from .workers import run_blocks, workers
+from .backends import workers
+from .workers import run_blocks
 
 _BLOCK_SECONDS = 0.1  # a hundred times what handing out a block costs
 
@@ -24,7 +26,7 @@ def solve_many(problems: Iterable[Any], *, n_jobs: int | None = None, progress: 
     Parameters
     ----------
     problems : iterable of (a, b, cost)
-        Each as for `solve`.
+        Each as for `solve`. Unless they come in a list or a tuple, each is copied as it is yielded.
     n_jobs : int, optional
         As in scikit-learn: ``None`` is one unless a `joblib.parallel_config` says otherwise, and -1 is all
         cores. The workers are threads, or those of the active joblib backend.
@@ -48,14 +50,18 @@ def solve_many(problems: Iterable[Any], *, n_jobs: int | None = None, progress: 
     """
     from tqdm.auto import tqdm
 
-    given, checked = [], []
+    given, checked, settled = [], list[Problem](), isinstance(problems, (list, tuple))
     for number, problem in enumerate(problems):
         with errors_prefixed(f"problem {number}"):
             if not (isinstance(problem, (tuple, list)) and len(problem) == 3):
                 raise ValueError("a problem must be a tuple (a, b, cost)")
             a, b, cost = problem
-            given.append((a, b))
-            checked.append(validate(a, b, cost, "cost"))
+            valid = validate(a, b, cost, "cost")
+        if not settled:  # the iterator may refill its arrays
+            a, b = frozen(a), frozen(b)
+            valid = valid._replace(cost=valid.cost.snapshot(checked[-1].cost if checked else None))
+        given.append((a, b))
+        checked.append(valid)
     outcomes: dict[int, Outcome] = {}
     with tqdm(total=len(checked), unit=" problems", disable=not progress) as bar:
 

@@ -13,11 +13,12 @@ from .._costs import as_cost
 from .._costs.interface import Cost
 from .._errors import MismatchError, errors_prefixed
 from .._input.arrays import Floats, row_blocks
-from .._input.weights import check_totals_agree, unplaceable_share
-from .._solve.problem import validate
+from .._input.rounding import Rounding
+from .._solve.problem import check_labels, validate
 from .._solve.run import Watcher, expected_seconds, infeasible, run
+from .backends import workers
 from .histograms import Histograms, Supports
-from .workers import run_blocks, workers
+from .workers import run_blocks
 
 _BLOCK_SECONDS = 0.25  # little to lose when a run is killed, yet a hundred times the cost of handing it out
 _LARGEST_SIDE = 100  # of a block, which bounds its memory
@@ -25,7 +26,7 @@ _LARGEST_SIDE = 100  # of a block, which bounds its memory
 
 class _Shared(NamedTuple):
     cost: Cost
-    rounding: float
+    epsilons: tuple[float, float]
     second_name: str
 
 
@@ -79,10 +80,15 @@ def pairwise(
     if B is None and checked.size[0] != checked.size[1]:
         raise MismatchError(f"cost must be square to compare A with itself, but has shape {checked.size}")
     second = first if B is None else Histograms("B", B, checked, 1)
-    checked.check_values("cost")
+    check_labels(first.axes, second.axes, checked, same_bins=True)
+    checked.check_nodes(1.0 * first.used, 1.0 * second.used)
+    checked.check_values("cost", first.used, second.used)
+    _check_totals(first, second)
     mirrored = B is None and checked.is_symmetric()
-    shared = _Shared(checked, _check_totals(first, second), second.name)
+    shared = _Shared(checked, (first.epsilon, second.epsilon), second.name)
     result = _output(out, (first.count, second.count))
+    if any(isinstance(given, np.ndarray) and np.shares_memory(result, given) for given in (A, B, cost)):
+        raise ValueError("out shares memory with an input, which writing the distances would change")
     if not result.size:
         return result
 
@@ -106,15 +112,12 @@ def pairwise(
     return result
 
 
-def _check_totals(first: Histograms, second: Histograms) -> float:
-    """Refuse the two rows whose totals differ most, if need be. Returns the rounding of the worst pair."""
-    epsilon, mismatch = max(first.epsilon, second.epsilon), 0.0
+def _check_totals(first: Histograms, second: Histograms) -> None:
+    """Refuse the two rows whose totals differ most, if need be."""
     for low, high in ((np.argmin, np.argmax), (np.argmax, np.argmin)) if first.count and second.count else ():
-        i, j = low(first.totals), high(second.totals)
-        a, b = float(first.totals[i]), float(second.totals[j])
-        check_totals_agree(f"A[{i}]", a, f"{second.name}[{j}]", b, epsilon, max(first.size, second.size))
-        mismatch = max(mismatch, abs(a - b) / a)
-    return unplaceable_share(epsilon, mismatch)
+        i, j = int(low(first.totals)), int(high(second.totals))
+        rounding = Rounding(first.row(i), second.row(j), first.epsilon, second.epsilon)
+        rounding.check_totals(f"A[{i}]", float(first.totals[i]), f"{second.name}[{j}]", float(second.totals[j]))
 
 
 def _output(out: Any, shape: tuple[int, int]) -> Any:
@@ -145,14 +148,13 @@ def _blocks(
 
 def _solve_block(shared: _Shared, block: _PairBlock, watcher: Watcher) -> Floats:
     cost, costs = shared.cost, np.empty(len(block.pairs))
-    pair_costs(cost.reader(), block.first, block.second, block.pairs, shared.rounding, watcher, costs)
+    pair_costs(cost.reader(), block.first, block.second, block.pairs, watcher, costs)
     for k in np.flatnonzero(~np.isfinite(costs)):  # the general path scales the costs, or has the words
         i, j = block.pairs[k]
         with errors_prefixed(f"from A[{block.top + i}] to {shared.second_name}[{block.left + j}]"):
             a, b = block.first.dense(i, cost.size[0]), block.second.dense(j, cost.size[1])
-            outcome = run(
-                validate(a, b, cost, "cost", False)._replace(rounding=shared.rounding), Options(watcher=watcher)
-            )
+            problem = validate(a, b, cost, "cost", False)._replace(rounding=Rounding(a, b, *shared.epsilons))
+            outcome = run(problem, Options(watcher=watcher))
             if outcome.status == "infeasible":
                 raise infeasible(outcome)
             costs[k] = outcome.cost

@@ -1,17 +1,24 @@
-"""Runs blocks of work under joblib, in threads or wherever its active backend puts them."""
+"""Hands out blocks of work, with one shared object that travels to each worker only once."""
 
+import pickle
 import threading
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
+from functools import cache
 from typing import Any
 
+import numpy as np
+
 from .._solve.run import Watcher
+from .backends import results_of, workers
 
 Work = Callable[[Any, Any, Watcher], Any]
+Packed = tuple[bytes, list[Any]]
 
 _KEPT_ON_WORKER = 2  # shared objects; more than one, since batches may overlap
+_OUT_OF_BAND = 1 << 20  # bytes from which joblib shares an array between processes
 _on_worker: dict[str, Any] = {}
 
 
@@ -23,51 +30,71 @@ class _Missing:
     """A worker's answer when it has not been sent the shared object yet."""
 
 
-class _Task:
-    """One block on its way to a worker. To another process, the shared object goes along only if `enclosed`.
+def _pack(value: Any) -> Packed:
+    """Pickle a value, so that a transport sees nothing but flat bytes.
 
-    It is a plain object so that Dask keeps it with the task. Dask would scatter an array instead, and lose it
-    with a worker that dies.
+    joblib sends a view of a memory map as a place in its file. That is wrong for transposed and reversed views, and
+    for maps that were changed in memory or whose file has gone.
     """
+    buffers = []
 
-    travelled = False
+    def in_band(buffer: pickle.PickleBuffer) -> bool:
+        if large := buffer.raw().nbytes >= _OUT_OF_BAND:
+            buffers.append(np.frombuffer(buffer.raw(), np.uint8))
+        return not large
 
-    def __init__(self, work: Work, block: Any, token: str, shared: Any, enclosed: bool, stop: threading.Event) -> None:
-        self.work, self.block, self.token, self.shared = work, block, token, [shared]
-        self.enclosed, self.stop = enclosed, stop
+    return pickle.dumps(value, 5, buffer_callback=in_band), buffers
 
-    def __getstate__(self) -> tuple[Any, ...]:
-        return self.work, self.block, self.token, self.shared if self.enclosed else []
 
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        self.work, self.block, self.token, self.shared = state
-        self.enclosed, self.stop = True, threading.Event()
-        self.travelled = True
+def _unpack(packed: Packed) -> Any:
+    return pickle.loads(packed[0], buffers=packed[1])
 
-    def watch(self, pivots: int, passes: int) -> None:
+
+class _Task:
+    """One block on its way to a worker. To another process, the shared object goes along only if it is `enclosed`."""
+
+    def __init__(self, number: int, block: Any, batch: "_Batch", enclosed: bool) -> None:
+        self.number, self.block, self.batch, self.enclosed = number, block, batch, enclosed
+
+    def __call__(self) -> tuple[int, Any]:
+        return self.number, self.batch.run(self.block)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        shared = self.batch.packed() if self.enclosed else None
+        return _ArrivedTask, (self.number, _pack(self.block), self.batch.work, self.batch.token, shared)
+
+
+class _ArrivedTask:
+    """A task in another process."""
+
+    def __init__(self, number: int, block: Packed, work: Work, token: str, shared: Packed | None) -> None:
+        self.number, self.block, self.work, self.token, self.shared = number, block, work, token, shared
+
+    def __call__(self) -> tuple[int, Any]:
+        shared = _on_worker.get(self.token)
+        if shared is None and self.shared is not None:
+            shared = _on_worker[self.token] = [_unpack(self.shared)]
+            for token in list(_on_worker)[:-_KEPT_ON_WORKER]:
+                _on_worker.pop(token, None)
+        if shared is None:
+            return self.number, _Missing()
+        return self.number, self.work(shared[0], _unpack(self.block), lambda *_: None)
+
+
+class _Batch:
+    """What the tasks of one call have in common."""
+
+    def __init__(self, work: Work, shared: Any) -> None:
+        self.work, self.shared, self.token, self.stop = work, shared, uuid.uuid4().hex, threading.Event()
+        self.packed = cache(lambda: _pack(shared))
+
+    def run(self, block: Any) -> Any:
+        self.watch()
+        return self.work(self.shared, block, self.watch)
+
+    def watch(self, *_: Any) -> None:
         if self.stop.is_set():
             raise _Cancelled
-
-
-def _open(number: int, task: _Task) -> tuple[int, Any]:
-    if task.travelled and task.shared:
-        _on_worker[task.token] = task.shared
-        for token in list(_on_worker)[:-_KEPT_ON_WORKER]:
-            _on_worker.pop(token, None)
-    shared = task.shared or _on_worker.get(task.token)
-    if not shared:
-        return number, _Missing()
-    task.watch(0, 0)
-    return number, task.work(shared[0], task.block, task.watch)
-
-
-def workers(n_jobs: Any) -> int:
-    """How many blocks run at once."""
-    import joblib
-
-    if n_jobs is not None and (isinstance(n_jobs, bool) or not hasattr(n_jobs, "__index__") or n_jobs == 0):
-        raise ValueError(f"n_jobs must be None, a number of workers, or -1 for all cores, not {n_jobs!r}")
-    return max(1, int(joblib.effective_n_jobs(n_jobs)))
 
 
 def run_blocks(
@@ -78,24 +105,20 @@ def run_blocks(
     `blocks` is consumed as workers come free. `shared` travels with the first blocks and stays on the workers.
     A worker that lacks it, because it is new, hands its block back, and the next few carry it again.
     """
-    import joblib
-
-    token, stop, at_once = uuid.uuid4().hex, threading.Event(), workers(n_jobs)
+    batch, at_once = _Batch(work, shared), workers(n_jobs)
     fresh, returned = enumerate(blocks), deque[tuple[int, Any]]()
     in_flight: dict[int, Any] = {}
     to_enclose = 2 * at_once
 
-    def tasks() -> Iterator[Any]:
+    def tasks() -> Iterator[_Task]:
         nonlocal to_enclose
         while (numbered := returned.popleft() if returned else next(fresh, None)) is not None:
-            number, in_flight[numbered[0]] = numbered
-            to_enclose -= 1
-            task = _Task(work, numbered[1], token, shared, to_enclose >= 0 or shared is None, stop)
-            yield joblib.delayed(_open)(number, task)
+            number, block = numbered
+            in_flight[number], to_enclose = block, to_enclose - 1
+            yield _Task(number, block, batch, to_enclose >= 0 or shared is None)
 
     while True:
-        parallel = joblib.Parallel(n_jobs, prefer="threads", batch_size=1, return_as="generator_unordered")
-        with closing(parallel(tasks())) as results:
+        with closing(results_of(tasks(), at_once)) as results:
             try:
                 for number, result in results:
                     if isinstance(result, _Missing):
@@ -104,7 +127,7 @@ def run_blocks(
                     else:
                         take(in_flight.pop(number), result)
             except BaseException as error:
-                stop.set()
+                batch.stop.set()
                 results.throw(error)  # so that joblib aborts, without its warning about unused results
         if not returned:
             return

@@ -13,7 +13,6 @@ def pair_costs(
     first: _Rows,
     second: _Rows,
     pairs: NDArray[np.intc],
-    rounding: float,
     watcher: Callable[[int, int], None] | None,
     out: NDArray[np.float64],
 ) -> None: ...

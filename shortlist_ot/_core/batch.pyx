@@ -13,19 +13,18 @@ from .simplex.solver import Infeasible
 
 
 def pair_costs(
-    CostReader cost not None, first, second, const int[:, ::1] pairs, double rounding, watcher, double[::1] out
+    CostReader cost not None, first, second, const int[:, ::1] pairs, watcher, double[::1] out
 ):
     """out[k] = the optimal cost from histogram pairs[k, 0] of `first` to pairs[k, 1] of `second`.
 
-    Each set of histograms is (starts, indices, masses) as in a CSR matrix, and the cost must be valid. A pair
-    that is infeasible, or whose costs need scaling, gets NaN.
+    Each set of histograms is (starts, indices, masses) as in a CSR matrix, and the costs between them must be
+    valid. A pair that is infeasible but for float64's rounding, or whose costs need scaling, gets NaN.
     """
     cdef const int64_t[::1] a_starts = first[0], b_starts = second[0]
     cdef const int[::1] a_index = first[1], b_index = second[1]
     cdef const double[::1] a_mass = first[2], b_mass = second[2]
     cdef Solver solver = Solver(AdaptiveMethod())
     cdef Py_ssize_t k = 0
-    solver.rounding = rounding
     solver.budget.open(None, None, watcher)
     solver.budget.phase_held = True  # nobody reads the times, so spare the clock
     solver.tableau.attach(cost, 1)

@@ -4,4 +4,4 @@ from .options cimport Options
 from .outcome cimport Outcome
 
 
-cdef Outcome run_weights(Weights a, Weights b, CostReader cost, double rounding, Options options)
+cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding, Options options)

@@ -10,6 +10,7 @@ from .scans.thread_pool cimport ThreadPool
 from .simplex.solver cimport Solver
 
 from .base.budget import LimitReached
+from .costs.reader import InvalidCost
 from .simplex.basis import PotentialsOverflow
 from .simplex.solver import Infeasible
 
@@ -24,34 +25,45 @@ cdef list idle_solvers = []
 
 
 def run(
-    Histogram a not None, Histogram b not None, CostReader cost not None, double rounding, Options options not None
+    Histogram a not None, Histogram b not None, CostReader cost not None, object rounding, Options options not None
 ):
     """Solve, using `cost` up. Raises InvalidCost at a NaN or -inf, and ResultOverflow beyond float64."""
     return run_weights(a.weights, b.weights, cost, rounding, options)
 
 
-cdef Outcome run_weights(Weights a, Weights b, CostReader cost, double rounding, Options options):
+cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding, Options options):
     cdef Solver solver = Solver(options.method) if options.method is not None else default_solver()
     cdef Outcome outcome = Outcome.__new__(Outcome)
-    solver.rounding, solver.method.warm = rounding, options.warm
+    solver.rebalancer.rounding, solver.method.warm = rounding, options.warm
     solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
     solver.budget.phase_held = not options.timed
     solver.method.transposed = solver.method.transposes(cost.height, cost.width)
     if solver.method.transposed:
         cost.transpose()
     solver.tableau.pool = ThreadPool(options.threads - 1) if options.threads > 1 else None
+    cdef double scale = 1
+    solver.flows.always_compact = False
     try:
-        attempt(solver, a, b, cost, 1, options.centre, outcome)
-    except PotentialsOverflow:
-        solver.budget.phase_held = False
-        attempt(solver, a, b, cost, SMALLER_SCALE, options.centre, outcome)
+        while True:
+            try:
+                attempt(solver, a, b, cost, scale, options, outcome)
+                break
+            except PotentialsOverflow:
+                if scale != 1:
+                    raise
+                scale = SMALLER_SCALE
+            except InvalidCost:
+                if solver.flows.always_compact or min(a.minimum, b.minimum) > 0:
+                    raise
+                solver.flows.always_compact = True
+            solver.budget.phase_held, solver.budget.grace = False, 0
     finally:
         if options.threads > 1:
             solver.tableau.pool.shut_down()
     outcome.take_counts(solver)
     if options.method is None and solver.tableau.capacity <= KEPT_NODES:
         solver.method.release()
-        solver.budget.watcher = None
+        solver.budget.watcher = solver.rebalancer.rounding = None
         idle_solvers.append(solver)
     return outcome
 
@@ -64,7 +76,7 @@ cdef Solver default_solver():
 
 
 cdef int attempt(
-    Solver solver, Weights a, Weights b, CostReader cost, double scale, bint centre, Outcome outcome
+    Solver solver, Weights a, Weights b, CostReader cost, double scale, Options options, Outcome outcome
 ) except -1:
     solver.tableau.attach(cost, scale)
     try:
@@ -76,5 +88,5 @@ cdef int attempt(
     except LimitReached as stop:
         limit = stop.args[0]
     else:
-        return outcome.take_optimum(solver, centre)
-    return outcome.take_unfinished(solver, limit, centre)
+        return outcome.take_optimum(solver, options)
+    return outcome.take_unfinished(solver, limit, options)

@@ -38,7 +38,7 @@ def solve_small(a, b, M, bint centre):
     if fabs(supply.total - demand.total) > 8 * DBL_EPSILON * supply.total:
         return None
     try:
-        outcome = run_weights(supply, demand, dense_reader(M), 4 * DBL_EPSILON, CENTRED if centre else UNCENTRED)
+        outcome = run_weights(supply, demand, dense_reader(M), None, CENTRED if centre else UNCENTRED)
     except (InvalidCost, ResultOverflow):
         return None
     return outcome if outcome.status == "optimal" else None

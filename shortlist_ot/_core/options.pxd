@@ -6,11 +6,12 @@ from .simplex.warm cimport WarmStart
 
 @cython.final
 cdef class Options:
-    cdef public Method method        # or None for the default one; a solve uses it up
-    cdef public WarmStart warm       # or None
-    cdef public object max_pivots    # or None
-    cdef public object time_limit    # or None
-    cdef public object watcher       # or None; see Budget.open()
+    cdef public Method method      # or None for the default one; a solve uses it up
+    cdef public WarmStart warm     # or None
+    cdef public object max_pivots  # or None
+    cdef public object time_limit  # or None
+    cdef public object watcher     # or None; see Budget.open()
     cdef public int threads
-    cdef public bint centre          # shift the potentials so that a.u equals b.v
-    cdef public bint timed           # look at the clock between the phases
+    cdef public bint centre        # shift the potentials so that a.u equals b.v
+    cdef public bint potentials    # if not, an optimal outcome has none
+    cdef public bint timed         # look at the clock between the phases

@@ -13,6 +13,7 @@ class Options:
     watcher: Callable[[int, int], None] | None
     threads: int
     centre: bool
+    potentials: bool
     timed: bool
     def __init__(
         self,
@@ -24,5 +25,6 @@ class Options:
         watcher: Callable[[int, int], None] | None = None,
         threads: int = 1,
         centre: bool = False,
+        potentials: bool = True,
         timed: bool = True,
     ) -> None: ...

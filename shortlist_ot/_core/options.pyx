@@ -10,7 +10,8 @@ from .simplex.warm cimport WarmStart
 cdef class Options:
     def __init__(
         self, *, Method method=None, WarmStart warm=None, max_pivots=None, time_limit=None, watcher=None,
-        int threads=1, bint centre=False, bint timed=True,
+        int threads=1, bint centre=False, bint potentials=True, bint timed=True,
     ):
         self.method, self.warm, self.max_pivots, self.time_limit = method, warm, max_pivots, time_limit
         self.watcher, self.threads, self.centre, self.timed = watcher, threads, centre, timed
+        self.potentials = potentials

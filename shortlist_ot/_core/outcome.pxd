@@ -1,6 +1,7 @@
 cimport cython
 
 from .base.budget cimport PHASES
+from .options cimport Options
 from .simplex.solver cimport Solver
 
 
@@ -11,13 +12,14 @@ cdef class Outcome:
     cdef readonly long long pivots, cells, passes
     cdef readonly object u, v
     cdef double[PHASES] phase_seconds
-    cdef int arcs
+    cdef int height, width, arcs
     cdef bytes plan   # flows, then origins, then destinations
 
-    cdef int take_optimum(self, Solver solver, bint centre) except -1
-    cdef int take_unfinished(self, Solver solver, str limit, bint centre) except -1
+    cdef int take_optimum(self, Solver solver, Options options) except -1
+    cdef int take_unfinished(self, Solver solver, str limit, Options options) except -1
     cdef int take_infeasible(self, Solver solver) except -1
     cdef int take_counts(self, Solver solver) except -1
 
     cdef int _take_plan(self, Solver solver) except -1
-    cdef int _take_potentials(self, Solver solver, bint centre) except -1
+    cdef int _spread(self, Solver solver) except -1
+    cdef int _take_potentials(self, Solver solver, Options options) except -1

@@ -10,10 +10,14 @@ import numpy as np
 from .base.budget cimport PHASES, PROOF, SETUP, Budget, spend
 from .base.common cimport pow2
 from .base.fixed_point cimport value
-from .paper.start_rules cimport row_minimum
+from .options cimport Options
+from .paper.start_rules cimport northwest_corner, row_minimum
 from .simplex.forest cimport Forest
 from .simplex.potentials cimport centre_potentials, dual_bound, spread_potentials
 from .simplex.solver cimport Solver
+
+from .base.budget import LimitReached
+from .costs.reader import InvalidCost
 
 cnp.import_array()
 
@@ -23,6 +27,8 @@ cdef double LEFTOVER = pow2(-42)
 # In a plan of this many cells, the system takes so long to clear fresh pages that Ctrl-C has to be watched for.
 cdef Py_ssize_t LARGE_PLAN = 1 << 20
 cdef int PAGE_WORK = 50_000
+# Seconds after the time limit at which a greedy plan, and then potentials from computed costs, give way to cruder ones.
+cdef double PLAN_GRACE = 0.2, POTENTIALS_GRACE = 0.4
 
 
 cdef object zeros(cnp.npy_intp length):
@@ -31,6 +37,11 @@ cdef object zeros(cnp.npy_intp length):
 
 cdef double* data_of(object array) noexcept:
     return <double*>cnp.PyArray_DATA(<cnp.ndarray>array)
+
+
+cdef double potentials_grace(Solver solver) noexcept:
+    """Only a distance has feasible potentials that are known without reading it."""
+    return POTENTIALS_GRACE if solver.tableau.cost.reader.is_distance else INFINITY
 
 
 class ResultOverflow(Exception):
@@ -44,34 +55,48 @@ cdef class Outcome:
     If it is "infeasible", `u` and `v` hold the mass that a fullest plan leaves at each node.
     """
 
-    cdef int take_optimum(self, Solver solver, bint centre) except -1:
+    cdef int take_optimum(self, Solver solver, Options options) except -1:
         cdef int node
         self.status = "optimal"
         self.cost = self.lower_bound = solver.plan_cost()
+        if not -INFINITY < self.cost < INFINITY:
+            raise ResultOverflow
+        self._take_plan(solver)
+        if not options.potentials:
+            return 0
         for node in range(solver.basis.root):
             solver.forest.potential[node] = value(solver.proof.potentials, node)
-        self._take_plan(solver)
-        return self._take_potentials(solver, centre)
+        return self._take_potentials(solver, options)
 
-    cdef int take_unfinished(self, Solver solver, str limit, bint centre) except -1:
+    cdef int take_unfinished(self, Solver solver, str limit, Options options) except -1:
         """Complete the plan that the solver had reached, and make its potentials feasible."""
         cdef double left = 0, bound
         cdef int j
         self.status = limit
         with nogil:
-            solver.budget.lift_limits()
+            solver.budget.grace = PLAN_GRACE
             solver.budget.phase_held = False
             solver.budget.enter(PROOF)
             solver.stop_early()
-        row_minimum(solver.tableau)
-        with nogil:
-            bound = dual_bound(solver.tableau, &solver.forest.potential[0])
-            for j in range(solver.tableau.n):
-                left += solver.forest.residual[j]
+        try:
+            row_minimum(solver.tableau)
+        except LimitReached:
+            solver.budget.grace = INFINITY
+            with nogil:
+                northwest_corner(solver.tableau)
+        solver.budget.grace = potentials_grace(solver)
+        try:
+            with nogil:
+                bound = dual_bound(solver.tableau, &solver.forest.potential[0])
+        except LimitReached:
+            solver.forest.potential[:] = 0
+            bound = 0
+        for j in range(solver.tableau.n):
+            left += solver.forest.residual[j]
         self.cost = solver.plan_cost() if left <= LEFTOVER * solver.tableau.total else INFINITY
         self.lower_bound = min(self.cost, bound * (solver.tableau.total / solver.flows.unit))
         self._take_plan(solver)
-        return self._take_potentials(solver, centre)
+        return self._take_potentials(solver, options)
 
     cdef int take_infeasible(self, Solver solver) except -1:
         cdef int node, n = solver.tableau.n
@@ -88,6 +113,9 @@ cdef class Outcome:
         return 0
 
     cdef int take_counts(self, Solver solver) except -1:
+        self.height, self.width = solver.tableau.cost.reader.height, solver.tableau.cost.reader.width
+        if solver.method.transposed:
+            self.height, self.width = self.width, self.height
         solver.budget.enter(SETUP)
         self.pivots, self.cells, self.passes = solver.budget.pivots, solver.budget.cells, solver.budget.passes
         self.phase_seconds = solver.budget.seconds
@@ -109,20 +137,32 @@ cdef class Outcome:
             destination[arc] = solver.tableau.index[forest.destination[arc]]
         return 0
 
-    cdef int _take_potentials(self, Solver solver, bint centre) except -1:
+    cdef int _take_potentials(self, Solver solver, Options options) except -1:
         """From the forest's potentials."""
         self.u, self.v = zeros(solver.tableau.cost.reader.height), zeros(solver.tableau.cost.reader.width)
+        if options.centre:
+            centre_potentials(solver.tableau, &solver.forest.potential[0])
+        solver.budget.grace = potentials_grace(solver)
+        try:
+            self._spread(solver)
+        except InvalidCost:
+            solver.tableau.cost.lenient = True
+            self._spread(solver)
+        if solver.method.transposed:
+            self.u, self.v = self.v, self.u
+        return 0
+
+    cdef int _spread(self, Solver solver) except -1:
         cdef double* u = data_of(self.u)
         cdef double* v = data_of(self.v)
         cdef bint finite
-        with nogil:
-            if centre:
-                centre_potentials(solver.tableau, &solver.forest.potential[0])
-            finite = spread_potentials(solver.tableau, &solver.forest.potential[0], u, v)
-        if not finite or (self.status == "optimal" and not -INFINITY < self.cost < INFINITY):
+        try:
+            with nogil:
+                finite = spread_potentials(solver.tableau, &solver.forest.potential[0], u, v, True)
+        except LimitReached:
+            finite = spread_potentials(solver.tableau, &solver.forest.potential[0], u, v, False)
+        if not finite:
             raise ResultOverflow
-        if solver.method.transposed:
-            self.u, self.v = self.v, self.u
         return 0
 
     def __reduce__(self):
@@ -132,8 +172,13 @@ cdef class Outcome:
 
     def __setstate__(self, state):
         self.status, self.cost, self.lower_bound, self.u, self.v, self.arcs, self.plan, counts = state
+        self.height, self.width = len(self.u), len(self.v)
         self.pivots, self.cells, self.passes = counts[:3]
         self.phase_seconds = counts[3]
+
+    @property
+    def shape(self):
+        return self.height, self.width
 
     def seconds(self):
         """The time spent in each phase."""
@@ -146,8 +191,8 @@ cdef class Outcome:
 
     def dense_plan(self):
         """The plan as a float64 matrix."""
-        cdef Py_ssize_t arc, width = len(self.v)
-        cdef cnp.npy_intp[2] shape = [len(self.u), width]
+        cdef Py_ssize_t arc, width = self.width
+        cdef cnp.npy_intp[2] shape = [self.height, width]
         plan = cnp.PyArray_ZEROS(2, shape, cnp.NPY_DOUBLE, False)
         cdef double* cells = data_of(plan)
         cdef const double* flow = <const double*>PyBytes_AS_STRING(self.plan)

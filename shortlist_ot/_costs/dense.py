@@ -1,14 +1,16 @@
 """A matrix of costs, read where it lies."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core.costs.dense import DenseReader
 from .._core.costs.reader import CostReader
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, Indices, as_float64, real_array, row_blocks
+from .._input.labels import axes_of
 from .interface import Cost, CostBlock, check_size
 
 
@@ -20,6 +22,7 @@ class DenseCost(Cost):
     def __init__(self, name: str, values: Any, given: Any = None) -> None:
         matrix = values if type(values) is np.ndarray and values.dtype.char == "d" else real_array(name, values)
         self.size, self.inputs = check_size(name, matrix.shape), (given,)
+        self.axes = axes_of(name, given)
         if matrix.dtype.char in "eg" or not (matrix.dtype.isnative and matrix.flags.aligned):
             matrix = as_float64(name, matrix)
         self._matrix = matrix
@@ -31,7 +34,7 @@ class DenseCost(Cost):
         return DenseReader(self._matrix)
 
     def is_symmetric(self) -> bool:
-        return all((self._matrix[rows] == self._matrix[:, rows].T).all() for rows in row_blocks(*self.size))
+        return _equal(self._matrix, self._matrix.T)
 
     def at(self, origins: Indices, destinations: Indices) -> Floats:
         return np.asarray(self._matrix[origins, destinations], dtype=np.float64)
@@ -42,5 +45,21 @@ class DenseCost(Cost):
             origins = np.arange(rows.start, rows.stop)[:, None]
             yield origins, np.arange(n), np.asarray(self._matrix[rows], dtype=np.float64)
 
+    def snapshot(self, previous: Cost | None) -> Cost:
+        snapshot = cast(DenseCost, super().snapshot(previous))
+        if isinstance(previous, DenseCost) and _equal(self._matrix, previous._matrix):
+            snapshot._matrix = previous._matrix
+        else:
+            distinct = self._matrix[tuple(slice(None if stride else 1) for stride in self._matrix.strides)]
+            snapshot._matrix = np.broadcast_to(np.array(distinct), self.size)
+        return snapshot
+
     def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
         return framework.take(self.inputs[0], origins, destinations)
+
+
+def _equal(first: NDArray[Any], second: NDArray[Any]) -> bool:
+    return first.shape == second.shape and all(
+        ((first[rows] == second[rows]) | ((first[rows] != first[rows]) & (second[rows] != second[rows]))).all()
+        for rows in row_blocks(*first.shape)
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._input.arrays import Floats, Indices, row_blocks
-from .interface import Cost, CostBlock
+from .interface import Cost, CostBlock, Mask
 
 SAFE_EXPONENT = 100  # extents within 2**±100 leave their squares ample room
 
@@ -49,7 +49,7 @@ class Distances(Cost):
     def is_symmetric(self) -> bool:
         return np.array_equal(self.x, self.y)
 
-    def check_values(self, name: str) -> None:
+    def check_values(self, name: str, origins: Mask, destinations: Mask) -> None:
         """The positions were checked, so every distance is finite."""
 
 

@@ -1,17 +1,22 @@
 """What validation, the core, the certificate and the results ask of a cost."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._core import engine
 from .._core.costs.reader import CostReader
 from .._errors import MismatchError
+from .._frameworks import frozen
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, Indices, cell
+from .._input.labels import Axes
 
+Mask = NDArray[np.bool_]
 CostBlock = tuple[Indices, Indices, Floats]
 
 
@@ -22,6 +27,7 @@ class Cost(ABC):
     weight_shape: tuple[int, ...] | None = None  # besides a vector
     precision = 0.0  # how far the costs of `at` and `blocks` may be from the core's, relatively
     inputs: tuple[Any, ...] = ()  # the caller's arrays that results should be like
+    axes: Axes = ()  # the labels of the origins and the destinations
     sparse_plan = True  # whether POT's interface returns the plan as a sparse array
 
     @abstractmethod
@@ -43,20 +49,29 @@ class Cost(ABC):
     def is_symmetric(self) -> bool:
         """For a square cost, whether swapping origins and destinations changes nothing."""
 
-    def check_values(self, name: str) -> None:
-        """Refuse the first cost that is NaN or -inf."""
+    def check_nodes(self, a: Floats, b: Floats) -> None:  # noqa: B027
+        """Before a solve, refuse mass at a node that has no costs at all."""
+
+    def check_values(self, name: str, origins: Mask, destinations: Mask) -> None:
+        """Refuse the first cost between these nodes that is NaN or -inf."""
         for block in self.blocks():
             bad = ~(block[2] > -np.inf)
-            if bad.any():
+            if bad.any() and (bad := bad & origins[block[0]] & destinations[block[1]]).any():
                 i, j, value = (np.broadcast_to(part, bad.shape)[bad][0] for part in block)
                 raise ValueError(f"{cell(name, (i, j))} is {value}; a cost must be finite, or +inf to forbid the pair")
+
+    def snapshot(self, previous: "Cost | None") -> "Cost":
+        """The cost as it is now, whatever the caller does to its arrays. It may share memory with an earlier one."""
+        snapshot = copy.copy(self)
+        snapshot.inputs = tuple(map(frozen, self.inputs))
+        return snapshot
 
     def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
         """`at` as a differentiable function of the `inputs`, of which the framework tracks at least one."""
         raise NotImplementedError
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "inputs": ()}  # workers need only the numbers
+        return {**vars(self), "inputs": (), "axes": ()}  # workers need only the numbers
 
 
 class CostDescription(ABC):

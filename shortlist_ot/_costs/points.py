@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from .._core.costs import points
 from .._core.costs.reader import CostReader
 from .._errors import MismatchError
+from .._frameworks import framework_of
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, Indices, as_float64, cell, real_array
+from .._input.labels import UNLABELLED, axes_of, check_aligned
 from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
-from .interface import Cost, CostDescription, check_size
+from .interface import Cost, CostDescription, Mask, check_size
 
+_ORDERED_AT_ONCE = 100_000  # points whose order takes so long that it would count against a time limit
 _ORDERED_FROM = 50  # points on the larger side; smaller problems gain nothing from a spatial order
 
 
@@ -25,7 +28,9 @@ class PointCost(CostDescription):
     Parameters
     ----------
     x, y : array_like of shape (m, d) and (n, d)
-        The origins and the destinations, which are copied. Vectors are points on a line.
+        The origins and the destinations, which are copied; but a tensor that requires a gradient is read anew at
+        each solve. Vectors are points on a line. A point with a NaN, or for ``"cosine"`` a zero vector, must
+        have no mass.
     metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"}
         As in `scipy.spatial.distance.cdist`.
     cutoff : float, optional
@@ -41,7 +46,11 @@ class PointCost(CostDescription):
         self._distances = PointDistances(x, y, metric, cutoff)
 
     def _cost(self) -> Cost:
+        self._distances = self._distances.current()
         return self._distances
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_distances": self._cost()}
 
 
 class PointDistances(Distances):
@@ -52,16 +61,22 @@ class PointDistances(Distances):
         limit: Any = math.inf if cutoff is None else cutoff
         if not (isinstance(limit, numbers.Real) and float(limit) > 0):
             raise ValueError(f"cutoff must be a positive number, not {cutoff!r}")
-        self.inputs = x, y
+        self.inputs, self._settings = (x, y), (metric, cutoff)
+        axes = axes_of("x", x), axes_of("y", y)
+        self.axes = [side[0] if side else UNLABELLED for side in axes]
         x, y = _as_points("x", x), _as_points("y", y)
         if x.shape[1] != y.shape[1]:
             raise MismatchError(f"x and y must have the same dimension, but have shapes {x.shape} and {y.shape}")
         self.size = check_size("the cost between x and y", (len(x), len(y)))
-        x, y = _finite_copy("x", x), _finite_copy("y", y)
+        if all(axes):  # the points themselves may come in any order
+            check_aligned(*([side[0]._replace(labels=None), *side[1:]] for side in axes[::-1]))
+        x, y = self._given = _copy("x", x), _copy("y", y)
+        x, y = (_with_stand_ins(name, cloud, metric) for name, cloud in (("x", x), ("y", y)))
+        self._complete = x is self._given[0] and y is self._given[1]
         self.precision = x.shape[1] * 2.0**-52
         self._norms: tuple[Floats, Floats] | None = None
         if metric == "cosine":  # half the squared distance between directions, which does not cancel
-            self._norms = _norms("x", x), _norms("y", y)
+            self._norms = _norms(x), _norms(y)
             x, y = x / self._norms[0], y / self._norms[1]
         self.metric = "sqeuclidean" if metric == "cosine" else str(metric)
         self.length = _length_scale(x, y)
@@ -73,6 +88,24 @@ class PointDistances(Distances):
         self.cutoff = float(limit) / self.unit
         whole = self.metric != "euclidean" and all((part == np.floor(part)).all() for part in (self.x, self.y))
         self.granularity = float(whole and (self.cutoff == math.inf or self.cutoff.is_integer()))
+        if max(self.size) >= _ORDERED_AT_ONCE:
+            _ = self.orders
+
+    def current(self) -> "PointDistances":
+        """The cost between the points as they are now, if an optimiser has moved any."""
+        now: list[NDArray[Any]] = list(self._given)
+        for side, given in enumerate(self.inputs):
+            if (framework := framework_of(given)) and framework.is_parameter(given):
+                now[side] = _as_points("xy"[side], given)
+        if all(new is old or np.array_equal(new, old, True) for new, old in zip(now, self._given, strict=False)):
+            return self
+        moved = PointDistances(now[0], now[1], *self._settings)
+        moved.inputs, moved.axes = self.inputs, self.axes
+        return moved
+
+    def check_nodes(self, a: Floats, b: Floats) -> None:
+        for name, cloud, weights in () if self._complete else zip("xy", self._given, (a, b), strict=True):
+            _refuse_undefined(name, cloud, _undefined(cloud, self._settings[0]) & (weights > 0))
 
     @cached_property
     def orders(self) -> tuple[NDArray[np.intc], NDArray[np.intc]]:
@@ -85,7 +118,7 @@ class PointDistances(Distances):
 
     def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
         """Coincident points pull on each other with zero, and so do those beyond the cutoff."""
-        like = framework.widened(next(points for points in self.inputs if framework.is_tracked(points)))
+        like = framework.widened(next(filter(framework.is_tracked, self.inputs)))
         offsets = self.x[origins] - self.y[destinations]
         lengths, tracked = self.lengths(offsets), framework.from_numpy(offsets, like)
         for side, (nodes, sign) in enumerate(((origins, 1), (destinations, -1))):
@@ -117,19 +150,36 @@ def _as_points(name: str, given: Any) -> NDArray[Any]:
     return array if array.ndim == 2 else array[:, None]
 
 
-def _finite_copy(name: str, array: NDArray[Any]) -> Floats:
+def _copy(name: str, array: NDArray[Any]) -> Floats:
     copy = as_float64(name, array)
-    bad = ~(np.abs(copy) < 2**53 if array.dtype.kind in "iu" else np.isfinite(copy))
+    bad = ~(np.abs(copy) < 2**53 if array.dtype.kind in "iu" else ~np.isinf(copy))
     if bad.any():
         index = tuple(np.argwhere(bad)[0])
         raise ValueError(f"{cell(name, index)} is {array[index]}; a coordinate must be finite and fit a float64")
     return copy
 
 
-def _norms(name: str, vectors: Floats) -> Floats:
+def _undefined(points: Floats, metric: str) -> Mask:
+    return np.asarray(np.isnan(points).any(axis=1) | (~points.any(axis=1) if metric == "cosine" else False))
+
+
+def _refuse_undefined(name: str, points: Floats, undefined: Mask) -> None:
+    for k in np.flatnonzero(undefined)[:1]:
+        for axis in np.flatnonzero(np.isnan(points[k]))[:1]:
+            raise ValueError(f"{cell(name, (k, axis))} is nan; a point with mass must have finite coordinates")
+        raise ValueError(f"{cell(name, k)} is the zero vector, which has no cosine distance, and so can have no mass")
+
+
+def _with_stand_ins(name: str, points: Floats, metric: str) -> Floats:
+    """Points without distances take the place of one that has them. They are massless, so no plan uses that."""
+    undefined = _undefined(points, metric)
+    if undefined.all():
+        _refuse_undefined(name, points, undefined)
+    return np.where(undefined[:, None], points[undefined.argmin()], points) if undefined.any() else points
+
+
+def _norms(vectors: Floats) -> Floats:
     largest = np.abs(vectors).max(axis=1, keepdims=True)
-    if not largest.all():
-        raise ValueError(f"{cell(name, largest.argmin())} is the zero vector, which has no cosine distance")
     return np.asarray(largest * np.linalg.norm(vectors / largest, axis=1, keepdims=True))
 
 

@@ -39,7 +39,7 @@ class SparseCost(Cost):
         return len(self._values) < self.size[0] * self.size[1] or super().forbids_pairs()
 
     def is_symmetric(self) -> bool:
-        return bool((self.at(self._columns, self._rows()) == self._values).all())
+        return np.array_equal(self.at(self._columns, self._rows()), self._values, equal_nan=True)
 
     def _rows(self) -> Indices:
         return np.repeat(np.arange(self.size[0], dtype=np.int64), np.diff(self._starts))

@@ -19,3 +19,9 @@ def to_numpy(given: Any) -> Any:
     """A torch or JAX array as NumPy or SciPy can read it, without a copy on the CPU. Others pass through."""
     framework = framework_of(given)
     return given if framework is None else framework.to_numpy(given)
+
+
+def frozen(given: Any) -> Any:
+    """What results need of an argument, which later changes to it do not reach. Only torch and JAX arrays count."""
+    framework = framework_of(given)
+    return None if framework is None else framework.copy(given)

@@ -26,8 +26,14 @@ class Framework(Protocol):
     def is_tracked(self, given: Any) -> bool:
         """Whether a derivative in this argument, which may be anything, can be asked for."""
 
+    def is_parameter(self, array: Any) -> bool:
+        """Whether an optimiser may change the array in place."""
+
     def detached(self, array: Any) -> Any:
         """The array as a constant."""
+
+    def copy(self, array: Any) -> Any:
+        """The array with its derivatives, apart from later changes in place."""
 
     def take(self, array: Any, *indices: Any) -> Any:
         """``array[indices]``, differentiably."""

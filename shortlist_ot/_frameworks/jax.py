@@ -42,8 +42,16 @@ def is_tracked(given: Any) -> bool:
     return isinstance(given, jax.core.Tracer) and given.size > 0
 
 
+def is_parameter(array: Any) -> bool:
+    return False
+
+
 def detached(array: Any) -> Any:
     return jax.lax.stop_gradient(array)
+
+
+def copy(array: Any) -> Any:
+    return array
 
 
 def take(array: Any, *indices: Any) -> Any:

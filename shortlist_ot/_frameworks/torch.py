@@ -43,8 +43,16 @@ def is_tracked(given: Any) -> bool:
     return forward_ad.unpack_dual(given).tangent is not None
 
 
+def is_parameter(array: Any) -> bool:
+    return bool(array.requires_grad)
+
+
 def detached(array: Any) -> Any:
     return array.detach()
+
+
+def copy(array: Any) -> Any:
+    return array.clone()
 
 
 def take(array: Any, *indices: Any) -> Any:

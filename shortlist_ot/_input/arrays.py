@@ -2,6 +2,7 @@
 
 import numbers
 import sys
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -40,7 +41,7 @@ def real_array(name: str, given: Any) -> NDArray[Any]:
             "use .filled(0) for a weight that is absent, or .filled(np.inf) for a pair that is forbidden"
         )
     try:
-        array = np.asarray(to_numpy(given))
+        array = np.asarray(_from_pandas(to_numpy(given)))
     except (ValueError, TypeError, RuntimeError) as error:
         raise ValueError(f"{name} cannot be read as an array of numbers: {error}") from error
     if array.dtype.kind in "fiub":
@@ -53,6 +54,12 @@ def real_array(name: str, given: Any) -> NDArray[Any]:
         return array.astype(np.float32)
     found = type(given).__name__ if array.dtype.kind == "O" else f"an array of {array.dtype}"
     raise ValueError(f"{name} must be an array of real numbers, not {found}")
+
+
+def dense_array(name: str, given: Any) -> NDArray[Any]:
+    """As `real_array`, but the missing entries of a sparse array are zeros."""
+    values = to_numpy(given)
+    return real_array(name, values.toarray() if is_sparse(values) else values)
 
 
 def as_float64(name: str, array: NDArray[Any]) -> Floats:
@@ -70,7 +77,24 @@ def as_float64(name: str, array: NDArray[Any]) -> Floats:
     return copy
 
 
+def _from_pandas(given: Any) -> Any:
+    """NumPy would read nullable or mixed columns as objects. What is missing becomes NaN."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(given, (pandas.Series, pandas.DataFrame)):
+        return given
+    dtypes = set(given.dtypes) if given.ndim == 2 else {given.dtype}
+    if all(dtype.kind in "fiub" for dtype in dtypes) and not all(
+        isinstance(d, np.dtype) and d.kind != "b" for d in dtypes
+    ):
+        narrow = all(getattr(dtype, "numpy_dtype", None) == np.float32 for dtype in dtypes)
+        return given.to_numpy(np.float32 if narrow else np.float64, na_value=np.nan)
+    return given
+
+
 def _from_objects(name: str, array: NDArray[Any]) -> Floats:
+    if set(map(type, array.flat)) <= {float, int, bool}:
+        with suppress(OverflowError):
+            return array.astype(np.float64)
     floats = np.empty(array.shape)
     for index, item in np.ndenumerate(array):
         if not isinstance(item, (float, int, numbers.Real, Decimal, np.bool_)):

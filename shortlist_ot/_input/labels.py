@@ -1,17 +1,99 @@
-"""Labelled axes."""
+"""The one check of labelled axes. Pairing is by position, so labels that show another pairing are refused."""
 
+import numbers
 import sys
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 
-def check_labels(name: str, given: Any, cost_name: str, cost: Any, axis: str) -> None:
-    """Pairing is by position, which is surely not meant if pandas labels are the same but shuffled."""
-    pandas = sys.modules.get("pandas")
-    if pandas is None or not (isinstance(given, pandas.Series) and isinstance(cost, pandas.DataFrame)):
-        return
-    own, labels = list(given.index), list(getattr(cost, axis))
-    if own != labels and set(own) == set(labels):
-        raise ValueError(
-            f"{name} and {cost_name}.{axis} have the same labels in a different order; pass "
-            f"{name}.reindex({cost_name}.{axis}) to pair them by label, or {name}.to_numpy() by position"
-        )
+class Axis(NamedTuple):
+    """One axis of an argument. `labels` and `dimension`, xarray's name for it, may each be None."""
+
+    owner: str
+    labels: Any = None
+    path: str = ""  # how the caller writes the labels
+    align: str = ""  # and how to put the owner in the order of other labels, which stand for {}
+    dimension: Any = None
+
+
+Axes = Sequence[Axis]
+UNLABELLED = Axis("")
+
+
+def axes_of(name: str, given: Any) -> Axes:
+    """The axes of a pandas, xarray, Polars or Arrow object, or of a list of such rows. Others have none."""
+    if type(given) is np.ndarray:
+        return ()
+    if _is(given, "pandas", "Series") or _is(given, "pandas", "DataFrame"):
+        return [
+            Axis(name, labels, f"{name}.{axis}", f"{name}.reindex({axis}={{}})")
+            for axis, labels in zip(("index", "columns"), given.axes, strict=False)
+        ]
+    if _is(given, "xarray", "DataArray"):
+        return [
+            Axis(name, given.indexes.get(dim), f"{name}[{dim!r}].values", f"{name}.sel({dim}={{}})", dim)
+            for dim in given.dims
+        ]
+    for module, kind, columns in (("polars", "DataFrame", "columns"), ("pyarrow", "Table", "column_names")):
+        if _is(given, module, kind):
+            return UNLABELLED, Axis(name, getattr(given, columns), f"{name}.{columns}", f"{name}.select(list({{}}))")
+    if isinstance(given, (list, tuple)) and given and (first := axes_of(f"{name}[0]", given[0])):
+        for k, row in enumerate(given):
+            check_aligned(axes_of(f"{name}[{k}]", row), first)
+        return UNLABELLED, *first
+    return ()
+
+
+def check_aligned(own: Axes, other: Axes) -> None:
+    """Refuse axes whose labels are those of their counterparts in another order, or those of the wrong ones."""
+    pairs = list(zip(own, other, strict=False))
+    for axis, counterpart in pairs:
+        if shuffled(axis, counterpart):
+            raise ValueError(
+                f"{axis.path} and {counterpart.path} have the same labels in a different order; pass "
+                f"{axis.align.format(counterpart.path)} to pair them by label, or np.asarray({axis.owner}) by position"
+            )
+    for key in (_label_set, _dimension) if len(pairs) > 1 else ():
+        mine, theirs = ([key(pair[side]) for pair in pairs] for side in (0, 1))
+        compared = [k for k in range(len(pairs)) if mine[k] is not None and theirs[k] is not None]
+        crossed = [k for k in compared if mine[k] != theirs[k] and mine[k] in theirs]
+        if len(crossed) > 1 or (crossed and all(mine[k] != theirs[k] for k in compared)):
+            axis, counterpart = pairs[crossed[0]]
+            raise ValueError(
+                f"{counterpart.owner} is the other way round: the labels of {axis.owner} are on another of its axes; "
+                f"transpose it to pair them by label, or pass np.asarray({counterpart.owner}) to pair by position"
+            )
+
+
+def shuffled(axis: Axis, other: Axis) -> bool:
+    """Whether the labels that both have come in different orders. Numbers count only if both have all."""
+    if axis.labels is None or other.labels is None or axis.labels is other.labels:
+        return False
+    mine, theirs = list(axis.labels), list(other.labels)
+    if mine == theirs:
+        return False
+    shared = set(mine) & set(theirs)
+    if shared == {*mine, *theirs}:
+        return True
+    mine, theirs = ([label for label in labels if label in shared] for labels in (mine, theirs))
+    named = not any(isinstance(label, numbers.Real) for label in shared)
+    return named and len(mine) == len(theirs) == len(shared) and mine != theirs
+
+
+def is_named(axis: Axis) -> bool:
+    """Whether the axis has labels other than the default numbering, which says nothing."""
+    return axis.labels is not None and not _is(axis.labels, "pandas", "RangeIndex")
+
+
+def _is(given: Any, module: str, kind: str) -> bool:
+    return isinstance(given, getattr(sys.modules.get(module), kind, ()))
+
+
+def _label_set(axis: Axis) -> set[Any] | None:
+    return set(axis.labels) if is_named(axis) else None
+
+
+def _dimension(axis: Axis) -> Any:
+    return None if str(axis.dimension).startswith("dim_") else axis.dimension

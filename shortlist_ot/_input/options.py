@@ -3,6 +3,7 @@
 import math
 import numbers
 import os
+from functools import cache
 from typing import Any
 
 
@@ -16,13 +17,26 @@ def whole_number(name: str, value: Any, least: int) -> int:
 
 
 def thread_count(name: str, value: Any) -> int:
-    """An option for threads. -1, and POT's None and "max", mean one on each core; there are never more."""
+    """An option for threads. -1, and POT's None and "max", mean one on each usable core; there are never more."""
     if type(value) is int and value == 1:
         return 1
-    cores = os.cpu_count() or 1
+    cores = usable_cores()
     if value is None or value == -1 or (isinstance(value, str) and value.lower() == "max"):
         return cores
     return min(whole_number(name, value, 1), cores)
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, by its affinity and its container's quota."""
+    return _cores_for(frozenset(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None)
+
+
+@cache
+def _cores_for(affinity: object) -> int:
+    """joblib reads the quota from files, which takes longer than a small solve."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
 
 
 def seconds(name: str, value: Any) -> float:

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._costs.interface import Cost
+from .._costs.interface import Cost, Mask
 from .._errors import CertificateError
 from .._input.arrays import Floats
+from .._input.rounding import Rounding
 
 _MASS_TOLERANCE = 1e-12  # of the total mass
 _COST_TOLERANCE = 1e-14  # of the magnitudes that enter each comparison
@@ -35,29 +36,32 @@ class Certificate:
 
 
 def certify(
-    a: Floats, b: Floats, cost: Cost, plan: Any, u: Floats, v: Floats, claimed: float, rounding: float
+    a: Floats, b: Floats, cost: Cost, plan: Any, u: Floats, v: Floats, claimed: float, rounding: Rounding
 ) -> Certificate:
     """Raise CertificateError unless the plan and potentials are feasible and both are worth `claimed`.
 
-    Where pairs are forbidden, the plan may leave the share `rounding` of the mass unplaced.
+    Where pairs are forbidden, its sums may differ from the weights by their `rounding`.
     """
     entries = plan.tocoo()
     flows, origins, destinations = entries.data, entries.row, entries.col
     _require(bool(np.isfinite(u).all() and np.isfinite(v).all()), "the potentials are not finite")
     _require(bool((flows >= 0).all()), "the plan has a flow that is negative or NaN")
     precision = _COST_TOLERANCE + cost.precision
-    violation = _dual_violation(cost, u, v, precision)
+    violation = _dual_violation(cost, u, v, precision, a > 0, b > 0)
 
     total = math.fsum(a)
     b = b / math.fsum(b) * total
     shipped, received = np.bincount(origins, flows, len(a)), np.bincount(destinations, flows, len(b))
     marginal_error = 0.0
-    for side, sums, weights in (("origin", shipped, a), ("destination", received, b)):
-        k = np.argmax(np.abs(sums - weights))
-        marginal_error = max(marginal_error, float(abs(sums[k] - weights[k])))
-        excess = marginal_error / total - _MASS_TOLERANCE
-        if not (excess <= 0 or (excess <= 2 * rounding and cost.forbids_pairs())):
-            raise CertificateError(f"{side} {k} moves {sums[k]}, not {weights[k]}")
+    for side, sums, weights in ((0, shipped, a), (1, received, b)):
+        excess = np.abs(sums - weights)
+        marginal_error = max(marginal_error, float(excess.max()))
+        excess -= _MASS_TOLERANCE * total
+        if excess.max() > 0 and cost.forbids_pairs():
+            share, *errors = rounding.errors()
+            excess -= errors[side] + share * total
+        if not excess[k := excess.argmax()] <= 0:
+            raise CertificateError(f"{('origin', 'destination')[side]} {k} moves {sums[k]}, not {weights[k]}")
 
     used = cost.at(origins, destinations)
     _require(bool(np.isfinite(used).all()), "the plan uses a forbidden pair")
@@ -75,10 +79,12 @@ def certify(
     return Certificate(marginal_error, violation, primal - total * math.fsum([*a / total * u, *b / total * v]))
 
 
-def _dual_violation(cost: Cost, u: Floats, v: Floats, precision: float) -> float:
-    """The largest violation, all of which rounding must explain."""
-    worst = 0.0
+def _dual_violation(cost: Cost, u: Floats, v: Floats, precision: float, has_supply: Mask, has_demand: Mask) -> float:
+    """The largest violation, all of which rounding must explain. NaN and -inf count only between nodes with mass."""
+    worst, all_have_mass = 0.0, has_supply.all() and has_demand.all()
     for origins, destinations, costs in cost.blocks():
+        if not (all_have_mass or costs.min() > -np.inf):
+            costs = np.where((costs > -np.inf) | (has_supply[origins] & has_demand[destinations]), costs, np.inf)
         row_u = u[origins[:, 0]]
         with np.errstate(over="ignore"):
             excess = row_u - (costs - v[destinations]).min(axis=1)

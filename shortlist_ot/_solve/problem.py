@@ -5,11 +5,14 @@ The values of the costs are left to the core, which has to read them all anyway.
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._core.base.weights import Histogram
 from .._costs import as_cost
 from .._costs.interface import Cost
-from .._input.labels import check_labels
-from .._input.weights import check_totals_agree, unplaceable_share, weights
+from .._input.labels import UNLABELLED, Axes, Axis, axes_of, check_aligned, is_named, shuffled
+from .._input.rounding import Rounding
+from .._input.weights import weights
 
 
 class Problem(NamedTuple):
@@ -19,7 +22,7 @@ class Problem(NamedTuple):
     b: Histogram
     cost: Cost
     cost_name: str
-    rounding: float  # the share of the mass that the imprecision of the weights can leave unplaced
+    rounding: Rounding
 
 
 def validate(a: Any, b: Any, cost: Any, cost_name: str, check_totals: bool = True, b_name: str = "b") -> Problem:
@@ -27,11 +30,30 @@ def validate(a: Any, b: Any, cost: Any, cost_name: str, check_totals: bool = Tru
     checked = as_cost(cost_name, cost)
     supply, a_epsilon = weights("a", a, checked, cost_name, 0)
     demand, b_epsilon = weights(b_name, b, checked, cost_name, 1)
-    for given in checked.inputs:
-        check_labels("a", a, cost_name, given, "index")
-        check_labels(b_name, b, cost_name, given, "columns")
-    epsilon = a_epsilon if a_epsilon > b_epsilon else b_epsilon
-    mismatch = abs(supply.total - demand.total) / supply.total
-    if check_totals and mismatch > epsilon:
-        check_totals_agree("a", supply.total, b_name, demand.total, epsilon, max(checked.size))
-    return Problem(supply, demand, checked, cost_name, unplaceable_share(epsilon, mismatch))
+    if type(a) is not np.ndarray or type(b) is not np.ndarray:
+        check_labels(axes_of("a", a), axes_of(b_name, b), checked)
+    checked.check_nodes(supply.array, demand.array)
+    rounding = Rounding(supply.array, demand.array, a_epsilon, b_epsilon)
+    if check_totals:
+        rounding.check_totals("a", supply.total, b_name, demand.total)
+    return Problem(supply, demand, checked, cost_name, rounding)
+
+
+def check_labels(a: Axes, b: Axes, cost: Cost, same_bins: bool = False) -> None:
+    """Hold two sides' weights to the labels of the cost; or, where both are over the same bins, to each other."""
+    if cost.weight_shape and len(a) == len(b) == len(cost.weight_shape):
+        return check_aligned(b, a)
+    first, second = _along(a, cost.size[0]), _along(b, cost.size[1])
+    check_aligned((first, second), cost.axes)
+    labelled = len(cost.axes) == 2 and all(is_named(axis) for axis in cost.axes)
+    if not labelled and shuffled(first, second) and cost.size[0] == cost.size[1]:
+        nodes = np.arange(cost.size[0])
+        if same_bins or not cost.at(nodes, nodes).any() or cost.is_symmetric():
+            check_aligned([second], [first])
+    return None
+
+
+def _along(axes: Axes, size: int) -> Axis:
+    """The axis that the weights run along, in a vector, a row or a column."""
+    fitting = [axis for axis in axes if (len(axes) == 1 if axis.labels is None else len(axis.labels) == size)]
+    return fitting[0] if len(fitting) == 1 else UNLABELLED

@@ -34,7 +34,7 @@ class Results:
         if dense and self.dtype.char == "d":
             return outcome.dense_plan()
         flows, origins, destinations = outcome.entries()
-        flows, shape = flows.astype(self._flow_dtype(flows)), (len(outcome.u), len(outcome.v))
+        flows, shape = flows.astype(self._flow_dtype(flows)), outcome.shape
         if dense:
             plan = np.zeros(shape, flows.dtype)
             for part in row_blocks(len(flows), plan.size // 2**14):  # fresh pages are slow, and Ctrl-C must act

@@ -28,7 +28,7 @@ def run(problem: Problem, options: Options) -> Outcome:
             f"the plan's cost or its potentials overflow float64; scale {name} or the weights down, "
             "and forbid pairs with +inf rather than a huge number"
         ) from None
-    cost.check_values(name)
+    cost.check_values(name, a.array > 0, b.array > 0)
     raise ValueError(f"{name} changed during the solve, and held a NaN or -inf")
 
 

@@ -1,5 +1,6 @@
 """The native interface."""
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -47,9 +48,10 @@ def solve(
     max_pivots : int, optional
         Stop rather than make more pivots than this.
     time_limit : float, optional
-        Stop after this many seconds. Completing the plan and its bound takes a few more reads of the costs.
+        Stop after this many seconds. Completing the plan and its bound takes at most a second more, or two reads
+        of a stored matrix.
     threads : int
-        How many threads may read the costs, or -1 for one on each core. The result does not depend on it.
+        How many threads may read the costs, or -1 for one on each usable core. The result does not depend on it.
     progress : bool
         Show a bar that counts the pivots, if the solve lasts.
 
@@ -76,6 +78,7 @@ def solve(
     """
     if method is not None and not isinstance(method, AnyMethod):
         raise TypeError(f"method must be an object such as Adaptive() or Shortlist(), not {method!r}")
+    begun = time.perf_counter()
     options = Options(
         max_pivots=None if max_pivots is None else whole_number("max_pivots", max_pivots, 0),
         time_limit=None if time_limit is None else seconds("time_limit", time_limit),
@@ -85,6 +88,8 @@ def solve(
     options.method = (method or Adaptive())._compiled(problem.cost.size[1])
     options.warm = None if warm_start is None else warm_start_of(warm_start, problem)
     with _pivot_bar(progress) as options.watcher:
+        if options.time_limit is not None:
+            options.time_limit -= time.perf_counter() - begun
         outcome = run(problem, options)
     if outcome.status == "infeasible":
         raise infeasible(outcome)

@@ -1,6 +1,7 @@
 """`ot.emd`, `ot.emd2` and `ot.lp.emd2_lazy`."""
 
 import math
+import numbers
 import warnings
 from typing import Any
 
@@ -13,9 +14,10 @@ from .._costs import as_cost
 from .._costs.interface import Cost
 from .._costs.points import PointCost
 from .._frameworks import framework_of
-from .._input.arrays import real_array
-from .._input.options import thread_count, whole_number
-from .._solve.problem import Problem, validate
+from .._input.arrays import dense_array
+from .._input.labels import axes_of
+from .._input.options import thread_count
+from .._solve.problem import Problem, check_labels, validate
 from .._solve.results import results_like
 from .._solve.run import infeasible, run
 from .._solve.warm import from_potentials
@@ -49,7 +51,7 @@ def emd(
     M : array_like or sparse array of shape (m, n)
         Costs. ``+inf`` forbids a pair, and so does the lack of an entry in a sparse array.
     numItermax : int, optional
-        The most pivots. There is no limit by default, or for 0.
+        The most pivots, rounded down. There is no limit by default, or for 0.
     log : bool
         Also return a dictionary of ``cost``, the potentials ``u`` and ``v``, ``warning`` and
         ``result_code`` (0 infeasible, 1 optimal, 3 stopped at `numItermax`).
@@ -134,6 +136,7 @@ def emd2(
         return _cost(outcome, a, b, cost, log, return_matrix)
     if processes > 1:
         warnings.warn("The 'processes' parameter has been deprecated, and has no effect.", stacklevel=2)
+    check_labels(axes_of("a", a), axes_of("b", b)[:1], cost)
     costs = []
     for k, column in enumerate(columns):
         outcome = _solve(validate(a, column, cost, "M", check_marginals, f"b[:, {k}]"), options, potentials_init)
@@ -179,7 +182,7 @@ def _columns(b: Any, cost: Cost) -> Any:
     """The histograms in a two-dimensional `b`, or None if it is a single one."""
     if b is None or (type(b) is np.ndarray and b.ndim == 1):
         return None
-    array = real_array("b", b)
+    array = dense_array("b", b)
     row_vector = array.ndim == 2 and len(array) == 1 and cost.size[1] != 1
     if array.ndim != 2 or not array.size or row_vector or array.shape == cost.weight_shape:
         return None
@@ -206,7 +209,9 @@ def pivot_limit(numItermax: Any) -> int | None:
     """`max_pivots` for POT's iteration limit."""
     if numItermax is None or numItermax == math.inf:
         return None
-    return whole_number("numItermax", numItermax, 0) or None
+    if isinstance(numItermax, numbers.Real) and not isinstance(numItermax, bool) and float(numItermax) >= 0:
+        return int(float(numItermax)) or None
+    raise ValueError(f"numItermax must be a number that is not negative, not {numItermax!r}")
 
 
 def _log(outcome: Outcome, cost: Any, u: Any, v: Any) -> dict[str, Any]:

@@ -14,7 +14,6 @@ from .._core.options import Options
 from .._core.outcome import Outcome
 from .._costs.points import PointCost
 from .._input.options import thread_count
-from .._input.weights import unplaceable_share
 from .._solve.problem import validate
 from .._solve.run import run
 from .._solve.warm import from_potentials
@@ -54,18 +53,9 @@ def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any, threads: int =
     limit = None if max_iter == POT_DEFAULT_LIMIT else pivot_limit(max_iter)
     options = Options(warm=warm, max_pivots=limit, threads=threads)
     outcome = run(problem, options)
-    if outcome.status == "infeasible" and _was_float32(problem.a.array):
-        rounding = unplaceable_share(float(np.finfo(np.float32).eps), 0)
-        outcome = run(problem._replace(rounding=rounding), options)
     if outcome.status == "infeasible":
         outcome.u[:] = outcome.v[:] = 0
     return outcome
-
-
-def _was_float32(weights: Any) -> bool:
-    """If so, their rounding is no reason to call a problem infeasible."""
-    with np.errstate(over="ignore"):
-        return bool((weights.astype(np.float32) == weights).all())
 
 
 def _rest(outcome: Outcome) -> tuple[Any, ...]:

@@ -130,3 +130,26 @@ def test_bad_arguments(options, message):
 
 def test_no_rows():
     assert pairwise(np.empty((0, 2)), np.eye(2), cost=np.eye(2)).shape == (0, 2)
+
+
+@pytest.mark.parametrize("form", [np.array, np.asfortranarray, sparse.csr_array])
+def test_a_problem_is_solved_as_it_was_when_yielded(rng, form):
+    a, b, M = generic(rng, 6, 7)
+
+    def problems():
+        weights, cost = a.copy(), form(M)
+        for factor in (1, 1, 2, 3):
+            weights[:] = a[::-1] if factor == 2 else a
+            cost *= factor
+            yield weights, b, cost
+
+    solutions = solve_many(problems())
+    expected = [emd2(a, b, M), emd2(a, b, M), emd2(a[::-1], b, 2 * M), emd2(a, b, 6 * M)]
+    assert [solution.cost for solution in solutions] == pytest.approx(expected)
+    assert all(solution.verify() for solution in solutions)
+
+
+def test_out_may_not_be_an_input():
+    A = np.eye(2)
+    with pytest.raises(ValueError, match="shares memory"):
+        pairwise(A, cost=1 - A, out=A)

@@ -3,15 +3,17 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 
 import joblib
 import numpy as np
 import pytest
 from problems import generic, histograms
-from processes import environment, script
+from processes import cluster_client, environment, script
 
 from shortlist_ot import GridCost, InfeasibleError, PointCost, pairwise, solve_many
+from shortlist_ot._batch.workers import _Task
 from shortlist_ot._costs.dense import DenseCost
 
 pytestmark = [pytest.mark.integration, pytest.mark.filterwarnings("default")]
@@ -20,18 +22,11 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 @pytest.fixture(scope="module")
 def client():
-    from distributed import Client, LocalCluster
-
-    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
-    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **options) as cluster,
-        Client(cluster) as connection,
-    ):
+    with cluster_client() as connection:
         yield connection
 
 
-@pytest.fixture(params=["dask", "loky"])
+@pytest.fixture(params=["dask", "loky", "multiprocessing"])
 def backend(request):
     if request.param == "dask":
         request.getfixturevalue("client")
@@ -58,9 +53,12 @@ def test_the_cost_does_not_travel_with_every_block(rng, backend, monkeypatch):
     journeys, reduce = [], DenseCost.__reduce__
     monkeypatch.setattr(DenseCost, "__reduce__", lambda cost: journeys.append(1) or reduce(cost))
     monkeypatch.setattr("shortlist_ot._batch.pairwise._LARGEST_SIDE", 2)
+    enclosed, send = [], _Task.__reduce__
+    monkeypatch.setattr(_Task, "__reduce__", lambda task: enclosed.append(task.enclosed) or send(task))
     with backend():
         pairwise(histograms(rng, 40, 9), cost=rng.random((9, 9)))
-    assert 0 < len(journeys) < 100  # of 400 blocks
+    assert len(journeys) == 1
+    assert 0 < sum(enclosed) < 100  # of 400 blocks
 
 
 class Tripwire(np.ndarray):
@@ -114,7 +112,8 @@ def test_ctrl_c_stops_the_worker_threads(call):
     done = script(f"""
         import signal, threading, numpy as np
         from shortlist_ot import *
-        from shortlist_ot._costs.dense import DenseCost
+        from shortlist_ot._batch.workers import _Task
+from shortlist_ot._costs.dense import DenseCost
         from problems import endless
 
         class Line(DenseCost):
@@ -133,3 +132,63 @@ def test_ctrl_c_stops_the_worker_threads(call):
             print("stopped")
     """)
     assert (done.stdout, done.stderr) == ("stopped\n", "")
+
+
+@pytest.mark.parametrize("size", [12, 400])
+def test_any_view_of_a_memory_map_arrives_as_it_was_seen(rng, backend, tmp_path, size):
+    np.save(tmp_path / "M.npy", rng.random((size, size)))
+    M, changed = (np.load(tmp_path / "M.npy", mmap_mode=mode) for mode in "rc")
+    changed[::2] *= 3
+    for view in (M.T, M[::-1], M.T[:, ::-1], np.asarray(M).T, changed, M.view(np.int64), M[1:, 1:]):
+        A = histograms(rng, 2, len(view), 0.1)
+        with backend():
+            found = pairwise(A, cost=view), solve_many([(*A, view)] * 2)[1].cost
+        np.testing.assert_array_equal(found[0], pairwise(A, cost=np.array(view)))
+        assert found[1] == pytest.approx(found[0][0, 1])
+
+
+def test_the_configured_number_of_jobs_counts(rng, monkeypatch):
+    threads, run = set(), _Task.__call__
+    monkeypatch.setattr(_Task, "__call__", lambda task: threads.add(threading.get_ident()) or run(task))
+    with joblib.parallel_config(n_jobs=2):
+        pairwise(histograms(rng, 30, 16), cost=GridCost(16))
+    assert threads
+    assert threading.get_ident() not in threads
+
+
+def test_a_worker_without_the_package_is_an_error(rng):
+    with cluster_client() as client, joblib.parallel_config(backend="dask"):
+        client.run(exec, "import sys; sys.modules['shortlist_ot'] = None")
+        with pytest.raises(RuntimeError, match=r"cannot import.*install shortlist_ot"):
+            pairwise(histograms(rng, 9, 9), cost=GridCost(9))
+
+
+DEADLY = """
+import os
+from shortlist_ot._batch import pairwise
+pairwise._solve_block = lambda shared, block, watcher, solve=pairwise._solve_block: (
+    os._exit(1) if block.top == block.left == 8 else solve(shared, block, watcher)
+)
+"""
+
+
+@pytest.mark.parametrize(("restarted", "message"), [(True, "killed every Dask worker"), (False, "no worker for")])
+def test_a_block_that_kills_its_workers_is_an_error(rng, monkeypatch, restarted, message):
+    import dask
+    from distributed import Nanny
+
+    if not restarted:
+        monkeypatch.setattr(Nanny, "_on_worker_exit_sync", lambda nanny, _: nanny.loop.add_callback(nanny._unregister))
+    A, out = histograms(rng, 9, 9), np.full((9, 9), np.nan)
+    patience = {"wait_for_workers_timeout": 60 if restarted else 1}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 1 if restarted else 9}),
+        cluster_client(preload=[DEADLY]),
+        joblib.parallel_config(backend="dask", **patience),
+        pytest.raises(RuntimeError, match=message),
+    ):
+        pairwise(A, cost=GridCost(9), out=out)
+    done = ~np.isnan(out)
+    assert done[0].all()
+    assert not done[8, 8]
+    np.testing.assert_array_equal(out[done], pairwise(A, cost=GridCost(9))[done])

@@ -12,7 +12,7 @@ from shortlist_ot._costs import as_cost
 
 @pytest.fixture(autouse=True)
 def enough_cores(monkeypatch):
-    monkeypatch.setattr("os.cpu_count", lambda: 4)
+    monkeypatch.setattr("shortlist_ot._input.options.usable_cores", lambda: 4)
 
 
 def cost_of(rng, kind):

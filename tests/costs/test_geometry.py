@@ -7,6 +7,7 @@ import numpy as np
 import ot
 import pytest
 from checks import check_stopped, solve_and_check
+from pot_versions import needs_0_9_7
 from problems import WEIGHTS
 from scipy.spatial.distance import cdist
 
@@ -121,6 +122,7 @@ def test_memory_is_linear(rng):
 
 @pytest.mark.parametrize("metric", METRICS)
 @pytest.mark.parametrize("options", [{}, {"return_matrix": False}, {"return_matrix": False, "log": True}])
+@needs_0_9_7
 def test_emd2_lazy_is_pots(rng, metric, options):
     arguments = rng.normal(size=(9, 8)), rng.normal(size=(11, 8)), *WEIGHTS["random"](rng, 9, 11), metric
     ours, theirs = emd2_lazy(*arguments, **options), ot.lp.emd2_lazy(*arguments, **options)
@@ -145,7 +147,7 @@ def test_emd2_lazy_is_pots(rng, metric, options):
         (lambda: PointCost(np.ones((2, 2, 2)), [1]), "a row of coordinates"),
         (lambda: PointCost([0], [1e200]), "beyond float64"),
         (lambda: PointCost([0], [1e-200]), "beyond float64"),
-        (lambda: PointCost([1], [1, 0], "cosine"), r"y\[1\] is the zero vector"),
+        (lambda: solve(None, None, PointCost([1], [1, 0], "cosine")), r"y\[1\] is the zero vector"),
         (lambda: PointCost([0], [1], "l1"), "sqeuclidean, euclidean, cityblock, cosine"),
         (lambda: PointCost([0], [1], cutoff=np.nan), "cutoff"),
         (lambda: GridCost((2, 2, 2, 2)), "three axes"),

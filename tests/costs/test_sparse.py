@@ -6,6 +6,7 @@ import numpy as np
 import ot
 import pytest
 from checks import solve_and_check
+from pot_versions import needs_0_9_7
 from problems import make, stored
 from scipy import sparse
 
@@ -36,6 +37,7 @@ def test_start_rules(rng, rule):
 @pytest.mark.parametrize("kind", ["array", "matrix"])
 @pytest.mark.parametrize("form", ["coo", "csr", "csc", "lil", "dok", "bsr", "dia"])
 @pytest.mark.parametrize("dtype", ["f8", "f4", "i4"])
+@needs_0_9_7
 def test_every_format_matches_pot(rng, kind, form, dtype):
     a, b, M = make(rng, 13, 11, "random", "random")
     M = stored(np.where(rng.random(M.shape) < 0.2, np.inf, np.ceil(1e6 * M))).astype(dtype)
@@ -53,6 +55,7 @@ def test_a_stored_zero_is_free(form):
 
 
 @pytest.mark.parametrize("values", [[1.0, 5.0], [5.0, 1.0]])
+@needs_0_9_7
 def test_the_cheapest_duplicate_counts_as_in_pot(values):
     for M in (sparse.coo_array((values, ([0, 0], [0, 0]))), sparse.csr_array((values, [0, 0], [0, 2]))):
         assert emd2([1.0], [1.0], M) == ot.emd([1.0], [1.0], M, log=True)[1]["cost"] == 1

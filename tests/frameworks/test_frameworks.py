@@ -4,37 +4,10 @@ import numpy as np
 import ot
 import pytest
 from problems import generic
-from processes import load
 
 from shortlist_ot import PointCost, emd, emd2, solve
 
 pytestmark = [pytest.mark.integration, pytest.mark.filterwarnings("ignore:Sparse .*:UserWarning")]
-
-
-@pytest.fixture
-def torch():
-    return load("torch")
-
-
-@pytest.fixture
-def jax():
-    module = load("jax")
-    module.config.update("jax_enable_x64", True)
-    return module
-
-
-@pytest.fixture(params=["torch", "jax"])
-def library(request):
-    """How to make an array, and how to differentiate a function in all its arguments."""
-    module = request.getfixturevalue(request.param)
-    if request.param == "jax":
-        return module.numpy.asarray, lambda f, *x: module.grad(f, range(len(x)))(*map(module.numpy.asarray, x))
-
-    def gradients(f, *x):
-        x = [module.tensor(array, requires_grad=True) for array in x]
-        return module.autograd.grad(f(*x), x)
-
-    return module.tensor, gradients
 
 
 @pytest.mark.parametrize("dtype", ["f4", "f8"])

@@ -1,5 +1,7 @@
 """Everyday forms of input, and refusals."""
 
+import itertools
+import os
 import tracemalloc
 from decimal import Decimal
 from fractions import Fraction
@@ -8,8 +10,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from problems import generic, make, shifted_clouds
+from scipy import sparse
 
 from shortlist_ot import MismatchError, Shortlist, emd, emd2, solve
+from shortlist_ot._input.options import thread_count
 
 
 def unaligned(M):
@@ -40,6 +44,9 @@ FORMS = {
     "fractions": lambda x: np.vectorize(lambda y: Fraction(int(y)), [object])(x),
     "decimals": lambda x: np.vectorize(lambda y: Decimal(int(y)), [object])(x),
     "memoryview": memoryview,
+    "sparse rows": lambda x: x if x.ndim == 2 else sparse.csr_matrix(x),
+    "sparse columns": lambda x: x if x.ndim == 2 else sparse.coo_array(x[:, None]),
+    "objects": lambda x: x.astype(object),
     **{np.dtype(code).name + code: lambda x, code=code: x.astype(code) for code in "efgbhilqBHILQ"},
 }
 
@@ -96,10 +103,9 @@ def test_inputs_are_not_modified(rng):
 @pytest.mark.parametrize("value", [np.nan, -np.inf])
 @pytest.mark.parametrize("shape", [(5, 7), (40, 3), (3, 41), (430, 411)], ids=str)
 @pytest.mark.parametrize("weights", ["random", "counts", "mostly zero"])
-def test_a_bad_cost_is_found_anywhere(rng, value, shape, weights, method):
+def test_a_bad_cost_is_found_between_any_nodes_with_mass(rng, value, shape, weights, method):
     a, b, clean = make(rng, *shape, weights, "clouds")
-    cells = [(0, 0), (shape[0] - 1, shape[1] - 1), (a.argmin(), b.argmax()), (a.argmax(), b.argmin())]
-    for i, j in [*cells, (a.argmin(), b.argmin())]:
+    for i, j in itertools.product(np.flatnonzero(a)[[0, -1]], np.flatnonzero(b)[[0, -1]]):
         M = clean.copy()
         M[i, j] = value
         for limit in ({}, {"max_pivots": 0}, {"time_limit": 0}):
@@ -192,3 +198,20 @@ def test_bad_options(options):
 def test_bad_shortlist_parameters(options):
     with pytest.raises(ValueError, match=f"^{next(iter(options))} must be"):
         Shortlist(**options)
+
+
+def test_nullable_frames_are_not_read_cell_by_cell(monkeypatch):
+    monkeypatch.setattr("shortlist_ot._input.arrays._from_objects", None)
+    frame = pd.DataFrame({"x": pd.array([3, 1], "Int64"), "y": pd.array([0.5, 4], "Float64")})
+    assert emd2([1, 1], [1, 1], frame) == 1.5
+    assert emd2([1, 1], [1, 1], pd.DataFrame({"x": [True, False], "y": [0.5, 4]})) == 0.5
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs affinity masks")
+def test_all_cores_means_those_that_the_process_may_use():
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        assert thread_count("threads", -1) == thread_count("threads", 8) == 1
+    finally:
+        os.sched_setaffinity(0, allowed)

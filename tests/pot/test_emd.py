@@ -5,6 +5,7 @@ import inspect
 import numpy as np
 import ot
 import pytest
+from pot_versions import needs_0_9_7
 from problems import generic, make
 
 from shortlist_ot import emd, emd2
@@ -26,6 +27,7 @@ def test_empty_weights_are_uniform(rng, empty):
 
 
 @pytest.mark.parametrize("options", [{"log": True}, {"return_matrix": True}, {"log": True, "return_matrix": True}])
+@needs_0_9_7
 def test_emd2_log(rng, options):
     a, b, M = generic(rng, 5, 8)
     ours, theirs = emd2(a, b, M, **options), ot.emd2(a, b, M, **options)
@@ -68,11 +70,11 @@ def test_iteration_limit_warns_in_pots_words(rng):
         ot.emd(a, b, M, numItermax=3)
     for solver in (emd, emd2):
         with pytest.warns(UserWarning, match="numItermax") as ours:
-            _, log = solver(a, b, M, numItermax=3, log=True)
+            _, log = solver(a, b, M, numItermax=3.5, log=True)
         assert log["result_code"] == 3
         assert log["warning"] == str(ours[0].message) == str(theirs[0].message)
         assert ours[0].filename == __file__
-    for no_limit in (0, 1e6, np.inf, 10**30):
+    for no_limit in (0, 1e6, 12345.6, np.inf, 10**30):
         assert emd(a, b, M, numItermax=no_limit, log=True)[1]["result_code"] == 1
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import ot
 import pytest
 from ot import emd as imported_earlier
+from pot_versions import needs_0_9_7
 from problems import generic
 from processes import python
 from scipy import sparse
@@ -15,7 +16,6 @@ from shortlist_ot import patch_pot
 
 pytestmark = [pytest.mark.integration, pytest.mark.filterwarnings("ignore::DeprecationWarning")]
 SEAM = sys.modules[ot.emd.__module__]
-needs_0_9_7 = pytest.mark.skipif(not hasattr(SEAM, "emd_c_sparse"), reason="new in POT 0.9.7")
 
 RNG = np.random.default_rng(0)
 X, Y = RNG.normal(size=(20, 2)), RNG.normal(size=(25, 2)) + 1
@@ -133,3 +133,14 @@ def test_running_a_script_a_module_and_a_test_suite(tmp_path, monkeypatch):
     assert "served 1 of" in python("-m", "pytest", "-p", "shortlist_ot.pytest_plugin", cwd=tmp_path).stdout
     assert "usage" in python("-m", "shortlist_ot", check=False, cwd=tmp_path).stderr
     assert "no such file" in python("-m", "shortlist_ot", "absent.py", check=False, cwd=tmp_path).stderr
+
+
+def test_the_program_sets_its_environment_before_anything_reads_it(tmp_path):
+    (tmp_path / "program.py").write_text(
+        "import os, sys\n"
+        "print({'numpy', 'ot'} & set(sys.modules))\n"
+        "os.environ['POT_BACKEND_DISABLE_PYTORCH'] = os.environ['POT_BACKEND_DISABLE_JAX'] = '1'\n"
+        "from ot.lp import emd2\n"
+        "print('torch' in sys.modules, emd2([1.0] * 3, [1.0] * 3, [[1, 2, 1e20], [2, 4, 9], [9, 9, 1]]))\n"
+    )
+    assert python("-m", "shortlist_ot", "program.py", cwd=tmp_path).stdout == "set()\nFalse 5.0\n"

@@ -2,15 +2,16 @@
 
 import os
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from checks import check_stopped
-from problems import make, shifted_clouds
+from problems import distances, make, shifted_clouds
 from processes import script
 
-from shortlist_ot import CertificateError, solve
+from shortlist_ot import CertificateError, PointCost, solve
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and fork")
 
@@ -131,3 +132,29 @@ def test_solves_after_a_fork_beside_a_solving_thread():
             print(os.waitpid(child, 0)[1], end="", flush=True)
     """)
     assert done.stdout == "0" * 10
+
+
+def test_a_time_limit_does_not_wait_for_all_pairs(rng):
+    """There are 10**10 of them, so the test would not end if the finish read them all. Half the nodes have no mass."""
+    x, y = rng.normal(size=(2, 100_000, 12))
+    a, b = np.tile([0, 1], 50_000), np.repeat([0, 1], 50_000)
+    solution = solve(a, b, PointCost(x, y), time_limit=0.01)
+    assert solution.status == "time_limit"
+    np.testing.assert_array_equal([solution.plan.sum(axis=1), solution.plan.sum(axis=0)], [a, b])
+    i, j = solution.plan.nonzero()
+    assert 0 <= solution.lower_bound < solution.cost == pytest.approx(((x[i] - y[j]) ** 2).sum())
+    assert (distances(x[:300], y[::300]) - solution.u[:300, None] - solution.v[::300]).min() >= 0
+
+
+@pytest.mark.parametrize("costs", ["clouds", "forbidden"])
+def test_a_crude_finish_is_still_right(rng, costs):
+    """Reading the weights uses up the limit and its grace."""
+
+    class Slow:
+        def __array__(self, *_, **__):
+            time.sleep(0.5)
+            return a
+
+    a, b, M = make(rng, 300, 300, "mostly zero", costs)
+    solution = solve(Slow(), b, M, time_limit=0)
+    check_stopped(solution, a, b, M, solve(a, b, M).cost)

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import textwrap
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -36,3 +37,17 @@ def python(*arguments, check=True, cwd=None, **variables):
 
 def script(source, **options):
     return python("-c", textwrap.dedent(source), **options)
+
+
+@contextmanager
+def cluster_client(**more):
+    """A Dask cluster of two processes, on loopback."""
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs=scheduler, **options, **more) as cluster,
+        Client(cluster) as connection,
+    ):
+        yield connection

@@ -20,10 +20,10 @@ cdef class Budget:
     cdef long long max_pivots
     cdef long long credit     # work left until the next look at the clock
     cdef double deadline, next_poll, phase_start
+    cdef double grace         # seconds beyond the deadline, for finishing
     cdef object watcher
 
     cdef int open(self, object max_pivots, object time_limit, object watcher) except -1
-    cdef void lift_limits(self) noexcept nogil
     cdef void enter(self, Phase phase) noexcept nogil
     cdef int poll(self) except -1 nogil
     cdef int refuse_pivot(self) except -1 nogil

@@ -28,7 +28,7 @@ cdef class Budget:
         self.phase_start = perf_counter()
         self.next_poll = self.phase_start + SECONDS_PER_POLL
         self.credit = WORK_PER_LOOK
-        self.lift_limits()
+        self.max_pivots, self.deadline, self.grace = LLONG_MAX, INFINITY, 0
         if max_pivots is not None:
             self.max_pivots = min(max_pivots, LLONG_MAX)
         if time_limit is not None:
@@ -36,10 +36,6 @@ cdef class Budget:
             self.credit = 0
         self.watcher = watcher
         return 0
-
-    cdef void lift_limits(self) noexcept nogil:
-        self.max_pivots = LLONG_MAX
-        self.deadline = INFINITY
 
     cdef void enter(self, Phase phase) noexcept nogil:
         if self.phase_held:
@@ -52,7 +48,7 @@ cdef class Budget:
     cdef int poll(self) except -1 nogil:
         cdef double now = perf_counter()
         self.credit = WORK_PER_LOOK
-        if now >= self.deadline:
+        if now >= self.deadline + self.grace:
             with gil:
                 raise LimitReached("time_limit")
         if now >= self.next_poll:

@@ -48,7 +48,7 @@ cdef class PointReader(BufferedReader):
         self.metric, self.cutoff, self.unit, self.granularity = metric, cutoff, unit, granularity
         self.batch, self.read_work, self.tree = ROWS_AT_ONCE, 1 + self.d // 8, KdTree(self.d, metric, cutoff)
         self.search_work, self.transposes_freely = 2000 * self.d, True
-        self.low_dimensional = self.d <= MOST_DIMENSIONS
+        self.low_dimensional, self.is_distance = self.d <= MOST_DIMENSIONS, True
         return 0
 
     cdef CostReader clone(self):

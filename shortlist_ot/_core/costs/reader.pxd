@@ -21,6 +21,7 @@ cdef class CostReader:
     cdef const int* row_order
     cdef const int* column_order
     cdef bint low_dimensional    # neighbours are so alike that a sample always gives good potentials
+    cdef bint is_distance        # every cost is finite and not negative, so none has to be read to know that
     cdef bint coarsens           # coarser(), merged() and interpolate() work, and beat a sample
 
     cdef int m, n                      # of the selection

@@ -139,18 +139,28 @@ cdef int ship_next(SortedCosts side, int index) except -2 nogil:
 
 
 cdef int northwest_corner(Tableau tableau) except -1 nogil:
-    cdef int i, k, first_open = 0
+    """Also completes a forest that is partly filled. It reads a whole row only to get past a forbidden pair."""
+    cdef const double* residual = &tableau.forest.residual[0]
+    cdef int n = tableau.n, i, k, first_open = 0
+    cdef double cost = 0
     cdef Row row
     for i in range(tableau.m):
-        while first_open < tableau.n and tableau.forest.residual[first_open] == 0:
-            first_open += 1
-        tableau.cost.read(i, &row)
-        spend(tableau.budget, row.count)
-        k = first_open if row.column == NULL else 0
-        while k < row.count and tableau.forest.residual[tableau.n + i] > 0:
-            if fabs(row.cost[k]) < INFINITY:
-                ship(tableau, i, column_of(&row, k), row.cost[k])
-            k += 1
+        while residual[n + i] > 0:
+            while first_open < n and residual[first_open] == 0:
+                first_open += 1
+            spend(tableau.budget, 20 * tableau.cost.reader.read_work)
+            cost = tableau.cost.at(i, first_open) if first_open < n else INFINITY
+            if not fabs(cost) < INFINITY:
+                break
+            ship(tableau, i, first_open, cost)
+        if residual[n + i] > 0 and first_open < n:
+            tableau.cost.read(i, &row)
+            spend(tableau.budget, row.count)
+            k = first_open if row.column == NULL else 0
+            while k < row.count and residual[n + i] > 0:
+                if fabs(row.cost[k]) < INFINITY:
+                    ship(tableau, i, column_of(&row, k), row.cost[k])
+                k += 1
     return 0
 
 

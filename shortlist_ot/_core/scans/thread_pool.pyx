@@ -77,6 +77,7 @@ cdef class ThreadPool:
         while helper != <PyObject*>None:
             (<Helper>helper).scanner.working.scale = own.working.scale
             (<Helper>helper).scanner.working.rebased = own.working.rebased
+            (<Helper>helper).scanner.working.lenient = own.working.lenient
             (<Helper>helper).scanner.budget.cells = 0
             helper = <PyObject*>(<Helper>helper).next
         acquire(self.mutex)

@@ -11,6 +11,7 @@ from ..costs.reader cimport CostReader, Row
 cdef class WorkingCost:
     cdef CostReader reader
     cdef double scale       # a power of two; 1 unless potentials would overflow
+    cdef bint lenient       # NaN and -inf are read as +inf, for the pairs of massless nodes
     cdef bint rebased
     cdef bint just_rebased  # from costs that were not, so that copies of those can be renewed without the reader
     cdef FixedPoint offsets

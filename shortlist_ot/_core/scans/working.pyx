@@ -1,6 +1,7 @@
 """The cost as the simplex sees it."""
 
 cimport cython
+from libc.math cimport INFINITY
 
 from ..base cimport kernels
 from ..base.budget cimport Budget, spend
@@ -62,5 +63,9 @@ cdef class WorkingCost:
         if self.scale != 1:
             for k in range(row.count):
                 self.buffer[k] = row.cost[k] * self.scale
+            row.cost = &self.buffer[0]
+        if self.lenient:
+            for k in range(row.count):
+                self.buffer[k] = row.cost[k] if row.cost[k] > -INFINITY else INFINITY
             row.cost = &self.buffer[0]
         return 0

@@ -18,17 +18,16 @@ cdef class ExactFlows:
     cdef Tableau tableau
     cdef Basis basis
     cdef Forest forest
-    cdef double unit         # the problem's masses are the caller's times this power of two
-    cdef double roundoff     # mass that the rounding of the weights can explain; 0 for whole numbers
-    cdef FixedPoint numbers  # each node's weight, then each node's residual, then one spare
-    cdef double[::1] low     # by node, what its mass lacks of its rescaled weight
+    cdef double unit          # the problem's masses are the caller's times this power of two
+    cdef double roundoff      # mass that the rounding of the weights can explain; 0 for whole numbers
+    cdef FixedPoint numbers   # each node's weight, then each node's residual, then one spare
+    cdef double[::1] low      # by node, what its mass lacks of its rescaled weight
+    cdef bint always_compact  # massless columns hold invalid costs, so no scan may read them
     cdef int capacity
 
     cdef int load(self, Weights a, Weights b, bint transposed) except -1 nogil
     cdef int compute(self) except -1 nogil
     cdef double shortage(self) noexcept nogil
-    cdef double rounding_allowance(self, double rounding) noexcept nogil
-    cdef int discard_unplaced(self) except -1 nogil
 
     cdef int _add_nodes(self, Weights side, Rescaling by, const int* order, int node, bint compact) except -1 nogil
     cdef int _store_exactly(self) except -1 nogil

@@ -17,8 +17,6 @@ cdef extern from "math.h":
 # to 2**-51 of the total. They are roundoff, unless they matter to the mass of a node that they touch.
 cdef double ROUNDOFF_OF_TOTAL = pow2(-50)
 cdef double ROUNDOFF_OF_NODE = pow2(-40)
-# Likewise, the rounding of the total excuses no shortage in a part this many times lighter.
-cdef double LIGHT_SIDE = pow2(20)
 # Rescaled weights are kept to this share of the smallest, far below what counts as roundoff.
 cdef double RESOLUTION = pow2(-80)
 # Massless columns are scanned along, unless a copy of the others is cheaper.
@@ -60,7 +58,7 @@ cdef class ExactFlows:
         for k in range(b.count):
             active += b.mass[k] > 0
         cdef bint compact = active < COMPACT_BELOW * b.count or b.count < SHORT_ROW
-        compact |= self.tableau.cost.reader.low_dimensional
+        compact |= self.always_compact or self.tableau.cost.reader.low_dimensional
         n = self._add_nodes(b, of_b, self.tableau.cost.reader.column_order, 0, compact)
         m = self._add_nodes(a, of_a, self.tableau.cost.reader.row_order, n, True) - n
         self.tableau.set_up(m, n)
@@ -144,24 +142,6 @@ cdef class ExactFlows:
             if self.tableau.marks[node]:
                 add_number(self.numbers, spare, node, 1 if node < self.tableau.n else -1)
         return value(self.numbers, spare)
-
-    cdef double rounding_allowance(self, double rounding) noexcept nogil:
-        """The largest shortage of the marked nodes that this relative error in the weights explains."""
-        cdef double[2] mass = [0, 0]
-        cdef int node
-        for node in range(self.basis.root):
-            mass[self.tableau.marks[node]] += self.tableau.mass[node]
-        return rounding * min(self.tableau.total, LIGHT_SIDE * min(mass[0], mass[1])) if self.roundoff else 0
-
-    cdef int discard_unplaced(self) except -1 nogil:
-        """Take the mass that the last compute() left over out of the weights."""
-        cdef int node, root = self.basis.root
-        for node in range(root):
-            if self.forest.residual[node] > 0:
-                add_number(self.numbers, node, root + node, -1)
-                self.tableau.mass[node] = value(self.numbers, node)
-                self.forest.residual[node] = 0
-        return 0
 
     cdef bint _is_roundoff(self, double amount, double mass) noexcept nogil:
         return amount <= self.roundoff and amount <= ROUNDOFF_OF_NODE * mass

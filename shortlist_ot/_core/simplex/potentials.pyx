@@ -42,16 +42,17 @@ cdef int centre_potentials(Tableau tableau, double* potential) except -1 nogil:
     return 0
 
 
-cdef int spread_potentials(Tableau tableau, const double* potential, double* u, double* v) except -1 nogil:
+cdef int spread_potentials(Tableau tableau, const double* potential, double* u, double* v, bint scan) except -1 nogil:
     """Fill u and v for all rows and columns; massless ones get the largest potentials that are feasible.
 
-    Returns whether all are finite. This leaves another selection on the cost.
+    Unless it may `scan`, it knows of their costs only that none is negative. Returns whether all are finite.
+    This leaves another selection on the cost.
     """
     cdef int height = tableau.cost.reader.height, width = tableau.cost.reader.width
     cdef int node, k, n = tableau.n, count = 0
     cdef int* massless = &tableau.marks[0]
     cdef double* lowest = &tableau.scratch[0]
-    cdef double max_potential = 0
+    cdef double largest_used = 0
     for k in range(height):
         u[k] = -INFINITY
     for k in range(width):
@@ -59,35 +60,50 @@ cdef int spread_potentials(Tableau tableau, const double* potential, double* u, 
     for node in range(n + tableau.m):
         if node >= n or tableau.mass[node] > 0:
             (v if node < n else u)[tableau.index[node]] = potential[node]
-            max_potential = max(max_potential, fabs(potential[node]))
+            largest_used = max(largest_used, fabs(potential[node]))
 
     for k in range(width):
         massless[count] = k
         count += v[k] == -INFINITY
     if count:
-        column_minima(tableau, potential + n, massless, count, lowest)
+        if scan:
+            column_minima(tableau, potential + n, massless, count, lowest)
+        else:
+            fill_negated_maximum(u, height, lowest, count)
         for k in range(count):
-            v[massless[k]] = safely_feasible(lowest[k], max_potential)
+            v[massless[k]] = safely_feasible(lowest[k], largest_used)
 
     count = 0
     for k in range(height):
         massless[count] = k
         count += u[k] == -INFINITY
     if count:
-        tableau.cost.reader.select(massless, count, NULL, width)
-        row_minima(tableau, v, lowest)
+        if scan:
+            tableau.cost.reader.select(massless, count, NULL, width)
+            row_minima(tableau, v, lowest)
+        else:
+            fill_negated_maximum(v, width, lowest, count)
         for k in range(count):
-            u[massless[k]] = safely_feasible(lowest[k], max_potential)
+            u[massless[k]] = safely_feasible(lowest[k], largest_used)
     return unscale(tableau, u, height) & unscale(tableau, v, width)
 
 
-cdef inline double safely_feasible(double largest, double max_potential) except? -1 nogil:
+cdef void fill_negated_maximum(const double* values, int size, double* out, int count) noexcept nogil:
+    cdef double largest = -INFINITY
+    cdef int k
+    for k in range(size):
+        largest = max(largest, values[k])
+    for k in range(count):
+        out[k] = -largest
+
+
+cdef inline double safely_feasible(double largest, double largest_used) except? -1 nogil:
     if largest == -INFINITY:
         with gil:
             raise InvalidCost
     if largest > pow2(959):  # nothing binds, and the other side's costs less this could overflow
         return 0 if largest == INFINITY else pow2(959)
-    return largest - ROUNDING * fabs(largest) if fabs(largest) > OUTLYING * max_potential else largest
+    return largest - ROUNDING * fabs(largest) if fabs(largest) > OUTLYING * largest_used else largest
 
 
 cdef inline bint unscale(Tableau tableau, double* values, int count) noexcept nogil:

@@ -7,6 +7,7 @@ from .flows cimport ExactFlows
 from .forest cimport Forest
 from .method cimport Method
 from .proof cimport Proof
+from .rebalancing cimport Rebalancer
 from .tableau cimport Tableau
 
 
@@ -17,11 +18,11 @@ cdef class Solver:
     cdef Forest forest
     cdef Budget budget
     cdef ExactFlows flows
+    cdef Rebalancer rebalancer
     cdef Proof proof
     cdef Method method
     cdef bint started         # the basis is of this problem
     cdef double reached       # the tolerance at which improve() last ended
-    cdef double rounding      # the share of the mass that may stay unplaced in a feasible problem
 
     cdef int start(self, Weights a, Weights b) except -1 nogil
     cdef int optimise(self) except -1 nogil

@@ -12,6 +12,7 @@ from .basis cimport flow_noise, origin_potential
 from .flows cimport ExactFlows
 from .method cimport Method
 from .proof cimport Proof
+from .rebalancing cimport Rebalancer
 from .tableau cimport Tableau
 
 # A tolerance that fresh potentials cut by more than this may have hidden candidates.
@@ -37,12 +38,12 @@ cdef class Solver:
         self.tableau = Tableau(self.budget)
         self.basis, self.forest = self.tableau.basis, self.tableau.forest
         self.flows, self.proof = ExactFlows(self.tableau), Proof(self.tableau)
-        self.method = method
+        self.method, self.rebalancer = method, Rebalancer(self.flows)
         method.bind(self.tableau)
 
     cdef int start(self, Weights a, Weights b) except -1 nogil:
         """Set up the problem on the attached cost, and build the method's first basis."""
-        self.started = False
+        self.started, self.rebalancer.groups = False, 0
         self.flows.load(a, b, self.method.transposed)
         self.method.start()
         self.basis.build(self.forest)
@@ -102,10 +103,10 @@ cdef class Solver:
         if self.flows.compute():
             return True
         if shortage > 0:
-            if shortage > self.flows.rounding_allowance(self.rounding):
-                with gil:
+            with gil:
+                if not self.rebalancer.absorb(self.method.transposed):
                     raise Infeasible
-            self.flows.discard_unplaced()
+            self.flows.compute()
         self.basis.build(self.forest)
         return False
 

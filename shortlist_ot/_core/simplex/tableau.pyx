@@ -49,7 +49,7 @@ cdef class Tableau:
         self.m, self.n, self.total = m, n, 0
         for node in range(n, n + m):
             self.total += self.mass[node]
-        self.cost.rebased = False
+        self.cost.rebased = self.cost.lenient = False
         self.cost.reader.select(&self.index[n], m, &self.index[0], n)
         return self.forest.clear(m, n, &self.mass[0])
 

@@ -1,0 +1,21 @@
+cimport cython
+
+from .flows cimport ExactFlows
+from .tableau cimport Tableau
+
+
+# Splits the nodes into groups that forbidden pairs make self-sufficient. The weights of every group balance exactly.
+@cython.final
+cdef class Rebalancer:
+    cdef ExactFlows flows
+    cdef Tableau tableau
+    cdef object rounding    # as shortlist_ot._input.rounding.Rounding; None is float64's
+    cdef int groups         # 0 until a solve meets a shortage
+    cdef int[::1] group     # by node
+    cdef double[::1] error  # by node, how far rounding may have moved its weight
+    cdef double[::1] used   # by group, the signed share of their errors that its weights have been moved by
+    cdef double share       # of the total, which one weight may be off by if it was found by subtraction
+
+    cdef int absorb(self, bint transposed) except -1
+    cdef int _begin(self, bint transposed) except -1
+    cdef int _add_up(self, bint marked_only) except -1

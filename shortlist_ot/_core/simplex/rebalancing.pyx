@@ -1,0 +1,92 @@
+"""Absorbs a shortage that the rounding of the weights explains, by moving each within its own error.
+
+A shortage shows a set of nodes that no allowed pair enters. Each group is split along that set, and both parts are
+balanced by themselves. So a light part is never excused by the rounding of a heavy one, and no node loses its mass.
+"""
+
+cimport cython
+from libc.float cimport DBL_EPSILON
+from libc.math cimport fabs, sqrt
+
+import numpy as np
+
+from ..base.fixed_point cimport add_double, add_number, carry, set_zero, value
+from .flows cimport ExactFlows
+
+
+@cython.final
+cdef class Rebalancer:
+    def __cinit__(self, ExactFlows flows):
+        self.flows, self.tableau = flows, flows.tableau
+
+    cdef int absorb(self, bint transposed) except -1:
+        """Balance the marked nodes, and the others. Returns false, with the weights unchanged, if that is too much."""
+        cdef int n = self.tableau.n, nodes = n + self.tableau.m, node, g
+        if self.flows.roundoff == 0:
+            return False
+        if self.groups == 0:
+            self._begin(transposed)
+        cdef int[::1] part = np.arange(self.groups, dtype=np.intc)
+        self._add_up(True)
+        for g in range(part.shape[0]):
+            if value(self.flows.numbers, nodes + g) > 0:
+                part[g], self.used[self.groups] = self.groups, self.used[g]
+                self.groups += 1
+        for node in range(nodes):
+            if self.tableau.marks[node]:
+                self.group[node] = part[self.group[node]]
+
+        cdef double[::1] errors = np.bincount(self.group, self.error, self.groups)
+        cdef double[::1] masses = np.bincount(self.group, self.tableau.mass[:nodes], self.groups)
+        cdef double[::1] step = np.zeros(self.groups)
+        cdef int[::1] heaviest = np.full(self.groups, -1, np.intc)
+        cdef double shortage, allowed
+        self._add_up(False)
+        for g in range(self.groups):
+            shortage = value(self.flows.numbers, nodes + g)
+            if shortage != 0:
+                step[g] = shortage / errors[g]
+                self.used[g] += step[g]
+                allowed = max(errors[g], min(self.share * self.tableau.total, sqrt(self.share) * masses[g]))
+                if not fabs(self.used[g]) * errors[g] <= allowed:
+                    return False
+        for node in range(nodes):
+            g = self.group[node]
+            if fabs(step[g]) * self.error[node] > 0.9 * self.tableau.mass[node]:
+                return False
+            if heaviest[g] < 0 or self.tableau.mass[node] > self.tableau.mass[heaviest[g]]:
+                heaviest[g] = node
+
+        for node in range(nodes):
+            add_double(self.flows.numbers, node, (-1 if node < n else 1) * step[self.group[node]] * self.error[node])
+            carry(self.flows.numbers, node)
+        self._add_up(False)
+        for g in range(self.groups):
+            add_number(self.flows.numbers, heaviest[g], nodes + g, -1 if heaviest[g] < n else 1)
+        for node in range(nodes):
+            self.tableau.mass[node] = value(self.flows.numbers, node)
+        return True
+
+    cdef int _begin(self, bint transposed) except -1:
+        cdef int n = self.tableau.n, nodes = n + self.tableau.m
+        if self.rounding is None:
+            self.share = 4 * DBL_EPSILON
+            self.error = self.share * np.asarray(self.tableau.mass[:nodes])
+        else:
+            self.share, rows, columns = self.rounding.errors()
+            if transposed:
+                rows, columns = columns, rows
+            index = np.asarray(self.tableau.index)
+            self.error = np.concatenate([columns[index[:n]], rows[index[n:nodes]]]) * self.flows.unit
+        self.groups, self.group, self.used = 1, np.zeros(nodes, np.intc), np.zeros(nodes)
+        return 0
+
+    cdef int _add_up(self, bint marked_only) except -1:
+        """Put each group's demand less its supply where the flows keep their residuals."""
+        cdef int n = self.tableau.n, nodes = n + self.tableau.m, node
+        for node in range(self.groups):
+            set_zero(self.flows.numbers, nodes + node)
+        for node in range(nodes):
+            if self.tableau.marks[node] or not marked_only:
+                add_number(self.flows.numbers, nodes + self.group[node], node, 1 if node < n else -1)
+        return 0

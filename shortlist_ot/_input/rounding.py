@@ -1,0 +1,98 @@
+"""How far the weights that were given may be from the ones that were meant."""
+
+import math
+import sys
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._errors import MismatchError
+from .arrays import Floats
+
+EPSILON = sys.float_info.epsilon
+POT_TOLERANCE = 1.5e-6  # POT accepts totals that differ by less than this, at any scale
+_LARGEST_MISMATCH = 1e-3
+_HALF_PRECISION = 2.0**-10
+# With fewer decimals or digits, numbers such as 0.25 or 1234.56 are more likely exact than rounded.
+_LEAST_DECIMALS = 6
+_LEAST_DIGITS = 4
+
+
+def precision(given: Any, array: np.ndarray[Any, Any]) -> float:
+    """The relative precision of weights that were given so, and read as `array`."""
+    if array.dtype.char == "f" and str(getattr(given, "dtype", "")).endswith("bfloat16"):
+        return 2.0**-7
+    return max(float(np.finfo(array.dtype).eps), EPSILON) if array.dtype.kind == "f" else EPSILON
+
+
+class Rounding(NamedTuple):
+    """Two sides' weights, with the precision of their dtypes. Nothing is worked out until it is needed."""
+
+    a: Floats
+    b: Floats
+    a_epsilon: float
+    b_epsilon: float
+
+    def errors(self) -> tuple[float, Floats, Floats]:
+        """The share of the total that a weight found by subtraction may be off by, and each weight's own error.
+
+        Those of `b` are for its rescaled weights, and include what an error in the totals does to them.
+        """
+        a_total, b_total = self.a.sum(), self.b.sum()
+        a_errors, b_errors = _errors(self.a, self.a_epsilon), _errors(self.b, self.b_epsilon) / b_total * a_total
+        mismatch = abs(a_total - b_total) / max(a_total, b_total)
+        tolerated = mismatch if mismatch < POT_TOLERANCE else 0
+        rescaling = max(tolerated, min(mismatch, (a_errors.sum() + b_errors.sum()) / a_total))
+        share = 4 * max([epsilon for epsilon in self._epsilons() if epsilon < _HALF_PRECISION], default=EPSILON)
+        return share + tolerated, a_errors, b_errors + rescaling * (self.b / b_total * a_total)
+
+    def check_totals(self, a_name: str, a: float, b_name: str, b: float) -> None:
+        """Refuse totals that differ by more than POT allows and more than rounding explains."""
+        gap, larger = abs(a - b), max(a, b)
+        if gap < POT_TOLERANCE and gap <= _LARGEST_MISMATCH * larger:
+            return
+        # Weights are mostly divided by their own sum, whose error grows like the root of their number.
+        epsilon, size = max(self._epsilons()), max(len(self.a), len(self.b))
+        if gap <= min(epsilon * (8 + math.sqrt(size)), max(_LARGEST_MISMATCH, 2 * epsilon)) * larger:
+            return
+        written = _decimal_errors(self.a, self.a_epsilon).sum() + _decimal_errors(self.b, self.b_epsilon).sum()
+        if gap > min(written, _LARGEST_MISMATCH * larger):
+            raise MismatchError(
+                f"{a_name} and {b_name} must have the same sum, but {a_name} sums to {a!r} and {b_name} to {b!r}"
+            )
+
+    def _epsilons(self) -> tuple[float, float]:
+        return _evident(self.a, self.a_epsilon), _evident(self.b, self.b_epsilon)
+
+
+def _evident(weights: Floats, epsilon: float) -> float:
+    """Whole numbers that their dtype need not have rounded are exact."""
+    return EPSILON if weights.max() * epsilon <= 1 and (weights == np.floor(weights)).all() else epsilon
+
+
+def _errors(weights: Floats, epsilon: float) -> Floats:
+    """Wide floats have been through a few operations. Narrow ones get one rounding, since more would be real mass."""
+    epsilon = _evident(weights, epsilon)
+    if epsilon >= _HALF_PRECISION:
+        errors = epsilon / 2 * np.maximum(weights, 2.0**-14 if epsilon == _HALF_PRECISION else 0)
+    else:
+        errors = np.maximum(4 * epsilon * weights, _decimal_errors(weights, epsilon))
+    return np.asarray(np.minimum(errors, weights / 2))
+
+
+def _decimal_errors(weights: Floats, epsilon: float) -> Floats:
+    """Half a unit in the last place, if the weights were evidently written to so many decimals or digits."""
+    errors, positive = np.zeros(len(weights)), weights[weights > 0]
+    if not (positive % 2.0**-20).any():  # 1/64 has six decimals, and is exact
+        return errors
+    leading = np.floor(np.log10(positive))
+    for places, least in ((leading.max(), _LEAST_DIGITS), (leading, _LEAST_DECIMALS)):
+        for digits in range(1, min(14, int(math.log10(2 / epsilon)))):
+            with np.errstate(all="ignore"):
+                scaled = positive * 10.0 ** (digits - 1 - places)
+                if not (np.abs(scaled - np.round(scaled)) <= (epsilon / 2 + 2 * EPSILON) * scaled).all():
+                    continue
+            if digits >= least and digits - 1 - leading.max() >= _LEAST_DECIMALS:
+                errors[weights > 0] = np.maximum(errors[weights > 0], 0.5 * 10.0 ** (places + 1 - digits))
+            break
+    return errors
