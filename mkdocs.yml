@@ -21,6 +21,7 @@ nav:
   - api.md
   - contributing.md
 markdown_extensions:
+  - admonition
   - tables
   - pymdownx.highlight
   - pymdownx.superfences

@@ -4,6 +4,7 @@ import argparse
 
 import dense
 import geometry
+import swap
 import workflows
 from measure import machine, publish, use_cores
 
@@ -18,7 +19,8 @@ SECTIONS = {
         workflows.threads,
         workflows.sparse_costs,
         workflows.warm_starts,
-        workflows.pipelines,
+        swap.pipelines,
+        swap.clients,
         workflows.batches,
         geometry.points,
         geometry.large,

@@ -1,7 +1,6 @@
-"""Threads, sparse costs, warm starts, whole POT pipelines and batches."""
+"""Threads, sparse costs, warm starts and batches."""
 
 import itertools
-import sys
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
@@ -77,49 +76,6 @@ def warm_starts(seed: int) -> None:
         starts = {"cold": None, "warm": earlier}
         rows.append([name, *contest({k: partial(cost_of, a, b, changed, warm_start=starts[k]) for k in starts})])
     publish(PAGE, "warm", table(["Problem", "Cold", "Warm", "Ratio"], rows))
-
-
-def solver_share(pipeline: Callable[[], Any]) -> tuple[float, float]:
-    """A pipeline's seconds, and the share of them that POT spent in whichever solver it has."""
-    seam, inside = sys.modules[ot.emd.__module__], []
-    solver = seam.emd_c
-
-    def clocked(*arguments: Any) -> Any:
-        seconds, result = timed(partial(solver, *arguments))
-        inside.append(seconds)
-        return result
-
-    seam.emd_c = clocked
-    try:
-        seconds = timed(pipeline)[0]
-    finally:
-        seam.emd_c = solver
-    return seconds, sum(inside) / seconds
-
-
-def pipelines(seed: int) -> None:
-    rng = np.random.default_rng(seed)
-    x, y = shifted_points(rng, 1000, 1000, 3)
-    shapes = [rng.standard_normal((500, 2)) * rng.uniform(0.5, 2, 2) for _ in range(4)]
-    source, target = shifted_points(rng, 1500, 1500, 10)
-    batches = [shifted_points(rng, 256, 256, 32) for _ in range(100)]
-    limit = {"numItermax": NO_LIMIT}
-    calls = {
-        "Gromov-Wasserstein, 1000": partial(ot.gromov_wasserstein, ot.dist(x), ot.dist(y), max_iter=10),
-        "free-support barycenter, 4 x 500": partial(
-            ot.lp.free_support_barycenter, shapes, [ot.unif(500)] * 4, shapes[0], numItermax=10
-        ),
-        "`ot.da.EMDTransport`, 1500": lambda: ot.da.EMDTransport(max_iter=NO_LIMIT).fit_transform(Xs=source, Xt=target),
-        "100 minibatches of 256": lambda: [ot.emd([], [], ot.dist(*batch), **limit).argmax(1) for batch in batches],
-    }
-    rows = []
-    for name, call in calls.items():
-        plain = solver_share(call)
-        with shortlist_ot.patch_pot():
-            swapped = solver_share(call)
-        cells = [f"{duration(seconds)} ({share:.0%})" for seconds, share in (plain, swapped)]
-        rows.append([name, *cells, times(plain[0] / swapped[0])])
-    publish(PAGE, "pipelines", table(["Pipeline", "Plain (solver's share)", "Swapped", "Ratio"], rows))
 
 
 def traced_peak(call: Callable[[], Any]) -> int:

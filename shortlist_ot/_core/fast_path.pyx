@@ -4,7 +4,6 @@ It only ever accepts. Whatever it is unsure of, and every error, goes the one or
 """
 
 cimport numpy as cnp
-from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 
 from .base.weights cimport Weights, add_up
@@ -19,26 +18,27 @@ from .outcome import ResultOverflow
 cnp.import_array()
 
 cdef object dense_reader = DenseReader
-cdef Options CENTRED = Options(centre=True, timed=False), UNCENTRED = Options(timed=False)
+# Totals may differ by this much, and by this share. Both are within what validation, and POT, accept.
+cdef double MOST_GAP = 1.4e-6, MOST_MISMATCH = 1e-4
 
 cdef enum:
     MOST_NODES = 2000  # beyond this the short cut saves under a percent, and a refusal would solve twice
 
 
-def solve_small(a, b, M, bint centre):
-    """The optimal outcome of a small problem in clean float64 arrays, and for anything else None."""
+def solve_small(a, b, M, Options options not None):
+    """The optimal outcome of a small problem in clean float64 or float32 arrays, and for anything else None."""
+    cdef double[MOST_NODES] masses
     cdef Weights supply, demand
     cdef Outcome outcome
-    if not (is_clean(a, 1) and is_clean(b, 1) and is_clean(M, 2)):
+    if not is_clean(M, 2):
         return None
-    cdef const cnp.npy_intp* shape = cnp.PyArray_DIMS(<cnp.ndarray>M)
-    if shape[0] + shape[1] > MOST_NODES or not (read(a, shape[0], &supply) and read(b, shape[1], &demand)):
+    cdef Py_ssize_t m = cnp.PyArray_DIMS(<cnp.ndarray>M)[0], n = cnp.PyArray_DIMS(<cnp.ndarray>M)[1]
+    if m + n > MOST_NODES or not (read(a, m, masses, &supply) and read(b, n, masses + m, &demand)):
         return None
-    # Both figures are stricter than validation's, so it would accept whatever is accepted here.
-    if fabs(supply.total - demand.total) > 8 * DBL_EPSILON * supply.total:
+    if fabs(supply.total - demand.total) > min(MOST_GAP, MOST_MISMATCH * supply.total):
         return None
     try:
-        outcome = run_weights(supply, demand, dense_reader(M), None, CENTRED if centre else UNCENTRED)
+        outcome = run_weights(supply, demand, dense_reader(M), None, options)
     except (InvalidCost, ResultOverflow):
         return None
     return outcome if outcome.status == "optimal" else None
@@ -48,13 +48,24 @@ cdef bint is_clean(object given, int dimensions) noexcept:
     return (
         cnp.PyArray_CheckExact(given)
         and cnp.PyArray_NDIM(<cnp.ndarray>given) == dimensions
-        and cnp.PyArray_TYPE(<cnp.ndarray>given) == cnp.NPY_DOUBLE
+        and cnp.PyArray_TYPE(<cnp.ndarray>given) in (cnp.NPY_DOUBLE, cnp.NPY_FLOAT)
         and cnp.PyArray_ISBEHAVED_RO(<cnp.ndarray>given)  # aligned, and of native byte order
     )
 
 
-cdef bint read(cnp.ndarray array, Py_ssize_t size, Weights* weights) noexcept:
-    if array.shape[0] != size or not cnp.PyArray_IS_C_CONTIGUOUS(array):
+cdef bint read(object given, Py_ssize_t size, double* masses, Weights* weights) noexcept:
+    cdef Py_ssize_t k
+    cdef const char* item
+    cdef bint single
+    if given is None or (type(given) is list and not given):
+        for k in range(size):
+            masses[k] = 1.0 / size
+    elif is_clean(given, 1) and cnp.PyArray_DIMS(<cnp.ndarray>given)[0] == size:
+        item, single = cnp.PyArray_BYTES(<cnp.ndarray>given), cnp.PyArray_TYPE(<cnp.ndarray>given) == cnp.NPY_FLOAT
+        for k in range(size):
+            masses[k] = (<const float*>item)[0] if single else (<const double*>item)[0]
+            item += cnp.PyArray_STRIDES(<cnp.ndarray>given)[0]
+    else:
         return False
-    weights[0] = add_up(<const double*>cnp.PyArray_DATA(array), NULL, <int>size)
+    weights[0] = add_up(masses, NULL, <int>size)
     return weights.minimum >= 0 and 0 < weights.total < INFINITY

@@ -3,7 +3,8 @@
 cimport cython
 cimport numpy as cnp
 from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
-from libc.math cimport INFINITY
+from libc.float cimport FLT_MAX
+from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
@@ -42,6 +43,19 @@ cdef double* data_of(object array) noexcept:
 cdef double potentials_grace(Solver solver) noexcept:
     """Only a distance has feasible potentials that are known without reading it."""
     return POTENTIALS_GRACE if solver.tableau.cost.reader.is_distance else INFINITY
+
+
+def narrowed(cnp.ndarray values not None):
+    """A contiguous float64 array in float32; or itself, if a value would overflow."""
+    cdef const double* wide = data_of(values)
+    result = cnp.PyArray_EMPTY(cnp.PyArray_NDIM(values), cnp.PyArray_DIMS(values), cnp.NPY_FLOAT, False)
+    cdef float* narrow = <float*>cnp.PyArray_DATA(<cnp.ndarray>result)
+    cdef Py_ssize_t k
+    for k in range(cnp.PyArray_SIZE(values)):
+        if fabs(wide[k]) > FLT_MAX:
+            return values
+        narrow[k] = <float>wide[k]
+    return result
 
 
 class ResultOverflow(Exception):

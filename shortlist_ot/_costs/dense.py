@@ -17,7 +17,7 @@ from .interface import Cost, CostBlock, check_size
 class DenseCost(Cost):
     """The matrix `values`, which the caller gave as `given`."""
 
-    sparse_plan = False
+    matrix: NDArray[Any]
 
     def __init__(self, name: str, values: Any, given: Any = None) -> None:
         matrix = values if type(values) is np.ndarray and values.dtype.char == "d" else real_array(name, values)
@@ -25,33 +25,33 @@ class DenseCost(Cost):
         self.axes = axes_of(name, given)
         if matrix.dtype.char in "eg" or not (matrix.dtype.isnative and matrix.flags.aligned):
             matrix = as_float64(name, matrix)
-        self._matrix = matrix
+        self.matrix = matrix
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return DenseCost, ("cost", self._matrix)  # a transport may deliver the array unaligned
+        return DenseCost, ("cost", self.matrix)  # a transport may deliver the array unaligned
 
     def reader(self) -> CostReader:
-        return DenseReader(self._matrix)
+        return DenseReader(self.matrix)
 
     def is_symmetric(self) -> bool:
-        return _equal(self._matrix, self._matrix.T)
+        return _equal(self.matrix, self.matrix.T)
 
     def at(self, origins: Indices, destinations: Indices) -> Floats:
-        return np.asarray(self._matrix[origins, destinations], dtype=np.float64)
+        return np.asarray(self.matrix[origins, destinations], dtype=np.float64)
 
     def blocks(self) -> Iterator[CostBlock]:
         m, n = self.size
         for rows in row_blocks(m, n):
             origins = np.arange(rows.start, rows.stop)[:, None]
-            yield origins, np.arange(n), np.asarray(self._matrix[rows], dtype=np.float64)
+            yield origins, np.arange(n), np.asarray(self.matrix[rows], dtype=np.float64)
 
     def snapshot(self, previous: Cost | None) -> Cost:
         snapshot = cast(DenseCost, super().snapshot(previous))
-        if isinstance(previous, DenseCost) and _equal(self._matrix, previous._matrix):
-            snapshot._matrix = previous._matrix
+        if isinstance(previous, DenseCost) and _equal(self.matrix, previous.matrix):
+            snapshot.matrix = previous.matrix
         else:
-            distinct = self._matrix[tuple(slice(None if stride else 1) for stride in self._matrix.strides)]
-            snapshot._matrix = np.broadcast_to(np.array(distinct), self.size)
+            distinct = self.matrix[tuple(slice(None if stride else 1) for stride in self.matrix.strides)]
+            snapshot.matrix = np.broadcast_to(np.array(distinct), self.size)
         return snapshot
 
     def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:

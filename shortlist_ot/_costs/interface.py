@@ -28,7 +28,7 @@ class Cost(ABC):
     precision = 0.0  # how far the costs of `at` and `blocks` may be from the core's, relatively
     inputs: tuple[Any, ...] = ()  # the caller's arrays that results should be like
     axes: Axes = ()  # the labels of the origins and the destinations
-    sparse_plan = True  # whether POT's interface returns the plan as a sparse array
+    matrix: NDArray[Any] | None = None  # all the costs, if they are stored so; only then is POT's plan dense
 
     @abstractmethod
     def reader(self) -> CostReader:

@@ -1,6 +1,7 @@
 """torch and JAX, one module each. Neither is imported first: an array of one means that it is loaded."""
 
 import sys
+from functools import lru_cache
 from importlib import import_module
 from typing import Any, cast
 
@@ -9,9 +10,15 @@ from .interface import Framework
 
 def framework_of(given: Any) -> Framework | None:
     """The module for an array of torch or JAX."""
-    for name, kind in (("torch", "Tensor"), ("jax", "Array")):
-        if isinstance(given, getattr(sys.modules.get(name), kind, ())):
-            return cast(Framework, sys.modules.get(f"{__name__}.{name}") or import_module(f"{__name__}.{name}"))
+    kind: Any = type(given)
+    return _framework_of_type(kind)
+
+
+@lru_cache(64)
+def _framework_of_type(given: type) -> Framework | None:
+    for name, kind in (("torch", "Tensor"), ("jax", "Array"), ("jax.core", "Tracer")):
+        if issubclass(given, getattr(sys.modules.get(name), kind, ())):
+            return cast(Framework, import_module(f"{__name__}.{name.partition('.')[0]}"))
     return None
 
 

@@ -1,17 +1,19 @@
 """Gives results the array type, dtype and device that POT would, but never truncates them."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from .._core.outcome import Outcome
+from .._core.outcome import Outcome, narrowed
 from .._costs.interface import Cost
 from .._frameworks import framework_of
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, row_blocks
 from .gradients import with_derivatives
 
-_FLOAT64 = np.dtype(np.float64)
+_FLOAT64, _FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
+_SMALL_PLAN = 1 << 14  # cells; converting so few is quicker than placing each flow with NumPy
 
 
 class Results:
@@ -25,14 +27,18 @@ class Results:
 
     def reals(self, values: Floats) -> Any:
         """The values in the dtype if it is a float that holds them."""
+        if self.dtype.char == "f":
+            return narrowed(values)
         if self.dtype.char == "d" or self.dtype.kind != "f" or np.abs(values).max() > np.finfo(self.dtype).max:
             return values
         return values.astype(self.dtype)
 
     def plan(self, outcome: Outcome, cost: Cost) -> Any:
-        dense = not cost.sparse_plan
+        dense = cost.matrix is not None
         if dense and self.dtype.char == "d":
             return outcome.dense_plan()
+        if dense and self.dtype.char == "f" and math.prod(outcome.shape) <= _SMALL_PLAN:
+            return narrowed(outcome.dense_plan())
         flows, origins, destinations = outcome.entries()
         flows, shape = flows.astype(self._flow_dtype(flows)), outcome.shape
         if dense:
@@ -84,15 +90,17 @@ class FrameworkResults(Results):
         return with_derivatives(self.framework, self.reals(outcome.cost), outcome, a, b, cost)
 
 
-_FLOAT64_RESULTS = Results(_FLOAT64)
+_USUAL = {dtype: Results(dtype) for dtype in (_FLOAT64, _FLOAT32)}
 
 
 def results_like(a: Any, b: Any, cost: Cost) -> Results:
     """Results like the first argument that has a dtype, passing over empty weights if another is left."""
+    if type(a) is type(b) is np.ndarray and a.size and a.dtype in _USUAL and not any(map(framework_of, cost.inputs)):
+        return _USUAL[a.dtype]
     if (results := FrameworkResults.like(a, b, *cost.inputs)) is not None:
         return results
     typed = [given for given in (a, b) if isinstance(getattr(given, "dtype", None), np.dtype)]
     for given in (*(weights for weights in typed if weights.size), *typed, *cost.inputs):
         if isinstance(dtype := getattr(given, "dtype", None), np.dtype):
             return Results(dtype)
-    return _FLOAT64_RESULTS
+    return _USUAL[_FLOAT64]

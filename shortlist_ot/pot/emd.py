@@ -1,7 +1,5 @@
 """`ot.emd`, `ot.emd2` and `ot.lp.emd2_lazy`."""
 
-import math
-import numbers
 import warnings
 from typing import Any
 
@@ -16,19 +14,12 @@ from .._costs.points import PointCost
 from .._frameworks import framework_of
 from .._input.arrays import dense_array
 from .._input.labels import axes_of
-from .._input.options import thread_count
-from .._solve.problem import Problem, check_labels, validate
-from .._solve.results import results_like
-from .._solve.run import infeasible, run
-from .._solve.warm import from_potentials
+from .._solve.problem import check_labels, validate
+from .._solve.run import infeasible
+from .steps import WARNINGS, any_outcome, cost_result, options_of, plan_result, small_outcome
 
-RESULT_CODES = {"infeasible": 0, "optimal": 1, "max_pivots": 3}
-# POT's words, since callers match on them.
-_WARNINGS = {
-    "infeasible": "Problem infeasible. Check that a and b are in the simplex",
-    "optimal": None,
-    "max_pivots": "numItermax reached before optimality. Try to increase numItermax.",
-}
+_NO_POTENTIALS = Options(potentials=False, timed=False)
+_FLOAT64 = np.dtype(np.float64)
 
 
 def emd(
@@ -81,13 +72,11 @@ def emd(
     >>> emd([0.5, 0.5], [0.5, 0.5], [[0, 1], [1, 0]]).tolist()
     [[0.5, 0.0], [0.0, 0.5]]
     """
-    if numItermax is potentials_init is None and numThreads == 1 and (small := solve_small(a, b, M, center_dual)):
-        return (small.dense_plan(), _log(small, small.cost, small.u, small.v)) if log else small.dense_plan()
-    options, cost = _options(numItermax, center_dual, numThreads), as_cost("M", M)
-    outcome = _solve(validate(a, b, cost, "M", check_marginals), options, potentials_init)
-    results = results_like(a, b, cost)
-    plan = results.plan(outcome, cost)
-    return (plan, _log(outcome, outcome.cost, results.reals(outcome.u), results.reals(outcome.v))) if log else plan
+    usual = numItermax is potentials_init is None and numThreads == 1 and not log
+    if usual and getattr(a, "dtype", None) is _FLOAT64 and (small := solve_small(a, b, M, _NO_POTENTIALS)):
+        return small.dense_plan()
+    options, cost = options_of(numItermax, center_dual, numThreads, log), as_cost("M", M)
+    return plan_result(_solve(a, b, cost, options, check_marginals, potentials_init), a, b, cost, log)
 
 
 def emd2(
@@ -127,20 +116,23 @@ def emd2(
     >>> emd2([0.5, 0.5], [0.25, 0.75], [[0, 1], [1, 0]])
     0.25
     """
-    if numItermax is potentials_init is None and numThreads == 1 and (small := solve_small(a, b, M, center_dual)):
-        return _cost(small, a, b, as_cost("M", M), log, return_matrix) if log or return_matrix else small.cost
-    options, cost = _options(numItermax, center_dual, numThreads), as_cost("M", M)
+    details = log or return_matrix
+    usual = numItermax is potentials_init is None and numThreads == 1 and not details
+    if usual and (small := solve_small(a, b, M, _NO_POTENTIALS)):
+        return small.cost
+    options = options_of(numItermax, center_dual, numThreads, details or framework_of(a) or framework_of(b))
+    cost = as_cost("M", M)
     columns = _columns(b, cost)
     if columns is None:
-        outcome = _solve(validate(a, b, cost, "M", check_marginals), options, potentials_init)
-        return _cost(outcome, a, b, cost, log, return_matrix)
+        outcome = _solve(a, b, cost, options, check_marginals, potentials_init)
+        return cost_result(outcome, a, b, cost, log, return_matrix)
     if processes > 1:
         warnings.warn("The 'processes' parameter has been deprecated, and has no effect.", stacklevel=2)
     check_labels(axes_of("a", a), axes_of("b", b)[:1], cost)
     costs = []
     for k, column in enumerate(columns):
-        outcome = _solve(validate(a, column, cost, "M", check_marginals, f"b[:, {k}]"), options, potentials_init)
-        costs.append(_cost(outcome, a, column, cost, log, return_matrix))
+        outcome = _solve(a, column, cost, options, check_marginals, potentials_init, f"b[:, {k}]")
+        costs.append(cost_result(outcome, a, column, cost, log, return_matrix))
     return costs
 
 
@@ -172,15 +164,14 @@ def emd2_lazy(
     >>> emd2_lazy([[0, 0], [1, 0]], [[0, 2], [1, 2]], return_matrix=False)
     4.0
     """
-    options, cost = _options(numItermax, center_dual, 1), as_cost("M", PointCost(X_a, X_b, metric))
-    outcome = _solve(validate(a, b, cost, "M", check_marginals), options, potentials_init)
-    result = _cost(outcome, a, b, cost, log, return_matrix)
+    options, cost = options_of(numItermax, center_dual, 1, True), as_cost("M", PointCost(X_a, X_b, metric))
+    result = cost_result(_solve(a, b, cost, options, check_marginals, potentials_init), a, b, cost, log, return_matrix)
     return tuple(result) if log or return_matrix else result
 
 
 def _columns(b: Any, cost: Cost) -> Any:
     """The histograms in a two-dimensional `b`, or None if it is a single one."""
-    if b is None or (type(b) is np.ndarray and b.ndim == 1):
+    if b is None or getattr(b, "ndim", None) == 1:
         return None
     array = dense_array("b", b)
     row_vector = array.ndim == 2 and len(array) == 1 and cost.size[1] != 1
@@ -189,40 +180,14 @@ def _columns(b: Any, cost: Cost) -> Any:
     return b.T if framework_of(b) else array.T
 
 
-def _options(numItermax: Any, center_dual: bool, numThreads: Any) -> Options:
-    threads = thread_count("numThreads", numThreads)
-    return Options(max_pivots=pivot_limit(numItermax), centre=center_dual, threads=threads)
-
-
-def _solve(problem: Problem, options: Options, potentials_init: Any) -> Outcome:
-    options.warm = None if potentials_init is None else from_potentials("potentials_init", potentials_init, problem)
-    outcome = run(problem, options)
+def _solve(
+    a: Any, b: Any, cost: Cost, options: Options, check_marginals: bool, potentials_init: Any, b_name: str = "b"
+) -> Outcome:
+    if small := small_outcome(a, b, cost, options, potentials_init):
+        return small
+    outcome = any_outcome(validate(a, b, cost, "M", check_marginals, b_name), options, potentials_init)
     if outcome.status == "infeasible":
-        warnings.warn(f"{_WARNINGS['infeasible']} ({infeasible(outcome)})", stacklevel=3)
-        outcome.u[:] = outcome.v[:] = 0
+        warnings.warn(f"{WARNINGS['infeasible']} ({infeasible(outcome)})", stacklevel=3)
     elif outcome.status != "optimal":
-        warnings.warn(str(_WARNINGS[outcome.status]), stacklevel=3)
+        warnings.warn(str(WARNINGS[outcome.status]), stacklevel=3)
     return outcome
-
-
-def pivot_limit(numItermax: Any) -> int | None:
-    """`max_pivots` for POT's iteration limit."""
-    if numItermax is None or numItermax == math.inf:
-        return None
-    if isinstance(numItermax, numbers.Real) and not isinstance(numItermax, bool) and float(numItermax) >= 0:
-        return int(float(numItermax)) or None
-    raise ValueError(f"numItermax must be a number that is not negative, not {numItermax!r}")
-
-
-def _log(outcome: Outcome, cost: Any, u: Any, v: Any) -> dict[str, Any]:
-    status = outcome.status
-    return {"cost": cost, "u": u, "v": v, "warning": _WARNINGS[status], "result_code": RESULT_CODES[status]}
-
-
-def _cost(outcome: Outcome, a: Any, b: Any, M: Cost, log: bool, return_matrix: bool) -> Any:
-    results = results_like(a, b, M)
-    cost = results.cost(outcome, a, b, M)
-    if not (log or return_matrix):
-        return cost
-    details = _log(outcome, cost, results.reals(outcome.u), results.reals(outcome.v))
-    return [cost, {**details, "G": results.plan(outcome, M)} if return_matrix else details]

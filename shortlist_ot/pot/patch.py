@@ -4,16 +4,17 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from .exchange import can_redirect, redirected_code
+from .replacements import Replacement
 from .seam import STAND_INS
 
 _lock = threading.RLock()
 _active: list["Patch"] = []
-_originals: dict[tuple[ModuleType, str], Any] = {}  # what to put back when the last patch is undone
+_originals: dict[tuple[Any, str], Any] = {}  # what to put back when the last patch is undone
 
 
 class Patch:
@@ -34,8 +35,8 @@ class Patch:
             if self in _active:
                 _active.remove(self)
             while _originals and not _active:
-                (module, name), original = _originals.popitem()
-                setattr(module, name, original)
+                (owner, name), original = _originals.popitem()
+                setattr(owner, name, original)
 
     def __enter__(self) -> "Patch":
         return self
@@ -83,15 +84,14 @@ def patch_pot() -> Patch:
 
 
 def _install(ot: Any, patch: Patch) -> None:
-    """Replace the seam's functions, and see a solve go through them."""
+    """Replace the seam's functions, see a solve go through them, and then redirect the wrappers around them."""
     refusal = f"shortlist_ot does not recognise how POT {ot.__version__} calls its solver (0.9.4 to 0.9.7 are known)"
     module = sys.modules[ot.emd.__module__]
     names = [name for name in vars(module) if name.startswith("emd_c")]
     if "emd_c" not in names or not set(names) <= set(STAND_INS):
         raise RuntimeError(f"{refusal}: {module.__name__} has {names or 'no emd_c'}")
     for name in names:
-        _originals[module, name] = getattr(module, name)
-        setattr(module, name, _counted(STAND_INS[name]))
+        _replace(module, name, _counted(STAND_INS[name]))
     try:
         probe = np.array([2.0, 1.0]), np.array([1.0, 2.0]), np.array([[1.0, 4.0], [3.0, 2.0]])
         works = ot.emd2(*probe) == (ot.emd(*probe) * probe[2]).sum() == 7
@@ -99,15 +99,28 @@ def _install(ot: Any, patch: Patch) -> None:
         raise RuntimeError(f"{refusal}: a trial solve failed with {error!r}") from error
     if not works or patch.solves != 2:
         raise RuntimeError(f"{refusal}: a trial solve did not go through it")
+    for name in ("emd", "emd2", "emd2_lazy"):
+        function: Any = getattr(module, name, None)
+        if can_redirect(function) and function.__name__ == name:
+            _replace(function, "__code__", redirected_code(function, Replacement(module, function, _count)))
     patch.solves = 0
+
+
+def _replace(owner: Any, name: str, value: Any) -> None:
+    _originals[owner, name] = getattr(owner, name)
+    setattr(owner, name, value)
+
+
+def _count() -> None:
+    with _lock:
+        for patch in _active:
+            patch.solves += 1
 
 
 def _counted(stand_in: Callable[..., Any]) -> Callable[..., Any]:
     def counted(*arguments: Any, **options: Any) -> Any:
         result = stand_in(*arguments, **options)
-        with _lock:
-            for patch in _active:
-                patch.solves += 1
+        _count()
         return result
 
     return counted

@@ -1,29 +1,44 @@
-"""Stand-ins for the compiled functions through which POT makes every exact solve.
+"""Stand-ins for the compiled functions through which POT's wrappers make every exact solve.
 
-POT has already converted the arguments to float64 and rescaled `b`, and goes on to centre the
-potentials, warn and attach gradients itself.
+They serve the calls that `replacements` leaves to those wrappers. POT has already converted the arguments to float64
+and rescaled `b`, and goes on to centre the potentials, warn and attach gradients itself.
 """
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
 
-from .._core.fast_path import solve_small
 from .._core.options import Options
 from .._core.outcome import Outcome
+from .._costs import as_cost
 from .._costs.points import PointCost
-from .._input.options import thread_count
-from .._solve.problem import validate
-from .._solve.run import run
-from .._solve.warm import from_potentials
-from .emd import RESULT_CODES, pivot_limit
+from .._input.arrays import Floats
+from .._input.rounding import Rounding, precision
+from .._solve.problem import Problem, validate
+from .steps import RESULT_CODES, any_outcome, options_of, small_outcome
 
 POT_DEFAULT_LIMIT = 100_000  # read as no limit: callers hit it by accident, and then get a wrong plan
 
+# The weights of the call that POT's wrapper is serving, before it converted them.
+callers_weights: ContextVar[tuple[Any, Any] | None] = ContextVar("callers_weights", default=None)
+
+
+def swapped_options(numItermax: Any, center_dual: Any, numThreads: Any, potentials: Any) -> Options:
+    """POT's options as ours, with its default limit lifted."""
+    return options_of(None if numItermax == POT_DEFAULT_LIMIT else numItermax, center_dual, numThreads, potentials)
+
+
+def as_numpy(given: Any) -> Any:
+    """An array of any of POT's backends, or a list, as NumPy's."""
+    from ot.backend import get_backend
+
+    return np.asarray(given if given is None or isinstance(given, list) else get_backend(given).to_numpy(given))
+
 
 def emd_c(a: Any, b: Any, M: Any, max_iter: int, numThreads: int, alpha_init: Any = None, beta_init: Any = None) -> Any:
-    outcome = _solve(a, b, M, max_iter, alpha_init, beta_init, thread_count("numThreads", numThreads))
+    outcome = _solve(a, b, M, max_iter, alpha_init, beta_init, numThreads)
     return outcome.dense_plan(), *_rest(outcome)
 
 
@@ -46,16 +61,32 @@ STAND_INS: dict[str, Callable[..., Any]] = {"emd_c": emd_c, "emd_c_sparse": emd_
 
 
 def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any, threads: int = 1) -> Outcome:
-    if max_iter == POT_DEFAULT_LIMIT and u is None and (small := solve_small(a, b, M, False)):
+    options, cost = swapped_options(max_iter, False, threads, True), as_cost("M", M)
+    potentials = None if u is None else (u, v)
+    if small := small_outcome(a, b, cost, options, potentials):
         return small
-    problem = validate(a, b, M, "M", check_totals=False)
-    warm = from_potentials("potentials_init", (u, v), problem)
-    limit = None if max_iter == POT_DEFAULT_LIMIT else pivot_limit(max_iter)
-    options = Options(warm=warm, max_pivots=limit, threads=threads)
-    outcome = run(problem, options)
+    problem = validate(a, b, cost, "M", check_totals=False)
+    outcome = any_outcome(problem, options, potentials)
+    if outcome.status == "infeasible" and (given := callers_weights.get()):
+        outcome = any_outcome(problem._replace(rounding=_callers_rounding(problem, *given)), options, potentials)
     if outcome.status == "infeasible":
         outcome.u[:] = outcome.v[:] = 0
     return outcome
+
+
+def _callers_rounding(problem: Problem, a: Any, b: Any) -> Rounding:
+    (a, a_epsilon), (b, b_epsilon) = _as_given(problem.a.array, a), _as_given(problem.b.array, b)
+    return Rounding(a, b, a_epsilon, b_epsilon)
+
+
+def _as_given(weights: Floats, given: Any) -> tuple[Floats, float]:
+    """The caller's histogram that these weights were made from, perhaps without its zeros, and its precision."""
+    array = as_numpy(given)
+    for column in array.reshape(len(array), -1).T.astype(np.float64) if array.ndim and array.size else ():
+        column = column if len(column) == len(weights) else column[column != 0]
+        if len(column) == len(weights) and np.allclose(column / column.sum(), weights / weights.sum(), 1e-12, 0):
+            return column, precision(given, array)
+    return weights, precision(weights, weights)
 
 
 def _rest(outcome: Outcome) -> tuple[Any, ...]:

@@ -1,0 +1,38 @@
+"""Changes what a Python function does, for all who hold it, by exchanging its code."""
+
+import inspect
+from collections.abc import Callable
+from types import CodeType, FunctionType
+from typing import Any
+
+# By the function's name. Entries stay, since a thread may be just entering code that was taken back.
+servers: dict[str, Callable[[dict[str, Any]], Any]] = {}
+
+
+def can_redirect(function: Any) -> bool:
+    """Whether this is a plain function, all of whose arguments can be passed by name."""
+    if not isinstance(function, FunctionType) or function.__closure__ or hasattr(function, "__wrapped__"):
+        return False
+    return all(
+        p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) for p in inspect.signature(function).parameters.values()
+    )
+
+
+def copy_of(function: FunctionType) -> FunctionType:
+    """A function that keeps the present code."""
+    copy = FunctionType(function.__code__, function.__globals__, function.__name__, function.__defaults__)
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return copy
+
+
+def redirected_code(function: FunctionType, server: Callable[[dict[str, Any]], Any]) -> CodeType:
+    """Code with the function's parameters and place in its file, that hands all its arguments to `server`."""
+    code, name = function.__code__, function.__name__
+    servers[name] = server
+    names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
+    parameters = [*names[: code.co_argcount], *["*"] * bool(code.co_kwonlyargcount), *names[code.co_argcount :]]
+    arguments = ", ".join(f"{each!r}: {each}" for each in names)
+    call = f"__import__('sys').modules[{__name__!r}].servers[{name!r}]({{{arguments}}})"
+    namespace: dict[str, FunctionType] = {}
+    exec(f"def {name}({', '.join(parameters)}): return {call}", namespace)
+    return namespace[name].__code__.replace(co_filename=code.co_filename, co_firstlineno=code.co_firstlineno)

@@ -1,0 +1,190 @@
+"""What the swap puts in place of `ot.emd`, `ot.emd2` and `ot.lp.emd2_lazy`.
+
+They solve the calls that POT accepts and whose arrays we read, without POT's wrapper, which would take most of a small
+solve's time. Every other call goes to that wrapper, which refuses it in its own way or solves it through `seam`.
+"""
+
+import inspect
+import numbers
+import warnings
+from collections.abc import Callable
+from types import FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from .._core.options import Options
+from .._core.outcome import Outcome
+from .._costs import as_cost
+from .._costs.interface import Cost
+from .._costs.points import PointCost
+from .._frameworks import framework_of, to_numpy
+from .._input.arrays import is_sparse
+from .._input.rounding import POT_TOLERANCE
+from .._solve.problem import validate
+from .exchange import copy_of
+from .seam import as_numpy, callers_weights, swapped_options
+from .steps import RESULT_CODES, any_outcome, cost_result, plan_result, small_outcome
+
+Arguments = dict[str, Any]
+
+_KNOWN = (
+    "a b M X_a X_b metric processes numItermax log return_matrix center_dual numThreads check_marginals potentials_init"
+)
+_FLOATS = {"float64", "float32", "float16"}
+_CALLER = 5  # the stack level of the caller of POT's function, from `_solve`
+
+
+class _Declined(Exception):
+    """POT's wrapper has to serve the call."""
+
+
+class Replacement:
+    """Serves the calls of one of POT's functions, given as a dictionary of all their arguments."""
+
+    def __init__(self, module: ModuleType, function: FunctionType, count: Callable[[], None]) -> None:
+        self._module, self._wrapper, self._count = module, copy_of(function), count
+        self._serve = {"emd": self._emd, "emd2": self._emd2, "emd2_lazy": self._emd2_lazy}[function.__name__]
+        parameters = inspect.signature(function).parameters
+        self._later = [(name, p.default) for name, p in parameters.items() if name not in _KNOWN.split()]
+        # What differs between POT's releases.
+        self._takes_sparse, self._takes_none = hasattr(module, "emd_c_sparse"), "potentials_init" in parameters
+        words = [constant for constant in function.__code__.co_consts if isinstance(constant, str)]
+        self._deprecation = next((text for text in words if text.startswith("The 'numThreads' parameter")), None)
+        self._logs_cost = function.__name__ != "emd2" or "cost" in function([1.0], [1.0], [[1.0]], log=True)[1]
+
+    def __call__(self, given: Arguments) -> Any:
+        if not self._later or all(given[name] is default for name, default in self._later):
+            try:
+                return self._serve(given)
+            except _Declined:
+                pass
+        token = callers_weights.set((given["a"], given["b"]))
+        try:
+            return self._wrapper(**given)
+        except ValueError:
+            self._refuse_by_callers_indices(given)
+            raise
+        finally:
+            callers_weights.reset(token)
+
+    def _emd(self, given: Arguments) -> Any:
+        a, b, cost = self._problem(given["a"], given["b"], given["M"], 1)
+        outcome = self._solve(a, b, cost, self._options(given, given["log"]), given)
+        return plan_result(outcome, a, b, cost, given["log"])
+
+    def _emd2(self, given: Arguments) -> Any:
+        a, b, cost = self._problem(given["a"], given["b"], given["M"], 2)
+        log, return_matrix, single = given["log"], given["return_matrix"], b is None or b.ndim == 1
+        if not (single or (given["processes"] == 1 and all(_totals_pass(a, column, given) for column in b.T))):
+            raise _Declined
+        options, results = self._options(given, log or return_matrix or framework_of(cost.inputs[0])), []
+        for k, column in enumerate([b] if single else b.T):
+            outcome = self._solve(a, column, cost, options, given, "b" if single else f"b[:, {k}]")
+            results.append(cost_result(outcome, a, column, cost, log, return_matrix))
+            if (log or return_matrix) and not self._logs_cost:
+                del results[-1][1]["cost"]
+        return results[0] if single else results
+
+    def _emd2_lazy(self, given: Arguments) -> Any:
+        x, y = given["X_a"], given["X_b"]
+        dense = type(x) is type(y) and (type(x) is np.ndarray or str(getattr(x, "layout", "")) == "torch.strided")
+        if not (dense and x.ndim == y.ndim == 2 and x.shape[1] == y.shape[1] and _is_float(x) and 0 not in x.shape):
+            raise _Declined
+        a, b = self._weights(given["a"], x, len(x), 1), self._weights(given["b"], x, len(y), 1)
+        if a is b is None and not given["a"] is given["b"] is None:
+            raise _Declined
+        cost = as_cost("M", PointCost(to_numpy(x), to_numpy(y), given["metric"]))
+        cost.inputs = (x.detach() if framework_of(x) else x,)  # POT has no gradient in the points
+        outcome = self._solve(a, b, cost, self._options(given, True), given)
+        result = cost_result(outcome, a, b, cost, given["log"], given["return_matrix"])
+        return tuple(result) if isinstance(result, list) else result
+
+    def _problem(self, a: Any, b: Any, M: Any, most_dimensions: int) -> tuple[Any, Any, Cost]:
+        """The arguments as POT reads them, with None for equal weights."""
+        if (type(a) is list and a) or (type(b) is list and b) or type(M) is list:
+            a, b, M = self._module.list_to_array(a, b, M)
+        like = M
+        if type(M) is not np.ndarray:
+            if is_sparse(M) and self._takes_sparse and type(a) is type(b) is np.ndarray and a.size:
+                like = a
+            elif not framework_of(M) or str(getattr(M, "layout", "")).startswith("torch.sparse"):
+                raise _Declined
+        elif M.dtype.kind not in "fiub":
+            raise _Declined
+        if M.ndim != 2 or 0 in M.shape:
+            raise _Declined
+        supply, demand = self._weights(a, like, M.shape[0], 1), self._weights(b, like, M.shape[1], most_dimensions)
+        if supply is None and demand is None:  # whose dtype the results then have depends on the release
+            typed = [weights.dtype for weights in (a, b) if hasattr(weights, "dtype")]
+            if not _is_float(M) or any(dtype != M.dtype for dtype in typed) or a is None or b is None:
+                raise _Declined
+        return supply, demand, as_cost("M", M)
+
+    def _weights(self, given: Any, like: Any, size: int, most_dimensions: int) -> Any:
+        if type(given) is not type(like):
+            if (given is None and self._takes_none) or (type(given) is list and not given and _is_float(like)):
+                return None
+            if framework_of(like) is None or framework_of(given) is not framework_of(like):
+                raise _Declined
+        shape = given.shape
+        if not (_is_float(given) and 1 <= len(shape) <= most_dimensions):
+            raise _Declined
+        if shape == (0,):
+            return None
+        if shape[0] != size or 0 in shape:
+            raise _Declined
+        return given
+
+    def _options(self, given: Arguments, potentials: Any) -> Options:
+        limit, threads = given["numItermax"], given.get("numThreads", 1)
+        is_number = type(limit) is int or (isinstance(limit, numbers.Real) and limit is not True)
+        if not (is_number and 0 <= limit < 2**63):
+            raise _Declined
+        if threads != 1:
+            threads = self._module.check_number_threads(threads)
+        return swapped_options(limit or 0, given["center_dual"], threads, potentials)
+
+    def _solve(self, a: Any, b: Any, cost: Cost, options: Options, given: Arguments, b_name: str = "b") -> Outcome:
+        outcome = small_outcome(a, b, cost, options, given.get("potentials_init"))
+        if outcome is None:
+            if not _totals_pass(a, b, given):
+                raise _Declined
+            outcome = any_outcome(validate(a, b, cost, "M", False, b_name), options, given.get("potentials_init"))
+        self._count()
+        if self._deprecation and given.get("numThreads", 1) != 1:
+            warnings.warn(self._deprecation, DeprecationWarning, stacklevel=_CALLER)
+        if outcome.status != "optimal":
+            self._module.check_result(RESULT_CODES[outcome.status])  # which warns
+        return outcome
+
+    @staticmethod
+    def _refuse_by_callers_indices(given: Arguments) -> None:
+        """The seam sees the problem without its massless nodes, so check the whole of it."""
+        try:
+            a, b, M = (as_numpy(given[name]) for name in ("a", "b", "M"))
+        except (KeyError, TypeError, ValueError):
+            return
+        if M.ndim != 2 or M.dtype.kind not in "fiub" or not M.size or (b.ndim > 1 and "processes" not in given):
+            return
+        a, b = (np.ones(size) if w.ndim == 0 or not w.size else w for w, size in zip((a, b), M.shape, strict=True))
+        for k, column in enumerate(b.reshape(len(b), -1).T if (a.shape, len(b)) == (M.shape[:1], M.shape[1]) else ()):
+            try:
+                problem = validate(a, column, M, "M", False, "b" if b.ndim == 1 else f"b[:, {k}]")
+                problem.cost.check_values("M", problem.a.array > 0, problem.b.array > 0)
+            except ValueError as error:
+                raise error from None
+
+
+def _is_float(array: Any) -> bool:
+    """POT truncates the results of integer weights, and cannot read bfloat16."""
+    dtype = array.dtype
+    return dtype.kind == "f" if isinstance(dtype, np.dtype) else str(dtype).removeprefix("torch.") in _FLOATS
+
+
+def _totals_pass(a: Any, b: Any, given: Arguments) -> bool:
+    """Whether POT surely accepts the totals."""
+    if not given["check_marginals"]:
+        return True
+    first, second = (1.0 if weights is None else float(to_numpy(weights).sum(dtype=np.float64)) for weights in (a, b))
+    return abs(first - second) < 0.999 * POT_TOLERANCE
