@@ -1,5 +1,6 @@
 """Runs calls on joblib's active backend, and makes up for what each backend lacks."""
 
+import asyncio
 import itertools
 import pickle
 import queue
@@ -65,21 +66,25 @@ def _on_dask(backend: Any, calls: Iterator[Call], at_once: int) -> Iterator[Any]
                 future.add_done_callback(ended.put)
             if not running:
                 return
-            running.remove(future := _next_ended(ended, backend))
-            yield _result(future)
+            running.remove(future := _while_staffed(ended.get, backend))
+            yield _result(future, backend)
     finally:
         if running and client.status == "running":
             client.cancel(list(running))
 
 
-def _next_ended(ended: "queue.SimpleQueue[Any]", backend: Any) -> Any:
-    staffed = time.monotonic()
+def _while_staffed(wait: Callable[..., Any], backend: Any) -> Any:
+    """``wait(timeout=...)``, again and again, until it has a result or the cluster has long had no worker."""
+    staffed, timeout = time.monotonic(), _POLL_SECONDS
     while True:
         try:
-            return ended.get(timeout=_POLL_SECONDS)
+            return wait(timeout=timeout)
         except queue.Empty:
-            if backend.client.ncores() or not backend.wait_for_workers_timeout:
-                staffed = time.monotonic()
+            pass
+        except (TimeoutError, asyncio.TimeoutError):
+            timeout *= 2  # the result may just be large
+        if backend.client.ncores() or not backend.wait_for_workers_timeout:
+            staffed = time.monotonic()
         if time.monotonic() - staffed > backend.wait_for_workers_timeout > 0:
             raise RuntimeError(
                 f"the Dask cluster has had no worker for {backend.wait_for_workers_timeout} s; a block may have killed "
@@ -87,11 +92,12 @@ def _next_ended(ended: "queue.SimpleQueue[Any]", backend: Any) -> Any:
             )
 
 
-def _result(future: Any) -> Any:
+def _result(future: Any, backend: Any) -> Any:
+    """A result that was ready can still be lost with its worker."""
     from distributed import KilledWorker
 
     try:
-        return future.result()
+        return future.result() if future.status == "error" else _while_staffed(future.result, backend)
     except ImportError as error:
         raise RuntimeError(
             f"a Dask worker cannot import what it needs ({error}); install shortlist_ot on all"

@@ -29,6 +29,7 @@ def jacobian(request):
             if x.requires_grad or torch.autograd.forward_ad.unpack_dual(x).tangent is not None:
                 return reverse(f)(x)  # torch does not nest this mode
             with torch.autograd.forward_ad.dual_level():
+                x = x.detach().requires_grad_()  # or an inner reverse mode would detach it from its tangent
                 duals = [torch.autograd.forward_ad.make_dual(x, step) for step in torch.eye(len(x), dtype=x.dtype)]
                 return torch.stack([torch.autograd.forward_ad.unpack_dual(f(dual)).tangent for dual in duals], -1)
 
