@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._core.costs.dense import DenseReader
 from .._core.costs.reader import CostReader
+from .._frameworks import framework_of
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, Indices, as_float64, real_array, row_blocks
 from .._input.labels import axes_of
@@ -20,9 +21,10 @@ class DenseCost(Cost):
     matrix: NDArray[Any]
 
     def __init__(self, name: str, values: Any, given: Any = None) -> None:
-        matrix = values if type(values) is np.ndarray and values.dtype.char == "d" else real_array(name, values)
+        matrix = values if type(values) is np.ndarray and values.dtype.char in "df" else real_array(name, values)
         self.size, self.inputs = check_size(name, matrix.shape), (given,)
-        self.axes = axes_of(name, given)
+        if type(given) is not np.ndarray and not framework_of(given):
+            self.axes = axes_of(name, given)
         if matrix.dtype.char in "eg" or not (matrix.dtype.isnative and matrix.flags.aligned):
             matrix = as_float64(name, matrix)
         self.matrix = matrix

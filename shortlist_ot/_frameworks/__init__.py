@@ -1,25 +1,29 @@
 """torch and JAX, one module each. Neither is imported first: an array of one means that it is loaded."""
 
 import sys
-from functools import lru_cache
 from importlib import import_module
 from typing import Any, cast
 
 from .interface import Framework
 
+_MOST_TYPES = 64  # that are remembered
+_of_type: dict[type, Framework | None] = {}
+
 
 def framework_of(given: Any) -> Framework | None:
     """The module for an array of torch or JAX."""
-    kind: Any = type(given)
-    return _framework_of_type(kind)
-
-
-@lru_cache(64)
-def _framework_of_type(given: type) -> Framework | None:
+    try:
+        return _of_type[type(given)]
+    except KeyError:
+        pass
+    framework = None
     for name, kind in (("torch", "Tensor"), ("jax", "Array"), ("jax.core", "Tracer")):
-        if issubclass(given, getattr(sys.modules.get(name), kind, ())):
-            return cast(Framework, import_module(f"{__name__}.{name.partition('.')[0]}"))
-    return None
+        if issubclass(type(given), getattr(sys.modules.get(name), kind, ())):
+            framework = cast(Framework, import_module(f"{__name__}.{name.partition('.')[0]}"))
+    if len(_of_type) >= _MOST_TYPES:
+        _of_type.clear()
+    _of_type[type(given)] = framework
+    return framework
 
 
 def to_numpy(given: Any) -> Any:

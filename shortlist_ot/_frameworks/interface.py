@@ -20,9 +20,6 @@ class Framework(Protocol):
     def widened(self, array: Any) -> Any:
         """The array in the widest float that its device has."""
 
-    def cast(self, array: Any, like: Any) -> Any:
-        """The array in the dtype and on the device of `like`."""
-
     def is_tracked(self, given: Any) -> bool:
         """Whether a derivative in this argument, which may be anything, can be asked for."""
 
@@ -37,6 +34,12 @@ class Framework(Protocol):
 
     def take(self, array: Any, *indices: Any) -> Any:
         """``array[indices]``, differentiably."""
+
+    def linear(self, vector: Any, gradient: Any, like: Any) -> Any:
+        """A scalar like `like` with this gradient in the vector. Its value means nothing until `with_value`."""
+
+    def with_value(self, scalar: Any, value: float) -> Any:
+        """A sum of results of `linear`, which it may overwrite, with this value."""
 
     def mixed_guard(self, x: Any, y: Any) -> Any:
         """Zero, as a function of two scalars whose first derivatives are zero and whose mixed second one raises."""

@@ -34,10 +34,6 @@ def widened(array: Any) -> Any:
     return array.astype(jax.dtypes.canonicalize_dtype(np.float64))
 
 
-def cast(array: Any, like: Any) -> Any:
-    return array.astype(like.dtype)
-
-
 def is_tracked(given: Any) -> bool:
     return isinstance(given, jax.core.Tracer) and given.size > 0
 
@@ -56,6 +52,15 @@ def copy(array: Any) -> Any:
 
 def take(array: Any, *indices: Any) -> Any:
     return array[indices]
+
+
+def linear(vector: Any, gradient: Any, like: Any) -> Any:
+    vector = widened(vector)
+    return ((vector - detached(vector)) * from_numpy(gradient, vector)).sum().astype(like.dtype)
+
+
+def with_value(scalar: Any, value: float) -> Any:
+    return scalar + from_numpy(value, scalar)
 
 
 def _zero(*scalars: Any) -> Any:

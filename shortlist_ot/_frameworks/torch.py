@@ -6,11 +6,16 @@ import numpy as np
 import torch
 from torch.autograd import forward_ad
 
+from .._core.outcome import narrowed
 from .interface import MIXED_DERIVATIVE
+
+# Whether `torch.func` is at work. Its tensors are wrappers, which may hide an outer derivative.
+_under_transform = torch._C._are_functorch_transforms_active
+_NUMPY = {torch.float32: np.float32, torch.float64: np.float64}
 
 
 def to_numpy(array: Any) -> Any:
-    if array.layout != torch.strided:
+    if array.layout is not torch.strided:
         return _to_scipy(array.detach().to_sparse_coo().coalesce())
     if _under_transform():
         found: list[Any] = []
@@ -20,6 +25,8 @@ def to_numpy(array: Any) -> Any:
 
 
 def from_numpy(values: Any, like: Any) -> Any:
+    if type(values) is np.ndarray and values.dtype == _NUMPY.get(like.dtype, "O") and like.is_cpu:
+        return torch.from_numpy(values)
     if not hasattr(values, "tocoo"):
         return torch.as_tensor(values, dtype=like.dtype, device=like.device)
     options = {"dtype": like.dtype, "device": like.device, "check_invariants": False}
@@ -31,16 +38,12 @@ def widened(array: Any) -> Any:
     return array.float() if array.device.type == "mps" else array.double()
 
 
-def cast(array: Any, like: Any) -> Any:
-    return array.to(like.device, like.dtype)
-
-
 def is_tracked(given: Any) -> bool:
     if not (isinstance(given, torch.Tensor) and given.is_floating_point() and given.numel()):
         return False
     if (given.requires_grad and torch.is_grad_enabled()) or _under_transform():
         return True
-    return forward_ad.unpack_dual(given).tangent is not None
+    return forward_ad._current_level >= 0 and forward_ad.unpack_dual(given).tangent is not None
 
 
 def is_parameter(array: Any) -> bool:
@@ -56,6 +59,8 @@ def copy(array: Any) -> Any:
 
 
 def take(array: Any, *indices: Any) -> Any:
+    if array.layout == torch.strided and array.ndim == len(indices) == 2 and array.is_cpu and not _under_transform():
+        return array.take(torch.from_numpy(np.ravel_multi_index(indices, array.shape)))
     if array.layout == torch.strided:
         return array[tuple(torch.from_numpy(index.astype(np.int64)) for index in indices)]
     array = array.to_sparse_coo().coalesce()
@@ -63,13 +68,26 @@ def take(array: Any, *indices: Any) -> Any:
     return take(array.values(), np.searchsorted(stored, np.ravel_multi_index(indices, array.shape)))
 
 
+def linear(vector: Any, gradient: Any, like: Any) -> Any:
+    if _under_transform() or vector.itemsize < 4:
+        vector = widened(vector)
+        vector = vector - vector.detach()
+    gradient = np.array(gradient, ndmin=1)
+    gradient = narrowed(gradient) if vector.dtype is torch.float32 else gradient
+    scalar = vector.dot(from_numpy(gradient, vector))
+    return scalar if scalar.dtype == like.dtype and scalar.device == like.device else scalar.to(like.device, like.dtype)
+
+
+def with_value(scalar: Any, value: float) -> Any:
+    """Each operation costs as much as a small solve, so write the value in place where that is safe."""
+    if _under_transform() or scalar.itemsize < 4 or not abs(value) < 1e38:
+        return scalar - scalar.detach() + from_numpy(value, scalar)
+    scalar.data.fill_(value)
+    return scalar
+
+
 def mixed_guard(x: Any, y: Any) -> Any:
     return _Guard.apply(x, y)
-
-
-def _under_transform() -> bool:
-    """Whether `torch.func` is at work. Its tensors are wrappers, which may hide an outer derivative."""
-    return bool(torch._C._are_functorch_transforms_active())
 
 
 def _values(tensor: Any) -> Any:

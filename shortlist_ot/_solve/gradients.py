@@ -7,29 +7,26 @@ mixed second one, which is refused.
 
 from typing import Any
 
+import numpy as np
+
 from .._core.outcome import Outcome
 from .._costs.interface import Cost
 from .._frameworks.interface import Framework
-from .._input.arrays import Floats
 
 
-def with_derivatives(framework: Framework, value: Any, outcome: Outcome, a: Any, b: Any, cost: Cost) -> Any:
+def with_derivatives(framework: Framework, like: Any, outcome: Outcome, a: Any, b: Any, cost: Cost) -> Any:
     """The totals of `a` and `b` can only change together, so their gradients have a mean of zero, as in POT."""
     in_weights = [
-        _linear(framework, weights.reshape(-1), potentials - potentials.mean(), value)
+        framework.linear(weights.reshape(-1), potentials - potentials.mean(), like)
         for weights, potentials in ((a, outcome.u), (b, outcome.v))
-        if framework.is_tracked(weights)
+        if potentials is not None and framework.is_tracked(weights)
     ]
     terms = [sum(in_weights[1:], in_weights[0])] if in_weights else []
     if any(map(framework.is_tracked, cost.inputs)):
         flows, origins, destinations = outcome.entries()
-        terms.append(_linear(framework, cost.tracked_at(framework, origins, destinations), flows.copy(), value))
+        terms.append(framework.linear(cost.tracked_at(framework, origins, destinations), flows, like))
     if len(terms) == 2:
         terms.append(framework.mixed_guard(*terms))
-    return sum(terms, value)
-
-
-def _linear(framework: Framework, array: Any, gradient: Floats, like: Any) -> Any:
-    """Zero, with this gradient in the array."""
-    array = framework.widened(array)
-    return framework.cast(((array - framework.detached(array)) * framework.from_numpy(gradient, array)).sum(), like)
+    if not terms:
+        return framework.from_numpy(np.array(outcome.cost), like)
+    return framework.with_value(sum(terms[1:], terms[0]), outcome.cost)

@@ -1,6 +1,7 @@
 """Gives results the array type, dtype and device that POT would, but never truncates them."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -64,20 +65,26 @@ class Results:
 class FrameworkResults(Results):
     """torch or JAX results."""
 
-    def __init__(self, framework: Framework, arrays: list[Any]) -> None:
-        if any(framework_of(array) is not framework for array in arrays):
-            raise ValueError("the arguments mix torch and JAX arrays; convert them to one library")
-        self.framework, self.first = framework, arrays[0]
-        floats = [array for array in arrays if "float" in str(array.dtype)]
-        self.real = floats[0] if floats else framework.widened(framework.from_numpy(0, self.first))
-        name = str(self.first.dtype).rpartition(".")[2]
-        super().__init__(np.dtype(name) if "int" in name or name == "float32" else _FLOAT64)
+    def __init__(self, framework: Framework, first: Any, real: Any) -> None:
+        """Whole flows are like the array `first`, and all else like `real`."""
+        self.framework, self.first, self.real, self.dtype = framework, first, real, _plan_dtype(first.dtype)
 
     @classmethod
     def like(cls, *given: Any) -> "FrameworkResults | None":
         """Results like the first argument that is a torch or JAX array and not empty, if there is one."""
-        arrays = [array for array in given if framework_of(array) and 0 not in array.shape]
-        return cls(framework, arrays) if arrays and (framework := framework_of(arrays[0])) else None
+        framework = first = real = None
+        for array in given:
+            if (own := framework_of(array)) is None or 0 in array.shape:
+                continue
+            if framework is None:
+                framework, first = own, array
+            elif own is not framework:
+                raise ValueError("the arguments mix torch and JAX arrays; convert them to one library")
+            if real is None and "float" in dtype_name(array.dtype):
+                real = array
+        if framework is None:
+            return None
+        return cls(framework, first, framework.widened(framework.from_numpy(0, first)) if real is None else real)
 
     def reals(self, values: Any) -> Any:
         return self.framework.from_numpy(np.array(values), self.real)
@@ -87,7 +94,19 @@ class FrameworkResults(Results):
         return self.framework.from_numpy(plan, self.first if plan.dtype.kind in "iu" else self.real)
 
     def cost(self, outcome: Outcome, a: Any, b: Any, cost: Cost) -> Any:
-        return with_derivatives(self.framework, self.reals(outcome.cost), outcome, a, b, cost)
+        return with_derivatives(self.framework, self.real, outcome, a, b, cost)
+
+
+@cache
+def dtype_name(dtype: Any) -> str:
+    """NumPy's name for a dtype of NumPy, torch or JAX."""
+    return str(dtype).rpartition(".")[2]
+
+
+@cache
+def _plan_dtype(dtype: Any) -> np.dtype[Any]:
+    name = dtype_name(dtype)
+    return np.dtype(name) if "int" in name or name == "float32" else _FLOAT64
 
 
 _USUAL = {dtype: Results(dtype) for dtype in (_FLOAT64, _FLOAT32)}

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.fast_path import solve_small
 from .._core.options import Options
 from .._core.outcome import Outcome
 from .._costs import as_cost
@@ -22,9 +23,10 @@ from .._frameworks import framework_of, to_numpy
 from .._input.arrays import is_sparse
 from .._input.rounding import POT_TOLERANCE
 from .._solve.problem import validate
+from .._solve.results import dtype_name
 from .exchange import copy_of
-from .seam import as_numpy, callers_weights, swapped_options
-from .steps import RESULT_CODES, any_outcome, cost_result, plan_result, small_outcome
+from .seam import POT_DEFAULT_LIMIT, as_numpy, callers_weights, swapped_options
+from .steps import RESULT_CODES, any_outcome, cost_result, log_of, plan_result, small_outcome
 
 Arguments = dict[str, Any]
 
@@ -32,6 +34,8 @@ _KNOWN = (
     "a b M X_a X_b metric processes numItermax log return_matrix center_dual numThreads check_marginals potentials_init"
 )
 _FLOATS = {"float64", "float32", "float16"}
+_FLOAT64 = np.dtype(np.float64)
+_USUAL_OPTIONS = [swapped_options(0, True, 1, potentials) for potentials in (False, True)]
 _CALLER = 5  # the stack level of the caller of POT's function, from `_solve`
 
 
@@ -68,17 +72,45 @@ class Replacement:
         finally:
             callers_weights.reset(token)
 
+    def _usual(self, given: Arguments, potentials: bool) -> Outcome | None:
+        """Most calls are small, in float64 and with no options. The steps below would take as long as their solve."""
+        a, b, limit = given["a"], given["b"], given["numItermax"]
+        if not (
+            type(a) is type(b) is np.ndarray
+            and a.dtype is _FLOAT64
+            and type(limit) is int
+            and limit == POT_DEFAULT_LIMIT
+        ):
+            return None
+        if given["numThreads"] != 1 or given["center_dual"] is not True or given.get("potentials_init") is not None:
+            return None
+        if (outcome := solve_small(a, b, given["M"], _USUAL_OPTIONS[potentials])) is not None:
+            self._count()
+        return outcome
+
     def _emd(self, given: Arguments) -> Any:
+        log = bool(given["log"])
+        if outcome := self._usual(given, log):
+            plan = outcome.dense_plan()
+            return (plan, log_of(outcome, outcome.cost, outcome.u, outcome.v)) if log else plan
         a, b, cost = self._problem(given["a"], given["b"], given["M"], 1)
         outcome = self._solve(a, b, cost, self._options(given, given["log"]), given)
         return plan_result(outcome, a, b, cost, given["log"])
 
     def _emd2(self, given: Arguments) -> Any:
+        log, return_matrix = given["log"], given["return_matrix"]
+        if (self._logs_cost or not (log or return_matrix)) and (
+            outcome := self._usual(given, bool(log or return_matrix))
+        ):
+            if not (log or return_matrix):
+                return outcome.cost
+            details = log_of(outcome, outcome.cost, outcome.u, outcome.v)
+            return [outcome.cost, {**details, "G": outcome.dense_plan()} if return_matrix else details]
         a, b, cost = self._problem(given["a"], given["b"], given["M"], 2)
-        log, return_matrix, single = given["log"], given["return_matrix"], b is None or b.ndim == 1
+        single = b is None or b.ndim == 1
         if not (single or (given["processes"] == 1 and all(_totals_pass(a, column, given) for column in b.T))):
             raise _Declined
-        options, results = self._options(given, log or return_matrix or framework_of(cost.inputs[0])), []
+        options, results = self._options(given, log or return_matrix or _is_tracked(a) or _is_tracked(b)), []
         for k, column in enumerate([b] if single else b.T):
             outcome = self._solve(a, column, cost, options, given, "b" if single else f"b[:, {k}]")
             results.append(cost_result(outcome, a, column, cost, log, return_matrix))
@@ -106,9 +138,9 @@ class Replacement:
             a, b, M = self._module.list_to_array(a, b, M)
         like = M
         if type(M) is not np.ndarray:
-            if is_sparse(M) and self._takes_sparse and type(a) is type(b) is np.ndarray and a.size:
+            if type(a) is type(b) is np.ndarray and is_sparse(M) and self._takes_sparse and a.size:
                 like = a
-            elif not framework_of(M) or str(getattr(M, "layout", "")).startswith("torch.sparse"):
+            elif not framework_of(M) or dtype_name(getattr(M, "layout", "")).startswith("sparse"):
                 raise _Declined
         elif M.dtype.kind not in "fiub":
             raise _Declined
@@ -142,7 +174,10 @@ class Replacement:
         if not (is_number and 0 <= limit < 2**63):
             raise _Declined
         if threads != 1:
-            threads = self._module.check_number_threads(threads)
+            try:
+                threads = self._module.check_number_threads(threads)
+            except ValueError:
+                raise _Declined from None
         return swapped_options(limit or 0, given["center_dual"], threads, potentials)
 
     def _solve(self, a: Any, b: Any, cost: Cost, options: Options, given: Arguments, b_name: str = "b") -> Outcome:
@@ -179,7 +214,11 @@ class Replacement:
 def _is_float(array: Any) -> bool:
     """POT truncates the results of integer weights, and cannot read bfloat16."""
     dtype = array.dtype
-    return dtype.kind == "f" if isinstance(dtype, np.dtype) else str(dtype).removeprefix("torch.") in _FLOATS
+    return dtype.kind == "f" if isinstance(dtype, np.dtype) else dtype_name(dtype) in _FLOATS
+
+
+def _is_tracked(weights: Any) -> bool:
+    return (framework := framework_of(weights)) is not None and framework.is_tracked(weights)
 
 
 def _totals_pass(a: Any, b: Any, given: Arguments) -> bool:

@@ -51,6 +51,8 @@ def assert_alike(ours, theirs):
             x.toarray() if sparse.issparse(x) else x.to_dense() if hasattr(x, "to_dense") else x for x in (ours, theirs)
         )
         np.testing.assert_allclose(*(np.array(x.tolist()) for x in dense), atol=1e-5)
+    elif isinstance(theirs, type):
+        assert issubclass(ours, theirs)
     else:
         assert ours == (pytest.approx(theirs, abs=1e-6) if isinstance(theirs, float) else theirs)
 

@@ -17,7 +17,7 @@ load = importlib.import_module if os.environ.get("REQUIRE_FRAMEWORKS") else pyte
 
 
 def environment(**variables):
-    """A child imports the same build as the tests, and their helpers. Its POT skips the slow imports of torch and JAX."""
+    """A child imports the same build as the tests, and their helpers. Its POT leaves torch and JAX out."""
     path = [str(Path(shortlist_ot.__file__).parents[1]), str(Path(__file__).parent)]
     quick = {f"POT_BACKEND_DISABLE_{name}": "1" for name in ("PYTORCH", "JAX")}
     return {**os.environ, "PYTHONPATH": os.pathsep.join(path), **quick, **variables}
