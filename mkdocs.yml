@@ -11,6 +11,7 @@ validation:
 nav:
   - index.md
   - pot.md
+  - partial.md
   - large-problems.md
   - many-problems.md
   - examples.md

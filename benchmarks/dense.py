@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import ot
 import peers
-from families import ASSIGNMENTS, FAMILIES, STRUCTURES, Problem, paper
+from families import FAMILIES, STRUCTURES, Problem, paper
 from matplotlib.figure import Figure
 from measure import NO_LIMIT, added_memory, duration, in_child, publish, race, save_figure, table, timed, times
 from tqdm import tqdm
@@ -47,15 +47,6 @@ def beside_peers(problem: Problem) -> list[str]:
     return ratios
 
 
-def beside_assignment_solvers(problem: Problem) -> np.ndarray:
-    """Seconds for us, and for each of them."""
-    ours = partial(shortlist_ot.emd2, *problem)
-    runs = [[timed(ours), *(peers.attempt(peer, *problem) for peer in ASSIGNMENT_PEERS)] for _ in range(3)]
-    seconds, costs = np.min(runs, axis=0).T
-    np.testing.assert_allclose(costs[~np.isnan(costs)], costs[0], rtol=1e-7)
-    return seconds
-
-
 def families(seed: int) -> None:
     rows, peer_rows, ratios = {}, [], {}
     for name, (count, make) in tqdm(FAMILIES.items(), "families", disable=None):
@@ -78,17 +69,6 @@ def families(seed: int) -> None:
     ax.set(xlabel="POT's time over ours", xlim=(1, 2 * max(ratios.values())))
     ax.invert_yaxis()
     save_figure(ax.figure, "ratios")
-
-
-def assignments(seed: int) -> None:
-    sizes, rows = (256, 500, 1000, 2000), []
-    for name, make in tqdm(ASSIGNMENTS.items(), "assignments", disable=None):
-        rng, row = np.random.default_rng(seed), [name]
-        for n in sizes:
-            ours, *theirs = np.sum([beside_assignment_solvers(make(rng, n)) for _ in range(4000 // n)], axis=0)
-            row.append(", ".join("missing" if np.isnan(seconds) else times(seconds / ours) for seconds in theirs))
-        rows.append(row)
-    publish(PAGE, "assignments", table(["lapcpp, SciPy", *(f"n = {n}" for n in sizes)], rows))
 
 
 def structures(seed: int) -> None:

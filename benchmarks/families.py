@@ -122,14 +122,8 @@ FAMILIES: dict[str, tuple[int, Callable[[Random], Problem]]] = {
     "photographs, 64 x 64": (1, partial(images, side=64)),
 }
 
+
 # Problems of equal weights, on which an assignment solver is at its best.
-ASSIGNMENTS: dict[str, Callable[[Random, int], Problem]] = {
-    "whole numbers from 1 to 100": assignment,
-    "random costs": lambda rng, n: (np.ones(n), np.ones(n), rng.random((n, n))),
-    "32-d clouds": lambda rng, n: clouds(rng, n, n, 32, equal=True),
-}
-
-
 def sq(x: Array, y: Array) -> Array:
     return cdist(x, y, "sqeuclidean")
 

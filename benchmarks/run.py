@@ -4,6 +4,7 @@ import argparse
 
 import dense
 import geometry
+import partial
 import swap
 import workflows
 from measure import machine, publish, use_cores
@@ -12,7 +13,9 @@ SECTIONS = {
     section.__name__: section
     for section in (
         dense.families,
-        dense.assignments,
+        partial.assignments,
+        partial.beside_balanced,
+        partial.partial_peers,
         dense.structures,
         dense.growth,
         dense.memory,

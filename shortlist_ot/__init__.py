@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ._costs.grid import GridCost
     from ._costs.points import PointCost
     from ._errors import CertificateError, InfeasibleError, MismatchError
+    from ._solve.assignment import linear_sum_assignment
     from ._solve.certificate import Certificate
     from ._solve.methods import Adaptive, Shortlist, Simplex
     from ._solve.plot import plot_plan
@@ -46,6 +47,7 @@ __all__ = [
     "emd2",
     "emd2_lazy",
     "initial_plan",
+    "linear_sum_assignment",
     "pairwise",
     "patch_pot",
     "plot_plan",
@@ -59,6 +61,7 @@ _HOMES = (
     "._costs.grid",
     "._costs.points",
     "._errors",
+    "._solve.assignment",
     "._solve.certificate",
     "._solve.methods",
     "._solve.plot",

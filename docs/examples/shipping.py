@@ -9,14 +9,13 @@ plants = {"Seattle": 350, "San Diego": 600}
 markets = {"New York": 325, "Chicago": 300, "Topeka": 275}
 dollars_a_case = 0.09 * np.array([[2500, 1700, 1800], [2500, 1800, 1400]])
 
-# Supply exceeds demand, so a fourth destination takes the rest at no cost.
-spare = sum(plants.values()) - sum(markets.values())
-solution = solve([*plants.values()], [*markets.values(), spare], np.c_[dollars_a_case, [0, 0]])
-shipped = solution.plan.toarray()[:, :3]
-print(f"Freight comes to ${solution.cost:,.0f}")
+# Supply exceeds demand. The markets must be served in full, and the plants keep the rest at no cost.
+solution = solve([*plants.values()], [*markets.values()], dollars_a_case, penalty=(0, np.inf))
+shipped = solution.plan.toarray()
+print(f"Freight comes to ${solution.cost:,.0f}, and {solution.unmoved[0].sum():.0f} cases stay")
 
-# Counted from that destination's, a market's potential is what one more case there would cost.
-for market, cases, price in zip(markets, shipped.T, solution.v[:3] - solution.v[3], strict=True):
+# A market's potential is what one more case there would cost.
+for market, cases, price in zip(markets, shipped.T, solution.v, strict=True):
     sources = " and ".join(f"{n:.0f} from {plant}" for plant, n in zip(plants, cases, strict=True) if n)
     print(f"{market} gets {sources}; one more case would cost ${price:.0f}")
 

@@ -20,13 +20,17 @@ _BLOCK_SECONDS = 0.1  # a hundred times what handing out a block costs
 ProblemBlock = list[tuple[int, Problem]]
 
 
-def solve_many(problems: Iterable[Any], *, n_jobs: int | None = None, progress: bool = False) -> list[Solution]:
+def solve_many(
+    problems: Iterable[Any], *, mass: Any = None, penalty: Any = None, n_jobs: int | None = None, progress: bool = False
+) -> list[Solution]:
     """Solve problems of any sizes in parallel.
 
     Parameters
     ----------
     problems : iterable of (a, b, cost)
         Each as for `solve`. Unless they come in a list or a tuple, each is copied as it is yielded.
+    mass, penalty : optional
+        As for `solve`, and the same for every problem.
     n_jobs : int, optional
         As in scikit-learn: ``None`` is one unless a `joblib.parallel_config` says otherwise, and -1 is all
         cores. The workers are threads, or those of the active joblib backend.
@@ -56,10 +60,13 @@ def solve_many(problems: Iterable[Any], *, n_jobs: int | None = None, progress: 
             if not (isinstance(problem, (tuple, list)) and len(problem) == 3):
                 raise ValueError("a problem must be a tuple (a, b, cost)")
             a, b, cost = problem
-            valid = validate(a, b, cost, "cost")
+            valid = validate(a, b, cost, "cost", mass=mass, penalty=penalty)
         if not settled:  # the iterator may refill its arrays
             a, b = frozen(a), frozen(b)
-            valid = valid._replace(cost=valid.cost.snapshot(checked[-1].cost if checked else None))
+            valid = valid._replace(
+                cost=valid.cost.snapshot(checked[-1].cost if checked else None),
+                partial=valid.partial and valid.partial.snapshot(),
+            )
         given.append((a, b))
         checked.append(valid)
     outcomes: dict[int, Outcome] = {}
@@ -91,5 +98,5 @@ def _solve_block(_: None, block: ProblemBlock, watcher: Watcher) -> dict[int, Ou
         with errors_prefixed(f"problem {number}"):
             outcomes[number] = outcome = run(problem, Options(watcher=watcher))
             if outcome.status == "infeasible":
-                raise infeasible(outcome)
+                raise infeasible(problem, outcome)
     return outcomes

@@ -13,8 +13,10 @@ from .._costs import as_cost
 from .._costs.interface import Cost
 from .._errors import MismatchError, errors_prefixed
 from .._input.arrays import Floats, row_blocks
+from .._input.partial import Partial, partial_of
 from .._input.rounding import Rounding
-from .._solve.problem import check_labels, validate
+from .._solve.partial import bordered
+from .._solve.problem import check_labels, check_penalty_labels, validate
 from .._solve.run import Watcher, expected_seconds, infeasible, run
 from .backends import workers
 from .histograms import Histograms, Supports
@@ -28,6 +30,7 @@ class _Shared(NamedTuple):
     cost: Cost
     epsilons: tuple[float, float]
     second_name: str
+    partial: Partial | None
 
 
 class _PairBlock(NamedTuple):
@@ -39,7 +42,15 @@ class _PairBlock(NamedTuple):
 
 
 def pairwise(
-    A: Any, B: Any = None, *, cost: Any, n_jobs: int | None = None, progress: bool = False, out: Any = None
+    A: Any,
+    B: Any = None,
+    *,
+    cost: Any,
+    mass: Any = None,
+    penalty: Any = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+    out: Any = None,
 ) -> Any:
     """Return the optimal cost between every row of `A` and every row of `B`.
 
@@ -50,6 +61,8 @@ def pairwise(
         of `A` are compared with each other, and if the cost is symmetric each pair is solved once.
     cost
         As for `solve`. A pair of histograms reads only the costs between their own supports.
+    mass, penalty : optional
+        As for `solve`. With either, the sums may differ.
     n_jobs : int, optional
         As for `solve_many`.
     progress : bool
@@ -83,9 +96,11 @@ def pairwise(
     check_labels(first.axes, second.axes, checked, same_bins=True)
     checked.check_nodes(1.0 * first.used, 1.0 * second.used)
     checked.check_values("cost", first.used, second.used)
-    _check_totals(first, second)
-    mirrored = B is None and checked.is_symmetric()
-    shared = _Shared(checked, (first.epsilon, second.epsilon), second.name)
+    if (partial := partial_of(mass, penalty, checked)) is not None:
+        check_penalty_labels(partial, first.axes, second.axes, checked)
+    _check_totals(first, second, partial)
+    mirrored = B is None and checked.is_symmetric() and (partial is None or partial.is_symmetric())
+    shared = _Shared(checked, (first.epsilon, second.epsilon), second.name, partial)
     result = _output(out, (first.count, second.count))
     if any(isinstance(given, np.ndarray) and np.shares_memory(result, given) for given in (A, B, cost)):
         raise ValueError("out shares memory with an input, which writing the distances would change")
@@ -112,12 +127,17 @@ def pairwise(
     return result
 
 
-def _check_totals(first: Histograms, second: Histograms) -> None:
-    """Refuse the two rows whose totals differ most, if need be."""
-    for low, high in ((np.argmin, np.argmax), (np.argmax, np.argmin)) if first.count and second.count else ():
+def _check_totals(first: Histograms, second: Histograms, partial: Partial | None) -> None:
+    """Refuse the two rows whose totals differ most, or that have the least mass, if need be."""
+    extremes = ((np.argmin, np.argmin),) if partial else ((np.argmin, np.argmax), (np.argmax, np.argmin))
+    for low, high in extremes if first.count and second.count else ():
         i, j = int(low(first.totals)), int(high(second.totals))
         rounding = Rounding(first.row(i), second.row(j), first.epsilon, second.epsilon)
-        rounding.check_totals(f"A[{i}]", float(first.totals[i]), f"{second.name}[{j}]", float(second.totals[j]))
+        totals = f"A[{i}]", float(first.totals[i]), f"{second.name}[{j}]", float(second.totals[j])
+        if partial:
+            partial.check_mass(rounding, *totals)
+        else:
+            rounding.check_totals(*totals)
 
 
 def _output(out: Any, shape: tuple[int, int]) -> Any:
@@ -148,14 +168,17 @@ def _blocks(
 
 def _solve_block(shared: _Shared, block: _PairBlock, watcher: Watcher) -> Floats:
     cost, costs = shared.cost, np.empty(len(block.pairs))
-    pair_costs(cost.reader(), block.first, block.second, block.pairs, watcher, costs)
+    options, partial = Options(watcher=watcher), shared.partial
+    options.mass = (partial and partial.mass) or 0
+    pair_costs(bordered(cost.reader(), partial), block.first, block.second, block.pairs, options, costs)
     for k in np.flatnonzero(~np.isfinite(costs)):  # the general path scales the costs, or has the words
         i, j = block.pairs[k]
         with errors_prefixed(f"from A[{block.top + i}] to {shared.second_name}[{block.left + j}]"):
             a, b = block.first.dense(i, cost.size[0]), block.second.dense(j, cost.size[1])
-            problem = validate(a, b, cost, "cost", False)._replace(rounding=Rounding(a, b, *shared.epsilons))
-            outcome = run(problem, Options(watcher=watcher))
+            rounding = Rounding(a, b, *shared.epsilons, partial is None)
+            problem = validate(a, b, cost, "cost", False)._replace(rounding=rounding, partial=partial)
+            outcome = run(problem, options)
             if outcome.status == "infeasible":
-                raise infeasible(outcome)
+                raise infeasible(problem, outcome)
             costs[k] = outcome.cost
     return costs

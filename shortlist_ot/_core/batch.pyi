@@ -1,10 +1,10 @@
-from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .costs.reader import CostReader
+from .options import Options
 
 _Rows: TypeAlias = tuple[NDArray[np.int64], NDArray[np.intc], NDArray[np.float64]]
 
@@ -13,6 +13,6 @@ def pair_costs(
     first: _Rows,
     second: _Rows,
     pairs: NDArray[np.intc],
-    watcher: Callable[[int, int], None] | None,
+    options: Options,
     out: NDArray[np.float64],
 ) -> None: ...

@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t
 from .adaptive.adaptive_method cimport AdaptiveMethod
 from .base.weights cimport Weights, add_up
 from .costs.reader cimport CostReader
+from .options cimport Options
 from .simplex.solver cimport Solver
 
 from .simplex.basis import PotentialsOverflow
@@ -13,7 +14,7 @@ from .simplex.solver import Infeasible
 
 
 def pair_costs(
-    CostReader cost not None, first, second, const int[:, ::1] pairs, watcher, double[::1] out
+    CostReader cost not None, first, second, const int[:, ::1] pairs, Options options not None, double[::1] out
 ):
     """out[k] = the optimal cost from histogram pairs[k, 0] of `first` to pairs[k, 1] of `second`.
 
@@ -25,7 +26,8 @@ def pair_costs(
     cdef const double[::1] a_mass = first[2], b_mass = second[2]
     cdef Solver solver = Solver(AdaptiveMethod())
     cdef Py_ssize_t k = 0
-    solver.budget.open(None, None, watcher)
+    solver.budget.open(None, None, options.watcher)
+    solver.flows.dummies.mass = options.mass
     solver.budget.phase_held = True  # nobody reads the times, so spare the clock
     solver.tableau.attach(cost, 1)
     while k < pairs.shape[0]:

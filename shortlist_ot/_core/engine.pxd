@@ -1,3 +1,4 @@
+from .adaptive.assignment cimport Assignment
 from .base.weights cimport Weights
 from .costs.reader cimport CostReader
 from .options cimport Options
@@ -5,3 +6,5 @@ from .outcome cimport Outcome
 
 
 cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding, Options options)
+cdef Assignment assigned(CostReader cost, Options options)
+cdef int put_away(Assignment solver) except -1

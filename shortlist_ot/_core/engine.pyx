@@ -1,6 +1,8 @@
 """Runs a solver on a validated problem."""
 
 from .adaptive.adaptive_method cimport AdaptiveMethod
+from .adaptive.assignment cimport Assignment
+from .base.budget cimport START
 from .base.common cimport pow2
 from .base.weights cimport Histogram, Weights
 from .costs.reader cimport CostReader
@@ -21,7 +23,7 @@ MOST_NODES = 2**28
 cdef double SMALLER_SCALE = pow2(-128)
 # Allocating is most of the time of a small solve, so solvers up to this many nodes (2 MB) are kept.
 cdef int KEPT_NODES = 2048
-cdef list idle_solvers = []
+cdef list idle_solvers = [], idle_assignments = []
 
 
 def run(
@@ -32,8 +34,14 @@ def run(
 
 
 cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding, Options options):
-    cdef Solver solver = Solver(options.method) if options.method is not None else default_solver()
     cdef Outcome outcome = Outcome.__new__(Outcome)
+    cdef Assignment solved = assigned(cost, options) if is_assignment(a, b, cost, options) else None
+    if solved is not None:
+        taken = outcome.take_assignment(solved, a.minimum, options)
+        put_away(solved)
+        if taken:
+            return outcome
+    cdef Solver solver = Solver(options.method) if options.method is not None else default_solver()
     solver.rebalancer.rounding, solver.method.warm = rounding, options.warm
     solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
     solver.budget.phase_held = not options.timed
@@ -68,6 +76,45 @@ cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding,
     return outcome
 
 
+cdef bint is_assignment(Weights a, Weights b, CostReader cost, Options options) except -1:
+    """Whether the weights are all equal, and the options leave the way to solve it open."""
+    cdef int k, n = a.count
+    if b.count != n or cost.bordered or options.method is not None or options.warm is not None:
+        return False
+    for k in range(n):
+        if a.mass[k] != a.minimum or b.mass[k] != b.minimum:
+            return False
+    return options.time_limit is None and (options.max_pivots is None or options.max_pivots >= <long long>n * n)
+
+
+cdef Assignment assigned(CostReader cost, Options options):
+    """The solved assignment of a cost with no more rows than columns, or None. put_away() should follow."""
+    cdef Assignment solver
+    if not Assignment.suits(cost):
+        return None
+    try:
+        solver = idle_assignments.pop()
+    except IndexError:
+        solver = Assignment()
+    cdef bint solved
+    solver.budget.open(None, None, options.watcher)
+    solver.cost, solver.budget.phase_held = cost, not options.timed
+    with nogil:
+        solver.budget.enter(START)
+        solved = solver.solve()
+    if solved:
+        return solver
+    put_away(solver)
+    return None
+
+
+cdef int put_away(Assignment solver) except -1:
+    if solver.capacity <= KEPT_NODES:
+        solver.cost = solver.budget.watcher = None
+        idle_assignments.append(solver)
+    return 0
+
+
 cdef Solver default_solver():
     try:
         return idle_solvers.pop()
@@ -79,6 +126,8 @@ cdef int attempt(
     Solver solver, Weights a, Weights b, CostReader cost, double scale, Options options, Outcome outcome
 ) except -1:
     solver.tableau.attach(cost, scale)
+    solver.flows.dummies.mass = options.mass
+    solver.flows.dummies.cover = None
     try:
         with nogil:
             solver.start(a, b)

@@ -6,8 +6,10 @@ It only ever accepts. Whatever it is unsure of, and every error, goes the one or
 cimport numpy as cnp
 from libc.math cimport INFINITY, fabs
 
+from .adaptive.assignment cimport Assignment
 from .base.weights cimport Weights, add_up
-from .engine cimport run_weights
+from .costs.reader cimport CostReader
+from .engine cimport assigned, put_away, run_weights
 from .options cimport Options
 from .outcome cimport Outcome
 
@@ -18,6 +20,7 @@ from .outcome import ResultOverflow
 cnp.import_array()
 
 cdef object dense_reader = DenseReader
+cdef Options UNTIMED = Options(timed=False)
 # Totals may differ by this much, and by this share. Both are within what validation, and POT, accept.
 cdef double MOST_GAP = 1.4e-6, MOST_MISMATCH = 1e-4
 
@@ -42,6 +45,37 @@ def solve_small(a, b, M, Options options not None):
     except (InvalidCost, ResultOverflow):
         return None
     return outcome if outcome.status == "optimal" else None
+
+
+def assign_matrix(M):
+    """As `assign`, for an array that needs no conversion; for anything else NotImplemented."""
+    if not (cnp.PyArray_CheckExact(M) and cnp.PyArray_NDIM(<cnp.ndarray>M) == 2 and cnp.PyArray_SIZE(<cnp.ndarray>M)):
+        return NotImplemented
+    if not (is_clean(M, 2) or (cnp.PyArray_ISINTEGER(<cnp.ndarray>M) and cnp.PyArray_ISBEHAVED_RO(<cnp.ndarray>M))):
+        return NotImplemented
+    if max(cnp.PyArray_DIMS(<cnp.ndarray>M)[0], cnp.PyArray_DIMS(<cnp.ndarray>M)[1]) > 1 << 24:
+        return NotImplemented
+    return assign(dense_reader(M))
+
+
+def assign(CostReader cost not None):
+    """The rows, ascending, and the columns of an optimal assignment; or None if it needs the simplex."""
+    cdef bint tall = cost.height > cost.width
+    if tall:
+        cost.transpose()
+    cdef Assignment solved = assigned(cost, UNTIMED)
+    if solved is None:
+        return None
+    cdef cnp.npy_intp i, k = 0, count = solved.m
+    rows = cnp.PyArray_EMPTY(1, &count, cnp.NPY_INTP, False)
+    columns = cnp.PyArray_EMPTY(1, &count, cnp.NPY_INTP, False)
+    cdef const int* partner = &solved.origin_of[0] if tall else &solved.destination_of[0]
+    for i in range(solved.n if tall else count):
+        if partner[i] >= 0:
+            (<cnp.npy_intp*>cnp.PyArray_DATA(rows))[k], (<cnp.npy_intp*>cnp.PyArray_DATA(columns))[k] = i, partner[i]
+            k += 1
+    put_away(solved)
+    return rows, columns
 
 
 cdef bint is_clean(object given, int dimensions) noexcept:

@@ -11,6 +11,7 @@ class Options:
     max_pivots: int | None
     time_limit: float | None
     watcher: Callable[[int, int], None] | None
+    mass: float
     threads: int
     centre: bool
     potentials: bool

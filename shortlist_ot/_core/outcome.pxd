@@ -1,5 +1,6 @@
 cimport cython
 
+from .adaptive.assignment cimport Assignment
 from .base.budget cimport PHASES
 from .options cimport Options
 from .simplex.solver cimport Solver
@@ -11,11 +12,13 @@ cdef class Outcome:
     cdef readonly double cost, lower_bound
     cdef readonly long long pivots, cells, passes
     cdef readonly object u, v
+    cdef readonly object cover  # as in Dummies
     cdef double[PHASES] phase_seconds
     cdef int height, width, arcs
     cdef bytes plan   # flows, then origins, then destinations
 
     cdef int take_optimum(self, Solver solver, Options options) except -1
+    cdef int take_assignment(self, Assignment solved, double mass, Options options) except -1
     cdef int take_unfinished(self, Solver solver, str limit, Options options) except -1
     cdef int take_infeasible(self, Solver solver) except -1
     cdef int take_counts(self, Solver solver) except -1

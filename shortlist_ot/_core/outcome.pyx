@@ -8,6 +8,7 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
+from .adaptive.assignment cimport Assignment
 from .base.budget cimport PHASES, PROOF, SETUP, Budget, spend
 from .base.common cimport pow2
 from .base.fixed_point cimport value
@@ -15,7 +16,7 @@ from .options cimport Options
 from .paper.start_rules cimport northwest_corner, row_minimum
 from .simplex.forest cimport Forest
 from .simplex.potentials cimport centre_potentials, dual_bound, spread_potentials
-from .simplex.solver cimport Solver
+from .simplex.solver cimport Solver, are_oversized
 
 from .base.budget import LimitReached
 from .costs.reader import InvalidCost
@@ -78,9 +79,40 @@ cdef class Outcome:
         self._take_plan(solver)
         if not options.potentials:
             return 0
+        if solver.tableau.cost.reader.mass_is_free:
+            solver.proof.zero_dummies()
         for node in range(solver.basis.root):
             solver.forest.potential[node] = value(solver.proof.potentials, node)
         return self._take_potentials(solver, options)
+
+    cdef int take_assignment(self, Assignment solved, double mass, Options options) except -1:
+        """For a square problem whose nodes all have this mass. Returns false if the potentials will not do."""
+        cdef int n = solved.n, i
+        cdef double high = 0, low = 0, total, part, costs = 0, sizes = 0, shift = 0, u, unit = solved.cost.unit
+        for i in range(n):
+            total = high + solved.matched_cost[i]
+            part = total - high
+            high, low = total, low + ((high - (total - part)) + (solved.matched_cost[i] - part))
+            u = solved.matched_cost[i] - solved.v[solved.destination_of[i]]
+            costs, sizes = costs + fabs(solved.matched_cost[i]), sizes + fabs(u) + fabs(solved.v[i])
+            shift += (solved.v[i] - u) / (2 * n) * options.centre
+        self.cost = self.lower_bound = (high + low) * mass * unit
+        if not (fabs(self.cost) < INFINITY and sizes * unit < INFINITY) or are_oversized(sizes, costs):
+            return False
+        self.status, self.height, self.width, self.arcs = "optimal", n, n, n
+        self.plan = PyBytes_FromStringAndSize(NULL, n * (sizeof(double) + 2 * sizeof(int)))
+        cdef double* flow = <double*>PyBytes_AS_STRING(self.plan)
+        cdef int* ends = <int*>(flow + n)
+        for i in range(n):
+            flow[i], ends[i], ends[n + i] = mass, i, solved.destination_of[i]
+        if options.potentials:
+            self.u, self.v = zeros(n), zeros(n)
+            for i in range(n):
+                data_of(self.u)[i] = (solved.matched_cost[i] - solved.v[solved.destination_of[i]] + shift) * unit
+                data_of(self.v)[i] = (solved.v[i] - shift) * unit
+        solved.budget.enter(SETUP)
+        self.cells, self.phase_seconds = solved.budget.cells, solved.budget.seconds
+        return True
 
     cdef int take_unfinished(self, Solver solver, str limit, Options options) except -1:
         """Complete the plan that the solver had reached, and make its potentials feasible."""
@@ -128,8 +160,9 @@ cdef class Outcome:
 
     cdef int take_counts(self, Solver solver) except -1:
         self.height, self.width = solver.tableau.cost.reader.height, solver.tableau.cost.reader.width
+        self.cover = solver.flows.dummies.cover
         if solver.method.transposed:
-            self.height, self.width = self.width, self.height
+            self.height, self.width, self.cover = self.width, self.height, self.cover and self.cover[::-1]
         solver.budget.enter(SETUP)
         self.pivots, self.cells, self.passes = solver.budget.pivots, solver.budget.cells, solver.budget.passes
         self.phase_seconds = solver.budget.seconds
@@ -181,14 +214,14 @@ cdef class Outcome:
 
     def __reduce__(self):
         """To return from a worker process; not a format to store."""
-        counts = self.pivots, self.cells, self.passes, self.phase_seconds
+        counts = self.pivots, self.cells, self.passes, self.phase_seconds, self.cover
         return Outcome, (), (self.status, self.cost, self.lower_bound, self.u, self.v, self.arcs, self.plan, counts)
 
     def __setstate__(self, state):
         self.status, self.cost, self.lower_bound, self.u, self.v, self.arcs, self.plan, counts = state
         self.height, self.width = len(self.u), len(self.v)
         self.pivots, self.cells, self.passes = counts[:3]
-        self.phase_seconds = counts[3]
+        self.phase_seconds, self.cover = counts[3], counts[4]
 
     @property
     def shape(self):

@@ -32,19 +32,30 @@ class Rounding(NamedTuple):
     b: Floats
     a_epsilon: float
     b_epsilon: float
+    rescaled: bool = True  # whether b is, to the total of a
 
     def errors(self) -> tuple[float, Floats, Floats]:
         """The share of the total that a weight found by subtraction may be off by, and each weight's own error.
 
         Those of `b` are for its rescaled weights, and include what an error in the totals does to them.
         """
+        share = 4 * max([epsilon for epsilon in self._epsilons() if epsilon < _HALF_PRECISION], default=EPSILON)
+        if not self.rescaled:
+            return share, _errors(self.a, self.a_epsilon), _errors(self.b, self.b_epsilon)
         a_total, b_total = self.a.sum(), self.b.sum()
         a_errors, b_errors = _errors(self.a, self.a_epsilon), _errors(self.b, self.b_epsilon) / b_total * a_total
         mismatch = abs(a_total - b_total) / max(a_total, b_total)
         tolerated = mismatch if mismatch < POT_TOLERANCE else 0
         rescaling = max(tolerated, min(mismatch, (a_errors.sum() + b_errors.sum()) / a_total))
-        share = 4 * max([epsilon for epsilon in self._epsilons() if epsilon < _HALF_PRECISION], default=EPSILON)
         return share + tolerated, a_errors, b_errors + rescaling * (self.b / b_total * a_total)
+
+    def of_total(self, side: int) -> float:
+        """How far the sum of one side's weights may be off."""
+        weights, epsilon = (self.a, self.b)[side], self._epsilons()[side]
+        if weights.sum() <= 2**53 and epsilon == EPSILON and (weights == np.floor(weights)).all():
+            return 0.0
+        summed = min(epsilon * (8 + math.sqrt(len(weights))), max(_LARGEST_MISMATCH, epsilon)) * weights.sum()
+        return float(max(summed, _errors(weights, epsilon).sum()))
 
     def check_totals(self, a_name: str, a: float, b_name: str, b: float) -> None:
         """Refuse totals that differ by more than POT allows and more than rounding explains."""
@@ -58,7 +69,8 @@ class Rounding(NamedTuple):
         written = _decimal_errors(self.a, self.a_epsilon).sum() + _decimal_errors(self.b, self.b_epsilon).sum()
         if gap > min(written, _LARGEST_MISMATCH * larger):
             raise MismatchError(
-                f"{a_name} and {b_name} must have the same sum, but {a_name} sums to {a!r} and {b_name} to {b!r}"
+                f"{a_name} and {b_name} must have the same sum, but {a_name} sums to {a!r} and {b_name} to {b!r}. "
+                'To move the smaller sum, pass mass="max" to solve, solve_many or pairwise'
             )
 
     def _epsilons(self) -> tuple[float, float]:

@@ -11,21 +11,33 @@ from .._core.base.weights import Histogram
 from .._costs import as_cost
 from .._costs.interface import Cost
 from .._input.labels import UNLABELLED, Axes, Axis, axes_of, check_aligned, is_named, shuffled
+from .._input.partial import Partial, partial_of
 from .._input.rounding import Rounding
 from .._input.weights import weights
 
 
 class Problem(NamedTuple):
-    """A validated problem. The solver rescales `b` to the total of `a`."""
+    """A validated problem. Unless it is partial, the solver rescales `b` to the total of `a`."""
 
     a: Histogram
     b: Histogram
     cost: Cost
     cost_name: str
     rounding: Rounding
+    partial: Partial | None = None
 
 
-def validate(a: Any, b: Any, cost: Any, cost_name: str, check_totals: bool = True, b_name: str = "b") -> Problem:
+def validate(
+    a: Any,
+    b: Any,
+    cost: Any,
+    cost_name: str,
+    check_totals: bool = True,
+    b_name: str = "b",
+    *,
+    mass: Any = None,
+    penalty: Any = None,
+) -> Problem:
     """Check the arguments of a solve. The weights are copied and the cost is not."""
     checked = as_cost(cost_name, cost)
     supply, a_epsilon = weights("a", a, checked, cost_name, 0)
@@ -33,10 +45,15 @@ def validate(a: Any, b: Any, cost: Any, cost_name: str, check_totals: bool = Tru
     if type(a) is not np.ndarray or type(b) is not np.ndarray:
         check_labels(axes_of("a", a), axes_of(b_name, b), checked)
     checked.check_nodes(supply.array, demand.array)
-    rounding = Rounding(supply.array, demand.array, a_epsilon, b_epsilon)
-    if check_totals:
+    partial = partial_of(mass, penalty, checked)
+    rounding = Rounding(supply.array, demand.array, a_epsilon, b_epsilon, partial is None)
+    if partial is not None:
+        if any(partial.axes):
+            check_penalty_labels(partial, axes_of("a", a), axes_of(b_name, b), checked)
+        partial.check_mass(rounding, "a", supply.total, b_name, demand.total)
+    elif check_totals:
         rounding.check_totals("a", supply.total, b_name, demand.total)
-    return Problem(supply, demand, checked, cost_name, rounding)
+    return Problem(supply, demand, checked, cost_name, rounding, partial)
 
 
 def check_labels(a: Axes, b: Axes, cost: Cost, same_bins: bool = False) -> None:
@@ -51,6 +68,16 @@ def check_labels(a: Axes, b: Axes, cost: Cost, same_bins: bool = False) -> None:
         if same_bins or not cost.at(nodes, nodes).any() or cost.is_symmetric():
             check_aligned([second], [first])
     return None
+
+
+def check_penalty_labels(partial: Partial, a: Axes, b: Axes, cost: Cost) -> None:
+    """Hold each side's penalties to the labels of its weights and of the cost."""
+    for side, (own, others) in enumerate(zip(partial.axes, (a, b), strict=False)):
+        if cost.weight_shape and len(own) == len(others) == len(cost.weight_shape):
+            check_aligned(own, others)
+        else:
+            for axis in (_along(others, cost.size[side]), *cost.axes[side : side + 1]):
+                check_aligned([_along(own, cost.size[side])], [axis])
 
 
 def _along(axes: Axes, size: int) -> Axis:

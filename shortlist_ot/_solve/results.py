@@ -12,6 +12,7 @@ from .._frameworks import framework_of
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, row_blocks
 from .gradients import with_derivatives
+from .partial import PartialOutcome
 
 _FLOAT64, _FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
 _SMALL_PLAN = 1 << 14  # cells; converting so few is quicker than placing each flow with NumPy
@@ -23,7 +24,7 @@ class Results:
     def __init__(self, dtype: np.dtype[Any]) -> None:
         self.dtype = dtype.newbyteorder("=")
 
-    def cost(self, outcome: Outcome, a: Any, b: Any, cost: Cost) -> Any:
+    def cost(self, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost) -> Any:
         return outcome.cost
 
     def reals(self, values: Floats) -> Any:
@@ -93,7 +94,7 @@ class FrameworkResults(Results):
         plan = super().plan(outcome, cost)
         return self.framework.from_numpy(plan, self.first if plan.dtype.kind in "iu" else self.real)
 
-    def cost(self, outcome: Outcome, a: Any, b: Any, cost: Cost) -> Any:
+    def cost(self, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost) -> Any:
         return with_derivatives(self.framework, self.real, outcome, a, b, cost)
 
 

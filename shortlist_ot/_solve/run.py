@@ -1,5 +1,6 @@
 """The call into the core that every interface shares, and its complaints in words."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._core.costs.reader import InvalidCost
 from .._core.options import Options
 from .._core.outcome import Outcome, ResultOverflow
 from .._errors import InfeasibleError
+from .partial import bordered
 from .problem import Problem
 
 Watcher = Callable[[int, int], None]
@@ -18,9 +20,10 @@ _NAMED_NODES = 10
 
 def run(problem: Problem, options: Options) -> Outcome:
     """Solve a validated problem."""
-    a, b, cost, name, rounding = problem
+    a, b, cost, name, rounding, partial = problem
+    options.mass = (partial and partial.mass) or 0
     try:
-        return engine.run(a, b, cost.reader(), rounding, options)
+        return engine.run(a, b, bordered(cost.reader(), partial), rounding, options)
     except InvalidCost:
         pass
     except ResultOverflow:
@@ -37,18 +40,29 @@ def expected_seconds(m: float, n: float) -> float:
     return 1e-6 * (m + n) + 2e-8 * m * n
 
 
-def infeasible(outcome: Outcome) -> InfeasibleError:
+def infeasible(problem: Problem, outcome: Outcome) -> InfeasibleError:
     """The error for an outcome whose status is "infeasible"."""
-    unplaced = float(outcome.u.sum())
-    origins, destinations = (np.flatnonzero(left > 1e-9 * left.max()).tolist() for left in (outcome.u, outcome.v))
-    return InfeasibleError(
-        f"the problem is infeasible: forbidden pairs leave a mass of {unplaced:.6g} unmoved. At best, "
-        f"{_listed('origin', origins)} cannot ship all and {_listed('destination', destinations)} "
-        "cannot be fully served",
-        origins,
-        destinations,
-        unplaced,
+    unplaced, partial = float(outcome.u.sum()), problem.partial
+    origins, destinations = (
+        np.flatnonzero(left[:size] > 1e-9 * left.max()).tolist()
+        for left, size in zip((outcome.u, outcome.v), problem.cost.size, strict=True)
     )
+    if partial is None:
+        message = (
+            f"the problem is infeasible: forbidden pairs leave a mass of {unplaced:.6g} unmoved. At best, "
+            f"{_listed('origin', origins)} cannot ship all and {_listed('destination', destinations)} "
+            'cannot be fully served. To move the most that can move, pass mass="max" to solve, solve_many or pairwise'
+        )
+    elif partial.serves_in_full():
+        fixed = "" if partial.mass in (None, math.inf) else f" while mass={partial.mass!r} moves"
+        message = (
+            f"the problem is infeasible: no plan serves in full every node whose penalty is inf{fixed}; "
+            f"the best falls short by {unplaced:.6g}"
+        )
+    else:
+        most = min(partial.mass or 0, problem.a.total, problem.b.total) - unplaced
+        message = f'mass={partial.mass!r} cannot move: forbidden pairs let at most {most:.9g} move, as mass="max" would'
+    return InfeasibleError(message, origins, destinations, unplaced)
 
 
 def _listed(noun: str, nodes: list[int]) -> str:

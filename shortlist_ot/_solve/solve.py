@@ -23,6 +23,8 @@ def solve(
     b: Any,
     cost: Any,
     *,
+    mass: Any = None,
+    penalty: Any = None,
     method: AnyMethod | None = None,
     warm_start: Any = None,
     max_pivots: int | None = None,
@@ -36,10 +38,15 @@ def solve(
     ----------
     a, b : array_like of shape (m,) and (n,)
         Weights that are not negative and have the same sum. ``None`` or ``[]`` means equal weights
-        that sum to 1.
+        that sum to 1. With `mass` or `penalty` they are upper bounds, and their sums may differ.
     cost : array_like or sparse array of shape (m, n), PointCost or GridCost
         The cost of moving a unit from each origin to each destination. ``+inf`` forbids a pair, and so
         does the lack of an entry in a sparse array.
+    mass : float or "max", optional
+        How much must move. ``"max"`` is the most that can, forbidden pairs considered. With only a `penalty`,
+        whatever is cheapest moves.
+    penalty : float or tuple (origins, destinations) of floats or arrays, optional
+        The cost of each unit that a node keeps or lacks; 0 by default. ``inf`` means that it is served in full.
     method : Adaptive, Shortlist or Simplex, optional
         By default ``Adaptive()``.
     warm_start : Solution or pair of array_like, optional
@@ -62,9 +69,9 @@ def solve(
     Raises
     ------
     InfeasibleError
-        If every plan uses a forbidden pair.
+        If every plan uses a forbidden pair, or leaves mass at a node whose penalty is ``inf``.
     MismatchError
-        If the shapes or the sums do not agree.
+        If the shapes or the sums do not agree, or `mass` is more than a sum.
     ValueError
         For any other bad input.
 
@@ -75,6 +82,8 @@ def solve(
     7.0
     >>> solution.plan.toarray().tolist()
     [[1.0, 1.0], [0.0, 1.0]]
+    >>> solve([2, 3], [1, 2], [[1, 4], [3, 2]], mass="max").unmoved[0].tolist()
+    [1.0, 1.0]
     """
     if method is not None and not isinstance(method, AnyMethod):
         raise TypeError(f"method must be an object such as Adaptive() or Shortlist(), not {method!r}")
@@ -84,7 +93,7 @@ def solve(
         time_limit=None if time_limit is None else seconds("time_limit", time_limit),
         threads=thread_count("threads", threads),
     )
-    problem = validate(a, b, cost, "cost")
+    problem = validate(a, b, cost, "cost", mass=mass, penalty=penalty)
     options.method = (method or Adaptive())._compiled(problem.cost.size[1])
     options.warm = None if warm_start is None else warm_start_of(warm_start, problem)
     with _pivot_bar(progress) as options.watcher:
@@ -92,16 +101,18 @@ def solve(
             options.time_limit -= time.perf_counter() - begun
         outcome = run(problem, options)
     if outcome.status == "infeasible":
-        raise infeasible(outcome)
+        raise infeasible(problem, outcome)
     return solution_of(problem, outcome, a, b)
 
 
 def solution_of(problem: Problem, outcome: Outcome, a: Any, b: Any) -> Solution:
     """The solution, in the array type of the arguments as the caller gave them."""
     solution = Solution(problem, outcome)
-    if (results := FrameworkResults.like(a, b, *problem.cost.inputs)) is not None:
-        solution.cost = results.cost(outcome, a, b, problem.cost)
-        solution.u, solution.v = results.reals(outcome.u), results.reals(outcome.v)
+    partial, found = problem.partial, solution._found
+    if (results := FrameworkResults.like(a, b, *problem.cost.inputs, *(partial.inputs if partial else ()))) is not None:
+        solution.cost = results.cost(found, a, b, problem.cost)
+        solution.u, solution.v = results.reals(found.u), results.reals(found.v)
+        solution.unmoved = tuple(map(results.reals, solution.unmoved))
     return solution
 
 
@@ -134,7 +145,7 @@ def initial_plan(a: Any, b: Any, M: Any, rule: str) -> Any:
     if outcome.cost < np.inf:
         return Solution(problem, outcome).plan
     if (outcome := run(problem, Options())).status == "infeasible":
-        raise infeasible(outcome)
+        raise infeasible(problem, outcome)
     raise ValueError(f"the rule {rule!r} is left with only forbidden pairs, although solve() finds a plan")
 
 

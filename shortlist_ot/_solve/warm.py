@@ -6,7 +6,8 @@ import numpy as np
 
 from .._core.simplex.warm import WarmStart
 from .._errors import MismatchError
-from .._input.arrays import as_float64, real_array
+from .._input.arrays import Floats, as_float64, real_array
+from .partial import PartialOutcome
 from .problem import Problem
 from .solution import Solution
 
@@ -17,14 +18,25 @@ def warm_start_of(given: Any, problem: Problem) -> WarmStart | None:
     """A start from an earlier `Solution`, or from a pair of potentials."""
     if not isinstance(given, Solution):
         return from_potentials("warm_start", given, problem)
-    if given._costs.size != problem.cost.size:
+    before, found = given._problem, given._found
+    if before.cost.size != problem.cost.size:
         raise MismatchError(
-            f"warm_start solved a problem of shape {given._costs.size}, but cost has shape {problem.cost.size}"
+            f"warm_start solved a problem of shape {before.cost.size}, but cost has shape {problem.cost.size}"
         )
-    _, origins, destinations = given._entries
-    if not (np.array_equal(given._a, problem.a.array) and np.array_equal(given._b, problem.b.array)):
-        origins = destinations = _NO_ARCS
-    return WarmStart(given._u, given._v, origins, destinations)
+    origins = destinations = _NO_ARCS
+    same_weights = np.array_equal(before.a.array, problem.a.array) and np.array_equal(before.b.array, problem.b.array)
+    if same_weights and (before.partial is None) == (problem.partial is None):
+        _, origins, destinations = (found.bordered if isinstance(found, PartialOutcome) else found).entries()
+    return WarmStart(*_with_dummies(found.u, found.v, problem), origins, destinations)
+
+
+def _with_dummies(u: Floats, v: Floats, problem: Problem) -> tuple[Floats, Floats]:
+    """In a partial problem, each dummy gets the largest potential that is feasible."""
+    if problem.partial is None:
+        return u, v
+    with np.errstate(all="ignore"):
+        left, lacking = problem.partial.penalties
+        return np.append(u, (lacking - v).min()), np.append(v, (left - u).min())
 
 
 def from_potentials(name: str, given: Any, problem: Problem) -> WarmStart | None:
@@ -41,4 +53,4 @@ def from_potentials(name: str, given: Any, problem: Problem) -> WarmStart | None
         raise MismatchError(
             f"{name} has potentials of shapes {u.shape} and {v.shape}, but {problem.cost_name} has shape {m, n}"
         )
-    return WarmStart(as_float64(name, u), as_float64(name, v), _NO_ARCS, _NO_ARCS)
+    return WarmStart(*_with_dummies(as_float64(name, u), as_float64(name, v), problem), _NO_ARCS, _NO_ARCS)

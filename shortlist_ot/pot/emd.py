@@ -185,9 +185,10 @@ def _solve(
 ) -> Outcome:
     if small := small_outcome(a, b, cost, options, potentials_init):
         return small
-    outcome = any_outcome(validate(a, b, cost, "M", check_marginals, b_name), options, potentials_init)
+    problem = validate(a, b, cost, "M", check_marginals, b_name)
+    outcome = any_outcome(problem, options, potentials_init)
     if outcome.status == "infeasible":
-        warnings.warn(f"{WARNINGS['infeasible']} ({infeasible(outcome)})", stacklevel=3)
+        warnings.warn(f"{WARNINGS['infeasible']} ({infeasible(problem, outcome)})", stacklevel=3)
     elif outcome.status != "optimal":
         warnings.warn(str(WARNINGS[outcome.status]), stacklevel=3)
     return outcome

@@ -170,7 +170,7 @@ class Replacement:
 
     def _options(self, given: Arguments, potentials: Any) -> Options:
         limit, threads = given["numItermax"], given.get("numThreads", 1)
-        is_number = type(limit) is int or (isinstance(limit, numbers.Real) and limit is not True)
+        is_number = type(limit) is int or (limit is not True and isinstance(limit, numbers.Real))
         if not (is_number and 0 <= limit < 2**63):
             raise _Declined
         if threads != 1:

@@ -71,6 +71,28 @@ def test_the_mixed_second_derivative_raises_and_the_first_is_right(rng, jacobian
         derivative(first)(array(np.zeros(2)))
 
 
+@pytest.mark.parametrize("mass", [None, "max", "max with forbidden pairs", "tracked"])
+def test_partial_transport(rng, jacobian, mass):
+    array, derivative = jacobian
+    walls = np.where([[0, 1, 1], [0, 1, 1], [0, 0, 0]] if mass == "max with forbidden pairs" else 0, np.inf, 0)
+
+    def loss(z, array=np.array):
+        moved = z[19] / 2 if mass == "tracked" else mass and "max"
+        return solve(z[:3], z[3:6], z[6:15].reshape(3, 3) + array(walls), mass=moved, penalty=(z[15:18], z[18])).cost
+
+    z = rng.uniform(0.3, 1, 20) * np.repeat([1, 0.4], [15, 5])
+    found = derivative(lambda z: loss(z, array))(array(z))
+    np.testing.assert_allclose(np.array(found.tolist()), differences(loss, z, 1e-7), atol=1e-7)
+
+
+def test_infinite_penalties_and_massless_nodes_have_finite_slopes(torch):
+    a, penalty = (torch.tensor(x, requires_grad=True) for x in ([2.0, 0, 0], [1.0, np.inf, 7]))
+    solution = solve(a, [1, 1], [[3, np.inf], [np.inf, 4], [9, np.inf]], mass="max", penalty=(penalty, 0))
+    solution.cost.backward()
+    assert (a.grad[0].item(), penalty.grad.tolist(), solution.unmoved[0].tolist()) == (1, [1, 0, 0], [1, 0, 0])
+    assert a.grad.isfinite().all()
+
+
 def test_a_loss_can_be_added_to_in_place(rng, torch):
     a, b, M = generic(rng, 3, 4)
     cost = torch.tensor(M, requires_grad=True)

@@ -4,7 +4,9 @@ import math
 from fractions import Fraction
 
 import numpy as np
-from oracle import can_be_improved, optimum
+from oracle import can_be_improved, optimum, partial_optimum
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 import shortlist_ot
 
@@ -73,3 +75,58 @@ def check_stopped(solution, a, b, M, best):
         np.testing.assert_allclose(plan.sum(axis=0), b, rtol=0, atol=1e-12 * a.sum())
         terms = plan[plan > 0] * M[plan > 0]
         assert abs(solution.cost - math.fsum(terms)) <= 1e-14 * np.abs(terms).sum() + 1e-320
+
+
+def solve_and_check_partial(a, b, M, penalties, cost=None, **options):
+    """As `solve_and_check`, with `mass` or `penalty` among the options."""
+    mass, small = options.get("mass"), M.size <= ORACLE_CELLS
+    best = partial_optimum(a, b, M, mass, penalties) if small else None
+    try:
+        solution = shortlist_ot.solve(a, b, M if cost is None else cost, **options)
+    except shortlist_ot.InfeasibleError:
+        assert best is None
+        return None
+    solution.verify()
+    plan, (left, lacking) = solution.plan.toarray(), solution.unmoved
+    corner = plan.sum() if mass is None else 0
+    flows = np.block([[plan, left[:, None]], [lacking, corner]])
+    costs = np.block([[M, penalties[0][:, None]], [penalties[1], 0 if mass is None else np.inf]])
+    assert not can_be_improved(flows, costs)
+    if all((x == np.floor(x)).all() and x.sum() <= 2**53 for x in (a, b)) and (mass in (None, "max") or mass % 1 == 0):
+        assert (flows == np.floor(flows)).all()
+        assert not small or best[0] == exact_plan_cost(flows, costs)
+    if best is not None and mass is not None:
+        assert math.isclose(plan.sum(), best[1], rel_tol=1e-11, abs_tol=1e-320)
+    return solution
+
+
+def check_stopped_partial(solution, a, b, M, penalties, best):
+    """A partial solve that hit a limit keeps within the weights, and brackets the cost of the `best` solution."""
+    plan, (left, lacking) = solution.plan.toarray(), solution.unmoved
+    paid = np.concatenate([x[x > 0] * p[x > 0] for x, p in zip((plan, left, lacking), (M, *penalties), strict=True)])
+    finite = np.abs(np.nan_to_num(np.concatenate([M.ravel(), *penalties]), posinf=0))
+    slack = 1e-11 * finite.max(initial=0) * (a.sum() + b.sum()) + 1e-300
+    assert solution.lower_bound <= best.cost + slack
+    assert best.cost <= solution.cost + slack
+    np.testing.assert_allclose(
+        np.r_[plan.sum(1) + left, plan.sum(0) + lacking], np.r_[a, b], 1e-12, 1e-12 * (a.sum() + b.sum())
+    )
+    if all(np.isfinite(x).all() for x in (M, *penalties)) or solution.cost < np.inf:
+        assert abs(solution.cost - math.fsum(paid)) <= 1e-13 * np.abs(paid).sum() + 1e-320
+
+
+def check_assignment(M, cost=None, maximize=False):
+    """`linear_sum_assignment` gives an exact optimum, or rightly finds none."""
+    given, M, ones = M if cost is None else cost, -M if maximize else M, [np.ones(size) for size in M.shape]
+    try:
+        rows, columns = shortlist_ot.linear_sum_assignment(given, maximize)
+    except shortlist_ot.InfeasibleError:
+        assert (maximum_bipartite_matching(csr_array(np.isfinite(M))) >= 0).sum() < min(M.shape)
+        return
+    assert rows.tolist() == sorted(set(rows.tolist()))
+    assert len(set(columns.tolist())) == len(rows) == min(M.shape)
+    assert np.isfinite(M[rows, columns]).all()
+    plan = np.zeros(M.shape)
+    plan[rows, columns] = 1
+    flows = np.block([[plan, (ones[0] - plan.sum(1))[:, None]], [ones[1] - plan.sum(0), 0]])
+    assert not can_be_improved(flows, np.pad(M, (0, 1)))

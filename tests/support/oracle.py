@@ -31,13 +31,7 @@ def optimum(a, b, M):
     costs, cost_unit = integer_costs(M)
     flows = dict.fromkeys(costs, 0)
     while path := _cheapest_path(supply, demand, costs, flows):
-        raised, lowered = path[::2], path[1::2]
-        first, last = raised[-1][0], raised[0][1]
-        amount = min(supply[first], demand[last], *(flows[pair] for pair in lowered))
-        supply[first] -= amount
-        demand[last] -= amount
-        for k, pair in enumerate(path):
-            flows[pair] += -amount if k % 2 else amount
+        _augment(path, supply, demand, flows)
     cost = sum(flows[pair] * costs[pair] for pair in costs) * cost_unit * mass_unit / b_total
     return cost, Fraction(sum(supply), a_total * b_total)
 
@@ -83,3 +77,37 @@ def can_be_improved(plan, M):
         if (before == to_origin).all():
             return False
     return True
+
+
+def partial_optimum(a, b, M, mass, penalties):
+    """The least cost with penalties, and the mass moved; or None if there is no plan.
+
+    Cheapest paths are added one at a time, under costs less the two penalties. An infinite one counts as a number
+    beyond all the rest, which integers have room for.
+    """
+    (*weights, target), mass_unit = as_integers([*a, *b, 0 if mass in (None, "max") else mass])
+    supply, demand, given = weights[: len(a)], weights[len(a) :], np.concatenate(penalties)
+    pairs = [(int(i), int(j)) for i, j in np.argwhere(np.isfinite(M))]
+    numbers, cost_unit = as_integers([*np.where(given < np.inf, given, 0), *(M[pair] for pair in pairs)])
+    beyond = 4 * (1 + sum(map(abs, numbers))) * (1 + sum(weights))
+    prices = [number if finite else beyond for number, finite in zip(numbers, given < np.inf, strict=False)]
+    costs = {(i, j): c - prices[i] - prices[len(a) + j] for (i, j), c in zip(pairs, numbers[len(given) :], strict=True)}
+    flows, left = dict.fromkeys(costs, 0), sum(weights) if mass in (None, "max") else target
+    while left and (path := _cheapest_path(supply, demand, costs, flows)):
+        if mass is None and sum(costs[pair] * (-1) ** k for k, pair in enumerate(path)) >= 0:
+            break
+        left -= _augment(path, supply, demand, flows, left)
+    if (left and mass not in (None, "max")) or any(np.array([x > 0 for x in supply + demand]) & (given == np.inf)):
+        return None
+    cost = sum(flows[pair] * costs[pair] for pair in costs) + sum(map(int.__mul__, prices, weights))
+    return cost * cost_unit * mass_unit, sum(flows.values()) * mass_unit
+
+
+def _augment(path, supply, demand, flows, most=math.inf):
+    first, last = path[-1][0], path[0][1]
+    amount = min(most, supply[first], demand[last], *(flows[pair] for pair in path[1::2]))
+    supply[first] -= amount
+    demand[last] -= amount
+    for k, pair in enumerate(path):
+        flows[pair] += -amount if k % 2 else amount
+    return amount

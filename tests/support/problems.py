@@ -122,3 +122,19 @@ def histograms(rng, count, size, density=0.5):
 def endless():
     """A problem of 10**12 pairs that takes no memory."""
     return None, None, np.broadcast_to(np.arange(1e6), (10**6, 10**6))
+
+
+def partial_options(rng, a, b, M):
+    """`mass` and `penalty` of any kind, on the scale of the problem, and the penalties as two vectors."""
+    finite = np.abs(M[np.isfinite(M)])
+    scale = min(float(rng.choice(finite)), 1e250) if finite.size else 1.0
+    penalties = []
+    for size in M.shape:
+        each = scale * rng.integers(0, 5, size) / 4
+        each = (each[0], each, np.where(rng.random(size) < 0.15, np.inf, each), 0)[rng.integers(4)]
+        penalties.append(each)
+    part = rng.random() * min(a.sum(), b.sum())
+    mass = (None, "max", np.floor(part) if (a == np.floor(a)).all() else part)[rng.integers(3)]
+    return {"mass": mass, "penalty": tuple(penalties)}, [
+        p * np.ones(k) for p, k in zip(penalties, M.shape, strict=True)
+    ]

@@ -16,8 +16,8 @@ import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from checks import check_stopped, solve_and_check
-from problems import COSTS, WEIGHTS, make, stored
+from checks import check_assignment, check_stopped, check_stopped_partial, solve_and_check, solve_and_check_partial
+from problems import COSTS, WEIGHTS, make, partial_options, stored
 from scipy.spatial.distance import cdist
 from tqdm import tqdm
 
@@ -79,6 +79,10 @@ def one_problem(seed):
     options = {"method": method(rng), "threads": 1 + int(rng.random() < 0.05)}
     if rng.random() < 0.1:
         options["warm_start"] = [rng.normal(size=k) * 10.0 ** rng.integers(-3, 20) for k in M.shape]
+    if rng.random() < 0.3:
+        return partial_problem(rng, a, b, M, given, options)
+    if rng.random() < 0.05:
+        check_assignment(M, given)
     solution = solve_and_check(a, b, M, given, **options)
     if solution is None:
         return "infeasible"
@@ -87,6 +91,20 @@ def one_problem(seed):
         stopped = shortlist_ot.solve(a, b, given, max_pivots=limit, **options)
         assert stopped.status == "max_pivots"
         check_stopped(stopped, a, b, M, solution.cost)
+    return "optimal"
+
+
+def partial_problem(rng, a, b, M, given, options):
+    b = b * rng.choice([1, 1, 2, 3]) if b.max() < 1e300 else b
+    a, b = (a * rng.choice([1, 2]), b) if a.max() < 1e300 else (a, b)
+    partial, penalties = partial_options(rng, a, b, M)
+    solution = solve_and_check_partial(a, b, M, penalties, given, **partial, **options)
+    if solution is None:
+        return "infeasible"
+    if solution.stats.pivots and rng.random() < 0.2:
+        limit = int(rng.integers(solution.stats.pivots))
+        stopped = shortlist_ot.solve(a, b, given, max_pivots=limit, **partial, **options)
+        check_stopped_partial(stopped, a, b, M, penalties, solution)
     return "optimal"
 
 

@@ -35,7 +35,7 @@ cdef class ListPricing:
     cdef int _add_candidates(self, int i, Row* row) except -1 nogil
     cdef int _full_pass(self) except -1 nogil
     cdef bint _is_heavy(self, int i, int found) noexcept nogil
-    cdef int _pivot_heavy_origin(self, int i, int found) except -1 nogil
+    cdef int _pivot_heavy_origin(self, int i) except -1 nogil
     cdef int _has_unplaced(self) except -1 nogil
 
 

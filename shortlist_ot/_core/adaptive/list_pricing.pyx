@@ -16,6 +16,7 @@ from .tuning cimport (
     BLOCK_AT_2000,
     CHEAP_PENALTY_DIVISOR,
     CHEAP_ROW_WORK,
+    DUMMY_SCANS,
     EAGER_AFTER,
     EAGER_ONE_IN,
     HEAVY_BATCH,
@@ -114,7 +115,11 @@ cdef class ListPricing:
         cdef int m = self.lists.m, slot = self.cursor, idle = 0, best, priced, block = self.block
         cdef double relative, lowest, work = 0, last, recent = 0
         cdef Py_ssize_t entry
+        cdef int dummy = self.tableau.cost.reader.dummy_row, since_dummy = m
         while idle < m:
+            if dummy >= 0 and since_dummy >= m // DUMMY_SCANS:
+                since_dummy = 0
+                idle *= not self._pivot_heavy_origin(dummy)
             lowest, best, priced = -self.basis.tolerance, -1, 0
             while priced < block and idle < m:
                 relative = lowest_price(self.lists, slot, v) - origin_potential(self.basis, self.lists.owner[slot])
@@ -122,7 +127,7 @@ cdef class ListPricing:
                 lowest = min(lowest, relative)
                 priced += self.lists.length[slot]
                 slot = slot + 1 if slot + 1 < m else 0
-                idle += 1
+                idle, since_dummy = idle + 1, since_dummy + 1
             spend_cells(self.tableau.budget, priced)
             work += priced
             if best >= 0:
@@ -152,7 +157,7 @@ cdef class ListPricing:
                 rows += 1
                 eager = eager or rows > EAGER_AFTER + i // EAGER_ONE_IN
                 if self._is_heavy(i, found):
-                    self._pivot_heavy_origin(i, found)
+                    self._pivot_heavy_origin(i)
                 elif eager and may_be_eager:
                     self.tableau.pivot(i, self.scanner.column[0], self.scanner.cost[0])
         return rows
@@ -164,16 +169,17 @@ cdef class ListPricing:
             demand += self.tableau.mass[self.scanner.column[k]]
         return found == self.added and self.tableau.mass[self.tableau.n + i] > 0.01 * HEAVY_PERCENT * demand
 
-    cdef int _pivot_heavy_origin(self, int i, int found) except -1 nogil:
-        """Pivot on one origin's candidates, and scan its row again, until its list can hold the rest."""
+    cdef int _pivot_heavy_origin(self, int i) except -1 nogil:
+        """Scan one origin's row and pivot on its candidates, until a list could hold the rest. Returns if any."""
         cdef const double* v = &self.basis.potential[0]
-        cdef int k
+        cdef int k, found = self.added, pivoted = False
         while found >= self.added:
+            found = self.scanner.best(i, v, candidate_limit(self, i), HEAVY_BATCH, 0)
             for k in range(found):
                 if self.scanner.cost[k] - v[self.scanner.column[k]] < candidate_limit(self, i):
                     self.tableau.pivot(i, self.scanner.column[k], self.scanner.cost[k])
-            found = self.scanner.best(i, v, candidate_limit(self, i), HEAVY_BATCH, 0)
-        return 0
+                    pivoted = True
+        return pivoted
 
     cdef int _has_unplaced(self) except -1 nogil:
         return self.basis.unplaced() > flow_noise() * self.tableau.total

@@ -107,15 +107,18 @@ cdef class RowPricing:
         """Pivot on the best candidate of each block of rows, until there is none or `most` pivots are made."""
         cdef const double* v = &self.basis.potential[0]
         cdef int m = self.tableau.m, i = self.cursor, idle = 0, k, j, best
-        cdef int block = min(m, <int>ROW_BLOCK)
-        cdef const double* rows[ROW_BLOCK]
-        cdef double[ROW_BLOCK] u
-        cdef int[ROW_BLOCK] origin
+        cdef int block = min(m, <int>ROW_BLOCK), dummy = self.tableau.cost.reader.dummy_row
+        cdef const double* rows[ROW_BLOCK + 1]
+        cdef double[ROW_BLOCK + 1] u
+        cdef int[ROW_BLOCK + 1] origin
         while idle < m and most:
             for k in range(block):
                 origin[k], rows[k], u[k] = i, &self.cost[i * self.pitch], origin_potential(self.basis, i)
                 i += self.step - (m if i + self.step >= m else 0)
-            best = kernels.active.best_row(rows, u, block, v, <int>self.pitch, -self.basis.tolerance, &j)
+            if dummy >= 0:  # it has far more arcs to change than any other origin
+                origin[block], rows[block] = dummy, &self.cost[dummy * self.pitch]
+                u[block] = origin_potential(self.basis, dummy)
+            best = kernels.active.best_row(rows, u, block + (dummy >= 0), v, <int>self.pitch, -self.basis.tolerance, &j)
             spend_cells(self.tableau.budget, block * self.pitch)
             idle += block
             if best >= 0:

@@ -9,7 +9,7 @@ from ..costs.kdtree cimport spatial_order
 from ..scans.scanner cimport hashed_index
 from ..simplex.basis cimport origin_potential
 from ..simplex.minima cimport column_minima
-from ..simplex.tableau cimport Tableau
+from ..simplex.tableau cimport Tableau, is_dummy
 from .tuning cimport (
     ARRANGE_FROM,
     LANDMARKS,
@@ -41,12 +41,13 @@ cdef class Sampler:
             self.order[node] = node
         if self.whole.m < ARRANGED_FROM or self.whole.cost.reader.transposes_freely:  # points come in order
             return 0
+        count -= is_dummy(self.whole, first + count - 1)
         self._locate(first, count)
         return spatial_order(&self.coordinates[0], LANDMARKS, &self.order[first], count, self.whole.budget)
 
     cdef int _locate(self, int first, int count) except -1 nogil:
         """A matrix has no positions, but the costs to a few landmarks on the other side serve as coordinates."""
-        cdef int k, node, n = self.whole.n, others = self.whole.m + n - count
+        cdef int k, node, n = self.whole.n, others = self.whole.m if first == 0 else n
         cdef double* point
         cdef double mean
         for node in range(first, first + count):
@@ -118,7 +119,7 @@ cdef class Sampler:
             sample.reserve(2 * sample.cost.reader.width)
             nodes = self._merge(0, n, sample, 0)
             return sample.set_up(self._merge(n, m, sample, nodes) - nodes, nodes)
-        sample.reserve(rows + n)  # extend() reads its rows at full width
+        sample.reserve(rows + n + 1)  # extend() reads its rows at full width
         self._arrange(0, n)
         self._arrange(n, m)
         nodes = self._draw(0, n, columns, rows, sample, 0)
@@ -129,9 +130,15 @@ cdef class Sampler:
 
         Returns the sample's next free node.
         """
-        cdef int k
+        cdef int k, last = first + count - 1
         cdef double seen = 0, taken = 0, step = self.whole.total / draws
         cdef double* share = &self.whole.scratch[0]
+        if self.whole.cost.reader.bordered:  # a dummy keeps its mass, and takes no draws
+            count -= is_dummy(self.whole, last)
+            step = 0
+            for k in range(first, first + count):
+                step += self.whole.mass[k] / draws
+            unit = step
         for k in range(first, first + count):
             share[self.order[k]] = self.whole.mass[self.order[k]] / step
             if draws < count:
@@ -142,7 +149,9 @@ cdef class Sampler:
             if share[k] > 0:
                 sample.index[node], sample.mass[node] = self.whole.index[k], share[k] * unit
                 node += 1
-        return node
+        if is_dummy(self.whole, last):
+            sample.index[node], sample.mass[node] = self.whole.index[last], self.whole.mass[last]
+        return node + is_dummy(self.whole, last)
 
     cdef int _merge(self, int first, int count, Tableau sample, int node) except -1 nogil:
         """Add one side's masses up in the cells of the coarser cost. Returns the sample's next free node."""

@@ -17,6 +17,7 @@ cdef enum:
     # An origin with over half the mass of its candidates needs more than a list, and gets them so many at a time.
     HEAVY_PERCENT = 50
     HEAVY_BATCH = 24
+    DUMMY_SCANS = 2        # of the dummy origin's whole row, in each round of the lists
 
     # Pairs priced for one pivot at 2000 nodes. It grows slowly with the size, as pivots get dearer.
     BLOCK_AT_2000 = 128
@@ -74,6 +75,13 @@ cdef enum:
     AUCTION_BIDS = 300     # for each origin
     AUCTION_RENEWALS = 5   # of a stale list, for each origin
     PATH_STEPS = 100       # lists that the searches for augmenting paths may read, for each origin
+
+    # Augmenting paths over whole rows. With w of m origins waiting, they scan about 0.6 w * w rows.
+    ROW_REDUCTIONS = 2       # rounds of bids before them
+    MOST_WAITING = 42        # w * w / m, beyond which the simplex is quicker
+    MOST_SCANS = 60          # for each origin, if that estimate was wrong
+    CACHED_ASSIGNMENT = 600  # origins; larger rows come from memory, and pay only where paths are short
+    CACHED_CELLS = 131_072   # up to which a reader keeps the costs that it computes
 
     # A pass scans one chunk of rows ahead of its pivots. Larger chunks are priced with older potentials.
     CHUNK_WORK = 4_000_000

@@ -213,10 +213,95 @@ TARGET static void KERNEL(distances)(const double *const *x, int rows, const dou
     }
 }
 
+/* A last tile that is not whole overlaps the one before it. */
+TARGET static int KERNEL(relax)(const double *c, const double *v, double shift, int n, double *distance) {
+    VEC low[2 * TILE / WIDTH];
+    int j = 0, k;
+    for (k = 0; k < 2 * TILE / WIDTH; k++) low[k] = SPLAT(INFINITY);
+#define RELAX(at, lane) { \
+    const VEC d = MIN(ADD(SUB(LOAD(c + (at)), LOAD(v + (at))), SPLAT(shift)), LOAD(distance + (at))); \
+    STORE(distance + (at), d); \
+    low[lane] = MIN(d, low[lane]); }
+    if (n % TILE)
+        for (k = 0; k < TILE / WIDTH; k++) RELAX(n - TILE + k * WIDTH, k)
+    for (; j + 2 * TILE <= n; j += 2 * TILE)
+        for (k = 0; k < 2 * TILE / WIDTH; k++) RELAX(j + k * WIDTH, k)
+    if (j + TILE <= n)
+        for (k = 0; k < TILE / WIDTH; k++) RELAX(j + k * WIDTH, k)
+#undef RELAX
+    for (k = 1; k < 2 * TILE / WIDTH; k++) low[0] = MIN(low[k], low[0]);
+    low[0] = SPLAT(LEAST(low[0]));
+    for (j = 0;; j += 4 * TILE) { /* `distance` is padded for this */
+        uint32_t hits = 0;
+        for (k = 0; k < 4 * TILE; k += WIDTH) hits |= (uint32_t)BITS(EQUAL(LOAD(distance + j + k), low[0])) << k;
+        if (hits) return j + lowest_set_bit(hits);
+    }
+}
+
+TARGET static int KERNEL(lowest_two)(const double *c, const double *v, int n, double *lowest) {
+    VEC low[TILE / WIDTH], next[TILE / WIDTH];
+    MASK nan = NONE;
+    double tail[TILE], lanes[TILE], first, second;
+    int j, k, equal = 0;
+    for (k = 0; k < TILE; k++) tail[k] = k < n % TILE ? c[n - 1 - k] - v[n - 1 - k] : INFINITY;
+    for (k = 0; k < TILE / WIDTH; k++) low[k] = next[k] = SPLAT(INFINITY);
+#define KEEP_TWO(price) { \
+    const VEC r = price; \
+    nan = OR_NAN(nan, r); \
+    next[k] = MIN(MAX(r, low[k]), next[k]); \
+    low[k] = MIN(r, low[k]); }
+    for (j = 0; j + TILE <= n; j += TILE)
+        for (k = 0; k < TILE / WIDTH; k++) KEEP_TWO(SUB(LOAD(c + j + k * WIDTH), LOAD(v + j + k * WIDTH)))
+    for (k = 0; j < n && k < TILE / WIDTH; k++) KEEP_TWO(LOAD(tail + k * WIDTH))
+#undef KEEP_TWO
+    if (BITS(nan)) return -1;
+    for (k = 1; k < TILE / WIDTH; k++) {
+        next[0] = MIN(MAX(low[k], low[0]), MIN(next[k], next[0]));
+        low[0] = MIN(low[k], low[0]);
+    }
+    first = LEAST(low[0]);
+    second = LEAST(WHERE(EQUAL(low[0], SPLAT(first)), next[0], low[0]));
+    STORE(lanes, low[0]);
+    for (k = 0; k < WIDTH; k++) equal += lanes[k] == first;
+    lowest[0] = first + 0.0;
+    lowest[1] = (equal > 1 ? first : second) + 0.0;
+    for (j = 0;; j += 4 * TILE) {
+        uint32_t hits = 0;
+        if (j + 4 * TILE > n) break;
+        for (k = 0; k < 4 * TILE; k += WIDTH)
+            hits |= (uint32_t)BITS(EQUAL(SUB(LOAD(c + j + k), LOAD(v + j + k)), SPLAT(first))) << k;
+        if (hits) return j + lowest_set_bit(hits);
+    }
+    {
+        uint32_t hits = 0;
+        for (k = 0; j + k + WIDTH <= n; k += WIDTH)
+            hits |= (uint32_t)BITS(EQUAL(SUB(LOAD(c + j + k), LOAD(v + j + k)), SPLAT(first))) << k;
+        for (; j + k < n; k++) hits |= (uint32_t)(c[j + k] - v[j + k] == first) << k;
+        return j + lowest_set_bit(hits);
+    }
+}
+
+TARGET static int KERNEL(are_whole)(const double *c, int n) {
+    const VEC rounder = SPLAT(0x1.8p52);
+    VEC off[TILE / WIDTH], largest[TILE / WIDTH];
+    int j, k, whole = 1;
+    for (k = 0; k < TILE / WIDTH; k++) off[k] = largest[k] = SPLAT(0.0);
+    for (j = 0; j < n; j += TILE)
+        for (k = 0; k < TILE / WIDTH; k++) {
+            const VEC x = ABS(LOAD(c + (j + TILE <= n ? j : n - TILE) + k * WIDTH));
+            off[k] = MAX(ABS(SUB(SUB(ADD(x, rounder), rounder), x)), off[k]);
+            largest[k] = MAX(x, largest[k]);
+        }
+    for (k = 0; k < TILE / WIDTH; k++)
+        whole &= !BITS(LESS(SPLAT(0.0), off[k])) && !BITS(LESS(SPLAT(0x1p36), largest[k]));
+    return whole;
+}
+
 static const Kernels KERNEL(kernels) = {
     SET_NAME,     KERNEL(lane_minima),   KERNEL(collect),
     KERNEL(rank), KERNEL(lower_columns), KERNEL(subtract_exactly),
     KERNEL(distances), KERNEL(best_row), KERNEL(lowest_place),
+    KERNEL(relax), KERNEL(lowest_two), KERNEL(are_whole),
 };
 
 #undef KERNEL
@@ -235,6 +320,7 @@ static const Kernels KERNEL(kernels) = {
 #undef LEAST
 #undef SQRT
 #undef MIN
+#undef MAX
 #undef ABS
 #undef LESS
 #undef NONE

@@ -27,6 +27,9 @@ typedef struct {
                       ptrdiff_t);
     int (*best_row)(const double *const *, const double *, int, const double *, int, double, int *);
     int (*lowest_place)(const double *, const double *, int);
+    int (*relax)(const double *, const double *, double, int, double *);
+    int (*lowest_two)(const double *, const double *, int, double *);
+    int (*are_whole)(const double *, int);
 } Kernels;
 
 #endif

@@ -47,6 +47,7 @@ static inline int lowest_set_bit(uint64_t bits) {
 #define MUL(x, y) ((x) * (y))
 #define SQRT sqrt
 #define MIN(x, y) ((x) < (y) ? (x) : (y))
+#define MAX(x, y) ((x) > (y) ? (x) : (y))
 #define ABS(x) fabs(x)
 #define LESS(x, y) ((x) < (y))
 #define EQUAL(x, y) ((x) == (y))
@@ -81,6 +82,7 @@ static inline int lowest_set_bit(uint64_t bits) {
 #define MUL _mm256_mul_pd
 #define SQRT _mm256_sqrt_pd
 #define MIN _mm256_min_pd
+#define MAX _mm256_max_pd
 #define ABS(x) _mm256_andnot_pd(SPLAT(-0.0), x)
 #define LESS(x, y) _mm256_cmp_pd(x, y, _CMP_LT_OQ)
 #define EQUAL(x, y) _mm256_cmp_pd(x, y, _CMP_EQ_OQ)
@@ -142,6 +144,7 @@ static const Kernels *vector_kernels(void) {
 #define MUL vmulq_f64
 #define SQRT vsqrtq_f64
 #define MIN(x, y) WHERE(LESS(x, y), x, y) /* vminq_f64 orders the two zeros; x86 does not */
+#define MAX(x, y) WHERE(LESS(y, x), x, y)
 #define ABS vabsq_f64
 #define LESS vcltq_f64
 #define EQUAL vceqq_f64

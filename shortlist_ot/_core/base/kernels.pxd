@@ -51,5 +51,15 @@ cdef extern from "kernel_table.h" nogil:
         # The first j with the least c[j] - v[j], or -1 if that is +inf.
         int lowest_place(const double* c, const double* v, int n) noexcept nogil
 
+        # The next three take rows of at least TILE.
+        # distance[j] = min(distance[j], c[j] - v[j] + shift). Returns the first j with the least distance.
+        int relax(const double* c, const double* v, double shift, int n, double* distance) noexcept nogil
+
+        # Writes the two least c[j] - v[j], and returns the first j with the least; or -1 if any is NaN.
+        int lowest_two(const double* c, const double* v, int n, double* lowest) noexcept nogil
+
+        # Whether all are whole numbers below 2**36 in magnitude.
+        bint are_whole(const double* c, int n) noexcept nogil
+
 
 cdef const Kernels* active

@@ -4,6 +4,7 @@ cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int16_t, int32_t, int64_t, int8_t, uint16_t, uint32_t, uint64_t, uint8_t
 from libc.stdlib cimport llabs
+from libc.string cimport memcpy
 
 from .buffered cimport BufferedReader
 from .reader cimport CostReader, Row, source_column
@@ -124,8 +125,25 @@ cdef inline void convert(
         return
     source = data + cost.rows[top] * cost.row_step
     if cost.columns == NULL and cost.column_step == 1:  # apart, so that the compiler vectorises it
+        if number is int64_t:
+            if convert_small(source + left, width, out):
+                return
         for j in range(width):
             out[j] = <double>source[left + j]
     else:
         for j in range(width):
             out[j] = <double>source[source_column(cost, left + j) * cost.column_step]
+
+
+cdef inline bint convert_small(const int64_t* source, int width, double* out) noexcept nogil:
+    """Few CPUs convert vectors of int64, but small ones can be added into a double's last bits. Returns if all are."""
+    cdef uint64_t bits, beyond = 0, half = <uint64_t>1 << 51
+    cdef double shifted
+    cdef int j
+    for j in range(width):
+        bits = <uint64_t>source[j] + half
+        beyond |= bits
+        bits |= <uint64_t>0x433 << 52
+        memcpy(&shifted, &bits, 8)
+        out[j] = shifted - <double>(3 * half)
+    return beyond >> 52 == 0

@@ -11,7 +11,7 @@ cdef struct Row:
 # a row does not list, or lists at +inf, is forbidden.
 cdef class CostReader:
     cdef int height, width       # of the whole cost
-    cdef double unit             # the caller's costs are these times `unit`
+    cdef readonly double unit    # the caller's costs are these times `unit`
     cdef double granularity      # a power of two that divides every cost, or 0 if none is known
     cdef double density          # the share of the pairs that rows list
     cdef int read_work           # about the nanoseconds that reading one cost takes
@@ -23,8 +23,11 @@ cdef class CostReader:
     cdef bint low_dimensional    # neighbours are so alike that a sample always gives good potentials
     cdef bint is_distance        # every cost is finite and not negative, so none has to be read to know that
     cdef bint coarsens           # coarser(), merged() and interpolate() work, and beat a sample
+    cdef bint bordered           # the last row and column are dummies, which the orders leave out
+    cdef bint mass_is_free       # and the pair of them is allowed
 
     cdef int m, n                      # of the selection
+    cdef int dummy_row, dummy_column   # the last of each if it is a dummy, and else -1
     cdef const int* rows
     cdef const int* columns            # NULL selects them all
     cdef long long version             # counts selections

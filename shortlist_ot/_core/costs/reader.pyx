@@ -12,6 +12,7 @@ class InvalidCost(Exception):
 cdef class CostReader:
     def __cinit__(self):
         self.unit = self.density = self.read_work = 1
+        self.dummy_row = self.dummy_column = -1
 
     cdef CostReader clone(self):
         """The same cost, in the same orientation, with a selection and buffers of its own."""

@@ -3,6 +3,7 @@ cimport cython
 from ..base.fixed_point cimport FixedPoint
 from ..base.weights cimport Weights
 from .basis cimport Basis
+from .dummies cimport Dummies
 from .forest cimport Forest
 from .tableau cimport Tableau
 
@@ -18,17 +19,24 @@ cdef class ExactFlows:
     cdef Tableau tableau
     cdef Basis basis
     cdef Forest forest
+    cdef Dummies dummies
     cdef double unit          # the problem's masses are the caller's times this power of two
+    cdef double most_moved    # between nodes that are no dummies
     cdef double roundoff      # mass that the rounding of the weights can explain; 0 for whole numbers
     cdef FixedPoint numbers   # each node's weight, then each node's residual, then one spare
     cdef double[::1] low      # by node, what its mass lacks of its rescaled weight
     cdef bint always_compact  # massless columns hold invalid costs, so no scan may read them
+    cdef Weights a, b         # of the origins and the destinations
+    cdef Rescaling of_a, of_b
     cdef int capacity
 
     cdef int load(self, Weights a, Weights b, bint transposed) except -1 nogil
+    cdef int move_less(self) except -1
     cdef int compute(self) except -1 nogil
     cdef double shortage(self) noexcept nogil
 
+    cdef int _lay_out(self) except -1 nogil
+    cdef int _add_dummy(self, int which, int index, int node) except -1 nogil
     cdef int _add_nodes(self, Weights side, Rescaling by, const int* order, int node, bint compact) except -1 nogil
     cdef int _store_exactly(self) except -1 nogil
     cdef bint _is_roundoff(self, double amount, double mass) noexcept nogil

@@ -3,12 +3,16 @@
 cimport cython
 from libc.math cimport INFINITY, frexp, ldexp
 
+import numpy as np
+
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
 from ..base.weights cimport Weights
 from .basis cimport node_potential
+from ..costs.reader cimport CostReader
+from .dummies cimport LACKING, LEFT, MOVED, Dummies
 from .forest cimport add_arc
-from .tableau cimport Tableau
+from .tableau cimport Tableau, is_dummy
 
 cdef extern from "math.h":
     double fma(double, double, double) noexcept nogil
@@ -28,41 +32,74 @@ cdef int SHORT_ROW = 100
 cdef class ExactFlows:
     def __cinit__(self, Tableau tableau):
         self.tableau, self.basis, self.forest = tableau, tableau.basis, tableau.forest
-        self.numbers = FixedPoint()
+        self.numbers, self.dummies = FixedPoint(), Dummies()
 
     cdef int load(self, Weights a, Weights b, bint transposed) except -1 nogil:
-        """Set up the problem of moving a to b, rescaled to a's total; or b to a, if `transposed`."""
-        cdef int k, m, n, nodes = a.count + b.count, a_exponent, b_exponent, active = 0
-        cdef Rescaling of_a = Rescaling(512 if a.total < pow2(-256) else -128 if a.total > pow2(900) else 0, 1, 0)
-        cdef Rescaling of_b = Rescaling(0, 1, 0)
-        cdef bint exact = a.whole and b.whole and a.total == b.total and a.total <= pow2(53)
+        """Set up the problem of moving a to b, or b to a if `transposed`.
+
+        On a bordered cost the dummies balance it, and otherwise b is rescaled to a's total.
+        """
+        cdef bint bordered = self.tableau.cost.reader.bordered
+        cdef int nodes = a.count + b.count + 2 * bordered
+        cdef double total = max(a.total, b.total) if bordered else a.total
+        cdef Rescaling of_a = Rescaling(512 if total < pow2(-256) else -128 if total > pow2(900) else 0, 1, 0)
+        cdef Rescaling of_b = of_a if bordered else rescaling(b, a, pow2(of_a.shift))
+        cdef bint exact = a.whole and b.whole and (bordered or a.total == b.total) and total <= pow2(53)
         self.tableau.reserve(nodes)
         if nodes > self.capacity:
             with gil:
                 self.low = reals(nodes)
             self.capacity = nodes
-
-        self.unit = pow2(of_a.shift)
-        a.total, a.total_low = a.total * self.unit, a.total_low * self.unit
-        if not 0.5 * a.total < b.total < 2 * a.total:
-            frexp(a.total, &a_exponent)
-            frexp(b.total, &b_exponent)
-            of_b.shift = a_exponent - b_exponent
-            b.total, b.total_low = ldexp(b.total, of_b.shift), ldexp(b.total_low, of_b.shift)
-        of_b.ratio = a.total / b.total
-        of_b.ratio_low = (fma(-of_b.ratio, b.total, a.total) + a.total_low - of_b.ratio * b.total_low) / b.total
-        self.roundoff = 0 if exact else ROUNDOFF_OF_TOTAL * a.total
-
         if transposed:
             a, b, of_a, of_b = b, a, of_b, of_a
-        for k in range(b.count):
-            active += b.mass[k] > 0
-        cdef bint compact = active < COMPACT_BELOW * b.count or b.count < SHORT_ROW
+        self.a, self.b, self.of_a, self.of_b = a, b, of_a, of_b
+        self.unit = pow2(of_b.shift if transposed else of_a.shift)
+        if bordered:
+            self.dummies.weigh(a, b, self.unit)
+            total = min(a.total, b.total, INFINITY if self.tableau.cost.reader.mass_is_free else self.dummies.mass)
+        self.most_moved = total * self.unit
+        self.roundoff = 0 if exact else ROUNDOFF_OF_TOTAL * self.most_moved
+        return self._lay_out()
+
+    cdef int _lay_out(self) except -1 nogil:
+        cdef int k, n, nodes, active = 0
+        for k in range(self.b.count):
+            active += self.b.mass[k] > 0
+        cdef bint compact = active < COMPACT_BELOW * self.b.count or self.b.count < SHORT_ROW
         compact |= self.always_compact or self.tableau.cost.reader.low_dimensional
-        n = self._add_nodes(b, of_b, self.tableau.cost.reader.column_order, 0, compact)
-        m = self._add_nodes(a, of_a, self.tableau.cost.reader.row_order, n, True) - n
-        self.tableau.set_up(m, n)
+        n = self._add_nodes(self.b, self.of_b, self.tableau.cost.reader.column_order, 0, compact)
+        n = self._add_dummy(LEFT, self.tableau.cost.reader.width - 1, n)
+        nodes = self._add_nodes(self.a, self.of_a, self.tableau.cost.reader.row_order, n, True)
+        nodes = self._add_dummy(LACKING, self.tableau.cost.reader.height - 1, nodes)
+        self.tableau.set_up(nodes - n, n)
         return self._store_exactly()
+
+    cdef int _add_dummy(self, int which, int index, int node) except -1 nogil:
+        if not self.tableau.cost.reader.bordered:
+            return node
+        self.tableau.index[node], self.tableau.mass[node], self.low[node] = index, value(self.dummies.numbers, which), 0
+        return node + (self.tableau.mass[node] > 0)
+
+    cdef int move_less(self) except -1:
+        """Set the problem up anew with the marked nodes' shortage left unmoved, if that is allowed and cures it."""
+        cdef CostReader cost = self.tableau.cost.reader
+        cdef int n = self.tableau.n, nodes = self.basis.root
+        if not (cost.bordered and self.dummies.mass == INFINITY):
+            return False
+        if cost.dummy_column >= 0 and self.tableau.marks[n - 1]:
+            return False
+        if cost.dummy_row >= 0 and not self.tableau.marks[nodes - 1]:
+            return False
+        self.shortage()
+        if not self.dummies.move_less(self.numbers, 2 * nodes):
+            return False
+        index, marked = np.asarray(self.tableau.index[:nodes]), np.asarray(self.tableau.marks[:nodes]) != 0
+        self.dummies.cover = np.zeros(cost.height, bool), np.zeros(cost.width, bool)
+        self.dummies.cover[0][index[n:]], self.dummies.cover[1][index[:n]] = marked[n:], ~marked[:n]
+        self.most_moved = value(self.dummies.numbers, MOVED)
+        self.roundoff = min(self.roundoff, ROUNDOFF_OF_TOTAL * self.most_moved)
+        self._lay_out()
+        return True
 
     cdef int _add_nodes(self, Weights side, Rescaling by, const int* order, int node, bint compact) except -1 nogil:
         """Make nodes of one side's weights, and return the next free node."""
@@ -88,9 +125,14 @@ cdef class ExactFlows:
                 finest = min(finest, lowest_bit(mass) if self.low[node] == 0 else mass * RESOLUTION)
             if node < n and mass > self.tableau.mass[heaviest]:
                 heaviest = node
+        if self.tableau.cost.reader.bordered:
+            finest = self.dummies.finest
         self.numbers.clear(spare + 1, self.tableau.total, finest)
         for node in range(nodes):
-            add_double(self.numbers, node, self.tableau.mass[node])
+            if is_dummy(self.tableau, node):
+                self.dummies.add_to(self.numbers, node, LEFT if node < n else LACKING)
+            else:
+                add_double(self.numbers, node, self.tableau.mass[node])
             if self.low[node] != 0:
                 add_double(self.numbers, node, self.low[node])
                 carry(self.numbers, node)
@@ -130,6 +172,8 @@ cdef class ExactFlows:
                     add_arc(self.forest, max(node, above) - n, min(node, above), flow, self.basis.cost[node])
             self.forest.residual[node] = value(self.numbers, root + node)
             placed &= self._is_roundoff(self.forest.residual[node], self.tableau.mass[node])
+        if self.tableau.cost.reader.mass_is_free:  # their pair has to carry all that moves, however little
+            placed &= self.forest.residual[n - 1] == 0 and self.forest.residual[root - 1] == 0
         if placed:
             self._drop_roundoff()
         return placed
@@ -158,3 +202,18 @@ cdef class ExactFlows:
         for j in range(self.basis.root):
             self.forest.residual[j] = 0
         return 0
+
+
+cdef Rescaling rescaling(Weights b, Weights a, double unit) noexcept nogil:
+    """What gives b the total of a times `unit`."""
+    cdef Rescaling by = Rescaling(0, 1, 0)
+    cdef int a_exponent, b_exponent
+    a.total, a.total_low = a.total * unit, a.total_low * unit
+    if not 0.5 * a.total < b.total < 2 * a.total:
+        frexp(a.total, &a_exponent)
+        frexp(b.total, &b_exponent)
+        by.shift = a_exponent - b_exponent
+        b.total, b.total_low = ldexp(b.total, by.shift), ldexp(b.total_low, by.shift)
+    by.ratio = a.total / b.total
+    by.ratio_low = (fma(-by.ratio, b.total, a.total) + a.total_low - by.ratio * b.total_low) / b.total
+    return by

@@ -26,3 +26,4 @@ cdef class Proof:
     cdef int whole_row_holds(self, int i) except -1 nogil
     cdef int rebase(self) except -1 nogil
     cdef int normalise(self) except -1 nogil
+    cdef int zero_dummies(self) except -1 nogil

@@ -9,7 +9,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ..base.common cimport pow2, reals
-from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, value
+from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
 from ..costs.reader cimport Row, column_of
 from .basis cimport origin_potential
 from .tableau cimport Tableau
@@ -107,6 +107,16 @@ cdef class Proof:
         set_number(self.potentials, spare, heaviest)
         for node in range(spare):
             add_number(self.potentials, node, spare, 1 if node < n else -1)
+        return 0
+
+    cdef int zero_dummies(self) except -1 nogil:
+        """Where the mass is free, add each dummy's potential to the other side's. None then exceeds its penalty."""
+        cdef int node, n = self.basis.n, root = self.basis.root
+        for node in range(root - 1):
+            if node != n - 1:
+                add_number(self.potentials, node, root - 1 if node < n else n - 1, 1)
+        set_zero(self.potentials, n - 1)
+        set_zero(self.potentials, root - 1)
         return 0
 
 

@@ -18,4 +18,5 @@ cdef class Rebalancer:
 
     cdef int absorb(self, bint transposed) except -1
     cdef int _begin(self, bint transposed) except -1
+    cdef int _limit_errors(self) except -1
     cdef int _add_up(self, bint marked_only) except -1

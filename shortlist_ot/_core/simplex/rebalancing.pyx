@@ -12,6 +12,7 @@ import numpy as np
 
 from ..base.fixed_point cimport add_double, add_number, carry, set_zero, value
 from .flows cimport ExactFlows
+from .tableau cimport is_dummy
 
 
 @cython.final
@@ -47,7 +48,7 @@ cdef class Rebalancer:
             if shortage != 0:
                 step[g] = shortage / errors[g]
                 self.used[g] += step[g]
-                allowed = max(errors[g], min(self.share * self.tableau.total, sqrt(self.share) * masses[g]))
+                allowed = max(errors[g], min(self.share * self.flows.most_moved, sqrt(self.share) * masses[g]))
                 if not fabs(self.used[g]) * errors[g] <= allowed:
                     return False
         for node in range(nodes):
@@ -76,9 +77,25 @@ cdef class Rebalancer:
             self.share, rows, columns = self.rounding.errors()
             if transposed:
                 rows, columns = columns, rows
+            rows, columns = np.append(rows, 0), np.append(columns, 0)
             index = np.asarray(self.tableau.index)
             self.error = np.concatenate([columns[index[:n]], rows[index[n:nodes]]]) * self.flows.unit
+        if self.tableau.cost.reader.bordered:
+            self._limit_errors()
         self.groups, self.group, self.used = 1, np.zeros(nodes, np.intc), np.zeros(nodes)
+        return 0
+
+    cdef int _limit_errors(self) except -1:
+        """Only the rounding of mass that can move excuses anything. A dummy has the error of the other side."""
+        cdef int n = self.tableau.n, nodes = n + self.tableau.m, node
+        cdef double[2] total = [0, 0]
+        for node in range(nodes):
+            if self.tableau.mass[node] > self.flows.most_moved:
+                self.error[node] *= self.flows.most_moved / self.tableau.mass[node]
+            total[node < n] += self.error[node]
+        for node in (n - 1, nodes - 1):
+            if is_dummy(self.tableau, node):
+                self.error[node] = min(total[node >= n], 0.5 * self.tableau.mass[node])
         return 0
 
     cdef int _add_up(self, bint marked_only) except -1:

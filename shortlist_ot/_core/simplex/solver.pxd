@@ -29,9 +29,15 @@ cdef class Solver:
     cdef int stop_early(self) except -1 nogil
     cdef double plan_cost(self) except? -1 nogil
 
+    cdef int _first_basis(self) except -1 nogil
     cdef int _place_all_mass(self) except -1 nogil
     cdef int _improve(self) except -1 nogil
     cdef double _cheapest_into_deficit(self) except? -1 nogil
     cdef int _unrebase(self) except -1 nogil
     cdef int _has_oversized_potentials(self) except -1 nogil
     cdef int _restart_from_plan(self) except -1 nogil
+
+
+cdef inline bint are_oversized(double potentials, double costs) noexcept nogil:
+    """Potentials so many times the costs in use have lost those costs' last digits to no purpose."""
+    return potentials > 16384 * costs

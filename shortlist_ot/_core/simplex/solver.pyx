@@ -19,8 +19,6 @@ from .tableau cimport Tableau
 cdef double STALE = pow2(-12)
 # Each raise of the penalty is this many times the last, so that few are needed.
 cdef double PENALTY_GROWTH = 4
-# Potentials this many times the costs in use have lost those costs' last digits to no purpose.
-cdef double OVERSIZED = pow2(14)
 
 cdef enum:
     # Each round gains some 40 of a double's 2100 binary orders of magnitude in costs or in masses.
@@ -43,8 +41,12 @@ cdef class Solver:
 
     cdef int start(self, Weights a, Weights b) except -1 nogil:
         """Set up the problem on the attached cost, and build the method's first basis."""
-        self.started, self.rebalancer.groups = False, 0
+        self.started = False
         self.flows.load(a, b, self.method.transposed)
+        return self._first_basis()
+
+    cdef int _first_basis(self) except -1 nogil:
+        self.started, self.rebalancer.groups = False, 0
         self.method.start()
         self.basis.build(self.forest)
         self.started = True
@@ -85,6 +87,7 @@ cdef class Solver:
         """
         cdef double cheapest, penalty = 0, shortage = 0, noise = flow_noise() * self.basis.unplaced()
         cdef int exponent
+        cdef bint moves_less
         self._improve()
         while self.basis.unplaced() > noise:
             if self.basis.unplaced() <= flow_noise() * self.tableau.total and self.flows.compute():
@@ -104,8 +107,11 @@ cdef class Solver:
             return True
         if shortage > 0:
             with gil:
-                if not self.rebalancer.absorb(self.method.transposed):
+                moves_less = self.flows.move_less()
+                if not (moves_less or self.rebalancer.absorb(self.method.transposed)):
                     raise Infeasible
+            if moves_less:
+                return self._first_basis()
             self.flows.compute()
         self.basis.build(self.forest)
         return False
@@ -141,7 +147,7 @@ cdef class Solver:
             potentials += share * self.tableau.mass[k] * fabs(value(self.proof.potentials, k))
         for k in range(self.forest.arcs):
             costs += share * self.forest.flow[k] * fabs(self.forest.cost[k])
-        return potentials > OVERSIZED * costs
+        return are_oversized(potentials, costs)
 
     cdef int _restart_from_plan(self) except -1 nogil:
         """Drop the arcs without flow. Pivots then join the plan's trees only where they have to."""

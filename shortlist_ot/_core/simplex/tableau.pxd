@@ -38,3 +38,9 @@ cdef class Tableau:
     cdef int complete(self) except -1 nogil
     cdef void cancel(self) noexcept nogil
     cdef int zero_potentials(self, double* v) except -1 nogil
+
+
+cdef inline bint is_dummy(Tableau tableau, int node) noexcept nogil:
+    if node < tableau.n:
+        return node == tableau.cost.reader.dummy_column
+    return node - tableau.n == tableau.cost.reader.dummy_row

@@ -1,0 +1,6 @@
+from typing import final
+
+from ..simplex.method import Method
+
+@final
+class AdaptiveMethod(Method): ...

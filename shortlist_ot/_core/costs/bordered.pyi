@@ -1,0 +1,17 @@
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import Self
+
+from .reader import CostReader
+
+@final
+class BorderedReader(CostReader):
+    def __new__(
+        cls,
+        inner: CostReader,
+        row_penalty: NDArray[np.float64],
+        column_penalty: NDArray[np.float64],
+        mass_is_free: bool,
+    ) -> Self: ...

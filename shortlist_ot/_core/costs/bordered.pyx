@@ -1,0 +1,135 @@
+"""A cost with a dummy origin and a dummy destination, which make a partial problem a balanced one.
+
+The dummies come last. What an origin sends to the dummy destination stays unmoved, at its penalty, and what a
+destination takes from the dummy origin it lacks. Between the two runs the mass that moves, unless that is fixed.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+import numpy as np
+
+from ..base.budget cimport Budget, spend_cells
+from ..base.common cimport indices, reals
+from ..base.fixed_point cimport lowest_bit
+from ..base.kernels cimport RANKED
+from .reader cimport CostReader, Row, source_column
+
+
+@cython.final
+cdef class BorderedReader(CostReader):
+    cdef CostReader inner
+    cdef const double[::1] row_penalty, column_penalty  # in the inner cost's unit
+    cdef double[::1] cost      # of the last row that was read
+    cdef int[::1] column
+    cdef double[::1] v         # the dummy origin's search needs all potentials
+    cdef int inner_n
+
+    def __cinit__(self, CostReader inner not None, row_penalty, column_penalty, bint mass_is_free):
+        cdef int room = max(inner.height, inner.width) + RANKED + 1
+        self.inner, self.row_penalty, self.column_penalty = inner, row_penalty, column_penalty
+        self.height, self.width, self.mass_is_free = inner.height + 1, inner.width + 1, mass_is_free
+        self.unit, self.granularity, self.density = inner.unit, inner.granularity, inner.density
+        if self.granularity:
+            self.granularity = divisor(self.row_penalty, divisor(self.column_penalty, self.granularity))
+        self.read_work, self.search_work = inner.read_work, inner.search_work
+        self.row_order, self.column_order = inner.row_order, inner.column_order
+        self.transposes_freely, self.low_dimensional = inner.transposes_freely, inner.low_dimensional
+        self.is_distance, self.coarsens, self.bordered = inner.is_distance, inner.coarsens, True
+        self.cost, self.column, self.v = reals(room), indices(room), reals(room)
+
+    cdef CostReader clone(self):
+        return BorderedReader(self.inner.clone(), self.row_penalty, self.column_penalty, self.mass_is_free)
+
+    cdef int transpose(self) except -1 nogil:
+        self.inner.transpose()
+        self.row_penalty, self.column_penalty = self.column_penalty, self.row_penalty
+        return CostReader.transpose(self)
+
+    cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
+        CostReader.select(self, rows, m, columns, n)
+        self.columns = columns
+        self.dummy_row = m - 1 if m and rows[m - 1] == self.inner.height else -1
+        self.dummy_column = n - 1 if n and source_column(self, n - 1) == self.inner.width else -1
+        self.inner_n = n - (self.dummy_column >= 0)
+        self.inner.select(rows, m - (self.dummy_row >= 0), columns, self.inner_n)
+        self.searchable = self.inner.searchable
+        return 0
+
+    cdef int expect(self, int top, int end) except -1 nogil:
+        return self.inner.expect(top, min(end, self.inner.m))
+
+    cdef int read(self, int i, Row* row) except -1 nogil:
+        cdef int j
+        row.cost, row.column, row.count = &self.cost[0], NULL, self.inner_n
+        if i == self.dummy_row:
+            for j in range(self.inner_n):
+                self.cost[j] = self.column_penalty[source_column(self, j)]
+        elif self.inner_n:
+            self.inner.read(i, row)
+        return self._add_dummy(i, row)
+
+    cdef int _add_dummy(self, int i, Row* row) except -1 nogil:
+        if self.dummy_column < 0:
+            return 0
+        if row.cost != &self.cost[0]:
+            memcpy(&self.cost[0], row.cost, row.count * sizeof(double))
+            if row.column != NULL:
+                memcpy(&self.column[0], row.column, row.count * sizeof(int))
+                row.column = &self.column[0]
+        self.cost[row.count], self.column[row.count] = self.at(i, self.dummy_column), self.dummy_column
+        row.cost, row.count = &self.cost[0], row.count + 1
+        return 0
+
+    cdef double at(self, int i, int j) noexcept nogil:
+        if i == self.dummy_row and j == self.dummy_column:
+            return 0 if self.mass_is_free else INFINITY
+        if i == self.dummy_row:
+            return self.column_penalty[source_column(self, j)]
+        return self.row_penalty[self.rows[i]] if j == self.dummy_column else self.inner.at(i, j)
+
+    cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
+        memcpy(&self.v[0], v, self.n * sizeof(double))
+        return self.inner.set_potentials(v, budget)
+
+    cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
+        cdef double bound = -INFINITY, price
+        cdef int j, best = 0
+        if i != self.dummy_row:
+            bound = self.inner.search(i, limit, wanted, row, budget)
+            self._add_dummy(i, row)
+            return bound
+        for j in range(self.n):
+            price = self.at(i, j) - self.v[j]
+            if j == 0 or price < bound:
+                best, bound = j, price
+        spend_cells(budget, self.n)
+        self.cost[0], self.column[0] = self.at(i, best), best
+        row.cost, row.column, row.count = &self.cost[0], &self.column[0], 1
+        return bound
+
+    cdef CostReader coarser(self):
+        """A coarse cell takes the lowest penalty of its cells."""
+        cdef CostReader inner = self.inner.coarser()
+        cdef double[:, ::1] penalty = np.full((2, inner.width), INFINITY)
+        cdef int cell, coarse
+        for cell in range(self.inner.width):
+            coarse = self.inner.merged(cell)
+            penalty[0, coarse] = min(penalty[0, coarse], self.row_penalty[cell])
+            penalty[1, coarse] = min(penalty[1, coarse], self.column_penalty[cell])
+        return BorderedReader(inner, penalty[0], penalty[1], self.mass_is_free)
+
+    cdef int merged(self, int cell) noexcept nogil:
+        return self.inner.merged(cell) if cell < self.inner.width else self.inner.merged(cell - 1) + 1
+
+    cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
+        return self.inner.interpolate(cell, coarse) if cell < self.inner.width else coarse[self.merged(cell)]
+
+
+cdef double divisor(const double[::1] penalties, double granularity) noexcept:
+    cdef Py_ssize_t k
+    for k in range(penalties.shape[0]):
+        if 0 < penalties[k] < INFINITY:
+            granularity = min(granularity, lowest_bit(penalties[k]))
+    return granularity

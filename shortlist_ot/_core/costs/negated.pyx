@@ -1,0 +1,45 @@
+"""A cost with its sign turned, for finding the dearest plan. -inf forbids a pair, and so does a lacking one."""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from ..base.common cimport reals
+from .reader cimport CostReader, Row
+
+
+@cython.final
+cdef class NegatedReader(CostReader):
+    cdef CostReader inner
+    cdef double[::1] cost  # of the last row that was read
+
+    def __cinit__(self, CostReader inner not None):
+        self.inner, self.height, self.width = inner, inner.height, inner.width
+        self.unit, self.granularity, self.density = inner.unit, inner.granularity, inner.density
+        self.read_work, self.cost = inner.read_work, reals(max(inner.height, inner.width))
+
+    cdef CostReader clone(self):
+        return NegatedReader(self.inner.clone())
+
+    cdef int transpose(self) except -1 nogil:
+        self.inner.transpose()
+        return CostReader.transpose(self)
+
+    cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
+        self.inner.select(rows, m, columns, n)
+        return CostReader.select(self, rows, m, columns, n)
+
+    cdef int expect(self, int top, int end) except -1 nogil:
+        return self.inner.expect(top, end)
+
+    cdef int read(self, int i, Row* row) except -1 nogil:
+        cdef double* negated = &self.cost[0]
+        cdef int k
+        self.inner.read(i, row)
+        for k in range(row.count):
+            negated[k] = -row.cost[k]
+        row.cost = negated
+        return 0
+
+    cdef double at(self, int i, int j) noexcept nogil:
+        cdef double cost = self.inner.at(i, j)
+        return INFINITY if cost == INFINITY else -cost  # a listed +inf is refused when its row is read

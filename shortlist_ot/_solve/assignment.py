@@ -1,0 +1,115 @@
+"""SciPy's call for the assignment problem."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core import engine
+from .._core.adaptive.adaptive_method import AdaptiveMethod
+from .._core.base.weights import Histogram
+from .._core.costs.negated import NegatedReader
+from .._core.costs.reader import CostReader, InvalidCost
+from .._core.fast_path import assign, assign_matrix
+from .._core.options import Options
+from .._costs import as_cost
+from .._costs.interface import Cost, CostDescription
+from .._errors import InfeasibleError
+from .._frameworks import to_numpy
+from .._input.arrays import cell, is_sparse, real_array
+from .._input.partial import partial_of
+from .partial import bordered
+
+Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
+
+
+def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
+    """Match rows to columns, one to one, at the least total cost, as ``scipy.optimize.linear_sum_assignment`` does.
+
+    Parameters
+    ----------
+    cost_matrix : array_like or sparse array of shape (m, n), PointCost or GridCost
+        ``+inf`` forbids a pair, and so does the lack of an entry in a sparse array.
+    maximize : bool
+        Find the greatest total instead. Then it is ``-inf`` that forbids a pair.
+
+    Returns
+    -------
+    row_ind, col_ind : ndarray of length min(m, n)
+        The pairs, by ascending row.
+
+    Raises
+    ------
+    InfeasibleError
+        A `ValueError`, if the forbidden pairs leave no full matching of the smaller side.
+    ValueError
+        At a NaN, or an infinity of the wrong sign.
+
+    Examples
+    --------
+    >>> rows, columns = linear_sum_assignment([[4, 1, 3], [2, 0, 5]])
+    >>> rows.tolist(), columns.tolist()
+    ([0, 1], [1, 0])
+    """
+    pairs: Any = NotImplemented if maximize else assign_matrix(cost_matrix)
+    if type(pairs) is tuple:
+        return pairs
+    if (cost := _cost_of(cost_matrix)) is None:
+        return np.empty(0, np.intp), np.empty(0, np.intp)
+    cost.check_nodes(*map(np.ones, cost.size))
+    if pairs is NotImplemented and (pairs := assign(_reader(cost, maximize))):
+        return pairs
+    return _by_simplex(cost, maximize)
+
+
+def _cost_of(given: Any) -> Cost | None:
+    """None if it is empty. The classes and the words of the errors are SciPy's."""
+    if not isinstance(given, CostDescription):
+        given = to_numpy(given)
+        if not is_sparse(given):
+            if type(given) is np.ndarray and given.dtype.kind in "cSUMm":
+                raise TypeError(f"Cannot cast array data of cost_matrix from {given.dtype} to real numbers")
+            given = real_array("cost_matrix", given)
+        if given.ndim != 2:
+            raise ValueError(f"expected a matrix (2-D array), got a {given.ndim} array")
+        if 0 in given.shape:
+            return None
+    return as_cost("cost_matrix", given)
+
+
+def _reader(cost: Cost, maximize: bool) -> CostReader:
+    return NegatedReader(cost.reader()) if maximize else cost.reader()
+
+
+def _by_simplex(cost: Cost, maximize: bool) -> Pairs:
+    m, n = cost.size
+    options = Options(method=AdaptiveMethod(), potentials=False, timed=False)
+    reader = bordered(_reader(cost, maximize), partial_of(None if m == n else min(m, n), None, cost))
+    weight = math.ldexp(1, -max(m, n).bit_length())  # so that the total cost cannot overflow
+    options.mass = min(m, n) * weight
+    try:
+        outcome = engine.run(Histogram(np.full(m, weight)), Histogram(np.full(n, weight)), reader, None, options)
+    except InvalidCost:
+        raise ValueError(f"matrix contains invalid numeric entries: {_first_invalid(cost, maximize)}") from None
+    if outcome.status == "infeasible":
+        short = round(outcome.u.sum() / weight)
+        raise InfeasibleError(
+            f"cost matrix is infeasible: forbidden pairs leave at most {min(m, n) - short} matches of {min(m, n)}. "
+            'To find those, pass weights of 1 and mass="max" to solve',
+            np.flatnonzero(outcome.u[:m]).tolist(),
+            np.flatnonzero(outcome.v[:n]).tolist(),
+            short,
+        )
+    _, rows, columns = outcome.entries()
+    real = np.flatnonzero((rows < m) & (columns < n))
+    real = real[np.argsort(rows[real])]
+    return rows[real].astype(np.intp), columns[real].astype(np.intp)
+
+
+def _first_invalid(cost: Cost, maximize: bool) -> str:
+    for block in cost.blocks():
+        i, j, values = np.broadcast_arrays(*block)
+        if (bad := ~(values < np.inf if maximize else values > -np.inf)).any():
+            return f"{cell('cost_matrix', (i[bad][0], j[bad][0]))} is {values[bad][0]}"
+    return "cost_matrix changed during the solve"

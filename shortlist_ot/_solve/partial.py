@@ -1,0 +1,110 @@
+"""A partial problem as the balanced one that the core solves, with a dummy on each side; and the way back."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._core.costs.bordered import BorderedReader
+from .._core.costs.reader import CostReader
+from .._core.outcome import Outcome
+from .._costs.interface import Mask
+from .._input.arrays import Floats
+from .._input.partial import Partial
+from .problem import Problem
+
+_LEFTOVER = 2.0**-42  # the share of the mass that rounded flows may leave over
+
+
+def bordered(reader: CostReader, partial: Partial | None) -> CostReader:
+    """The reader for a problem, partial or not."""
+    if partial is None:
+        return reader
+    rows, columns = partial.penalties
+    if reader.unit != 1:
+        with np.errstate(over="ignore"):
+            rows, columns = (side / reader.unit for side in partial.penalties)
+        if any(
+            (np.isinf(new) != np.isinf(old)).any() for new, old in zip((rows, columns), partial.penalties, strict=True)
+        ):
+            raise ValueError("penalty is too large for float64 beside such small distances; use inf")
+    return BorderedReader(reader, rows, columns, partial.mass is None)
+
+
+class PartialOutcome:
+    """An outcome without its dummies, whose own potentials are `dummy_u` and `dummy_v`."""
+
+    def __init__(self, problem: Problem, partial: Partial, outcome: Outcome) -> None:
+        self._problem, self.partial, self._cover = problem, partial, outcome.cover
+        self.bordered = outcome
+        self.u, self.v = outcome.u[:-1], outcome.v[:-1]
+        self.dummy_u, self.dummy_v = outcome.u.item(-1), outcome.v.item(-1)
+        self.cost, self.lower_bound = outcome.cost, outcome.lower_bound
+        if outcome.status != "optimal":
+            self._complete()
+
+    def entries(self) -> Any:
+        """The plan's flows, origins and destinations."""
+        return self._entries
+
+    @cached_property
+    def _entries(self) -> Any:
+        flows, origins, destinations = self.bordered.entries()
+        real = (origins < len(self.u)) & (destinations < len(self.v))
+        return flows[real], origins[real], destinations[real]
+
+    @cached_property
+    def unmoved(self) -> tuple[Floats, Floats]:
+        flows, origins, destinations = self.bordered.entries()
+        m, n = self._problem.cost.size
+        left, lacking = (
+            np.bincount(origins, flows * (destinations == n), m),
+            np.bincount(destinations, flows * (origins == m), n),
+        )
+        return left[:m].astype(np.float64), lacking[:n].astype(np.float64)
+
+    @cached_property
+    def cover(self) -> tuple[Mask, Mask]:
+        """Nodes that touch every allowed pair between nodes with mass. No more than their weight can move."""
+        if self._cover is not None:
+            return self._cover[0][:-1], self._cover[1][:-1]
+        origins = self._problem.a.total <= self._problem.b.total
+        return np.full(len(self.u), origins), np.full(len(self.v), not origins)
+
+    def slopes(self) -> tuple[Floats, Floats, float]:
+        """The derivatives of the cost in `a`, in `b` and in the mass."""
+        in_a, in_b, in_mass = self.u + self.dummy_v, self.v + self.dummy_u, -(self.dummy_u + self.dummy_v)
+        if self.partial.mass != math.inf:
+            return in_a, in_b, in_mass
+        origins, destinations = (side.copy() for side in self.cover)
+        no_supply, no_demand = self._problem.a.array == 0, self._problem.b.array == 0
+        if self._cover is not None and (no_supply.any() or no_demand.any()):  # would more move, if they had mass?
+            open_origins, open_destinations = ~(origins | no_supply), ~(destinations | no_demand)
+            origins[no_supply] = destinations[no_demand] = False
+            for block in self._problem.cost.blocks():
+                i, j, costs = np.broadcast_arrays(*block)
+                origins[i[(costs < math.inf) & open_destinations[j]]] = True
+                destinations[j[(costs < math.inf) & open_origins[i]]] = True
+        return in_a + in_mass * origins, in_b + in_mass * destinations, in_mass
+
+    def _complete(self) -> None:
+        """After a limit, a greedy plan may move more than it should. Take the dearest flows back."""
+        a, b, (p, q) = self._problem.a.array, self._problem.b.array, self.partial.penalties
+        flows, origins, destinations = self._entries
+        costs, most = self._problem.cost.at(origins, destinations), a[self.cover[0]].sum() + b[self.cover[1]].sum()
+        mass = flows.sum() if self.partial.mass is None else min(self.partial.mass, most)
+        if flows.sum() > mass * (1 + _LEFTOVER):
+            order = np.argsort(costs - p[origins] - q[destinations], kind="stable")
+            flows[order] = np.clip(mass - (np.cumsum(flows[order]) - flows[order]), 0, flows[order])
+        self._entries = flows[flows > 0], origins[flows > 0], destinations[flows > 0]
+        left, lacking = a - np.bincount(origins, flows, len(a)), b - np.bincount(destinations, flows, len(b))
+        self.unmoved = left, lacking = left * (left > _LEFTOVER * a), lacking * (lacking > _LEFTOVER * b)
+        self.cost = math.fsum([*flows * costs, *left[left > 0] * p[left > 0], *lacking[lacking > 0] * q[lacking > 0]])
+        if flows.sum() < mass * (1 - 2**10 * _LEFTOVER):
+            self.cost = math.inf
+            if self.partial.mass == math.inf:  # how much can move is not known, so the bound must hold for any
+                in_mass = min(0, -(self.dummy_u + self.dummy_v))
+                terms = np.r_[a * self.u, a * self.dummy_v, b * self.v, b * self.dummy_u, in_mass * mass]
+                self.lower_bound = math.fsum(terms) - 2.0**-50 * float(np.abs(terms).sum())
+        self.lower_bound = min(self.lower_bound, self.cost)
