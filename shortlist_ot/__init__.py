@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from ._costs.grid import GridCost
     from ._costs.points import PointCost
     from ._errors import CertificateError, InfeasibleError, MismatchError
+    from ._plot import plot_plan
     from ._solve.assignment import linear_sum_assignment
     from ._solve.certificate import Certificate
     from ._solve.methods import Adaptive, Shortlist, Simplex
-    from ._solve.plot import plot_plan
     from ._solve.solution import Solution, Stats
     from ._solve.solve import initial_plan, solve
     from .pot.emd import emd, emd2, emd2_lazy
@@ -64,7 +64,7 @@ _HOMES = (
     "._solve.assignment",
     "._solve.certificate",
     "._solve.methods",
-    "._solve.plot",
+    "._plot",
     "._solve.solution",
     "._solve.solve",
     ".pot.emd",

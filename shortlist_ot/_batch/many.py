@@ -94,7 +94,7 @@ def _blocks(problems: list[Problem], at_once: int) -> Iterator[ProblemBlock]:
 def _solve_block(_: None, block: ProblemBlock, watcher: Watcher) -> dict[int, Outcome]:
     outcomes = {}
     for number, problem in block:
-        watcher(0, 0)
+        watcher(0, 0, "")
         with errors_prefixed(f"problem {number}"):
             outcomes[number] = outcome = run(problem, Options(watcher=watcher))
             if outcome.status == "infeasible":

@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t
 from .adaptive.adaptive_method cimport AdaptiveMethod
 from .base.weights cimport Weights, add_up
 from .costs.reader cimport CostReader
+from .engine cimport solve
 from .options cimport Options
 from .simplex.solver cimport Solver
 
@@ -34,11 +35,12 @@ def pair_costs(
         try:
             with nogil:
                 while k < pairs.shape[0]:
-                    solver.start(
+                    solve(
+                        solver,
                         histogram(&a_starts[pairs[k, 0]], &a_index[0], &a_mass[0]),
                         histogram(&b_starts[pairs[k, 1]], &b_index[0], &b_mass[0]),
+                        True,
                     )
-                    solver.optimise()
                     out[k] = solver.plan_cost()
                     k += 1
         except (Infeasible, PotentialsOverflow):

@@ -6,6 +6,7 @@ from .base.budget cimport START
 from .base.common cimport pow2
 from .base.weights cimport Histogram, Weights
 from .costs.reader cimport CostReader
+from .geometry.line cimport solve_line
 from .options cimport Options
 from .outcome cimport Outcome
 from .scans.thread_pool cimport ThreadPool
@@ -122,16 +123,24 @@ cdef Solver default_solver():
         return Solver(AdaptiveMethod())
 
 
+cdef int solve(Solver solver, Weights a, Weights b, bint may_sort) except -1 nogil:
+    solver.load(a, b)
+    if may_sort and solve_line(solver):
+        return 0
+    solver.start()
+    return solver.optimise()
+
+
 cdef int attempt(
     Solver solver, Weights a, Weights b, CostReader cost, double scale, Options options, Outcome outcome
 ) except -1:
+    cdef bint is_default = options.method is None
     solver.tableau.attach(cost, scale)
     solver.flows.dummies.mass = options.mass
     solver.flows.dummies.cover = None
     try:
         with nogil:
-            solver.start(a, b)
-            solver.optimise()
+            solve(solver, a, b, is_default)
     except Infeasible:
         return outcome.take_infeasible(solver)
     except LimitReached as stop:

@@ -10,7 +10,7 @@ class Options:
     warm: WarmStart | None
     max_pivots: int | None
     time_limit: float | None
-    watcher: Callable[[int, int], None] | None
+    watcher: Callable[[int, int, str], None] | None
     mass: float
     threads: int
     centre: bool
@@ -23,7 +23,7 @@ class Options:
         warm: WarmStart | None = None,
         max_pivots: int | None = None,
         time_limit: float | None = None,
-        watcher: Callable[[int, int], None] | None = None,
+        watcher: Callable[[int, int, str], None] | None = None,
         threads: int = 1,
         centre: bool = False,
         potentials: bool = True,

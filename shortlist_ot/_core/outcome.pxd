@@ -15,7 +15,7 @@ cdef class Outcome:
     cdef readonly object cover  # as in Dummies
     cdef double[PHASES] phase_seconds
     cdef int height, width, arcs
-    cdef bytes plan   # flows, then origins, then destinations
+    cdef bytes plan             # flows, then origins, then destinations
 
     cdef int take_optimum(self, Solver solver, Options options) except -1
     cdef int take_assignment(self, Assignment solved, double mass, Options options) except -1

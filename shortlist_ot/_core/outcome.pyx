@@ -81,7 +81,7 @@ cdef class Outcome:
             return 0
         if solver.tableau.cost.reader.mass_is_free:
             solver.proof.zero_dummies()
-        for node in range(solver.basis.root):
+        for node in range(solver.tableau.m + solver.tableau.n):
             solver.forest.potential[node] = value(solver.proof.potentials, node)
         return self._take_potentials(solver, options)
 
@@ -226,6 +226,14 @@ cdef class Outcome:
     @property
     def shape(self):
         return self.height, self.width
+
+    def add_counts(self, Outcome earlier not None):
+        """Count the work of a solve that led up to this one."""
+        cdef int phase
+        self.pivots, self.cells = self.pivots + earlier.pivots, self.cells + earlier.cells
+        self.passes += earlier.passes
+        for phase in range(<int>PHASES):
+            self.phase_seconds[phase] += earlier.phase_seconds[phase]
 
     def seconds(self):
         """The time spent in each phase."""

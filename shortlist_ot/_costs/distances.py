@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._input.arrays import Floats, Indices, row_blocks
+from .boxes import doubtful_leaves
 from .interface import Cost, CostBlock, Mask
 
 SAFE_EXPONENT = 100  # extents within 2**±100 leave their squares ample room
+_BOXED_DIMENSIONS = 4  # beyond this, boxes rule out too little
+_BOXED_FROM = 1 << 22  # pairs
 
 
 class Distances(Cost):
@@ -22,11 +25,14 @@ class Distances(Cost):
     cutoff = math.inf
 
     def lengths(self, offsets: Floats) -> Floats:
-        sums = (np.abs(offsets) if self.metric == "cityblock" else np.square(offsets)).sum(axis=1)
+        sums = np.abs(offsets).sum(axis=1) if self.metric == "cityblock" else np.einsum("ij,ij->i", offsets, offsets)
         return np.asarray(np.sqrt(sums) if self.metric == "euclidean" else sums)
 
     def at(self, origins: Indices, destinations: Indices) -> Floats:
-        return self.unit * np.minimum(self.lengths(self.x[origins] - self.y[destinations]), self.cutoff)
+        lengths = np.empty(len(origins))
+        for part in row_blocks(len(origins), 8 * self.x.shape[1]):
+            lengths[part] = self.lengths(self.x[origins[part]] - self.y[destinations[part]])
+        return self.unit * np.minimum(lengths, self.cutoff)
 
     def blocks(self) -> Iterator[CostBlock]:
         from scipy.spatial.distance import cdist
@@ -42,6 +48,26 @@ class Distances(Cost):
                 destinations,
                 block if self.unit == 1 else self.unit * block,
             )
+
+    def doubtful_blocks(self, u: Floats, v: Floats) -> Iterator[CostBlock]:
+        with np.errstate(over="ignore"):
+            scaled = [side / self.unit for side in (u, v)]
+        if (
+            self.x.shape[1] > _BOXED_DIMENSIONS
+            or math.prod(self.size) < _BOXED_FROM
+            or not all(np.abs(side).max() < 1e150 for side in scaled)
+        ):
+            yield from self.blocks()
+            return
+        x, y = np.ascontiguousarray(self.x.T), np.ascontiguousarray(self.y.T)
+        for origins, destinations in doubtful_leaves(self.x, self.y, scaled[0], scaled[1], self.metric, self.cutoff):
+            origins, destinations = origins.reshape(-1, 1), destinations.repeat(origins.shape[1], axis=0)
+            sums = np.zeros(destinations.shape)
+            for axis in range(len(x)):
+                away = x[axis][origins] - y[axis][destinations]
+                sums += np.abs(away, out=away) if self.metric == "cityblock" else np.square(away, out=away)
+            sums = np.sqrt(sums) if self.metric == "euclidean" else sums
+            yield origins, destinations, self.unit * np.minimum(sums, self.cutoff)
 
     def forbids_pairs(self) -> bool:
         return False

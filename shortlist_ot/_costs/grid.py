@@ -1,7 +1,9 @@
 """Distances between the cells of a regular grid."""
 
 import math
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from .._core.costs.reader import CostReader
 from .._input.arrays import Floats, real_array
 from .._input.options import whole_number
 from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
-from .interface import Cost, CostDescription, check_size
+from .interface import Cost, CostBlock, CostDescription, check_size
 
 
 class GridCost(CostDescription):
@@ -71,6 +73,20 @@ class GridDistances(Distances):
     @property
     def y(self) -> Floats:  # type: ignore[override]
         return self.x
+
+    def doubtful_blocks(self, u: Floats, v: Floats) -> Iterator[CostBlock]:
+        """Taxicab distances tie too often for boxes, but a running minimum along each axis finds the best pairs."""
+        if self.metric != "cityblock":
+            yield from super().doubtful_blocks(u, v)
+            return
+        cells = np.arange(self.size[0])
+        best, lowest = cells.reshape(self.shape).copy(), -v.reshape(self.shape)
+        for axis, step in enumerate(self.steps * self.unit):
+            cell, price = np.moveaxis(best[..., None], axis, 0), np.moveaxis(lowest[..., None], axis, 0)
+            for before, k in pairwise([*range(len(cell)), *range(len(cell) - 2, -1, -1)]):
+                better = price[before] + step < price[k]
+                cell[k][better], price[k][better] = cell[before][better], price[before][better] + step
+        yield cells[:, None], best.reshape(-1, 1), self.at(cells, best.ravel())[:, None]
 
     def reader(self) -> CostReader:
         padding = [1] * (3 - len(self.shape))

@@ -42,6 +42,14 @@ class Cost(ABC):
     def blocks(self) -> Iterator[CostBlock]:
         """Origins, destinations and costs that broadcast together and cover every allowed pair."""
 
+    def doubtful_blocks(self, u: Floats, v: Floats) -> Iterator[CostBlock]:
+        """As `blocks`, but it need hold only each origin's most violated pair under these potentials, if it has one."""
+        return self.blocks()
+
+    def lower_bounds(self) -> Floats | None:
+        """A matrix just below the costs, if that is far quicker to make than they are to read."""
+        return None
+
     def forbids_pairs(self) -> bool:
         return any((block[2] == np.inf).any() for block in self.blocks())
 

@@ -13,12 +13,14 @@ from .._core.costs.reader import CostReader
 from .._errors import MismatchError
 from .._frameworks import framework_of
 from .._frameworks.interface import Framework
-from .._input.arrays import Floats, Indices, as_float64, cell, real_array
+from .._input.arrays import Floats, Indices, as_float64, cell, real_array, row_blocks
 from .._input.labels import UNLABELLED, axes_of, check_aligned
 from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
 from .interface import Cost, CostDescription, Mask, check_size
 
 _ORDERED_AT_ONCE = 100_000  # points whose order takes so long that it would count against a time limit
+# A matrix product pays from so many dimensions, and multiplications. Its result must be small, or like the points.
+_PRODUCT_DIMENSIONS, _PRODUCT_FROM, _PRODUCT_CELLS = 96, 1 << 22, 1 << 22
 _ORDERED_FROM = 50  # points on the larger side; smaller problems gain nothing from a spatial order
 
 
@@ -70,8 +72,10 @@ class PointDistances(Distances):
         self.size = check_size("the cost between x and y", (len(x), len(y)))
         if all(axes):  # the points themselves may come in any order
             check_aligned(*([side[0]._replace(labels=None), *side[1:]] for side in axes[::-1]))
-        x, y = self._given = _copy("x", x), _copy("y", y)
-        x, y = (_with_stand_ins(name, cloud, metric) for name, cloud in (("x", x), ("y", y)))
+        (x, x_largest), (y, y_largest) = _copy("x", x), _copy("y", y)
+        self._given = x, y
+        if metric == "cosine" or math.isnan(x_largest + y_largest):
+            x, y = (_with_stand_ins(name, cloud, metric) for name, cloud in (("x", x), ("y", y)))
         self._complete = x is self._given[0] and y is self._given[1]
         self.precision = x.shape[1] * 2.0**-52
         self._norms: tuple[Floats, Floats] | None = None
@@ -79,14 +83,15 @@ class PointDistances(Distances):
             self._norms = _norms(x), _norms(y)
             x, y = x / self._norms[0], y / self._norms[1]
         self.metric = "sqeuclidean" if metric == "cosine" else str(metric)
-        self.length = _length_scale(x, y)
+        usual = x_largest + y_largest < 2.0**SAFE_EXPONENT and np.abs(x[0] - y[-1]).max() > 2.0 ** (1 - SAFE_EXPONENT)
+        self.length = 1.0 if usual else _length_scale(x, y)
         if self.length != 1:
             x, y = _without_constant_axes(x, y)
             x, y = x / self.length, y / self.length
-        self.x, self.y = x, x if np.array_equal(x, y) else y
+        self.x, self.y = x, x if np.array_equal(x[0], y[0]) and np.array_equal(x, y) else y
         self.unit = cost_unit(self.length, self.metric) * (0.5 if metric == "cosine" else 1)
         self.cutoff = float(limit) / self.unit
-        whole = self.metric != "euclidean" and all((part == np.floor(part)).all() for part in (self.x, self.y))
+        whole = self.metric != "euclidean" and all((part == np.floor(part)).all() for part in (x[0], x, y))
         self.granularity = float(whole and (self.cutoff == math.inf or self.cutoff.is_integer()))
         if max(self.size) >= _ORDERED_AT_ONCE:
             _ = self.orders
@@ -109,12 +114,39 @@ class PointDistances(Distances):
 
     @cached_property
     def orders(self) -> tuple[NDArray[np.intc], NDArray[np.intc]]:
-        if max(self.size) < _ORDERED_FROM:
+        if max(self.size) < _ORDERED_FROM and self.x.shape[1] > 1:
             return np.empty(0, np.intc), np.empty(0, np.intc)
         return points.order_of(self.x), points.order_of(self.y)
 
     def reader(self) -> CostReader:
         return points.between(self.x, self.y, *self.orders, self.metric, self.cutoff, self.unit, self.granularity)
+
+    def lower_bounds(self) -> Floats | None:
+        """In many dimensions, from a matrix product, less a bound on its rounding."""
+        (m, n), d = self.size, self.x.shape[1]
+        if self.metric == "cityblock" or d < _PRODUCT_DIMENSIONS or m * n * d < _PRODUCT_FROM or self.length != 1:
+            return None
+        if m * n > max(_PRODUCT_CELLS, 4 * (m + n) * d):
+            return None
+        centre = self.x[:: 1 + m // 16].mean(axis=0)
+        x, y = self.x, self.y
+        squares = [np.einsum("ij,ij->i", side, side) for side in (x, y)]
+        if 1.01 * centre @ centre > squares[0].mean():  # far from the origin, where the product would lose digits
+            x, y = x - centre, y - centre
+            squares = [np.einsum("ij,ij->i", side, side) for side in (x, y)]
+        rows, columns = (side * (0.5 - (d + 8) * 2.0**-51) - 1e-300 for side in squares)
+        bounds = np.empty((m, n))
+        for block in row_blocks(m, n * d >> 12):  # so that Ctrl-C can act
+            np.matmul(x[block], y.T, out=bounds[block])
+        for block in row_blocks(m, 8 * n):
+            part = bounds[block]
+            np.maximum(np.add(np.subtract(columns, part, out=part), rows[block, None], out=part), 0, out=part)
+            part *= 2
+            if self.metric == "euclidean":
+                np.sqrt(part, out=part)
+            if self.cutoff < math.inf or self.unit != 1:
+                np.multiply(np.minimum(part, self.cutoff, out=part), self.unit, out=part)
+        return bounds
 
     def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
         """Coincident points pull on each other with zero, and so do those beyond the cutoff."""
@@ -150,13 +182,16 @@ def _as_points(name: str, given: Any) -> NDArray[Any]:
     return array if array.ndim == 2 else array[:, None]
 
 
-def _copy(name: str, array: NDArray[Any]) -> Floats:
+def _copy(name: str, array: NDArray[Any]) -> tuple[Floats, float]:
+    """The points, and a bound on their magnitudes, which is NaN if any is."""
     copy = as_float64(name, array)
+    if (largest := math.sqrt(np.vdot(copy, copy))) < 2**53:
+        return copy, largest
     bad = ~(np.abs(copy) < 2**53 if array.dtype.kind in "iu" else ~np.isinf(copy))
     if bad.any():
         index = tuple(np.argwhere(bad)[0])
         raise ValueError(f"{cell(name, index)} is {array[index]}; a coordinate must be finite and fit a float64")
-    return copy
+    return copy, largest
 
 
 def _undefined(points: Floats, metric: str) -> Mask:

@@ -140,7 +140,7 @@ def _weight_of_cover(problem: Problem, origins: Mask, destinations: Mask) -> flo
 def _dual_violation(cost: Cost, u: Floats, v: Floats, precision: float, has_supply: Mask, has_demand: Mask) -> float:
     """The largest violation, all of which rounding must explain. NaN and -inf count only between nodes with mass."""
     worst, all_have_mass = 0.0, has_supply.all() and has_demand.all()
-    for origins, destinations, costs in cost.blocks():
+    for origins, destinations, costs in cost.doubtful_blocks(u, v):
         if not (all_have_mass or costs.min() > -np.inf):
             costs = np.where((costs > -np.inf) | (has_supply[origins] & has_demand[destinations]), costs, np.inf)
         row_u = u[origins[:, 0]]

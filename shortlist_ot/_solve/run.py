@@ -6,14 +6,15 @@ from collections.abc import Callable
 import numpy as np
 
 from .._core import engine
-from .._core.costs.reader import InvalidCost
+from .._core.costs.reader import CostReader, InvalidCost
 from .._core.options import Options
 from .._core.outcome import Outcome, ResultOverflow
 from .._errors import InfeasibleError
 from .partial import bordered
 from .problem import Problem
+from .screening import screened
 
-Watcher = Callable[[int, int], None]
+Watcher = Callable[[int, int, str], None]
 
 _NAMED_NODES = 10
 
@@ -22,8 +23,12 @@ def run(problem: Problem, options: Options) -> Outcome:
     """Solve a validated problem."""
     a, b, cost, name, rounding, partial = problem
     options.mass = (partial and partial.mass) or 0
+
+    def on(reader: CostReader, options: Options) -> Outcome:
+        return engine.run(a, b, bordered(reader, partial), rounding, options)
+
     try:
-        return engine.run(a, b, bordered(cost.reader(), partial), rounding, options)
+        return screened(cost, options, on) or on(cost.reader(), options)
     except InvalidCost:
         pass
     except ResultOverflow:

@@ -60,7 +60,7 @@ def solve(
     threads : int
         How many threads may read the costs, or -1 for one on each usable core. The result does not depend on it.
     progress : bool
-        Show a bar that counts the pivots, if the solve lasts.
+        Show a bar, if the solve lasts. It counts the pivots, and names the level and the stage or the pass.
 
     Returns
     -------
@@ -158,8 +158,8 @@ def _pivot_bar(wanted: bool) -> Iterator[Watcher | None]:
 
     with tqdm(desc="shortlist_ot", unit=" pivots", unit_scale=True, delay=0.1, miniters=0) as bar:
 
-        def watcher(pivots: int, passes: int) -> None:
-            bar.set_postfix(passes=passes, refresh=False)
+        def watcher(pivots: int, passes: int, stage: str) -> None:
+            bar.set_postfix_str(stage or f"pass {passes}", refresh=False)
             bar.update(pivots - bar.n)
 
         yield watcher

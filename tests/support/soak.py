@@ -55,16 +55,16 @@ def problem(rng):
     if form < 0.1:
         return a, b, M, stored(M)
     if form < 0.2:  # on a lattice, so that SciPy and the solver round the distances alike
-        d, side = rng.integers(1, 8), rng.choice([3, 2**20])
+        d, side = rng.choice([1, 2, 2, 2, 3, 3, 5, 7]), rng.choice([3, 2**20])
         x, y = (
             rng.integers(side, size=(m, d)) / side ** (side > 3),
             rng.integers(side, size=(n, d)) / side ** (side > 3),
         )
         M = cdist(x, y, metric)
-        cutoff = rng.choice([np.inf, np.median(M) + 2.0**-10])
+        cutoff = rng.choice([np.inf, np.inf, np.median(M) + 2.0**-10])
         return a, b, np.minimum(M, cutoff), shortlist_ot.PointCost(x, y, metric, cutoff)
     if form < 0.25:
-        sides = rng.integers(1, 7 if m % 2 else 4, 2 if m % 2 else rng.integers(1, 4))
+        sides = rng.integers(1, 9 if m % 2 else 4, 2 if m % 2 else rng.integers(1, 4))
         cells = np.argwhere(np.ones(sides))
         a, b = WEIGHTS[rng.choice(list(WEIGHTS))](rng, len(cells), len(cells))
         return a, b, cdist(cells, cells, metric), shortlist_ot.GridCost(sides, metric)

@@ -1,5 +1,6 @@
 cimport cython
 
+from ..geometry.level cimport Level
 from ..simplex.method cimport Method
 from .auction cimport Auction
 from .augmenting_paths cimport AugmentingPaths
@@ -19,13 +20,19 @@ cdef class AdaptiveMethod(Method):
     cdef AugmentingPaths paths
     cdef Sampler sampler
     cdef AdaptiveMethod coarse  # solves the sample
+    cdef Level level            # while patches improve a plan
+    cdef int depth              # how many finer levels there are, or -1 in a sample; a coarse level has whole masses
     cdef double[::1] estimate   # of v
+    cdef int levels             # how many there are, from this one down
     cdef int capacity
 
     cdef int _start(self, bint is_sample) except -1 nogil
     cdef int _start_rows(self, double* v) except -1 nogil
     cdef int _start_warm(self, double* v) except -1 nogil
     cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil
+    cdef bint _suits_patches(self) noexcept nogil
+    cdef int _start_patches(self, double* v) except -1
+    cdef int _make_coarse(self) except -1 nogil
     cdef int _match(self, double* v, bint seeded) except -1 nogil
     cdef int _estimate_from_sample(self, double* v) except -1 nogil
     cdef int _solve_sample(self) except -1 nogil

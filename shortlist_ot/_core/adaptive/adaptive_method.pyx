@@ -7,6 +7,10 @@ from libc.math cimport INFINITY
 
 from ..base.budget cimport LIST_PIVOTS, SEED, SHORTLISTS, START
 from ..base.common cimport CHECKED, reals
+from ..geometry.level cimport Level
+from ..geometry.patches cimport Patches
+from ..geometry.taxicab cimport is_taxicab_grid, set_up_transit, split_into_paths
+from ..geometry.tuning cimport LEVELS_FROM, MOST_LOPSIDED, PATCHED_DIMENSIONS, PATCHES_FROM
 from ..simplex.method cimport Method
 from ..simplex.minima cimport reduce_columns
 from ..simplex.proof cimport Proof
@@ -42,6 +46,7 @@ cdef class AdaptiveMethod(Method):
 
     cdef void release(self) noexcept:
         Method.release(self)
+        self.level = None
         if self.coarse is not None:
             self.coarse.release()
 
@@ -65,7 +70,66 @@ cdef class AdaptiveMethod(Method):
             self.row_pricing.load()
         if self.warm is not None:
             return self._start_warm(&self.estimate[0])
-        return self._start_rows(&self.estimate[0]) if self.small else self._start_lists(&self.estimate[0], is_sample)
+        if self.small:
+            return self._start_rows(&self.estimate[0])
+        if self._suits_patches():
+            with gil:
+                if self._start_patches(&self.estimate[0]):
+                    return 0
+        return self._start_lists(&self.estimate[0], is_sample)
+
+    cdef bint _suits_patches(self) noexcept nogil:
+        cdef int m = self.tableau.m, n = self.tableau.n, d = self.tableau.cost.reader.space.d
+        cdef int least = LEVELS_FROM if self.depth else PATCHES_FROM << 2 * (d > 2)
+        if not 2 <= d <= PATCHED_DIMENSIONS or self.tableau.cost.scale != 1 or self.depth < 0:
+            return False
+        return min(m, n) >= (5 + n % 2 * 20 if CHECKED else least) and m <= MOST_LOPSIDED * n
+
+    cdef int _start_patches(self, double* v) except -1:
+        """Solve a coarser problem, pour its plan into this one, and improve that. Returns whether it could."""
+        cdef Level level = Level(self.tableau)
+        cdef bint held = self.budget.phase_held, in_hops = not self.depth and is_taxicab_grid(self.tableau)
+        self.budget.enter(SEED)
+        self.budget.phase_held = True
+        self._make_coarse()
+        if in_hops:
+            set_up_transit(level, self.coarse.tableau)
+        else:
+            if not self.depth:
+                level.round_masses(self.tableau.total)
+            self.sampler.merge(self.coarse.tableau, &level.mass[0], &level.parent[0])
+        with nogil:
+            self.coarse.depth, self.coarse.levels = self.depth + 1, 0
+            self.coarse.sampler.high_dimensional = False
+            self.coarse._start(True)
+            self.coarse.basis.build(self.coarse.forest)
+            self.coarse._solve_sample()
+        self.budget.phase_held, self.levels = held, self.coarse.levels + 1
+        self.budget.enter(START)
+        if not (split_into_paths(level, self.coarse.tableau) if in_hops else level.pour(self.coarse.tableau)):
+            self.coarse = None
+            return False
+        self.level, self.coarse, name = level, None, f"level {self.levels}/{self.levels + self.depth}"
+        level.find_neighbours()
+        cdef Patches patches = Patches(level)
+        stages = 2 if in_hops else patches.improve(name) + 2
+        patches.finish(v, not in_hops)
+        self.budget.stage, patches = f"{name}, stage {stages}/{stages}", None
+        with nogil:
+            self.greedy.first_lists(v, INFINITY)
+            self.list_pricing.calibrate(self.greedy.spread, True)
+        self.level = None
+        return True
+
+    cdef int salvage(self) except -1 nogil:
+        return 0 if self.level is None else self.level.allocate()
+
+    cdef int _make_coarse(self) except -1 nogil:
+        if self.coarse is None:
+            with gil:
+                self.coarse = AdaptiveMethod()
+                self.coarse.bind(Tableau(self.budget))
+        return 0
 
     cdef int _start_rows(self, double* v) except -1 nogil:
         if self.tableau.m >= max(SAMPLED_FROM, 4 * self.tableau.n):
@@ -116,10 +180,8 @@ cdef class AdaptiveMethod(Method):
         cdef bint held = self.budget.phase_held
         self.budget.enter(SEED)
         self.budget.phase_held = True
-        if self.coarse is None:
-            with gil:
-                self.coarse = AdaptiveMethod()
-                self.coarse.bind(Tableau(self.budget))
+        self._make_coarse()
+        self.coarse.depth = -1
         self.sampler.set_up(self.coarse.tableau)
         self.coarse.sampler.high_dimensional = self.sampler.high_dimensional
         self.coarse._start(True)

@@ -1,6 +1,7 @@
 cimport cython
 
 from ..costs.reader cimport Row
+from ..geometry.tour cimport Tour
 from ..scans.scanner cimport Scanner
 from ..scans.shortlists cimport Shortlists
 from ..simplex.basis cimport Basis
@@ -16,6 +17,7 @@ cdef class ListPricing:
     cdef Scanner scanner
     cdef Shortlists lists
     cdef Longlists longlists
+    cdef Tour tour
     cdef int added, most_length, block
     cdef int cursor           # the slot that is priced next
     cdef double block_growth  # pairs priced for a pivot, for each unit of work that recent pivots took
@@ -31,6 +33,7 @@ cdef class ListPricing:
 
     cdef int _pivot_and_raise_penalty(self) except -1 nogil
     cdef double _pivot_from_lists(self) except -1 nogil
+    cdef double _pivot_on_tour(self, double recent) except -1 nogil
     cdef int _price_longlists(self) except -1 nogil
     cdef int _add_candidates(self, int i, Row* row) except -1 nogil
     cdef int _full_pass(self) except -1 nogil

@@ -3,11 +3,13 @@
 cimport cython
 from libc.math cimport pow
 
-from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, spend_cells
+from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, spend, spend_cells, spend_pivot
+from ..base.common cimport CHECKED
 from ..costs.reader cimport Row
+from ..geometry.tour cimport Tour, has_drifted, toured_potential
 from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists, best_entry, lowest_price
-from ..simplex.basis cimport flow_noise, origin_potential
+from ..simplex.basis cimport Exchange, flow_noise, origin_potential
 from ..simplex.proof cimport Proof
 from ..simplex.tableau cimport Tableau
 from .longlists cimport Longlists
@@ -27,6 +29,8 @@ from .tuning cimport (
     MOST_RAISES,
     RAISES_PER_PASS,
     SEEDED_BLOCK_PERCENT,
+    TOUR_SETUP,
+    TOUR_WORK,
     UNSEEDED_BLOCK_PERCENT,
 )
 
@@ -36,6 +40,7 @@ cdef class ListPricing:
     def __cinit__(self, Tableau tableau):
         self.tableau, self.basis, self.scanner = tableau, tableau.basis, tableau.scanner
         self.lists, self.longlists = Shortlists(), Longlists(tableau)
+        self.tour = Tour(self.basis)
 
     cdef int begin(self) except -1 nogil:
         """Size the lists for the problem, and leave them empty."""
@@ -136,7 +141,41 @@ cdef class ListPricing:
                 work, recent = work + last, recent + (last - recent) / 32
                 block = max(self.block, <int>(self.block_growth * recent))
                 idle = 0
+                if dummy < 0 and (m % 4 == 0 if CHECKED else recent > TOUR_WORK and work > TOUR_SETUP * self.basis.root):
+                    self.cursor = slot
+                    self.tour.build()
+                    try:
+                        work += self._pivot_on_tour(recent)
+                    finally:
+                        self.tour.settle()
         self.cursor = slot
+        return work
+
+    cdef double _pivot_on_tour(self, double recent) except -1 nogil:
+        """As _pivot_from_lists(), once shifting the potentials has become most of a pivot. It leaves near ties."""
+        cdef int m = self.lists.m, slot = self.cursor, idle = 0, priced, i, origin = 0
+        cdef double relative, lowest, u, work = 0, last
+        cdef Py_ssize_t entry, best
+        cdef Exchange exchange
+        while idle < m:
+            lowest, best, priced = -16 * self.basis.tolerance, -1, 0
+            while priced < max(self.block, self.block_growth * recent) and idle < m:
+                i = self.lists.owner[slot]
+                u = self.basis.cost[self.basis.n + i] - toured_potential(self.tour, self.basis.parent[self.basis.n + i])
+                for entry in range(slot * self.lists.width, slot * self.lists.width + self.lists.length[slot]):
+                    relative = self.lists.cost[entry] - toured_potential(self.tour, self.lists.column[entry]) - u
+                    if relative < lowest:
+                        lowest, best, origin = relative, entry, i
+                priced, idle, slot = priced + self.lists.length[slot], idle + 1, slot + 1 if slot + 1 < m else 0
+            spend_cells(self.tableau.budget, priced)
+            if best >= 0:
+                spend_pivot(self.tableau.budget)
+                self.basis.push(origin, self.lists.column[best], 0, False, &exchange)
+                last = self.tour.swap(&exchange, origin, self.lists.column[best], self.lists.cost[best])
+                spend(self.tableau.budget, <long long>last)
+                work, recent, idle = work + last + priced, recent + (last - recent) / 32, 0
+                if has_drifted(self.tour):
+                    break
         return work
 
     cdef int _full_pass(self) except -1 nogil:

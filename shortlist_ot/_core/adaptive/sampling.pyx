@@ -107,18 +107,9 @@ cdef class Sampler:
         cdef int m = self.whole.m, n = self.whole.n, rows = <int>(0.01 * SAMPLE_PERCENT * m), nodes
         # Destinations that are few beside the origins are all kept.
         cdef int columns = min(n, max(<int>(0.01 * SAMPLE_PERCENT * n), rows // 2))
-        if sample.sampled is not self.whole.cost.reader or sample.pool is not self.whole.pool:
-            with gil:
-                sample.sampled, sample.pool = self.whole.cost.reader, self.whole.pool
-                if self.whole.cost.reader.coarsens:
-                    sample.cost.reader = sample.sampled.coarser()
-                else:
-                    sample.cost.reader = sample.sampled.clone()
-        sample.cost.scale = self.whole.cost.scale
         if self.whole.cost.reader.coarsens:
-            sample.reserve(2 * sample.cost.reader.width)
-            nodes = self._merge(0, n, sample, 0)
-            return sample.set_up(self._merge(n, m, sample, nodes) - nodes, nodes)
+            return self.merge(sample, &self.whole.mass[0], &self.whole.marks[0])
+        self._attach(sample, False)
         sample.reserve(rows + n + 1)  # extend() reads its rows at full width
         self._arrange(0, n)
         self._arrange(n, m)
@@ -153,18 +144,35 @@ cdef class Sampler:
             sample.index[node], sample.mass[node] = self.whole.index[last], self.whole.mass[last]
         return node + is_dummy(self.whole, last)
 
-    cdef int _merge(self, int first, int count, Tableau sample, int node) except -1 nogil:
-        """Add one side's masses up in the cells of the coarser cost. Returns the sample's next free node."""
-        cdef int k, cells = sample.cost.reader.width
-        for k in range(cells):
-            sample.scratch[k] = 0
-        for k in range(first, first + count):
-            sample.scratch[self.whole.cost.reader.merged(self.whole.index[k])] += self.whole.mass[k]
-        for k in range(cells):
-            if sample.scratch[k] > 0:
-                sample.index[node], sample.mass[node] = k, sample.scratch[k]
-                node += 1
-        return node
+    cdef int _attach(self, Tableau sample, bint coarser) except -1 nogil:
+        cdef bint is_current = sample.sampled is self.whole.cost.reader and sample.coarser == coarser
+        if not is_current or sample.pool is not self.whole.pool:
+            with gil:
+                sample.sampled, sample.pool, sample.coarser = self.whole.cost.reader, self.whole.pool, coarser
+                sample.cost.reader = sample.sampled.coarser() if coarser else sample.sampled.clone()
+        sample.cost.scale = self.whole.cost.scale
+        return 0
+
+    cdef int merge(self, Tableau coarse, const double* mass, int* parent) except -1 nogil:
+        """Set up the problem of these masses on the coarser cost, and note by node the coarse one that holds it."""
+        cdef int k, side, first, end, size, n = 0, nodes = 0
+        self._attach(coarse, True)
+        coarse.reserve(coarse.cost.reader.height + coarse.cost.reader.width)
+        for side in range(2):
+            first, end = side * self.whole.n, self.whole.n + side * self.whole.m
+            size, n = coarse.cost.reader.height if side else coarse.cost.reader.width, nodes
+            for k in range(size):
+                coarse.scratch[k] = 0
+            for k in range(first, end):
+                parent[k] = self.whole.cost.reader.merged(self.whole.index[k], side)
+                coarse.scratch[parent[k]] += mass[k]
+            for k in range(size):
+                if coarse.scratch[k] > 0:
+                    coarse.index[nodes], coarse.mass[nodes], coarse.marks[k] = k, coarse.scratch[k], nodes
+                    nodes += 1
+            for k in range(first, end):
+                parent[k] = coarse.marks[parent[k]]
+        return coarse.set_up(nodes - n, n)
 
     cdef int extend(self, Tableau sample, double* v) except -1 nogil:
         """Give every destination the largest potential that the solved sample's origins allow.

@@ -25,6 +25,10 @@ cdef enum:
     UNSEEDED_BLOCK_PERCENT = 60
     SEEDED_BLOCK_PERCENT = 20
 
+    # A tour takes over once pivots take this much work, and have taken so much for each node that it will pay.
+    TOUR_WORK = 8000
+    TOUR_SETUP = 300
+
     # Shorter rows are as quick to scan as a longlist is to keep.
     LONGLISTS_FROM = 400
     LONGLIST_RANK = 26     # among the 36 lanes, which gives about 46 entries

@@ -22,6 +22,7 @@ cdef class Budget:
     cdef double deadline, next_poll, phase_start
     cdef double grace         # seconds beyond the deadline, for finishing
     cdef object watcher
+    cdef str stage            # how far along a long solve is, in words
 
     cdef int open(self, object max_pivots, object time_limit, object watcher) except -1
     cdef void enter(self, Phase phase) noexcept nogil

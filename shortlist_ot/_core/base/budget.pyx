@@ -19,7 +19,7 @@ class LimitReached(Exception):
 @cython.final
 cdef class Budget:
     cdef int open(self, object max_pivots, object time_limit, object watcher) except -1:
-        """Begin a solve. `watcher(pivots, passes)` is called at each poll, and may raise to cancel."""
+        """Begin a solve. `watcher(pivots, passes, stage)` is called at each poll, and may raise to cancel."""
         self.pivots = self.cells = self.passes = 0
         for phase in range(<int>PHASES):
             self.seconds[phase] = 0
@@ -34,7 +34,7 @@ cdef class Budget:
         if time_limit is not None:
             self.deadline = self.phase_start + time_limit
             self.credit = 0
-        self.watcher = watcher
+        self.watcher, self.stage = watcher, ""
         return 0
 
     cdef void enter(self, Phase phase) noexcept nogil:
@@ -56,7 +56,7 @@ cdef class Budget:
             with gil:
                 PyErr_CheckSignals()
                 if self.watcher is not None:
-                    self.watcher(self.pivots, self.passes)
+                    self.watcher(self.pivots, self.passes, self.stage)
         return 0
 
     cdef int refuse_pivot(self) except -1 nogil:

@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 import numpy as np
 
 from ..base.budget cimport Budget, spend_cells
-from ..base.common cimport indices, reals
+from ..base.common cimport indices, pow2, reals
 from ..base.fixed_point cimport lowest_bit
 from ..base.kernels cimport RANKED
 from .reader cimport CostReader, Row, source_column
@@ -24,7 +24,7 @@ cdef class BorderedReader(CostReader):
     cdef double[::1] cost      # of the last row that was read
     cdef int[::1] column
     cdef double[::1] v         # the dummy origin's search needs all potentials
-    cdef int inner_n
+    cdef int inner_n, coarse_height, coarse_width
 
     def __cinit__(self, CostReader inner not None, row_penalty, column_penalty, bint mass_is_free):
         cdef int room = max(inner.height, inner.width) + RANKED + 1
@@ -37,6 +37,8 @@ cdef class BorderedReader(CostReader):
         self.row_order, self.column_order = inner.row_order, inner.column_order
         self.transposes_freely, self.low_dimensional = inner.transposes_freely, inner.low_dimensional
         self.is_distance, self.coarsens, self.bordered = inner.is_distance, inner.coarsens, True
+        if max(np.max(row_penalty), np.max(column_penalty)) < pow2(200) if inner.space.d else False:
+            self.space = inner.space
         self.cost, self.column, self.v = reals(room), indices(room), reals(room)
 
     cdef CostReader clone(self):
@@ -110,21 +112,28 @@ cdef class BorderedReader(CostReader):
         return bound
 
     cdef CostReader coarser(self):
-        """A coarse cell takes the lowest penalty of its cells."""
+        """A coarse row or column takes the lowest penalty of those in it."""
         cdef CostReader inner = self.inner.coarser()
-        cdef double[:, ::1] penalty = np.full((2, inner.width), INFINITY)
-        cdef int cell, coarse
-        for cell in range(self.inner.width):
-            coarse = self.inner.merged(cell)
-            penalty[0, coarse] = min(penalty[0, coarse], self.row_penalty[cell])
-            penalty[1, coarse] = min(penalty[1, coarse], self.column_penalty[cell])
-        return BorderedReader(inner, penalty[0], penalty[1], self.mass_is_free)
+        cdef double[::1] rows = np.full(inner.height, INFINITY), columns = np.full(inner.width, INFINITY)
+        cdef int k
+        for k in range(self.inner.height):
+            rows[self.inner.merged(k, True)] = min(rows[self.inner.merged(k, True)], self.row_penalty[k])
+        for k in range(self.inner.width):
+            columns[self.inner.merged(k, False)] = min(columns[self.inner.merged(k, False)], self.column_penalty[k])
+        self.coarse_height, self.coarse_width = inner.height, inner.width
+        return BorderedReader(inner, rows, columns, self.mass_is_free)
 
-    cdef int merged(self, int cell) noexcept nogil:
-        return self.inner.merged(cell) if cell < self.inner.width else self.inner.merged(cell - 1) + 1
+    cdef int merged(self, int index, bint is_row) noexcept nogil:
+        if index == (self.inner.height if is_row else self.inner.width):
+            return self.coarse_height if is_row else self.coarse_width
+        return self.inner.merged(index, is_row)
+
+    cdef int neighbours(self, int* out, int count, Budget budget) except -1 nogil:
+        self.potentials_version = 0
+        return self.inner.neighbours(out, count, budget)
 
     cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
-        return self.inner.interpolate(cell, coarse) if cell < self.inner.width else coarse[self.merged(cell)]
+        return self.inner.interpolate(cell, coarse) if cell < self.inner.width else coarse[self.coarse_width]
 
 
 cdef double divisor(const double[::1] penalties, double granularity) noexcept:

@@ -1,13 +1,13 @@
 """Distances between the cells of a grid, which has coarser grids and separable row minima."""
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
 from ..base.budget cimport Budget, spend, spend_cells
 from ..base.common cimport CHECKED, indices, reals
-from ..base.kernels cimport SQEUCLIDEAN
+from ..base.kernels cimport CITYBLOCK, EUCLIDEAN
 from .points cimport PointReader
 from .reader cimport CostReader, Row, source_column
 
@@ -31,7 +31,7 @@ cdef class GridReader(PointReader):
         self.set_points(points, points, NO_ORDER, NO_ORDER, METRICS.index(metric), INFINITY, unit, granularity)
         for axis in axes:
             self.radius[axis] = (12, 2, 1)[len(axes) - 1]
-        self.cell, self.separable = cells, self.metric == SQEUCLIDEAN and granularity > 0
+        self.cell, self.separable = cells, self.metric != EUCLIDEAN and granularity > 0
         self.coarsens = True
         if self.separable:
             self.search_work = 1  # set_potentials() is the work, and each thread would repeat it
@@ -46,15 +46,44 @@ cdef class GridReader(PointReader):
         sides, steps = [(side + 1) // 2 for side in self.sides], [2 * step for step in self.steps]
         return GridReader(sides, steps, METRICS[self.metric], self.unit, self.granularity)
 
-    cdef int merged(self, int cell) noexcept nogil:
+    cdef int merged(self, int cell, bint is_row) noexcept nogil:
         cdef int axis, coarse = 0
         for axis in range(3):
             coarse = coarse * ((self.sides[axis] + 1) // 2) + self.cell[cell, axis] // 2
         return coarse
 
+    cdef int neighbours(self, int* out, int count, Budget budget) except -1 nogil:
+        """The cells that share a side or an edge; in a plane, a corner too. Any more are found as for points."""
+        cdef int j, k, found, axis, moved, index, cell, rest
+        cdef int[27][3] moves
+        cdef int kinds = 0
+        for k in range(27):
+            moved, rest = 0, k
+            for axis in range(3):
+                moves[kinds][axis], rest = rest % 3 - 1, rest // 3
+                moved += (moves[kinds][axis] != 0) * (1 if self.sides[axis] > 1 else 3)
+            kinds += 0 < moved < 3
+        if count > kinds:
+            return PointReader.neighbours(self, out, count, budget)
+        for k in range(self.width):
+            self.selected[k] = -1
+        for j in range(self.n):
+            self.selected[source_column(self, j)] = j
+        self.potentials_version = 0
+        for j in range(self.n):
+            for k in range(count):
+                cell = 0
+                for axis in range(3):
+                    index = self.cell[source_column(self, j), axis] + moves[k][axis]
+                    cell = cell * self.sides[axis] + index if cell >= 0 and 0 <= index < self.sides[axis] else -1
+                found = self.selected[cell] if cell >= 0 else -1
+                out[<Py_ssize_t>j * count + k] = found if found >= 0 else j
+            spend(budget, 10 * count)
+        return 0
+
     cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
         """Linear along each axis, to the edges too."""
-        cdef int axis, side, index, own = self.merged(cell), stride = 1
+        cdef int axis, side, index, own = self.merged(cell, False), stride = 1
         cdef double total = coarse[own]
         for axis in range(2, -1, -1):
             side, index = (self.sides[axis] + 1) // 2, self.cell[cell, axis]
@@ -85,7 +114,12 @@ cdef class GridReader(PointReader):
         for axis in range(2, -1, -1):
             block = stride * self.sides[axis]
             for line in range(self.width // self.sides[axis] if self.sides[axis] > 1 else 0):
-                self._sweep(line // stride * block + line % stride, stride, self.sides[axis], self.steps[axis] ** 2)
+                k = line // stride * block + line % stride
+                if self.metric == CITYBLOCK:
+                    spread_lowest(self, k, stride, self.sides[axis], self.steps[axis])
+                    spread_lowest(self, k + block - stride, -stride, self.sides[axis], self.steps[axis])
+                else:
+                    self._sweep(k, stride, self.sides[axis], self.steps[axis] ** 2)
                 spend(budget, 16 * <long long>self.sides[axis])
             stride = block
         return 0
@@ -133,17 +167,31 @@ cdef class GridReader(PointReader):
                 low[axis] = max(0, p - self.radius[axis] * (wanted > 1))
                 high[axis] = min(self.sides[axis], p + self.radius[axis] * (wanted > 1) + 1)
             for p in range(low[0], high[0]):
-                plane = (self.steps[0] * (p - self.cell[origin, 0])) ** 2
+                plane = along(self, 0, p - self.cell[origin, 0])
                 for q in range(low[1], high[1]):
-                    line = plane + (self.steps[1] * (q - self.cell[origin, 1])) ** 2
+                    line = plane + along(self, 1, q - self.cell[origin, 1])
                     cell = (p * self.sides[1] + q) * self.sides[2]
                     for r in range(low[2], high[2]):
                         self.found_column[count] = self.selected[cell + r]
-                        self.found_cost[count] = line + (self.steps[2] * (r - self.cell[origin, 2])) ** 2
+                        self.found_cost[count] = line + along(self, 2, r - self.cell[origin, 2])
                         count += self.selected[cell + r] >= 0
         spend_cells(budget, count)
         row.cost, row.column, row.count = self.found_cost, self.found_column, count
         return self.lowest[origin]
+
+
+cdef inline double along(GridReader grid, int axis, int cells) noexcept nogil:
+    cdef double away = grid.steps[axis] * cells
+    return fabs(away) if grid.metric == CITYBLOCK else away * away
+
+
+cdef void spread_lowest(GridReader grid, int cell, int stride, int length, double step) noexcept nogil:
+    """Along one line in one direction, let each cell take its predecessor's price and a step, if that is lower."""
+    cdef int _next
+    for _next in range(length - 1):
+        if grid.lowest[cell] + step < grid.lowest[cell + stride]:
+            grid.lowest[cell + stride], grid.best[cell + stride] = grid.lowest[cell] + step, grid.best[cell]
+        cell += stride
 
 
 cdef inline double parabola(GridReader grid, int k, int p, double weight) noexcept nogil:

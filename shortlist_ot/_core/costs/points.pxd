@@ -5,6 +5,7 @@ from .kdtree cimport KdTree
 cdef class PointReader(BufferedReader):
     cdef const double[:, ::1] x, y
     cdef const int[::1] x_order, y_order   # or empty
+    cdef int[::1] x_merged, y_merged       # since coarser()
     cdef int d, metric
     cdef double cutoff
     cdef double[::1] tiles                 # the selected destinations, once a row is asked for

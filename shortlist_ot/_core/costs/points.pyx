@@ -1,26 +1,29 @@
 """Distances between points, computed when they are asked for."""
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport INFINITY
 
 import numpy as np
 
 from ..base cimport kernels
 from ..base.budget cimport Budget
 from ..base.common cimport CHECKED, reals
-from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, ROWS_AT_ONCE
+from ..base.kernels cimport RANKED, ROWS_AT_ONCE
 from .buffered cimport BufferedReader
 from .kdtree cimport MOST_DIMENSIONS, KdTree, spatial_order, tile
-from .reader cimport CostReader, Row, source_column
+from .reader cimport CostReader, Row, Space, distance, source_column
 
 cdef enum:
     TREE_FROM = 3000  # destinations in the plane, where a k-d tree overtakes a scan; doubles by dimension
     TREE_WANTED = 16  # a search's time grows with this, where a scan's does not
+    MERGED = 4        # points in one of a coarser cloud
 
 METRICS = ("sqeuclidean", "euclidean", "cityblock")
 
 
 def order_of(const double[:, ::1] points):
     """An order in which neighbours in the list are neighbours in space."""
+    if points.shape[1] == 1:
+        return np.argsort(np.asarray(points[:, 0]), kind="stable").astype(np.intc)
     order = np.arange(points.shape[0], dtype=np.intc)
     cdef int[::1] view = order
     cdef Budget budget = Budget()
@@ -37,6 +40,17 @@ def between(x, y, x_order, y_order, str metric, double cutoff, double unit, doub
     return cost
 
 
+cdef object groups(const int[::1] order):
+    group = np.empty(order.shape[0], np.intc)
+    group[np.asarray(order)] = np.arange(order.shape[0]) // <int>MERGED
+    return group
+
+
+cdef object centres(const double[:, ::1] points, const int[::1] order):
+    firsts = np.arange(0, order.shape[0], <int>MERGED)
+    return np.add.reduceat(np.asarray(points)[np.asarray(order)], firsts) / np.diff(firsts, append=len(order))[:, None]
+
+
 cdef class PointReader(BufferedReader):
     cdef int set_points(
         self, x, y, x_order, y_order, int metric, double cutoff, double unit, double granularity
@@ -49,6 +63,8 @@ cdef class PointReader(BufferedReader):
         self.batch, self.read_work, self.tree = ROWS_AT_ONCE, 1 + self.d // 8, KdTree(self.d, metric, cutoff)
         self.search_work, self.transposes_freely = 2000 * self.d, True
         self.low_dimensional, self.is_distance = self.d <= MOST_DIMENSIONS, True
+        if self.low_dimensional and cutoff == INFINITY:
+            self.space = Space(&self.x[0, 0], &self.y[0, 0], self.d, metric)
         return 0
 
     cdef CostReader clone(self):
@@ -86,13 +102,35 @@ cdef class PointReader(BufferedReader):
         return 0
 
     cdef double at(self, int i, int j) noexcept nogil:
-        cdef const double* x = &self.x[self.rows[i], 0]
         cdef const double* y = &self.y[source_column(self, j), 0]
-        cdef double total = 0
-        cdef int axis
-        for axis in range(self.d):
-            total += fabs(x[axis] - y[axis]) if self.metric == CITYBLOCK else (x[axis] - y[axis]) * (x[axis] - y[axis])
-        return min(sqrt(total) if self.metric == EUCLIDEAN else total, self.cutoff)
+        return min(distance(&self.x[self.rows[i], 0], y, self.d, self.metric), self.cutoff)
+
+    cdef CostReader coarser(self):
+        """The centres of each few points that follow each other in the order."""
+        x_order = self.x_order if self.x_order.shape[0] else order_of(self.x)
+        y_order = self.y_order if self.y_order.shape[0] else order_of(self.y)
+        self.x_merged, self.y_merged = groups(x_order), groups(y_order)
+        x, y = centres(self.x, x_order), centres(self.y, y_order)
+        return between(x, y, order_of(x), order_of(y), METRICS[self.metric], self.cutoff, self.unit, 0)
+
+    cdef int merged(self, int index, bint is_row) noexcept nogil:
+        return self.x_merged[index] if is_row else self.y_merged[index]
+
+    cdef int neighbours(self, int* out, int count, Budget budget) except -1 nogil:
+        cdef int j, k
+        cdef int[RANKED] order
+        cdef double[::1] zeros
+        cdef Row row
+        with gil:
+            zeros = np.zeros(self.n)
+        PointReader.set_potentials(self, &zeros[0], budget)
+        self.potentials_version = 0
+        for j in range(self.n):
+            self.tree.search(&self.y[source_column(self, j), 0], count + 1, j, &row, budget)
+            kernels.active.rank(row.cost, row.count, order)
+            for k in range(count):
+                out[<Py_ssize_t>j * count + k] = row.column[order[k + 1]] if k + 1 < row.count else j
+        return 0
 
     cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
         if not self.built:

@@ -1,4 +1,15 @@
+from libc.math cimport fabs, sqrt
+
 from ..base.budget cimport Budget
+from ..base.kernels cimport CITYBLOCK, EUCLIDEAN
+
+
+# Positions by row and by column, where every cost is the distance between two of them, or a dummy's finite one.
+cdef struct Space:
+    const double* x
+    const double* y
+    int d  # 0 if there are none
+    int metric
 
 
 cdef struct Row:
@@ -22,7 +33,8 @@ cdef class CostReader:
     cdef const int* column_order
     cdef bint low_dimensional    # neighbours are so alike that a sample always gives good potentials
     cdef bint is_distance        # every cost is finite and not negative, so none has to be read to know that
-    cdef bint coarsens           # coarser(), merged() and interpolate() work, and beat a sample
+    cdef Space space             # if it has positions, coarser(), merged() and neighbours() work
+    cdef bint coarsens           # interpolate() works too, and that beats a sample
     cdef bint bordered           # the last row and column are dummies, which the orders leave out
     cdef bint mass_is_free       # and the pair of them is allowed
 
@@ -42,7 +54,8 @@ cdef class CostReader:
     cdef double at(self, int i, int j) noexcept nogil
     cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil
     cdef CostReader coarser(self)
-    cdef int merged(self, int cell) noexcept nogil
+    cdef int merged(self, int index, bint is_row) noexcept nogil
+    cdef int neighbours(self, int* out, int count, Budget budget) except -1 nogil
     cdef double interpolate(self, int cell, const double* coarse) noexcept nogil
     cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil
 
@@ -53,3 +66,11 @@ cdef inline int source_column(CostReader cost, int j) noexcept nogil:
 
 cdef inline int column_of(const Row* row, int k) noexcept nogil:
     return k if row.column == NULL else row.column[k]
+
+
+cdef inline double distance(const double* x, const double* y, int d, int metric) noexcept nogil:
+    cdef double total = 0
+    cdef int axis
+    for axis in range(d):
+        total += fabs(x[axis] - y[axis]) if metric == CITYBLOCK else (x[axis] - y[axis]) * (x[axis] - y[axis])
+    return sqrt(total) if metric == EUCLIDEAN else total

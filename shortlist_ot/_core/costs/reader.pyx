@@ -22,6 +22,7 @@ cdef class CostReader:
         """Swap origins and destinations. select() must follow."""
         self.height, self.width = self.width, self.height
         self.row_order, self.column_order = self.column_order, self.row_order
+        self.space.x, self.space.y = self.space.y, self.space.x
         return 0
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
@@ -59,12 +60,17 @@ cdef class CostReader:
             raise NotImplementedError
 
     cdef CostReader coarser(self):
-        """A smaller square cost, each of whose cells stands for a few neighbouring rows or columns of this one."""
+        """A smaller cost, each of whose rows and columns stands for a few neighbouring ones of this."""
         raise NotImplementedError
 
-    cdef int merged(self, int cell) noexcept nogil:
-        """The cell of the coarser cost that holds this row or column."""
+    cdef int merged(self, int index, bint is_row) noexcept nogil:
+        """The row or column of the coarser cost that holds this one."""
         return -1
+
+    cdef int neighbours(self, int* out, int count, Budget budget) except -1 nogil:
+        """For each selected column, so many that are near it. It stands in for any that it lacks."""
+        with gil:
+            raise NotImplementedError
 
     cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
         """The value at this row or column of a function on the coarser cost's cells."""

@@ -10,6 +10,7 @@ from .working cimport WorkingCost
 cdef class Scanner:
     cdef WorkingCost working
     cdef Budget budget
+    cdef int thread  # 0 for the solving thread, and from 1 for its helpers
 
     # What best() found, the lowest price first, and the lowest price of the whole row.
     cdef int[::1] column

@@ -29,6 +29,7 @@ cdef class Helper:
 @cython.final
 cdef class ThreadPool:
     cdef Helper first
+    cdef int helpers
     cdef CostReader original  # the cost that the helpers have clones of
     cdef long long version    # of the original, when it was copied
 
@@ -37,6 +38,7 @@ cdef class ThreadPool:
     cdef Job job                # the rows that nobody has taken
     cdef int busy               # helpers at work
     cdef bint awaited           # the last of them has to release `done`
+    cdef bint waiting           # and the solving thread has yet to acquire it; only that thread reads this
     cdef bint closed
     cdef object error
 
@@ -46,6 +48,7 @@ cdef class ThreadPool:
     cdef int shut_down(self) except -1
 
     cdef int _clone_reader(self, Scanner own) except -1
+    cdef int _await(self, Scanner own) except -1 nogil
     cdef int _wake_all(self) except -1 nogil
     cdef bint _take(self, Helper helper, Job* batch) noexcept nogil
     cdef void _finish_batch(self) noexcept nogil

@@ -15,6 +15,7 @@ from cpython.pythread cimport (
     PyThread_release_lock,
     PyThread_type_lock,
 )
+from libc.math cimport INFINITY
 
 import threading
 
@@ -24,6 +25,11 @@ from .working cimport WorkingCost
 
 cdef enum:
     SPINS = 4000  # tries at a lock before sleeping, since waking takes as long as scanning twenty rows
+    SOON = 10_000  # microseconds
+
+cdef extern from "pythread.h":
+    const int PY_LOCK_ACQUIRED
+    int PyThread_acquire_lock_timed(PyThread_type_lock lock, long long microseconds, bint interruptible) noexcept nogil
 
 
 cdef PyThread_type_lock held_lock() except NULL:
@@ -34,12 +40,17 @@ cdef PyThread_type_lock held_lock() except NULL:
     return lock
 
 
-cdef void acquire(PyThread_type_lock lock) noexcept nogil:
+cdef bint acquire_soon(PyThread_type_lock lock) noexcept nogil:
     cdef int _spin
     for _spin in range(SPINS):
         if PyThread_acquire_lock(lock, NOWAIT_LOCK):
-            return
-    PyThread_acquire_lock(lock, WAIT_LOCK)
+            return True
+    return PyThread_acquire_lock_timed(lock, SOON, False) == PY_LOCK_ACQUIRED
+
+
+cdef void acquire(PyThread_type_lock lock) noexcept nogil:
+    if not acquire_soon(lock):
+        PyThread_acquire_lock(lock, WAIT_LOCK)
 
 
 cdef void discard(PyThread_type_lock lock) noexcept:
@@ -61,6 +72,7 @@ cdef class ThreadPool:
     def __cinit__(self, int helpers):
         self.mutex, self.done = held_lock(), held_lock()
         PyThread_release_lock(self.mutex)
+        self.helpers = helpers
         for _ in range(helpers):
             self.first = Helper(self.first)
 
@@ -78,7 +90,8 @@ cdef class ThreadPool:
             (<Helper>helper).scanner.working.scale = own.working.scale
             (<Helper>helper).scanner.working.rebased = own.working.rebased
             (<Helper>helper).scanner.working.lenient = own.working.lenient
-            (<Helper>helper).scanner.budget.cells = 0
+            (<Helper>helper).scanner.budget.cells = (<Helper>helper).scanner.budget.pivots = 0
+            (<Helper>helper).scanner.budget.deadline = INFINITY
             helper = <PyObject*>(<Helper>helper).next
         acquire(self.mutex)
         self.job = job
@@ -98,10 +111,12 @@ cdef class ThreadPool:
                 if batch.top == batch.end:
                     break
                 batch.work(batch.context, own, batch.top, batch.end)
+            self._await(own)
         finally:
             self.cancel()
         while helper != <PyObject*>None:
             own.budget.cells += (<Helper>helper).scanner.budget.cells
+            own.budget.pivots += (<Helper>helper).scanner.budget.pivots
             helper = <PyObject*>(<Helper>helper).next
         if self.error is not None:
             with gil:
@@ -109,14 +124,33 @@ cdef class ThreadPool:
                 raise error
         return 0
 
-    cdef void cancel(self) noexcept nogil:
-        """Drop the rows that nobody has taken, and wait for the others."""
+    cdef int _await(self, Scanner own) except -1 nogil:
+        """Wait for the batches that are under way. One may take seconds, so watch the limits meanwhile."""
         acquire(self.mutex)
-        cdef bint wait = self.busy > 0
-        self.job.top, self.awaited = self.job.end, wait
+        self.awaited = self.waiting = self.busy > 0
         PyThread_release_lock(self.mutex)
-        if wait:
-            acquire(self.done)
+        while self.waiting and not acquire_soon(self.done):
+            own.budget.poll()
+        self.waiting = False
+        return 0
+
+    cdef void cancel(self) noexcept nogil:
+        """Drop the rows that nobody has taken, and stop the work on the others."""
+        cdef PyObject* helper = <PyObject*>self.first
+        acquire(self.mutex)
+        self.job.top = self.job.end
+        if not self.waiting:
+            self.awaited = self.waiting = self.busy > 0
+        PyThread_release_lock(self.mutex)
+        if not self.waiting:
+            return
+        while helper != <PyObject*>None:
+            (<Helper>helper).scanner.budget.deadline = -INFINITY
+            helper = <PyObject*>(<Helper>helper).next
+        acquire(self.done)
+        self.waiting = False
+        with gil:
+            self.error = None
 
     cdef int shut_down(self) except -1:
         """End the threads."""
@@ -136,10 +170,12 @@ cdef class ThreadPool:
     cdef int _clone_reader(self, Scanner own) except -1:
         cdef Helper helper = self.first
         cdef Scanner scanner
+        cdef int thread = 0
         self.original, self.version = own.working.reader, own.working.reader.version
         while helper is not None:
             helper.scanner = scanner = Scanner()
-            scanner.budget = Budget()
+            thread += 1
+            scanner.thread, scanner.budget = thread, Budget()
             scanner.budget.open(None, None, None)
             scanner.working = WorkingCost(scanner.budget)
             scanner.reserve(self.original.n)

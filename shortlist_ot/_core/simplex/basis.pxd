@@ -4,6 +4,16 @@ from ..base.common cimport pow2
 from .forest cimport Forest
 
 
+# A pivot whose flows are pushed, and whose tree is still to change.
+cdef struct Exchange:
+    int* stem     # from the end of the entering pair that moves, up the tree
+    int leaving   # the place in that of the node whose arc leaves
+    int moved     # nodes in its subtree
+    double flow   # of the entering pair
+    int cycle     # its length
+    bint origin_was_leaf
+
+
 # The basis as a rooted spanning tree. Destination j is node j, origin i is node n + i, and the root is
 # an artificial node, n + m. Each other node owns the arc to its parent, and mass always runs from the
 # origin to the destination, so an origin's arc points up and a destination's points down.
@@ -42,6 +52,8 @@ cdef class Basis:
     cdef int build(self, Forest forest) except -1 nogil
     cdef int refresh(self) except -1 nogil
     cdef int pivot(self, int i, int j, double cost) except -1 nogil
+    cdef int push(self, int i, int j, double carried, bint backward, Exchange* exchange) except -1 nogil
+    cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil
     cdef int list_nodes(self) except -1 nogil
     cdef double unplaced(self) except -1 nogil
     cdef int mark_deficit(self, int* in_deficit) except -1 nogil

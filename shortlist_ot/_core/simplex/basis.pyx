@@ -125,58 +125,20 @@ cdef class Basis:
 
     cdef int pivot(self, int i, int j, double cost) except -1 nogil:
         """Bring the pair (i, j) into the basis. Returns roughly the nanoseconds that it took."""
-        cdef double relative = cost - origin_potential(self, i) - self.potential[j]
-        cdef int origin = self.n + i, x, k
-        cdef int* stem = &self.origin_path[0]
-        cdef int* other = &self.destination_path[0]
-        cdef int length, other_length
-        self._find_cycle(origin, j, &length, &other_length)
+        cdef Exchange exchange
+        push_round(self, i, j, 0, False, &exchange)
+        return swap_arcs(self, &exchange, i, j, cost)
 
-        # On both paths the arcs at even places lose flow. Of those that run dry, the last one met
-        # when going round from the apex with the flow leaves, which keeps the tree strongly feasible.
-        cdef double amount = INFINITY, other_amount = INFINITY
-        cdef int leaving = 0, other_leaving = 0
-        for k in range(0, length, 2):
-            leaving ^= (leaving ^ k) & -<int>(self.flow[stem[k]] < amount)
-            amount = min(amount, self.flow[stem[k]])
-        for k in range(0, other_length if amount > 0 else 0, 2):
-            other_leaving ^= (other_leaving ^ k) & -<int>(self.flow[other[k]] <= other_amount)
-            other_amount = min(other_amount, self.flow[other[k]])
-        cdef bint origin_moves = amount < other_amount
-        if not origin_moves:
-            stem, other, length, other_length = other, stem, other_length, length
-            amount, leaving = other_amount, other_leaving
+    cdef int push(self, int i, int j, double carried, bint backward, Exchange* exchange) except -1 nogil:
+        """The first half of a pivot, for a pair that may carry flow already. Returns whether the tree must change.
 
-        cdef int top = stem[leaving], moved = self.size[top], old_parent = self.parent[top]
-        cdef int work = 150 + 4 * (length + other_length + leaving)
-        cdef bint leaf_moves = top == origin and moved == 1
-        if self.size[origin] == 1 and not leaf_moves:
-            x = self.parent[origin]
-            link(self, origin, self.next[x])
-            link(self, x, origin)
-            self.last[origin] = origin
-            self._replace_last(x, x, origin)
-        push(self, stem, length, amount, -moved)
-        push(self, other, other_length, amount, moved)
+        Pushing `backward` takes that flow off the pair, and changes the tree only if one of its arcs runs dry first.
+        """
+        return push_round(self, i, j, carried, backward, exchange)
 
-        if not leaf_moves:
-            work += self._update_potentials(top, moved, -relative if origin_moves else relative)
-            self._update_tree(stem, leaving + 1, j if origin_moves else origin)
-        self.size[stem[0]] = moved
-        self.parent[stem[0]] = j if origin_moves else origin
-        self.flow[stem[0]], self.cost[stem[0]] = amount, cost
-        if not leaf_moves:
-            self._drop_if_leaf(top)
-            self._drop_if_leaf(old_parent)
-
-        self.max_potential += fabs(relative)
-        self.tolerance = TOLERANCE * self.max_potential
-        self.stale_pivots += 1
-        if self.stale_pivots > self.root or not self.max_potential < LARGEST_POTENTIAL:
-            self.refresh()
-        if CHECKED:
-            self.check()
-        return work
+    cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil:
+        """The second half."""
+        return swap_arcs(self, exchange, i, j, cost)
 
     cdef int _find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil:
         """Climb from x and from y to the apex, writing the two paths.
@@ -348,7 +310,71 @@ cdef class Basis:
         return require(size[self.root] == 1, "the tree spans")
 
 
-cdef inline int push(Basis basis, const int* path, int length, double amount, int growth) except -1 nogil:
+cdef inline int push_round(
+    Basis basis, int i, int j, double carried, bint backward, Exchange* exchange
+) except -1 nogil:
+    cdef int* stem = &basis.origin_path[0]
+    cdef int* other = &basis.destination_path[0]
+    cdef int length, other_length, k
+    basis._find_cycle(basis.n + i, j, &length, &other_length)
+    if backward:
+        stem, other, length, other_length = other, stem, other_length, length
+
+    # On both paths the arcs at even places lose flow, or backward those at odd places. Of those that run dry, the last
+    # one met when going round from the apex with the flow leaves, which keeps the tree strongly feasible.
+    cdef double amount = INFINITY, other_amount = INFINITY
+    cdef int leaving = 0, other_leaving = 0
+    for k in range(backward, length, 2):
+        leaving ^= (leaving ^ k) & -<int>(basis.flow[stem[k]] < amount)
+        amount = min(amount, basis.flow[stem[k]])
+    for k in range(backward, other_length if amount > 0 else 0, 2):
+        other_leaving ^= (other_leaving ^ k) & -<int>(basis.flow[other[k]] <= other_amount)
+        other_amount = min(other_amount, basis.flow[other[k]])
+    cdef bint stays = backward and carried <= amount and carried < other_amount
+    if not amount < other_amount:
+        stem, other, length, other_length = other, stem, other_length, length
+        amount, leaving = other_amount, other_leaving
+
+    cdef int moved = 0 if stays else basis.size[stem[leaving]]
+    amount = -carried if stays else -amount if backward else amount
+    exchange[0] = Exchange(stem, leaving, moved, carried + amount, length + other_length, basis.size[basis.n + i] == 1)
+    push_along(basis, stem, length, amount, -moved)
+    push_along(basis, other, other_length, amount, moved)
+    return not stays
+
+
+cdef inline int swap_arcs(Basis basis, const Exchange* exchange, int i, int j, double cost) except -1 nogil:
+    cdef double relative = cost - origin_potential(basis, i) - basis.potential[j]
+    cdef int* stem = exchange.stem
+    cdef int origin = basis.n + i, top = stem[exchange.leaving], moved = exchange.moved, old_parent = basis.parent[top]
+    cdef int work = 150 + 4 * (exchange.cycle + exchange.leaving), above = basis.parent[origin]
+    cdef bint origin_moves = stem[0] == origin, leaf_moves = top == origin and moved == 1
+    if not leaf_moves and exchange.origin_was_leaf:
+        link(basis, origin, basis.next[above])
+        link(basis, above, origin)
+        basis.last[origin] = origin
+        basis._replace_last(above, above, origin)
+    if not leaf_moves:
+        work += basis._update_potentials(top, moved, -relative if origin_moves else relative)
+        basis._update_tree(stem, exchange.leaving + 1, j if origin_moves else origin)
+    basis.size[stem[0]] = moved
+    basis.parent[stem[0]] = j if origin_moves else origin
+    basis.flow[stem[0]], basis.cost[stem[0]] = exchange.flow, cost
+    if not leaf_moves:
+        basis._drop_if_leaf(top)
+        basis._drop_if_leaf(old_parent)
+
+    basis.max_potential += fabs(relative)
+    basis.tolerance = TOLERANCE * basis.max_potential
+    basis.stale_pivots += 1
+    if basis.stale_pivots > basis.root or not basis.max_potential < LARGEST_POTENTIAL:
+        basis.refresh()
+    if CHECKED:
+        basis.check()
+    return work
+
+
+cdef inline int push_along(Basis basis, const int* path, int length, double amount, int growth) except -1 nogil:
     cdef int k
     for k in range(length):
         basis.flow[path[k]] -= amount

@@ -33,6 +33,7 @@ cdef class ExactFlows:
     cdef int load(self, Weights a, Weights b, bint transposed) except -1 nogil
     cdef int move_less(self) except -1
     cdef int compute(self) except -1 nogil
+    cdef int drop_roundoff(self) except -1 nogil
     cdef double shortage(self) noexcept nogil
 
     cdef int _lay_out(self) except -1 nogil
@@ -40,4 +41,3 @@ cdef class ExactFlows:
     cdef int _add_nodes(self, Weights side, Rescaling by, const int* order, int node, bint compact) except -1 nogil
     cdef int _store_exactly(self) except -1 nogil
     cdef bint _is_roundoff(self, double amount, double mass) noexcept nogil
-    cdef int _drop_roundoff(self) except -1 nogil

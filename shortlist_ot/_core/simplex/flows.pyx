@@ -8,8 +8,8 @@ import numpy as np
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
 from ..base.weights cimport Weights
-from .basis cimport node_potential
 from ..costs.reader cimport CostReader
+from .basis cimport node_potential
 from .dummies cimport LACKING, LEFT, MOVED, Dummies
 from .forest cimport add_arc
 from .tableau cimport Tableau, is_dummy
@@ -175,7 +175,7 @@ cdef class ExactFlows:
         if self.tableau.cost.reader.mass_is_free:  # their pair has to carry all that moves, however little
             placed &= self.forest.residual[n - 1] == 0 and self.forest.residual[root - 1] == 0
         if placed:
-            self._drop_roundoff()
+            self.drop_roundoff()
         return placed
 
     cdef double shortage(self) noexcept nogil:
@@ -190,7 +190,7 @@ cdef class ExactFlows:
     cdef bint _is_roundoff(self, double amount, double mass) noexcept nogil:
         return amount <= self.roundoff and amount <= ROUNDOFF_OF_NODE * mass
 
-    cdef int _drop_roundoff(self) except -1 nogil:
+    cdef int drop_roundoff(self) except -1 nogil:
         cdef int arc, i, j, n = self.tableau.n, arcs = self.forest.arcs
         cdef double flow
         self.forest.arcs = 0
@@ -199,7 +199,7 @@ cdef class ExactFlows:
             flow = self.forest.flow[arc]
             if not self._is_roundoff(flow, min(self.tableau.mass[n + i], self.tableau.mass[j])):
                 add_arc(self.forest, i, j, flow, self.forest.cost[arc])
-        for j in range(self.basis.root):
+        for j in range(n + self.tableau.m):
             self.forest.residual[j] = 0
         return 0
 

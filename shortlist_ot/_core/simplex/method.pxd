@@ -21,6 +21,7 @@ cdef class Method:
     cdef void release(self) noexcept
     cdef bint transposes(self, int m, int n) noexcept nogil
     cdef int start(self) except -1 nogil
+    cdef int salvage(self) except -1 nogil
     cdef int improve(self) except -1 nogil
     cdef int refine(self, double error_bound) except -1 nogil
     cdef int reprice(self, double moved) except -1 nogil

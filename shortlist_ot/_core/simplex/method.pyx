@@ -24,6 +24,10 @@ cdef class Method:
         with gil:
             raise NotImplementedError
 
+    cdef int salvage(self) except -1 nogil:
+        """After a limit has stopped start(), allocate in the empty forest whatever it has found."""
+        return 0
+
     cdef int improve(self) except -1 nogil:
         """Pivot until the whole matrix has no relative cost below the tolerance."""
         with gil:

@@ -27,19 +27,18 @@ cdef int row_minima(Tableau tableau, const double* v, double* u) except -1 nogil
 cdef int fill_minima(void* context, Scanner scanner, int top, int end) except -1 nogil:
     cdef Potentials* potentials = <Potentials*>context
     cdef int i
-    if can_search(scanner.working):
-        for i in range(top, end):
-            potentials.u[i] = search_minimum(scanner, i, potentials.v)
-        return 0
     scanner.working.reader.expect(top, end)
     for i in range(top, end):
-        potentials.u[i] = scanner.row_minimum(i, potentials.v)
+        potentials.u[i] = row_minimum(scanner, i, potentials.v)
     return 0
 
 
-cdef double search_minimum(Scanner scanner, int i, const double* v) except? -1 nogil:
+cdef double row_minimum(Scanner scanner, int i, const double* v) except? -1 nogil:
+    """A search keeps v until the reader's `potentials_version` is changed."""
     cdef Row row
     cdef int k
+    if not can_search(scanner.working):
+        return scanner.row_minimum(i, v)
     if scanner.working.reader.potentials_version != VERSION_FOR_MINIMA:
         scanner.working.reader.set_potentials(v, scanner.budget)
         scanner.working.reader.potentials_version = VERSION_FOR_MINIMA

@@ -24,12 +24,12 @@ cdef class Solver:
     cdef bint started         # the basis is of this problem
     cdef double reached       # the tolerance at which improve() last ended
 
-    cdef int start(self, Weights a, Weights b) except -1 nogil
+    cdef int load(self, Weights a, Weights b) except -1 nogil
+    cdef int start(self) except -1 nogil
     cdef int optimise(self) except -1 nogil
     cdef int stop_early(self) except -1 nogil
     cdef double plan_cost(self) except? -1 nogil
 
-    cdef int _first_basis(self) except -1 nogil
     cdef int _place_all_mass(self) except -1 nogil
     cdef int _improve(self) except -1 nogil
     cdef double _cheapest_into_deficit(self) except? -1 nogil

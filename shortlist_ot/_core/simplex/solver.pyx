@@ -11,6 +11,7 @@ from ..scans.working cimport for_caller
 from .basis cimport flow_noise, origin_potential
 from .flows cimport ExactFlows
 from .method cimport Method
+from .minima cimport row_minimum
 from .proof cimport Proof
 from .rebalancing cimport Rebalancer
 from .tableau cimport Tableau
@@ -39,13 +40,13 @@ cdef class Solver:
         self.method, self.rebalancer = method, Rebalancer(self.flows)
         method.bind(self.tableau)
 
-    cdef int start(self, Weights a, Weights b) except -1 nogil:
-        """Set up the problem on the attached cost, and build the method's first basis."""
+    cdef int load(self, Weights a, Weights b) except -1 nogil:
+        """Set up the problem on the attached cost."""
         self.started = False
-        self.flows.load(a, b, self.method.transposed)
-        return self._first_basis()
+        return self.flows.load(a, b, self.method.transposed)
 
-    cdef int _first_basis(self) except -1 nogil:
+    cdef int start(self) except -1 nogil:
+        """Build the method's first basis."""
         self.started, self.rebalancer.groups = False, 0
         self.method.start()
         self.basis.build(self.forest)
@@ -111,7 +112,7 @@ cdef class Solver:
                 if not (moves_less or self.rebalancer.absorb(self.method.transposed)):
                     raise Infeasible
             if moves_less:
-                return self._first_basis()
+                return self.start()
             self.flows.compute()
         self.basis.build(self.forest)
         return False
@@ -134,9 +135,11 @@ cdef class Solver:
         self.basis.mark_deficit(&self.tableau.marks[0])
         for j in range(n):
             v[j] = self.basis.potential[j] if self.tableau.marks[j] else -INFINITY
+        self.tableau.cost.reader.potentials_version = 0
         for i in range(self.tableau.m):
             if not self.tableau.marks[n + i]:
-                lowest = min(lowest, self.tableau.scanner.row_minimum(i, v) - origin_potential(self.basis, i))
+                lowest = min(lowest, row_minimum(self.tableau.scanner, i, v) - origin_potential(self.basis, i))
+        self.tableau.cost.reader.potentials_version = 0
         return lowest
 
     cdef int _has_oversized_potentials(self) except -1 nogil:
@@ -171,6 +174,7 @@ cdef class Solver:
         cdef int j
         if not self.started:
             self.forest.clear(self.tableau.m, self.tableau.n, &self.tableau.mass[0])
+            self.method.salvage()
             return self.tableau.zero_potentials(&self.forest.potential[0])
         self.flows.compute()
         for j in range(self.tableau.n):

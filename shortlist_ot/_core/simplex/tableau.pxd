@@ -19,6 +19,7 @@ cdef class Tableau:
     cdef double total         # of either side
     cdef WorkingCost cost
     cdef CostReader sampled   # if this is a sample, the cost that its own was made from
+    cdef bint coarser         # by merging, and not by choosing
     cdef Scanner scanner
     cdef Forest forest
     cdef Basis basis

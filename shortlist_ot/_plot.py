@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import MismatchError
-from .._input.arrays import real_array
+from ._errors import MismatchError
+from ._input.arrays import real_array
 
 
 def plot_plan(x: Any, y: Any, plan: Any, ax: Any = None) -> Any:

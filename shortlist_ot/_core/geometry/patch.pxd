@@ -1,0 +1,32 @@
+cimport cython
+
+from ..base.budget cimport Budget
+from ..simplex.basis cimport Basis
+from ..simplex.forest cimport Forest
+from .level cimport Arc, Level
+from .tour cimport Tour
+
+
+# Some arcs of a level's plan, as a transportation problem of their own: each node weighs what it has on them.
+@cython.final
+cdef class Patch:
+    cdef Level level
+    cdef Basis basis
+    cdef Forest forest
+    cdef Tour tour
+    cdef bint toured                          # the tour holds the potentials
+    cdef int n, nodes, capacity
+    cdef int dummy_origin, dummy_destination  # as nodes of the patch, or -1
+    cdef int[::1] local                       # by node of the level, its number here, or -1
+    cdef int[::1] node                        # and the way back
+    cdef int[::1] group                       # for finding the arcs that close cycles
+    cdef double[:, ::1] position
+    cdef double[::1] penalty
+    cdef int[:, ::1] neighbour
+
+    cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, bint improve, Budget budget) except -1 nogil
+    cdef double potential(self, int node) noexcept nogil
+
+    cdef int _number(self, const Arc* arcs, Py_ssize_t count) except -1 nogil
+    cdef int _enter(self, int origin, int j, double carried, Budget budget) except -1 nogil
+    cdef int _improve(self, Budget budget) except -1 nogil

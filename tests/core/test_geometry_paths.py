@@ -1,0 +1,123 @@
+"""Patches, taxicab grids, lines and screening. The test build takes the first two from a few nodes on."""
+
+import numpy as np
+import ot
+import pytest
+from checks import check_stopped, solve_and_check
+from problems import WEIGHTS
+from scipy.spatial.distance import cdist
+
+from shortlist_ot import CertificateError, GridCost, PointCost, pairwise, solve
+
+METRICS = ["sqeuclidean", "euclidean", "cityblock"]
+
+
+def image(rng, shape, kind):
+    cells = np.indices(shape) / max(shape)
+    smooth = np.exp(-((cells.T - rng.random(len(shape)) / 2) ** 2).sum(-1).T * (200 if kind == "tails" else 5))
+    pixels = {"counts": rng.integers(1, 9, shape), "shapes": smooth > 0.5}.get(kind, smooth)
+    return pixels / pixels.sum()
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize(
+    ("shape", "kind"),
+    [((61, 67), "counts"), ((110, 97), "shapes"), ((9, 400), "smooth"), ((15, 16, 17), "counts"), ((60, 60), "tails")],
+)
+def test_grids(rng, metric, shape, kind):
+    solve(image(rng, shape, kind), image(rng, shape, kind), GridCost(shape, metric)).verify()
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("d", [2, 3])
+@pytest.mark.parametrize("kind", ["equal", "weighted", "clusters", "duplicates"])
+def test_clouds_on_one_thread_and_two(rng, d, kind):
+    m, n = (4500, 4500) if kind == "equal" else (5000, 3300)
+    x, y = rng.normal(size=(m, d)), rng.normal(size=(n, d)) + 1
+    if kind == "clusters":
+        x, y = (side + 30 * rng.integers(3, size=(len(side), 1)) for side in (x, y))
+    if kind == "duplicates":
+        x, y = np.round(x, 1), np.round(y, 1)
+    weights = WEIGHTS["random" if kind == "weighted" else "equal"](rng, m, n)
+    one, two = (solve(*weights, PointCost(x, y), threads=threads) for threads in (1, 2))
+    one.verify()
+    assert (one.plan != two.plan).nnz == 0
+    assert one.stats.pivots == two.stats.pivots
+
+
+@pytest.mark.large
+def test_a_solve_that_stops_among_the_last_patches_keeps_their_plan(rng):
+    a, b, cost = *(image(rng, (64, 64), "counts") for _ in "ab"), GridCost((64, 64))
+    best = solve(a, b, cost)
+    stopped = solve(a, b, cost, max_pivots=int(0.9 * best.stats.pivots))
+    assert stopped.lower_bound <= best.cost <= stopped.cost < 1.2 * best.cost
+    np.testing.assert_allclose(stopped.plan.sum(axis=1), a.ravel(), atol=1e-13)
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+@pytest.mark.parametrize("metric", METRICS)
+def test_small_clouds_and_lines_are_exact(rng, weights, metric):
+    for d in (1, 2):
+        x, y = rng.integers(40, size=(55, d)), rng.integers(40, size=(23, d))
+        a, b, M = *WEIGHTS[weights](rng, 55, 23), cdist(x, y, metric)
+        best = solve_and_check(a, b, M, PointCost(x, y, metric))
+        check_stopped(solve(a, b, PointCost(x, y, metric), max_pivots=30), a, b, M, best.cost)
+        assert d > 1 or weights == "300 orders" or best.stats.pivots == 0
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_a_long_line(rng, metric):
+    x, y, (a, b) = rng.normal(size=3000), rng.normal(size=2500) + 3, WEIGHTS["random"](rng, 3000, 2500)
+    solution = solve(a, b, PointCost(x, y, metric))
+    solution.verify()
+    assert (solution.stats.pivots, solution.cost) == (0, pytest.approx(ot.emd2_1d(x, y, a, b, metric)))
+    A = rng.dirichlet(np.ones(50), 2)
+    assert pairwise(A, cost=GridCost(50, metric))[0, 1] == pytest.approx(ot.emd2_1d(*[np.arange(50.0)] * 2, *A, metric))
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("metric", ["sqeuclidean", "euclidean", "cosine"])
+@pytest.mark.parametrize("kind", ["equal", "weighted", "far away", "near copies", "binary", "partial", "cutoff"])
+def test_many_dimensions(rng, metric, kind):
+    x, y = rng.normal(size=(2, 150, 300))
+    x, y = {
+        "far away": (x + 1e7, y + 1e7),
+        "near copies": (x[[0, 1] * 75] + 1e-9 * x, x[[0, 1] * 75] + 1e-9 * y),
+        "binary": (x > 0, y > 0),
+    }.get(kind, (x, y))
+    a, b = WEIGHTS["equal" if kind == "equal" else "random"](rng, 150, 150)
+    cost = PointCost(x, y, metric, float(np.quantile(cdist(x, y, metric), 0.01)) if kind == "cutoff" else None)
+    options = {"mass": 0.5} if kind == "partial" else {}
+    assert cost._cost().lower_bounds() is not None
+    solution = solve(a, b, cost, **options)
+    solution.verify()
+    assert solution.cost == pytest.approx(solve(a, b, cost, time_limit=1e9, **options).cost, rel=1e-13, abs=0)
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize("kind", ["plane", "space", "cutoff", "grid"])
+def test_verify_finds_any_one_violated_pair(rng, metric, kind):
+    """Each origin in turn gets a potential that is too high for its best pair, under potentials smooth or rough."""
+    x, y = rng.random((2, 2116, 3 if kind == "space" else 2))
+    cost = (
+        GridCost((46, 46), metric, (0.02, 0.03))
+        if kind == "grid"
+        else PointCost(x, y, metric, 0.1 if kind == "cutoff" else None)
+    )._cost()
+    M = np.concatenate([block[2] for block in cost.blocks()])
+    for v in (np.sin(cost.y * cost.unit**0.5).sum(1) / 3, rng.random(2116) / 100):
+        u = (M - v).min(axis=1) + 1e-9
+        worst = np.full(2116, np.inf)
+        for i, j, costs in cost.doubtful_blocks(u, v):
+            np.minimum.at(worst, i[:, 0], (costs - v[j] - u[i]).min(axis=1))
+        np.testing.assert_allclose(worst, -1e-9, atol=1e-14)
+
+
+@pytest.mark.large
+def test_verify_refuses_a_large_solution_with_one_wrong_potential(rng):
+    solution = solve(None, None, PointCost(*rng.random((2, 2500, 2))))
+    solution.v[7] += 1e-9
+    with pytest.raises(CertificateError, match=r"v\[7\] exceeds"):
+        solution.verify()
