@@ -5,6 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 from scipy.spatial.distance import cdist
 from sklearn.datasets import load_digits, load_sample_images
 
@@ -72,6 +73,13 @@ def grey_crops(rng: Random, side: int) -> list[Array]:
         grey = crop.reshape(side, block, side, block, 3).sum(axis=(1, 3, 4)) + 1.0
         crops.append(grey / grey.sum())
     return crops
+
+
+def resampled(side: int) -> list[Array]:
+    """The middle square of each photograph, at any size."""
+    squares = (Image.fromarray(np.uint8(photo[:, 106:533])).convert("L") for photo in photographs())
+    images = [np.asarray(square.resize((side, side), Image.LANCZOS)) + 1.0 for square in squares]
+    return [image / image.sum() for image in images]
 
 
 def grid_costs(side: int, metric: str = "sqeuclidean") -> Array:

@@ -10,8 +10,10 @@ import numpy as np
 import ot
 import peers
 from dense import PAGE
-from families import grey_crops, grid_costs, shifted_points, sq
-from measure import NO_LIMIT, added_memory, duration, publish, race, table, timed, times
+from families import grid_costs, resampled, shifted_points, sq
+from measure import NO_LIMIT, ROOT, added_memory, duration, publish, race, table, timed, times
+from PIL import Image
+from scipy import ndimage
 from workflows import contest, cost_of
 
 from shortlist_ot import GridCost, PointCost, emd2, emd2_lazy, solve
@@ -30,23 +32,43 @@ def points(seed: int) -> None:
     publish(PAGE, "points", table(["Clouds", "Against", "Its time", "Our `emd2_lazy`", "Ratio"], rows))
 
 
-def solve_and_verify(problem: tuple[Any, ...]) -> tuple[float, float, float]:
-    seconds, solution = timed(partial(solve, *problem))
-    return seconds, solution.stats.seconds["list_pivots"] / seconds, timed(solution.verify)[0]
+def solve_and_verify(a: Any, b: Any, cost: Any) -> tuple[float, float, Any]:
+    seconds, solution = timed(partial(solve, a, b, cost))
+    return seconds, timed(solution.verify)[0], solution.plan.tocoo()
+
+
+def draw_halfway(a: Any, b: Any, plan: Any) -> None:
+    places = sum(np.array(np.unravel_index(cells, a.shape)) for cells in (plan.row, plan.col)) / 2
+    halfway = ndimage.gaussian_filter(np.histogram2d(*places, np.arange(len(a) + 1) - 0.25, weights=plan.data)[0], 1)
+    strip = np.hstack([image / np.quantile(image, 0.999) for image in (a, halfway, b)])
+    Image.fromarray(np.uint8(255 * strip.clip(0, 1))).resize((1050, 350)).save(
+        ROOT / "docs/figures/large_transport.jpg"
+    )
 
 
 def large(seed: int) -> None:
-    rng, sizes = np.random.default_rng(seed), (10_000, 30_000, 100_000)
-    problems = {f"2-d clouds, {n:,}": (None, None, PointCost(*shifted_points(rng, n, n, 2))) for n in sizes}
-    problems["photographs, 256 x 256"] = (*grey_crops(rng, 256), GridCost((256, 256)))
-    rows, seconds = [], []
-    for name, problem in problems.items():
-        size, (solving, share, verifying) = added_memory(partial(solve_and_verify, problem))
-        rows.append([name, duration(solving), f"{share:.0%}", duration(verifying), f"{size / 1e6:.0f} MB"])
-        seconds.append(solving)
-    exponent = np.polyfit(np.log(sizes), np.log(seconds[:3]), 1)[0]
-    header = ["Problem", "Solve", "Of it, pivots from lists", "`verify()`", "Memory added"]
-    publish(PAGE, "large", f"{table(header, rows)}\n\nThe clouds' times grow with the exponent {exponent:.2f}.")
+    rng, rows, exponents = np.random.default_rng(seed), [], []
+    series = {
+        "photographs, {0} x {0}": ((128, 256, 512, 1024), lambda side: (*resampled(side), GridCost((side, side)))),
+        "2-d clouds, {0:,}": ((10**4, 10**5, 10**6), lambda n: (None, None, PointCost(*shifted_points(rng, n, n, 2)))),
+    }
+    for name, (sizes, make) in series.items():
+        growth = []
+        for size in sizes:
+            problem = make(size)
+            memory, (solving, verifying, plan) = added_memory(partial(solve_and_verify, *problem))
+            rows.append([name.format(size), duration(solving), duration(verifying), f"{memory / 1e6:.0f} MB"])
+            print(*rows[-1], flush=True)
+            growth.append((plan.shape[0], solving))
+        exponents.append(np.polyfit(*np.log(growth).T, 1)[0])
+        if problem[0] is not None:
+            draw_halfway(*problem[:2], plan)
+    summary = "The time grows with the exponent {:.2f} in the number of pixels, and {:.2f} in that of points."
+    publish(
+        PAGE,
+        "large",
+        f"{table(['Problem', 'Solve', '`verify()`', 'Memory added'], rows)}\n\n{summary.format(*exponents)}",
+    )
 
 
 def dotmark(seed: int) -> None:

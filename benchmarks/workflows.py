@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import ot
 from dense import PAGE
-from families import clouds, digit_histograms, grid_costs, masses, paper, random_costs, shifted_points
+from families import clouds, digit_histograms, grid_costs, masses, paper, random_costs, resampled, shifted_points
 from measure import NO_LIMIT, duration, publish, race, significant, table, timed, times, use_cores
 from scipy import sparse, spatial
 
 import shortlist_ot
-from shortlist_ot import PointCost, solve
+from shortlist_ot import GridCost, PointCost, solve
 
 
 def contest(calls: dict[str, Callable[[], Any]]) -> list[str]:
@@ -36,6 +36,8 @@ def threads(seed: int) -> None:
         "2-d clouds, 6000": clouds(rng, 6000, 6000, 2),
         "64-d points without a matrix, 6000": (None, None, PointCost(*shifted_points(rng, 6000, 6000, 64))),
         "64-d points without a matrix, 2000": (None, None, PointCost(*shifted_points(rng, 2000, 2000, 64))),
+        "photographs, 256 x 256": (*resampled(256), GridCost((256, 256))),
+        "2-d points without a matrix, 100,000": (None, None, PointCost(*shifted_points(rng, 10**5, 10**5, 2))),
         "paper, 300": paper(rng, 300),
     }
     use_cores(2)

@@ -76,8 +76,10 @@ def __getattr__(name: str) -> Any:
     """Load the names at their first use, so that a swapped program can set its environment before NumPy reads it."""
     if name in (*__all__, "pot"):
         for home in _HOMES:
+            module = import_module(home, __name__)
+            names = vars(module).keys() & set(__all__)
             globals().update(
-                {key: value for key, value in vars(import_module(home, __name__)).items() if key in __all__}
+                {key: vars(module)[key] for key in names if vars(module)[key].__module__ == module.__name__}
             )
         return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

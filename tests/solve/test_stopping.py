@@ -1,6 +1,7 @@
 """Limits, Ctrl-C, failed allocations, threads and forks."""
 
 import os
+import re
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +13,9 @@ from problems import distances, make, shifted_clouds
 from processes import script
 
 from shortlist_ot import CertificateError, PointCost, solve
+from shortlist_ot._core.options import Options
+from shortlist_ot._solve.problem import validate
+from shortlist_ot._solve.run import run
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and fork")
 
@@ -37,6 +41,20 @@ def test_time_limit(rng, method):
     check_stopped(solution, a, b, M, whole.cost)
     with pytest.raises(CertificateError, match="stopped at time_limit"):
         solution.verify()
+
+
+@pytest.mark.large
+def test_a_long_solve_names_its_level_and_stage_and_ends_when_told(rng):
+    problem, stages = validate(None, None, PointCost(*rng.random((2, 30_000, 2))), "cost"), []
+
+    def watcher(pivots, passes, stage):
+        stages.append(stage)
+        if stage.startswith("level 4/4"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run(problem, Options(watcher=watcher, threads=2))
+    assert re.fullmatch(r"level 4/4, stage \d+/\d+", stages[-1])
 
 
 def test_progress_is_drawn_only_for_a_long_solve(capsys):

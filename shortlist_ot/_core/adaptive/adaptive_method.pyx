@@ -122,7 +122,9 @@ cdef class AdaptiveMethod(Method):
         return True
 
     cdef int salvage(self) except -1 nogil:
-        return 0 if self.level is None else self.level.allocate()
+        if self.level is not None:
+            self.level.salvage()
+        return self.level is not None
 
     cdef int _make_coarse(self) except -1 nogil:
         if self.coarse is None:

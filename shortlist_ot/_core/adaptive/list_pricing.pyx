@@ -121,6 +121,7 @@ cdef class ListPricing:
         cdef double relative, lowest, work = 0, last, recent = 0
         cdef Py_ssize_t entry
         cdef int dummy = self.tableau.cost.reader.dummy_row, since_dummy = m
+        cdef bint pays
         while idle < m:
             if dummy >= 0 and since_dummy >= m // DUMMY_SCANS:
                 since_dummy = 0
@@ -141,7 +142,8 @@ cdef class ListPricing:
                 work, recent = work + last, recent + (last - recent) / 32
                 block = max(self.block, <int>(self.block_growth * recent))
                 idle = 0
-                if dummy < 0 and (m % 4 == 0 if CHECKED else recent > TOUR_WORK and work > TOUR_SETUP * self.basis.root):
+                pays = m % 4 == 0 if CHECKED else recent > TOUR_WORK and work > <double>TOUR_SETUP * self.basis.root
+                if pays and dummy < 0:
                     self.cursor = slot
                     self.tour.build()
                     try:

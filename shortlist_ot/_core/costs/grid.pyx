@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, fabs
 import numpy as np
 
 from ..base.budget cimport Budget, spend, spend_cells
-from ..base.common cimport CHECKED, indices, reals
+from ..base.common cimport CHECKED, indices, reals, require
 from ..base.kernels cimport CITYBLOCK, EUCLIDEAN
 from .points cimport PointReader
 from .reader cimport CostReader, Row, source_column
@@ -53,7 +53,7 @@ cdef class GridReader(PointReader):
         return coarse
 
     cdef int neighbours(self, int* out, int count, Budget budget) except -1 nogil:
-        """The cells that share a side or an edge; in a plane, a corner too. Any more are found as for points."""
+        """The cells that share a side or an edge; in a plane, a corner too."""
         cdef int j, k, found, axis, moved, index, cell, rest
         cdef int[27][3] moves
         cdef int kinds = 0
@@ -63,8 +63,7 @@ cdef class GridReader(PointReader):
                 moves[kinds][axis], rest = rest % 3 - 1, rest // 3
                 moved += (moves[kinds][axis] != 0) * (1 if self.sides[axis] > 1 else 3)
             kinds += 0 < moved < 3
-        if count > kinds:
-            return PointReader.neighbours(self, out, count, budget)
+        require(kinds == count, "a cell has so many neighbours")
         for k in range(self.width):
             self.selected[k] = -1
         for j in range(self.n):

@@ -31,9 +31,23 @@ cdef class Level:
     cdef int round_masses(self, double total) except -1 nogil
     cdef int pour(self, Tableau coarse) except -1
     cdef int find_neighbours(self) except -1
-    cdef int allocate(self) except -1 nogil
+    cdef int salvage(self) except -1 nogil
 
 
 cdef inline void add(Level level, int origin, int destination, double flow) noexcept nogil:
     level.arcs[level.count] = Arc(origin, destination, flow)
     level.count += 1
+
+
+cdef inline int group_of(int* group, int node) noexcept nogil:
+    while group[node] != node:
+        group[node] = group[group[node]]
+        node = group[node]
+    return node
+
+
+cdef inline bint join(int* group, int node, int other) noexcept nogil:
+    """Union-find. Returns whether the two were apart."""
+    node, other = group_of(group, node), group_of(group, other)
+    group[max(node, other)] = min(node, other)
+    return node != other

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.budget cimport spend
 from ..base.common cimport indices, pow2, reals
 from ..costs.reader cimport CostReader
-from ..simplex.forest cimport allocate
+from ..simplex.forest cimport add_arc
 from ..simplex.tableau cimport Tableau, is_dummy
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS, SPACE_NEIGHBOURS
 
@@ -102,20 +102,20 @@ cdef class Level:
 
     cdef int find_neighbours(self) except -1:
         self.degree = CELL_NEIGHBOURS if self.tableau.cost.reader.coarsens else POINT_NEIGHBOURS
-        import os
-        if self.metric == 1:
-            self.degree = int(os.environ.get('DEG', 8))
         if self.d > 2:
             self.degree = SPACE_NEIGHBOURS
         self.neighbour = np.full((self.n, self.degree), self.n - 1, np.intc)
         with nogil:
             return self.tableau.cost.reader.neighbours(&self.neighbour[0, 0], self.degree, self.tableau.budget)
 
-    cdef int allocate(self) except -1 nogil:
-        """Ship the tableau's own masses along the plan's arcs, as far as they go."""
+    cdef int salvage(self) except -1 nogil:
+        """Make the plan the tableau's basis, less the arcs that close cycles."""
         cdef Py_ssize_t k
         cdef int i, j
+        for i in range(self.nodes):
+            self.tableau.marks[i], self.tableau.forest.residual[i] = i, 0
         for k in range(self.count):
-            i, j = self.arcs[k].origin - self.n, self.arcs[k].destination
-            allocate(self.tableau.forest, i, j, self.tableau.cost.at(i, j))
-        return 0
+            i, j = self.arcs[k].origin, self.arcs[k].destination
+            if join(&self.tableau.marks[0], i, j):
+                add_arc(self.tableau.forest, i - self.n, j, self.arcs[k].flow, self.tableau.cost.at(i - self.n, j))
+        return self.tableau.basis.build(self.tableau.forest)

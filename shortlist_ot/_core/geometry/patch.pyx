@@ -12,7 +12,7 @@ from ..costs.reader cimport distance
 from ..scans.shortlists cimport coprime_step
 from ..simplex.basis cimport Basis, Exchange
 from ..simplex.forest cimport Forest, add_arc
-from .level cimport Arc, Level
+from .level cimport Arc, Level, join
 from .tour cimport Tour, has_drifted, toured_potential
 from .tuning cimport STRETCH, TOURED_FROM, TOURED_STRETCH
 
@@ -47,12 +47,10 @@ cdef class Patch:
             self.group[node], self.forest.residual[node] = node, 0
         for k in range(count):
             i, j = self.local[arcs[k].origin], self.local[arcs[k].destination]
-            node, above = group_of(self, i), group_of(self, j)
-            if node == above:
-                out[extra], extra = Arc(i, j, arcs[k].flow), extra + 1
-            else:
-                self.group[max(node, above)] = min(node, above)
+            if join(&self.group[0], i, j):
                 add_arc(self.forest, i - self.n, j, arcs[k].flow, cost_of(self, i, j))
+            else:
+                out[extra], extra = Arc(i, j, arcs[k].flow), extra + 1
         self.basis.build(self.forest)
         self.toured = self.nodes % 2 if CHECKED else self.nodes >= TOURED_FROM
         if self.toured:
@@ -151,13 +149,6 @@ cdef class Patch:
                 self._enter(best.origin, best.destination, 0, budget)
                 idle = 0
         return 0
-
-
-cdef inline int group_of(Patch patch, int node) noexcept nogil:
-    while patch.group[node] != node:
-        patch.group[node] = patch.group[patch.group[node]]
-        node = patch.group[node]
-    return node
 
 
 cdef inline double cost_of(Patch patch, int origin, int j) noexcept nogil:

@@ -39,9 +39,9 @@ cdef int set_up_transit(Level level, Tableau transit) except -1:
 cdef int split_into_paths(Level level, Tableau transit) except -1:
     """Send each origin's mass along the hops, in parcels that are the plan's arcs. Returns whether all arrive."""
     cdef int cells = transit.n, node, cell, hop, target, ready = 0, done = 0
-    cdef int[::1] first_hop = np.full(cells, -1, np.intc), next_hop = indices(2 * cells)  # a hop is the arc of a node
+    cdef int[::1] first_hop = np.full(cells, -1, np.intc), next_hop = indices(2 * cells)  # hops go by their nodes
     cdef int[::1] awaited = np.zeros(cells, np.intc), queue = indices(cells), destination = np.full(cells, -1, np.intc)
-    cdef int[::1] pile = np.full(cells + 1, -1, np.intc), below = indices(level.nodes + 2 * cells)  # of parcels, by cell
+    cdef int[::1] pile = np.full(cells + 1, -1, np.intc), below = indices(level.nodes + 2 * cells)  # of parcels
     level.reserve(below.shape[0])
     with nogil:
         for node in range(2 * cells):

@@ -25,8 +25,8 @@ cdef class Method:
             raise NotImplementedError
 
     cdef int salvage(self) except -1 nogil:
-        """After a limit has stopped start(), allocate in the empty forest whatever it has found."""
-        return 0
+        """After a limit has stopped start(), build the basis from what it has found, if that is a whole plan."""
+        return False
 
     cdef int improve(self) except -1 nogil:
         """Pivot until the whole matrix has no relative cost below the tolerance."""

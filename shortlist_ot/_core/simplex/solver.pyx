@@ -174,8 +174,8 @@ cdef class Solver:
         cdef int j
         if not self.started:
             self.forest.clear(self.tableau.m, self.tableau.n, &self.tableau.mass[0])
-            self.method.salvage()
-            return self.tableau.zero_potentials(&self.forest.potential[0])
+            if not self.method.salvage():
+                return self.tableau.zero_potentials(&self.forest.potential[0])
         self.flows.compute()
         for j in range(self.tableau.n):
             self.forest.potential[j] = self.basis.potential[j]
