@@ -83,6 +83,8 @@ cdef class AdaptiveMethod(Method):
         cdef int least = LEVELS_FROM if self.depth else PATCHES_FROM << 2 * (d > 2)
         if not 2 <= d <= PATCHED_DIMENSIONS or self.tableau.cost.scale != 1 or self.depth < 0:
             return False
+        if not self.tableau.cost.reader.coarsens and 3 * <long long>m < self.tableau.cost.reader.height:
+            return False  # most points are absent, so merging would leave nearly as many
         return min(m, n) >= (5 + n % 2 * 20 if CHECKED else least) and m <= MOST_LOPSIDED * n
 
     cdef int _start_patches(self, double* v) except -1:
