@@ -5,6 +5,7 @@ import argparse
 import dense
 import geometry
 import partial
+import retrieval
 import swap
 import workflows
 from measure import machine, publish, use_cores
@@ -25,6 +26,7 @@ SECTIONS = {
         swap.pipelines,
         swap.clients,
         workflows.batches,
+        retrieval.retrieval,
         geometry.points,
         geometry.large,
         geometry.dotmark,

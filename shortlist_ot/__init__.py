@@ -17,6 +17,7 @@ except ModuleNotFoundError as error:
 
 if TYPE_CHECKING:
     from ._batch.many import solve_many
+    from ._batch.nearest import nearest
     from ._batch.pairwise import pairwise
     from ._costs.grid import GridCost
     from ._costs.points import PointCost
@@ -48,6 +49,7 @@ __all__ = [
     "emd2_lazy",
     "initial_plan",
     "linear_sum_assignment",
+    "nearest",
     "pairwise",
     "patch_pot",
     "plot_plan",
@@ -57,6 +59,7 @@ __all__ = [
 
 _HOMES = (
     "._batch.many",
+    "._batch.nearest",
     "._batch.pairwise",
     "._costs.grid",
     "._costs.points",

@@ -8,29 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.batch import pair_costs
-from .._core.options import Options
-from .._costs import as_cost
-from .._costs.interface import Cost
 from .._errors import MismatchError, errors_prefixed
 from .._input.arrays import Floats, row_blocks
-from .._input.partial import Partial, partial_of
-from .._input.rounding import Rounding
-from .._solve.partial import bordered
-from .._solve.problem import check_labels, check_penalty_labels, validate
-from .._solve.run import Watcher, expected_seconds, infeasible, run
+from .._solve.run import Watcher, expected_seconds
 from .backends import workers
+from .comparison import Comparison, compare
 from .histograms import Histograms, Supports
 from .workers import run_blocks
 
 _BLOCK_SECONDS = 0.25  # little to lose when a run is killed, yet a hundred times the cost of handing it out
 _LARGEST_SIDE = 100  # of a block, which bounds its memory
-
-
-class _Shared(NamedTuple):
-    cost: Cost
-    epsilons: tuple[float, float]
-    second_name: str
-    partial: Partial | None
 
 
 class _PairBlock(NamedTuple):
@@ -60,7 +47,8 @@ def pairwise(
         Histograms, all of the same sum; over a `GridCost`, each may have the grid's shape. Without `B` the rows
         of `A` are compared with each other, and if the cost is symmetric each pair is solved once.
     cost
-        As for `solve`. A pair of histograms reads only the costs between their own supports.
+        As for `solve`. A pair of histograms reads only the costs between their own supports. Or a metric of
+        `PointCost`; then each row is a signature: an array of points, or a tuple ``(weights, points)``.
     mass, penalty : optional
         As for `solve`. With either, the sums may differ.
     n_jobs : int, optional
@@ -88,19 +76,9 @@ def pairwise(
     """
     from tqdm.auto import tqdm
 
-    checked, at_once = as_cost("cost", cost), workers(n_jobs)
-    first = Histograms("A", A, checked, 0)
-    if B is None and checked.size[0] != checked.size[1]:
-        raise MismatchError(f"cost must be square to compare A with itself, but has shape {checked.size}")
-    second = first if B is None else Histograms("B", B, checked, 1)
-    check_labels(first.axes, second.axes, checked, same_bins=True)
-    checked.check_nodes(1.0 * first.used, 1.0 * second.used)
-    checked.check_values("cost", first.used, second.used)
-    if (partial := partial_of(mass, penalty, checked)) is not None:
-        check_penalty_labels(partial, first.axes, second.axes, checked)
-    _check_totals(first, second, partial)
-    mirrored = B is None and checked.is_symmetric() and (partial is None or partial.is_symmetric())
-    shared = _Shared(checked, (first.epsilon, second.epsilon), second.name, partial)
+    at_once = workers(n_jobs)
+    shared, first, second = compare(("A", "B"), A, B, cost, mass, penalty)
+    mirrored = B is None and shared.cost.is_symmetric() and (shared.partial is None or shared.partial.is_symmetric())
     result = _output(out, (first.count, second.count))
     if any(isinstance(given, np.ndarray) and np.shares_memory(result, given) for given in (A, B, cost)):
         raise ValueError("out shares memory with an input, which writing the distances would change")
@@ -125,19 +103,6 @@ def pairwise(
     if isinstance(result, np.memmap):
         result.flush()
     return result
-
-
-def _check_totals(first: Histograms, second: Histograms, partial: Partial | None) -> None:
-    """Refuse the two rows whose totals differ most, or that have the least mass, if need be."""
-    extremes = ((np.argmin, np.argmin),) if partial else ((np.argmin, np.argmax), (np.argmax, np.argmin))
-    for low, high in extremes if first.count and second.count else ():
-        i, j = int(low(first.totals)), int(high(second.totals))
-        rounding = Rounding(first.row(i), second.row(j), first.epsilon, second.epsilon)
-        totals = f"A[{i}]", float(first.totals[i]), f"{second.name}[{j}]", float(second.totals[j])
-        if partial:
-            partial.check_mass(rounding, *totals)
-        else:
-            rounding.check_totals(*totals)
 
 
 def _output(out: Any, shape: tuple[int, int]) -> Any:
@@ -166,19 +131,12 @@ def _blocks(
                 yield _PairBlock(top, left, supports, second.supports(columns), pairs)
 
 
-def _solve_block(shared: _Shared, block: _PairBlock, watcher: Watcher) -> Floats:
-    cost, costs = shared.cost, np.empty(len(block.pairs))
-    options, partial = Options(watcher=watcher), shared.partial
-    options.mass = (partial and partial.mass) or 0
-    pair_costs(bordered(cost.reader(), partial), block.first, block.second, block.pairs, options, costs)
-    for k in np.flatnonzero(~np.isfinite(costs)):  # the general path scales the costs, or has the words
+def _solve_block(shared: Comparison, block: _PairBlock, watcher: Watcher) -> Floats:
+    (reader, options), (m, n), costs = shared.for_core(watcher), shared.cost.size, np.empty(len(block.pairs))
+    with shared.cost.reading():
+        pair_costs(reader, block.first, block.second, block.pairs, options, costs)
+    for k in np.flatnonzero(~np.isfinite(costs)):
         i, j = block.pairs[k]
-        with errors_prefixed(f"from A[{block.top + i}] to {shared.second_name}[{block.left + j}]"):
-            a, b = block.first.dense(i, cost.size[0]), block.second.dense(j, cost.size[1])
-            rounding = Rounding(a, b, *shared.epsilons, partial is None)
-            problem = validate(a, b, cost, "cost", False)._replace(rounding=rounding, partial=partial)
-            outcome = run(problem, options)
-            if outcome.status == "infeasible":
-                raise infeasible(problem, outcome)
-            costs[k] = outcome.cost
+        with errors_prefixed(f"from A[{block.top + i}] to {shared.names[1]}[{block.left + j}]"):
+            costs[k] = shared.distance(block.first.dense(i, m), block.second.dense(j, n), watcher)
     return costs

@@ -4,7 +4,7 @@ from libc.math cimport NAN
 from libc.stdint cimport int64_t
 
 from .adaptive.adaptive_method cimport AdaptiveMethod
-from .base.weights cimport Weights, add_up
+from .base.weights cimport Weights
 from .costs.reader cimport CostReader
 from .engine cimport solve
 from .options cimport Options
@@ -25,28 +25,32 @@ def pair_costs(
     cdef const int64_t[::1] a_starts = first[0], b_starts = second[0]
     cdef const int[::1] a_index = first[1], b_index = second[1]
     cdef const double[::1] a_mass = first[2], b_mass = second[2]
-    cdef Solver solver = Solver(AdaptiveMethod())
+    cdef Solver solver = solver_for_pairs(cost, options)
     cdef Py_ssize_t k = 0
-    solver.budget.open(None, None, options.watcher)
-    solver.flows.dummies.mass = options.mass
-    solver.budget.phase_held = True  # nobody reads the times, so spare the clock
-    solver.tableau.attach(cost, 1)
     while k < pairs.shape[0]:
         try:
             with nogil:
                 while k < pairs.shape[0]:
-                    solve(
+                    out[k] = pair_cost(
                         solver,
                         histogram(&a_starts[pairs[k, 0]], &a_index[0], &a_mass[0]),
                         histogram(&b_starts[pairs[k, 1]], &b_index[0], &b_mass[0]),
-                        True,
                     )
-                    out[k] = solver.plan_cost()
                     k += 1
         except (Infeasible, PotentialsOverflow):
             out[k] = NAN
             k += 1
 
 
-cdef inline Weights histogram(const int64_t* start, const int* index, const double* mass) noexcept nogil:
-    return add_up(mass + start[0], index + start[0], <int>(start[1] - start[0]))
+cdef Solver solver_for_pairs(CostReader cost, Options options):
+    cdef Solver solver = Solver(AdaptiveMethod())
+    solver.budget.open(None, None, options.watcher)
+    solver.budget.phase_held = True  # nobody reads the times, so spare the clock
+    solver.flows.dummies.mass = options.mass
+    solver.tableau.attach(cost, 1)
+    return solver
+
+
+cdef double pair_cost(Solver solver, Weights a, Weights b) except? -1 nogil:
+    solve(solver, a, b, True)
+    return solver.plan_cost()

@@ -47,6 +47,11 @@ def solve_small(a, b, M, Options options not None):
     return outcome if outcome.status == "optimal" else None
 
 
+def solve_each(a, b, M, Options options not None):
+    """`solve_small` for each matrix of a stack, with a row of `a` and of `b` each."""
+    return [solve_small(a[k], b[k], M[k], options) for k in range(len(M))]
+
+
 def assign_matrix(M):
     """As `assign`, for an array that needs no conversion; for anything else NotImplemented."""
     if not (cnp.PyArray_CheckExact(M) and cnp.PyArray_NDIM(<cnp.ndarray>M) == 2 and cnp.PyArray_SIZE(<cnp.ndarray>M)):

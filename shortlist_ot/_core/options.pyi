@@ -1,6 +1,8 @@
 from collections.abc import Callable
 from typing import final
 
+from typing_extensions import Self
+
 from .simplex.method import Method
 from .simplex.warm import WarmStart
 
@@ -16,8 +18,8 @@ class Options:
     centre: bool
     potentials: bool
     timed: bool
-    def __init__(
-        self,
+    def __new__(
+        cls,
         *,
         method: Method | None = None,
         warm: WarmStart | None = None,
@@ -28,4 +30,4 @@ class Options:
         centre: bool = False,
         potentials: bool = True,
         timed: bool = True,
-    ) -> None: ...
+    ) -> Self: ...

@@ -8,7 +8,7 @@ from .simplex.warm cimport WarmStart
 
 @cython.final
 cdef class Options:
-    def __init__(
+    def __cinit__(
         self, *, Method method=None, WarmStart warm=None, max_pivots=None, time_limit=None, watcher=None,
         int threads=1, bint centre=False, bint potentials=True, bint timed=True,
     ):

@@ -4,6 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 def narrowed(values: NDArray[np.float64]) -> NDArray[np.float32] | NDArray[np.float64]: ...
+def stacked_entries(
+    outcomes: list[Outcome], length: int
+) -> tuple[NDArray[np.float64], NDArray[np.intc], NDArray[np.intc]]: ...
 
 class ResultOverflow(Exception): ...
 

@@ -59,6 +59,23 @@ def narrowed(cnp.ndarray values not None):
     return result
 
 
+def stacked_entries(list outcomes, int length):
+    """The flows, origins and destinations of each plan in a row of this length, which repeats a pair without flow."""
+    flows, ends = np.zeros((len(outcomes), length)), np.zeros((2, len(outcomes), length), np.intc)
+    cdef double[:, ::1] flow = flows
+    cdef int[:, :, ::1] end = ends
+    cdef Outcome outcome
+    cdef const double* own
+    cdef int k, arc, side
+    for k, outcome in enumerate(outcomes):
+        own = <const double*>PyBytes_AS_STRING(outcome.plan)
+        for arc in range(length if outcome.arcs else 0):
+            flow[k, arc] = own[arc] if arc < outcome.arcs else 0
+            for side in range(2):
+                end[side, k, arc] = (<const int*>(own + outcome.arcs))[side * outcome.arcs + min(arc, outcome.arcs - 1)]
+    return flows, ends[0], ends[1]
+
+
 class ResultOverflow(Exception):
     """The cost or a potential is beyond float64."""
 

@@ -3,6 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from .._input.labels import Axes
 
 Mask = NDArray[np.bool_]
 CostBlock = tuple[Indices, Indices, Floats]
+_NOTHING_TO_RAISE = nullcontext()
 
 
 class Cost(ABC):
@@ -33,6 +35,10 @@ class Cost(ABC):
     @abstractmethod
     def reader(self) -> CostReader:
         """A reader for one solve."""
+
+    def reading(self) -> AbstractContextManager[None]:
+        """Around the use of readers. On leaving, it raises what they could not."""
+        return _NOTHING_TO_RAISE
 
     @abstractmethod
     def at(self, origins: Indices, destinations: Indices) -> Floats:

@@ -14,8 +14,9 @@ from .._errors import MismatchError
 from .._frameworks import framework_of
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, Indices, as_float64, cell, real_array, row_blocks
-from .._input.labels import UNLABELLED, axes_of, check_aligned
+from .._input.labels import UNLABELLED, Axes, axes_of, check_aligned
 from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
+from .function import FunctionCost
 from .interface import Cost, CostDescription, Mask, check_size
 
 _ORDERED_AT_ONCE = 100_000  # points whose order takes so long that it would count against a time limit
@@ -33,8 +34,9 @@ class PointCost(CostDescription):
         The origins and the destinations, which are copied; but a tensor that requires a gradient is read anew at
         each solve. Vectors are points on a line. A point with a NaN, or for ``"cosine"`` a zero vector, must
         have no mass.
-    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"}
-        As in `scipy.spatial.distance.cdist`.
+    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"} or callable
+        As in `scipy.spatial.distance.cdist`; but a function takes some rows of `x` and some of `y`, as NumPy arrays,
+        and returns the costs of all their pairs.
     cutoff : float, optional
         Costs above this count as this, as in the thresholded distances of image retrieval.
 
@@ -44,11 +46,12 @@ class PointCost(CostDescription):
     3.0
     """
 
-    def __init__(self, x: Any, y: Any, metric: str = "sqeuclidean", cutoff: float | None = None) -> None:
-        self._distances = PointDistances(x, y, metric, cutoff)
+    def __init__(self, x: Any, y: Any, metric: Any = "sqeuclidean", cutoff: float | None = None) -> None:
+        self._distances = (_by_function if callable(metric) else PointDistances)(x, y, metric, cutoff)
 
     def _cost(self) -> Cost:
-        self._distances = self._distances.current()
+        if isinstance(self._distances, PointDistances):
+            self._distances = self._distances.current()
         return self._distances
 
     def __getstate__(self) -> dict[str, Any]:
@@ -60,18 +63,9 @@ class PointDistances(Distances):
 
     def __init__(self, x: Any, y: Any, metric: str, cutoff: float | None) -> None:
         check_metric(metric, (*points.METRICS, "cosine"))
-        limit: Any = math.inf if cutoff is None else cutoff
-        if not (isinstance(limit, numbers.Real) and float(limit) > 0):
-            raise ValueError(f"cutoff must be a positive number, not {cutoff!r}")
-        self.inputs, self._settings = (x, y), (metric, cutoff)
-        axes = axes_of("x", x), axes_of("y", y)
-        self.axes = [side[0] if side else UNLABELLED for side in axes]
-        x, y = _as_points("x", x), _as_points("y", y)
-        if x.shape[1] != y.shape[1]:
-            raise MismatchError(f"x and y must have the same dimension, but have shapes {x.shape} and {y.shape}")
-        self.size = check_size("the cost between x and y", (len(x), len(y)))
-        if all(axes):  # the points themselves may come in any order
-            check_aligned(*([side[0]._replace(labels=None), *side[1:]] for side in axes[::-1]))
+        self.inputs, self._settings, limit = (x, y), (metric, cutoff), _limit(cutoff)
+        x, y, self.axes = _clouds(x, y)
+        self.size = len(x), len(y)
         (x, x_largest), (y, y_largest) = _copy("x", x), _copy("y", y)
         self._given = x, y
         if metric == "cosine" or math.isnan(x_largest + y_largest):
@@ -90,7 +84,7 @@ class PointDistances(Distances):
             x, y = x / self.length, y / self.length
         self.x, self.y = x, x if np.array_equal(x[0], y[0]) and np.array_equal(x, y) else y
         self.unit = cost_unit(self.length, self.metric) * (0.5 if metric == "cosine" else 1)
-        self.cutoff = float(limit) / self.unit
+        self.cutoff = limit / self.unit
         whole = self.metric != "euclidean" and all((part == np.floor(part)).all() for part in (x[0], x, y))
         self.granularity = float(whole and (self.cutoff == math.inf or self.cutoff.is_integer()))
         if max(self.size) >= _ORDERED_AT_ONCE:
@@ -173,6 +167,31 @@ class PointDistances(Distances):
             return chosen
         chosen = chosen / framework.from_numpy(self._norms[side][nodes], chosen)  # so that no square overflows
         return chosen / (chosen * chosen).sum(1)[:, None] ** 0.5
+
+
+def _by_function(x: Any, y: Any, function: Any, cutoff: float | None) -> Cost:
+    first, second, axes = _clouds(x, y)
+    cost = FunctionCost(_copy("x", first)[0], _copy("y", second)[0], function, _limit(cutoff))
+    cost.inputs, cost.axes = (x, y), axes
+    return cost
+
+
+def _limit(cutoff: Any) -> float:
+    if not (cutoff is None or (isinstance(cutoff, numbers.Real) and float(cutoff) > 0)):
+        raise ValueError(f"cutoff must be a positive number, not {cutoff!r}")
+    return math.inf if cutoff is None else float(cutoff)
+
+
+def _clouds(x: Any, y: Any) -> tuple[NDArray[Any], NDArray[Any], Axes]:
+    """The two arrays of points, and the labels of their rows."""
+    axes = axes_of("x", x), axes_of("y", y)
+    x, y = _as_points("x", x), _as_points("y", y)
+    if x.shape[1] != y.shape[1]:
+        raise MismatchError(f"x and y must have the same dimension, but have shapes {x.shape} and {y.shape}")
+    check_size("the cost between x and y", (len(x), len(y)))
+    if all(axes):  # the points themselves may come in any order
+        check_aligned(*([side[0]._replace(labels=None), *side[1:]] for side in axes[::-1]))
+    return x, y, [side[0] if side else UNLABELLED for side in axes]
 
 
 def _as_points(name: str, given: Any) -> NDArray[Any]:

@@ -20,8 +20,23 @@ class Framework(Protocol):
     def widened(self, array: Any) -> Any:
         """The array in the widest float that its device has."""
 
+    def cast(self, array: Any, like: Any) -> Any:
+        """The array in the dtype and on the device of `like`."""
+
+    def finite(self, array: Any) -> Any:
+        """The array with zero for what is not finite."""
+
     def is_tracked(self, given: Any) -> bool:
         """Whether a derivative in this argument, which may be anything, can be asked for."""
+
+    def is_abstract(self, given: Any) -> bool:
+        """Whether this argument, which may be anything, has no values yet, and `call_later` can wait for them."""
+
+    def call_later(self, function: Any, templates: Any, *arrays: Any) -> Any:
+        """The function's results for these arrays' values, as constants with the templates' shapes and kinds of dtype.
+
+        Under a map, all arrays and results have its axes in front.
+        """
 
     def is_parameter(self, array: Any) -> bool:
         """Whether an optimiser may change the array in place."""

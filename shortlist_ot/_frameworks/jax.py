@@ -13,8 +13,8 @@ def to_numpy(array: Any) -> Any:
     value = detached(array) if is_tracked(array) else array
     if is_tracked(value):
         raise TypeError(
-            "shortlist_ot needs the values of its input, so it cannot run under jax.jit or jax.vmap; "
-            "call it outside them, or through jax.pure_callback"
+            "this call needs the values of its input, so it cannot run under jax.jit or jax.vmap; "
+            "shortlist_ot.emd and emd2 can, on a dense matrix"
         )
     return np.asarray(value)
 
@@ -24,6 +24,8 @@ def from_numpy(values: Any, like: Any) -> Any:
         from jax.experimental.sparse import BCOO
 
         return BCOO((from_numpy(values.data, like), np.c_[values.row, values.col]), shape=values.shape)
+    if isinstance(values, jax.Array):
+        return values.astype(like.dtype)
     with np.errstate(over="ignore"):
         values = np.asarray(values).astype(like.dtype)
     like = detached(like) if is_tracked(like) else like
@@ -34,8 +36,31 @@ def widened(array: Any) -> Any:
     return array.astype(jax.dtypes.canonicalize_dtype(np.float64))
 
 
+def cast(array: Any, like: Any) -> Any:
+    return array.astype(like.dtype)
+
+
+def finite(array: Any) -> Any:
+    return jnp.where(jnp.isfinite(array), array, 0)
+
+
 def is_tracked(given: Any) -> bool:
     return isinstance(given, jax.core.Tracer) and given.size > 0
+
+
+def is_abstract(given: Any) -> bool:
+    return is_tracked(given) and is_tracked(detached(given))
+
+
+def call_later(function: Any, templates: Any, *arrays: Any) -> Any:
+    shapes = [jax.ShapeDtypeStruct(each.shape, jax.dtypes.canonicalize_dtype(each.dtype)) for each in templates]
+
+    def on_host(*values: Any) -> Any:
+        with np.errstate(over="ignore"):
+            results = function(*map(np.asarray, values))
+            return [result.astype(shape.dtype) for result, shape in zip(results, shapes, strict=True)]
+
+    return jax.pure_callback(on_host, shapes, *(detached(jnp.asarray(x)) for x in arrays), vmap_method="broadcast_all")
 
 
 def is_parameter(array: Any) -> bool:

@@ -38,12 +38,24 @@ def widened(array: Any) -> Any:
     return array.float() if array.device.type == "mps" else array.double()
 
 
+def cast(array: Any, like: Any) -> Any:
+    return array.to(like.device, like.dtype)
+
+
+def finite(array: Any) -> Any:
+    return array.nan_to_num(0, 0, 0)
+
+
 def is_tracked(given: Any) -> bool:
     if not (isinstance(given, torch.Tensor) and given.is_floating_point() and given.numel()):
         return False
     if (given.requires_grad and torch.is_grad_enabled()) or _under_transform():
         return True
     return forward_ad._current_level >= 0 and forward_ad.unpack_dual(given).tangent is not None
+
+
+def is_abstract(given: Any) -> bool:
+    return False
 
 
 def is_parameter(array: Any) -> bool:

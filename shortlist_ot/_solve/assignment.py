@@ -58,9 +58,10 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     if (cost := _cost_of(cost_matrix)) is None:
         return np.empty(0, np.intp), np.empty(0, np.intp)
     cost.check_nodes(*map(np.ones, cost.size))
-    if pairs is NotImplemented and (pairs := assign(_reader(cost, maximize))):
-        return pairs
-    return _by_simplex(cost, maximize)
+    with cost.reading():
+        if pairs is NotImplemented and (pairs := assign(_reader(cost, maximize))):
+            return pairs
+        return _by_simplex(cost, maximize)
 
 
 def _cost_of(given: Any) -> Cost | None:

@@ -28,7 +28,8 @@ def run(problem: Problem, options: Options) -> Outcome:
         return engine.run(a, b, bordered(reader, partial), rounding, options)
 
     try:
-        return screened(cost, options, on) or on(cost.reader(), options)
+        with cost.reading():
+            return screened(cost, options, on) or on(cost.reader(), options)
     except InvalidCost:
         pass
     except ResultOverflow:

@@ -16,6 +16,7 @@ from .._input.arrays import dense_array
 from .._input.labels import axes_of
 from .._solve.problem import check_labels, validate
 from .._solve.run import infeasible
+from .stack import Stack, is_stack
 from .steps import WARNINGS, any_outcome, cost_result, options_of, plan_result, small_outcome
 
 _NO_POTENTIALS = Options(potentials=False, timed=False)
@@ -40,7 +41,9 @@ def emd(
     a, b : array_like of shape (m,) and (n,)
         Weights that are not negative and have the same sum. ``[]`` or ``None`` means equal weights.
     M : array_like or sparse array of shape (m, n)
-        Costs. ``+inf`` forbids a pair, and so does the lack of an entry in a sparse array.
+        Costs. ``+inf`` forbids a pair, and so does the lack of an entry in a sparse array. An array of shape
+        (batch, m, n) is a stack of problems, whose weights are shared or in a row each; all results then have
+        that axis in front.
     numItermax : int, optional
         The most pivots, rounded down. There is no limit by default, or for 0.
     log : bool
@@ -49,7 +52,7 @@ def emd(
     center_dual : bool
         Shift the potentials so that ``a @ u == b @ v``.
     numThreads : int or "max"
-        How many threads may read the costs. The result does not depend on it.
+        How many threads may read the costs, or share out a stack. The result does not depend on it.
     check_marginals : bool
         Refuse sums that differ. Either way, `b` is rescaled to the sum of `a`.
     potentials_init : pair of array_like, optional
@@ -75,7 +78,12 @@ def emd(
     usual = numItermax is potentials_init is None and numThreads == 1 and not log
     if usual and getattr(a, "dtype", None) is _FLOAT64 and (small := solve_small(a, b, M, _NO_POTENTIALS)):
         return small.dense_plan()
-    options, cost = options_of(numItermax, center_dual, numThreads, log), as_cost("M", M)
+    options = options_of(numItermax, center_dual, numThreads, log)
+    if is_stack(a, b, M):
+        stack = Stack(a, b, M, options, check_marginals, potentials_init, True)
+        plan = stack.reals(stack.solved.plan)
+        return (plan, stack.log(stack.solved.cost)) if log else plan
+    cost = as_cost("M", M)
     return plan_result(_solve(a, b, cost, options, check_marginals, potentials_init), a, b, cost, log)
 
 
@@ -121,6 +129,10 @@ def emd2(
     if usual and (small := solve_small(a, b, M, _NO_POTENTIALS)):
         return small.cost
     options = options_of(numItermax, center_dual, numThreads, details or framework_of(a) or framework_of(b))
+    if is_stack(a, b, M):
+        stack = Stack(a, b, M, options, check_marginals, potentials_init, return_matrix)
+        value, plan = stack.cost(), {"G": stack.reals(stack.solved.plan)} if return_matrix else {}
+        return [value, stack.log(value) | plan] if details else value
     cost = as_cost("M", M)
     columns = _columns(b, cost)
     if columns is None:

@@ -12,7 +12,7 @@ import pytest
 from problems import generic, histograms
 from processes import cluster_client, environment, script
 
-from shortlist_ot import GridCost, InfeasibleError, PointCost, pairwise, solve_many
+from shortlist_ot import GridCost, InfeasibleError, PointCost, nearest, pairwise, solve_many
 from shortlist_ot._batch.workers import _Task
 from shortlist_ot._costs.dense import DenseCost
 
@@ -144,6 +144,13 @@ def test_any_view_of_a_memory_map_arrives_as_it_was_seen(rng, backend, tmp_path,
             found = pairwise(A, cost=view), solve_many([(*A, view)] * 2)[1].cost
         np.testing.assert_array_equal(found[0], pairwise(A, cost=np.array(view)))
         assert found[1] == pytest.approx(found[0][0, 1])
+
+
+def test_nearest_on_every_backend(rng, backend):
+    A, cost = histograms(rng, 20, 9), GridCost(9)
+    with backend():
+        found = nearest(A[:6], A, cost=cost, k=2)
+    np.testing.assert_array_equal(found, nearest(A[:6], A, cost=cost, k=2))
 
 
 def test_the_configured_number_of_jobs_counts(rng, monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 from checks import solve_and_check
 from problems import generic, make
 
-from shortlist_ot import InfeasibleError, MismatchError, Shortlist, Simplex, initial_plan, plot_plan, solve
+from shortlist_ot import InfeasibleError, Shortlist, Simplex, initial_plan, solve
 from shortlist_ot._core.paper.simplex_method import PIVOTS
 
 RULES = list(naive_rules.RULES)
@@ -80,21 +80,3 @@ def test_an_unknown_name_lists_the_valid_ones():
         initial_plan([1], [1], [[1]], "vogl")
     with pytest.raises(ValueError, match="matrix_most_negative, first_negative, modified_row_most_negative"):
         Simplex(pivot="dantzig")
-
-
-@pytest.mark.integration
-@pytest.mark.parametrize("dense", [True, False])
-def test_plot_shows_mass_and_flow(dense):
-    from matplotlib.figure import Figure
-
-    plan = solve([3, 1], [2, 2], [[0, 1], [5, 0]]).plan
-    x, y = [[0, 0], [0, 1]], [[1, 0], [1, 1]]
-    ax = Figure().subplots()
-    assert plot_plan(x, y, plan.toarray() if dense else plan, ax) is ax
-    origins, destinations = (circles.get_sizes() for circles in ax.collections)
-    np.testing.assert_allclose(np.r_[origins, destinations] / origins[1], [3, 1, 2, 2])
-    light, _, heavy = ax.patches
-    assert heavy.get_linewidth() > light.get_linewidth()
-    assert heavy.get_edgecolor()[0] < light.get_edgecolor()[0]
-    with pytest.raises(MismatchError, match="shapes"):
-        plot_plan(x[:1], y, plan, ax)

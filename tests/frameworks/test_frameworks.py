@@ -81,7 +81,7 @@ def test_bfloat16(torch, jax):
 
 def test_what_cannot_work_is_explained(torch, jax):
     with pytest.raises(TypeError, match=r"jax\.jit"):
-        jax.jit(lambda M: emd2([], [], M))(jax.numpy.eye(2))
+        jax.jit(lambda M: solve([], [], M).cost)(jax.numpy.eye(2))
     with pytest.raises(ValueError, match="mix torch and JAX"):
         emd2(torch.ones(2), jax.numpy.ones(2), np.eye(2))
 

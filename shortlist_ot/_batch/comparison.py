@@ -1,0 +1,76 @@
+"""What `pairwise` and `nearest` share: two sets of rows over one cost, checked."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core.costs.reader import CostReader
+from .._core.options import Options
+from .._costs import as_cost
+from .._costs.interface import Cost
+from .._errors import MismatchError
+from .._input.arrays import Floats
+from .._input.partial import Partial, partial_of
+from .._input.rounding import Rounding
+from .._solve.partial import bordered
+from .._solve.problem import check_labels, check_penalty_labels, validate
+from .._solve.run import Watcher, infeasible, run
+from .histograms import Histograms
+from .signatures import as_histograms
+
+
+class Comparison(NamedTuple):
+    """All that a worker needs, but for the rows."""
+
+    cost: Cost
+    partial: Partial | None
+    epsilons: tuple[float, float]
+    names: tuple[str, str]
+
+    def for_core(self, watcher: Watcher) -> tuple[CostReader, Options]:
+        options = Options(watcher=watcher)
+        options.mass = (self.partial and self.partial.mass) or 0
+        return bordered(self.cost.reader(), self.partial), options
+
+    def distance(self, a: Floats, b: Floats, watcher: Watcher) -> float:
+        """By the general path, which scales the costs, allows for the weights' rounding and has the words."""
+        rounding = Rounding(a, b, *self.epsilons, self.partial is None)
+        problem = validate(a, b, self.cost, "cost", False)._replace(rounding=rounding, partial=self.partial)
+        if (outcome := run(problem, Options(watcher=watcher))).status == "infeasible":
+            raise infeasible(problem, outcome)
+        return outcome.cost
+
+
+def compare(
+    names: tuple[str, str], A: Any, B: Any, cost: Any, mass: Any, penalty: Any
+) -> tuple[Comparison, Histograms, Histograms]:
+    """Without `B`, the rows of `A` are on both sides."""
+    if isinstance(cost, str) or callable(cost):
+        if any(np.ndim(side) for side in (penalty if isinstance(penalty, tuple) else [penalty])):
+            raise MismatchError("with signatures, penalty must be a number or a tuple of two numbers")
+        A, B, cost = as_histograms(names, A, B, cost)
+    checked = as_cost("cost", cost)
+    first = Histograms(names[0], A, checked, 0)
+    if B is None and checked.size[0] != checked.size[1]:
+        raise MismatchError(f"cost must be square to compare A with itself, but has shape {checked.size}")
+    second = first if B is None else Histograms(names[1], B, checked, 1)
+    check_labels(first.axes, second.axes, checked, same_bins=True)
+    checked.check_nodes(1.0 * first.used, 1.0 * second.used)
+    checked.check_values("cost", first.used, second.used)
+    if (partial := partial_of(mass, penalty, checked)) is not None:
+        check_penalty_labels(partial, first.axes, second.axes, checked)
+    _check_totals(first, second, partial)
+    return Comparison(checked, partial, (first.epsilon, second.epsilon), (first.name, second.name)), first, second
+
+
+def _check_totals(first: Histograms, second: Histograms, partial: Partial | None) -> None:
+    """Refuse the two rows whose totals differ most, or that have the least mass, if need be."""
+    extremes = ((np.argmin, np.argmin),) if partial else ((np.argmin, np.argmax), (np.argmax, np.argmin))
+    for low, high in extremes if first.count and second.count else ():
+        i, j = int(low(first.totals)), int(high(second.totals))
+        rounding = Rounding(first.row(i), second.row(j), first.epsilon, second.epsilon)
+        totals = f"{first.name}[{i}]", float(first.totals[i]), f"{second.name}[{j}]", float(second.totals[j])
+        if partial:
+            partial.check_mass(rounding, *totals)
+        else:
+            rounding.check_totals(*totals)
