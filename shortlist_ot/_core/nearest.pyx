@@ -26,7 +26,7 @@ from .simplex.solver import Infeasible
 # Bounds give up this share of their terms, for rounding; and more where rounded weights may have to be rebalanced.
 cdef double SAFETY = pow2(-30), CONSTRAINED_SAFETY = pow2(-7)
 # Raising bounds may take this share of the work of solving every row, and half of the work that it saves.
-cdef double ALLOWANCE = 0.1
+cdef double ALLOWANCE = 0.06
 cdef Py_ssize_t KEPT_CELLS = 60 if CHECKED else 1 << 21
 
 
