@@ -16,6 +16,7 @@ from .._errors import MismatchError
 from .._input.arrays import Floats, Indices, real_array, row_blocks
 from .interface import Cost, CostBlock, Mask
 
+NO_GRADIENT = "a function as metric has no gradient in the points; detach them, or pass the matrix of costs"
 _KEPT_CELLS = 1 << 22  # up to which every cost is computed once, and kept
 _PAIRS_AT_ONCE = 32  # scattered pairs are the diagonal of a block
 _PRECISION = 1e-12  # of the largest cost in a block; a matrix product rounds differently in each shape of block
@@ -33,6 +34,8 @@ class FunctionCost(Cost):
 
     def reader(self) -> CostReader:
         if self._kept is not None:
+            m, n = self.size
+            self._block(np.arange(0, m, 1 + m // 4), np.arange(n))  # to see that it still gives the same
             return DenseReader(self._kept)
         return FunctionReader(self._block, self._orders[0], self._orders[1], self._errors)
 
@@ -68,7 +71,7 @@ class FunctionCost(Cost):
         """Each block is checked as it comes."""
 
     def tracked_at(self, framework: Any, origins: Indices, destinations: Indices) -> Any:
-        raise TypeError("there is no gradient in the points through a function as metric; pass the matrix of costs")
+        raise TypeError(NO_GRADIENT)
 
     @cached_property
     def _orders(self) -> Any:
@@ -78,10 +81,7 @@ class FunctionCost(Cost):
     def _kept(self) -> Floats | None:
         if math.prod(self.size) > _KEPT_CELLS:
             return None
-        origins, destinations = map(np.arange, self.size)
-        costs = self._block(origins, destinations)
-        self._block(origins[:: 1 + len(origins) // 4], destinations)  # to see that it gives the same again
-        return costs
+        return self._block(np.arange(self.size[0]), np.arange(self.size[1]))
 
     def _block(self, origins: Indices, destinations: Indices) -> Floats:
         costs = real_array("the result of metric", self._function(self.x[origins], self.y[destinations]))

@@ -16,7 +16,7 @@ from .._frameworks.interface import Framework
 from .._input.arrays import Floats, Indices, as_float64, cell, real_array, row_blocks
 from .._input.labels import UNLABELLED, Axes, axes_of, check_aligned
 from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
-from .function import FunctionCost
+from .function import NO_GRADIENT, FunctionCost
 from .interface import Cost, CostDescription, Mask, check_size
 
 _ORDERED_AT_ONCE = 100_000  # points whose order takes so long that it would count against a time limit
@@ -170,6 +170,8 @@ class PointDistances(Distances):
 
 
 def _by_function(x: Any, y: Any, function: Any, cutoff: float | None) -> Cost:
+    if any((framework := framework_of(points)) and framework.is_parameter(points) for points in (x, y)):
+        raise TypeError(NO_GRADIENT)
     first, second, axes = _clouds(x, y)
     cost = FunctionCost(_copy("x", first)[0], _copy("y", second)[0], function, _limit(cutoff))
     cost.inputs, cost.axes = (x, y), axes

@@ -63,3 +63,12 @@ def test_an_error_at_a_single_pair_reaches_the_caller(rng, monkeypatch):
     x, y = rng.random((2, 400, 2))
     with pytest.raises(KeyError, match="alone"):
         solve(None, None, PointCost(x, y, metric), warm_start=solve(None, None, PointCost(x, y)))
+
+
+def test_a_function_that_changes_between_solves_is_refused(rng):
+    power = [1]
+    cost = PointCost(*rng.random((2, 9, 2)), lambda x, y: cdist(x, y) ** power[0])
+    solve(None, None, cost)
+    power[0] = 2
+    with pytest.raises(ValueError, match="must not change"):
+        solve(None, None, cost)

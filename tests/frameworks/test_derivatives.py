@@ -127,6 +127,11 @@ def test_gradients_reach_a_refilled_buffer_as_it_was(torch):
     assert (first.cost.item(), torch.autograd.grad(first.cost, scale)[0].item()) == (1, 1)
 
 
+def test_a_function_as_metric_has_no_gradient(torch):
+    with pytest.raises(TypeError, match="no gradient in the points"):
+        PointCost(torch.ones(2, requires_grad=True), [0, 1], lambda x, y: x * y.T)
+
+
 def test_vmap_in_torch_is_explained(torch):
     with pytest.raises(TypeError, match=r"torch\.vmap"):
         torch.vmap(lambda M: emd2([], [], M))(torch.rand(3, 2, 2))
