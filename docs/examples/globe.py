@@ -14,7 +14,7 @@ solution = solve(None, None, PointCost(x, y, lambda x, y: (6371 * haversine_dist
 print(f"The points travel {solution.cost**0.5:.0f} km (root mean square)")
 
 ax = plt.figure(figsize=(5, 5)).add_subplot(projection="polar")  # seen from above the north pole
-for start, end in zip(x, y[solution.plan.argmax(axis=1)], strict=True):
+for start, end in zip(x, y[solution.plan.argmax(axis=1).ravel()], strict=True):
     ends = [[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)] for lat, lon in (start, end)]
     east, north, up = np.linspace(*ends, 20).T
     ax.plot(np.unwrap(np.arctan2(north, east)), np.arctan2(np.hypot(east, north), up), color="grey", linewidth=0.4)

@@ -1,11 +1,12 @@
 """Runs calls on joblib's active backend, and makes up for what each backend lacks."""
 
-import asyncio
 import itertools
 import pickle
 import queue
+import threading
 import time
 from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future
 from typing import Any
 
 Call = Callable[[], Any]
@@ -66,25 +67,23 @@ def _on_dask(backend: Any, calls: Iterator[Call], at_once: int) -> Iterator[Any]
                 future.add_done_callback(ended.put)
             if not running:
                 return
-            running.remove(future := _while_staffed(ended.get, backend))
-            yield _result(future, backend)
+            result = _result(future := _next(ended, backend), backend)
+            running.remove(future)
+            yield result
     finally:
         if running and client.status == "running":
             client.cancel(list(running))
 
 
-def _while_staffed(wait: Callable[..., Any], backend: Any) -> Any:
-    """``wait(timeout=...)``, again and again, until it has a result or the cluster has long had no worker."""
-    staffed, timeout = time.monotonic(), _POLL_SECONDS
+def _next(box: "queue.SimpleQueue[Any]", backend: Any) -> Any:
+    """Wait for it, unless the cluster has long had no worker."""
+    staffed = time.monotonic()
     while True:
         try:
-            return wait(timeout=timeout)
+            return box.get(timeout=_POLL_SECONDS)
         except queue.Empty:
-            pass
-        except (TimeoutError, asyncio.TimeoutError):
-            timeout *= 2  # the result may just be large
-        if backend.client.ncores() or not backend.wait_for_workers_timeout:
-            staffed = time.monotonic()
+            if backend.client.ncores() or not backend.wait_for_workers_timeout:
+                staffed = time.monotonic()
         if time.monotonic() - staffed > backend.wait_for_workers_timeout > 0:
             raise RuntimeError(
                 f"the Dask cluster has had no worker for {backend.wait_for_workers_timeout} s; a block may have killed "
@@ -93,11 +92,21 @@ def _while_staffed(wait: Callable[..., Any], backend: Any) -> Any:
 
 
 def _result(future: Any, backend: Any) -> Any:
-    """A result that was ready can still be lost with its worker."""
+    """A result that was ready can still be lost with its worker, and then fetching it waits for another."""
     from distributed import KilledWorker
 
+    box, fetched = queue.SimpleQueue[Any](), Future[Any]()
+    fetched.add_done_callback(box.put)
+
+    def fetch() -> None:
+        try:
+            fetched.set_result(future.result())
+        except BaseException as error:
+            fetched.set_exception(error)
+
+    threading.Thread(target=fetch, daemon=True).start()
     try:
-        return future.result() if future.status == "error" else _while_staffed(future.result, backend)
+        return _next(box, backend).result()
     except ImportError as error:
         raise RuntimeError(
             f"a Dask worker cannot import what it needs ({error}); install shortlist_ot on all"

@@ -48,7 +48,7 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
 
     Examples
     --------
-    >>> rows, columns = linear_sum_assignment([[4, 1, 3], [2, 0, 5]])
+    >>> rows, columns = linear_sum_assignment([[4, 1, 9], [2, 0, 5]])
     >>> rows.tolist(), columns.tolist()
     ([0, 1], [1, 0])
     """

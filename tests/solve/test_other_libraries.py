@@ -3,6 +3,7 @@
 import numpy as np
 import ot
 import pytest
+from pot_versions import needs_0_9_7
 from scipy.spatial.distance import cdist
 
 from shortlist_ot import PointCost, solve
@@ -28,6 +29,7 @@ def test_pyemd(sets):
     assert solve(a, b[:12], cdist(x, x), mass="max", penalty=2).cost == pytest.approx(theirs, rel=1e-4)
 
 
+@needs_0_9_7
 def test_pot(sets):
     a, b, x, y = sets
     M = cdist(x, y)

@@ -9,7 +9,7 @@ from .tour cimport Tour
 
 # Some arcs of a level's plan, as a transportation problem of their own: each node weighs what it has on them.
 @cython.final
-cdef class Patch:
+cdef class PatchSolver:
     cdef Level level
     cdef Basis basis
     cdef Forest forest

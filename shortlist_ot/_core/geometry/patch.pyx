@@ -31,7 +31,7 @@ cdef struct Candidate:
 
 
 @cython.final
-cdef class Patch:
+cdef class PatchSolver:
     def __cinit__(self, Level level):
         self.level, self.basis, self.forest = level, Basis(), Forest()
         self.tour, self.local = Tour(self.basis), np.full(level.nodes, -1, np.intc)
@@ -151,24 +151,24 @@ cdef class Patch:
         return 0
 
 
-cdef inline double cost_of(Patch patch, int origin, int j) noexcept nogil:
+cdef inline double cost_of(PatchSolver patch, int origin, int j) noexcept nogil:
     if origin == patch.dummy_origin or j == patch.dummy_destination:
         return patch.penalty[j if origin == patch.dummy_origin else origin]
     return distance(&patch.position[origin, 0], &patch.position[j, 0], patch.level.d, patch.level.metric)
 
 
-cdef inline double v_of(Patch patch, int j, bint toured) noexcept nogil:
+cdef inline double v_of(PatchSolver patch, int j, bint toured) noexcept nogil:
     return toured_potential(patch.tour, j) if toured else patch.basis.potential[j]
 
 
-cdef inline void consider(Patch patch, int origin, int j, Candidate* best) noexcept nogil:
+cdef inline void consider(PatchSolver patch, int origin, int j, Candidate* best) noexcept nogil:
     cdef double relative = cost_of(patch, origin, j) - patch.potential(origin) - patch.potential(j)
     if relative < best.relative:
         best[0] = Candidate(origin, j, relative)
 
 
 cdef inline void price(
-    Patch patch, int first, int end, int d, int metric, bint toured, bint dummies, Candidate* best
+    PatchSolver patch, int first, int end, int d, int metric, bint toured, bint dummies, Candidate* best
 ) noexcept nogil:
     """For the arc above each of these nodes, the pairs of its origin with its destination's neighbours."""
     cdef const double* position = &patch.position[0, 0]

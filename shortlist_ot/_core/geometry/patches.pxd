@@ -7,7 +7,7 @@ from .level cimport Arc, Level
 @cython.final
 cdef class Patches:
     cdef Level level
-    cdef list solvers               # a Patch for each thread
+    cdef list solvers               # a PatchSolver for each thread
     cdef int[:, ::1] ranked         # by axis, the origins in the order of their coordinates
     cdef double[::1] extent         # by axis, of most of the origins
     cdef int[::1] label             # by node, its patch in this stage

@@ -19,7 +19,7 @@ from ..scans.thread_pool cimport BATCH, Job
 from ..simplex.forest cimport add_arc
 from ..simplex.tableau cimport Tableau
 from .level cimport Arc, Level
-from .patch cimport Patch
+from .patch cimport PatchSolver
 from .tuning cimport FEWEST_PATCHES, FIRST_PATCH, PATCH_GROWTH
 
 
@@ -27,7 +27,7 @@ from .tuning cimport FEWEST_PATCHES, FIRST_PATCH, PATCH_GROWTH
 cdef class Patches:
     def __cinit__(self, Level level):
         cdef int helpers = 0 if level.tableau.pool is None else level.tableau.pool.helpers
-        self.level, self.solvers, self.label = level, [Patch(level) for _ in range(1 + helpers)], indices(level.nodes)
+        self.level, self.solvers, self.label = level, [PatchSolver(level) for _ in range(1 + helpers)], indices(level.nodes)
 
     cdef int improve(self, str name) except -1:
         """Every stage short of the whole; returns how many. `name` is the level's, for the progress bar."""
@@ -55,7 +55,7 @@ cdef class Patches:
         """Make the whole plan one patch, and leave it in the tableau's forest, with its potentials there and in v."""
         cdef Level level = self.level
         cdef Tableau tableau = level.tableau
-        cdef Patch patch = self.solvers[0]
+        cdef PatchSolver patch = self.solvers[0]
         cdef Py_ssize_t k
         cdef int i, j
         self.memory = reals(4 * level.count)
@@ -149,7 +149,7 @@ cdef class Patches:
     cdef int _solve(self, int patch, int thread, Budget budget) except -1 nogil:
         cdef Py_ssize_t begin = self.start[patch], count = self.start[patch + 1] - begin
         if count:
-            self.found[patch] = (<Patch>list_item(<PyObject*>self.solvers, thread)).solve(
+            self.found[patch] = (<PatchSolver>list_item(<PyObject*>self.solvers, thread)).solve(
                 self.given + begin, count, self.solved + 2 * begin, True, budget
             )
         return 0
