@@ -27,7 +27,8 @@ from .tuning cimport FEWEST_PATCHES, FIRST_PATCH, PATCH_GROWTH
 cdef class Patches:
     def __cinit__(self, Level level):
         cdef int helpers = 0 if level.tableau.pool is None else level.tableau.pool.helpers
-        self.level, self.solvers, self.label = level, [PatchSolver(level) for _ in range(1 + helpers)], indices(level.nodes)
+        self.level, self.label = level, indices(level.nodes)
+        self.solvers = [PatchSolver(level) for _ in range(1 + helpers)]
 
     cdef int improve(self, str name) except -1:
         """Every stage short of the whole; returns how many. `name` is the level's, for the progress bar."""
