@@ -12,7 +12,8 @@ import shortlist_ot
 PACKAGE = Path(__file__).parents[1] / "shortlist_ot"
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd", ".pyi")]
 # Each may use only itself and those before it.
-CORE = [*(f"_core/{name}" for name in ("base", "costs", "scans", "simplex", "paper", "geometry", "adaptive")), "_core"]
+FOLDERS = ("base", "costs", "scans", "simplex", "paper", "entropic", "geometry", "adaptive")
+CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
 LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_solve", "_plot", "_batch", "pot/_startup", "pot", ""]
 
 

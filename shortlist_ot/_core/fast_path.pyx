@@ -15,12 +15,13 @@ from .outcome cimport Outcome
 
 from .costs.dense import DenseReader
 from .costs.reader import InvalidCost
-from .outcome import ResultOverflow
+from .outcome import ResultOverflow, narrowed
 
 cnp.import_array()
 
 cdef object dense_reader = DenseReader
-cdef Options UNTIMED = Options(timed=False)
+cdef Options UNTIMED = Options(timed=False), CENTRED = Options(centre=True, timed=False)
+cdef Options PLAN_ONLY = Options(potentials=False, timed=False)
 # Totals may differ by this much, and by this share. Both are within what validation, and POT, accept.
 cdef double MOST_GAP = 1.4e-6, MOST_MISMATCH = 1e-4
 
@@ -45,6 +46,21 @@ def solve_small(a, b, M, Options options not None):
     except (InvalidCost, ResultOverflow):
         return None
     return outcome if outcome.status == "optimal" else None
+
+
+def small_emd(a, b, M, bint log, bint centre):
+    """What `emd` returns, where `solve_small` takes the problem and `a` is an array that sets the dtype; else None."""
+    if not (is_clean(a, 1) and cnp.PyArray_SIZE(<cnp.ndarray>a)):
+        return None
+    cdef Outcome outcome = solve_small(a, b, M, (CENTRED if centre else UNTIMED) if log else PLAN_ONLY)
+    if outcome is None:
+        return None
+    cdef bint single = cnp.PyArray_TYPE(<cnp.ndarray>a) == cnp.NPY_FLOAT
+    plan = outcome.dense_plan(single)
+    if not log:
+        return plan
+    u, v = (narrowed(outcome.u), narrowed(outcome.v)) if single else (outcome.u, outcome.v)
+    return plan, {"cost": outcome.cost, "u": u, "v": v, "warning": None, "result_code": 1}
 
 
 def solve_each(a, b, M, Options options not None):

@@ -261,23 +261,27 @@ cdef class Outcome:
         ends = np.frombuffer(self.plan, np.intc, offset=self.arcs * sizeof(double))
         return np.frombuffer(self.plan, np.float64, self.arcs), ends[:self.arcs], ends[self.arcs:]
 
-    def dense_plan(self):
-        """The plan as a float64 matrix."""
-        cdef Py_ssize_t arc, width = self.width
-        cdef cnp.npy_intp[2] shape = [self.height, width]
-        plan = cnp.PyArray_ZEROS(2, shape, cnp.NPY_DOUBLE, False)
-        cdef double* cells = data_of(plan)
+    def dense_plan(self, bint single=False):
+        """The plan as a float64 matrix; or if `single`, and no flow overflows that, in float32."""
+        cdef Py_ssize_t arc, cell, width = self.width
         cdef const double* flow = <const double*>PyBytes_AS_STRING(self.plan)
         cdef const int* ends = <const int*>(flow + self.arcs)
-        cdef Budget budget
-        if shape[0] * width < LARGE_PLAN:
-            for arc in range(self.arcs):
-                cells[ends[arc] * width + ends[self.arcs + arc]] = flow[arc]
-            return plan
-        budget = Budget()
-        budget.open(None, None, None)
-        with nogil:
-            for arc in range(self.arcs):
-                cells[ends[arc] * width + ends[self.arcs + arc]] = flow[arc]
-                spend(budget, PAGE_WORK)
+        cdef cnp.npy_intp[2] shape = [self.height, width]
+        cdef Budget budget = None
+        for arc in range(self.arcs if single else 0):
+            single &= flow[arc] <= FLT_MAX
+        plan = cnp.PyArray_ZEROS(2, shape, cnp.NPY_FLOAT if single else cnp.NPY_DOUBLE, False)
+        cdef double* cells = data_of(plan)
+        if self.height * width >= LARGE_PLAN:
+            budget = Budget()
+            budget.open(None, None, None)
+        for arc in range(self.arcs):
+            cell = ends[arc] * width + ends[self.arcs + arc]
+            if single:
+                (<float*>cells)[cell] = <float>flow[arc]
+            else:
+                cells[cell] = flow[arc]
+            if budget is not None and arc % 64 == 0:
+                with nogil:  # which lets other threads run
+                    spend(budget, 64 * PAGE_WORK)
         return plan

@@ -1,6 +1,5 @@
 """Gives results the array type, dtype and device that POT would, but never truncates them."""
 
-import math
 from functools import cache
 from typing import Any
 
@@ -15,7 +14,6 @@ from .gradients import with_derivatives
 from .partial import PartialOutcome
 
 _FLOAT64, _FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
-_SMALL_PLAN = 1 << 14  # cells; converting so few is quicker than placing each flow with NumPy
 
 
 class Results:
@@ -37,10 +35,8 @@ class Results:
 
     def plan(self, outcome: Outcome, cost: Cost) -> Any:
         dense = cost.matrix is not None
-        if dense and self.dtype.char == "d":
-            return outcome.dense_plan()
-        if dense and self.dtype.char == "f" and math.prod(outcome.shape) <= _SMALL_PLAN:
-            return narrowed(outcome.dense_plan())
+        if dense and self.dtype.char in "df":
+            return outcome.dense_plan(self.dtype.char == "f")
         flows, origins, destinations = outcome.entries()
         flows, shape = flows.astype(self._flow_dtype(flows)), outcome.shape
         if dense:

@@ -3,9 +3,7 @@
 import warnings
 from typing import Any
 
-import numpy as np
-
-from .._core.fast_path import solve_small
+from .._core.fast_path import small_emd, solve_small
 from .._core.options import Options
 from .._core.outcome import Outcome
 from .._costs import as_cost
@@ -20,7 +18,6 @@ from .stack import Stack, is_stack
 from .steps import WARNINGS, any_outcome, cost_result, options_of, plan_result, small_outcome
 
 _NO_POTENTIALS = Options(potentials=False, timed=False)
-_FLOAT64 = np.dtype(np.float64)
 
 
 def emd(
@@ -75,9 +72,9 @@ def emd(
     >>> emd([0.5, 0.5], [0.5, 0.5], [[0, 1], [1, 0]]).tolist()
     [[0.5, 0.0], [0.0, 0.5]]
     """
-    usual = numItermax is potentials_init is None and numThreads == 1 and not log
-    if usual and getattr(a, "dtype", None) is _FLOAT64 and (small := solve_small(a, b, M, _NO_POTENTIALS)):
-        return small.dense_plan()
+    usual = numItermax is potentials_init is None and numThreads == 1
+    if usual and (small := small_emd(a, b, M, log, center_dual)) is not None:
+        return small
     options = options_of(numItermax, center_dual, numThreads, log)
     if is_stack(a, b, M):
         stack = Stack(a, b, M, options, check_marginals, potentials_init, True)

@@ -1,5 +1,7 @@
 cimport cython
 
+from ..entropic.crossover cimport Crossover
+from ..entropic.scaling cimport Scaling
 from ..geometry.level cimport Level
 from ..simplex.method cimport Method
 from .auction cimport Auction
@@ -19,6 +21,9 @@ cdef class AdaptiveMethod(Method):
     cdef Auction auction
     cdef AugmentingPaths paths
     cdef Sampler sampler
+    cdef Scaling scaling
+    cdef Crossover crossover
+    cdef bint estimated         # scaling has given this sample its potentials, and it needs no plan
     cdef AdaptiveMethod coarse  # solves the sample
     cdef Level level            # while patches improve a plan
     cdef int depth              # how many finer levels there are, or -1 in a sample; a coarse level has whole masses
@@ -27,7 +32,9 @@ cdef class AdaptiveMethod(Method):
     cdef int capacity
 
     cdef int _start(self, bint is_sample) except -1 nogil
-    cdef int _start_rows(self, double* v) except -1 nogil
+    cdef int _start_rows(self, double* v, double ceiling) except -1 nogil
+    cdef int _cross_over(self, double* v) except -1 nogil
+    cdef int _scale_lists(self, double* v) except -1 nogil
     cdef int _start_warm(self, double* v) except -1 nogil
     cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil
     cdef bint _suits_patches(self) noexcept nogil
@@ -35,4 +42,5 @@ cdef class AdaptiveMethod(Method):
     cdef int _make_coarse(self) except -1 nogil
     cdef int _match(self, double* v, bint seeded) except -1 nogil
     cdef int _estimate_from_sample(self, double* v) except -1 nogil
+    cdef int _estimate_among_ties(self, double* v, double error_bound) except -1 with gil
     cdef int _solve_sample(self) except -1 nogil

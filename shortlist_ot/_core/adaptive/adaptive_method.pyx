@@ -7,6 +7,8 @@ from libc.math cimport INFINITY
 
 from ..base.budget cimport LIST_PIVOTS, SEED, SHORTLISTS, START
 from ..base.common cimport CHECKED, reals
+from ..entropic.crossover cimport Crossover
+from ..entropic.scaling cimport Scaling
 from ..geometry.level cimport Level
 from ..geometry.patches cimport Patches
 from ..geometry.taxicab cimport is_taxicab_grid, set_up_transit, split_into_paths
@@ -17,17 +19,23 @@ from ..simplex.proof cimport Proof
 from ..simplex.tableau cimport Tableau
 from .auction cimport Auction
 from .augmenting_paths cimport AugmentingPaths
+from .clipped cimport set_up_clipped
 from .greedy_start cimport GreedyStart
 from .list_pricing cimport ListPricing
 from .matching cimport is_assignment
+from .monge cimport start_monge
 from .row_pricing cimport RowPricing
 from .sampling cimport Sampler, round_estimate
 from .tuning cimport (
     AUCTION_FROM,
+    CELLS_AMONG_TIES,
+    ROW_PRICING_AMONG_TIES,
     ROW_PRICING_CELLS,
     ROW_PRICING_UP_TO,
     SAMPLE_DONE_ONE_IN,
     SAMPLE_FROM,
+    SCALED_FROM,
+    SCALED_UNPLACED_PERCENT,
     UNPLACED_PERCENT,
     WARM_SLACK_PERCENT,
 )
@@ -42,6 +50,8 @@ cdef class AdaptiveMethod(Method):
         self.row_pricing, self.list_pricing, self.sampler = RowPricing(tableau), ListPricing(tableau), Sampler(tableau)
         self.greedy, self.auction = GreedyStart(self.list_pricing), Auction(self.list_pricing)
         self.paths = AugmentingPaths(self.list_pricing)
+        self.scaling = Scaling(tableau)
+        self.crossover = Crossover(self.scaling)
         return Method.bind(self, tableau)
 
     cdef void release(self) noexcept:
@@ -59,19 +69,25 @@ cdef class AdaptiveMethod(Method):
         return self._start(False)
 
     cdef int _start(self, bint is_sample) except -1 nogil:
-        cdef int m = self.tableau.m, n = self.tableau.n
+        cdef int n = self.tableau.n
         if n > self.capacity:
             with gil:
                 self.estimate = reals(n)
             self.capacity = n
         self.budget.enter(SHORTLISTS)
-        self.small = n <= ROW_PRICING_UP_TO and <Py_ssize_t>m * n <= ROW_PRICING_CELLS and not (CHECKED and m % 3)
+        self.estimated = False
+        self.small = fits(self.tableau, ROW_PRICING_UP_TO, ROW_PRICING_CELLS)
         if self.small:
             self.row_pricing.load()
         if self.warm is not None:
             return self._start_warm(&self.estimate[0])
+        if not is_sample and start_monge(self.tableau, &self.estimate[0]):
+            if not self.small:
+                self.list_pricing.begin_empty(&self.estimate[0])
+            return 0
         if self.small:
-            return self._start_rows(&self.estimate[0])
+            self.row_pricing.estimate(&self.estimate[0])
+            return self._start_rows(&self.estimate[0], INFINITY)
         if self._suits_patches():
             with gil:
                 if self._start_patches(&self.estimate[0]):
@@ -118,8 +134,11 @@ cdef class AdaptiveMethod(Method):
         patches.finish(v, not in_hops)
         self.budget.stage, patches = f"{name}, stage {stages}/{stages}", None
         with nogil:
-            self.greedy.first_lists(v, INFINITY)
-            self.list_pricing.calibrate(self.greedy.spread, True)
+            if self.tableau.cost.reader.search_work == 1:  # a pass takes next to nothing
+                self.list_pricing.begin_empty(v)
+            else:
+                self.greedy.first_lists(v, INFINITY)
+                self.list_pricing.calibrate(self.greedy.spread, True)
         self.level = None
         return True
 
@@ -135,14 +154,25 @@ cdef class AdaptiveMethod(Method):
                 self.coarse.bind(Tableau(self.budget))
         return 0
 
-    cdef int _start_rows(self, double* v) except -1 nogil:
-        if self.tableau.m >= max(SAMPLED_FROM, 4 * self.tableau.n):
-            self._estimate_from_sample(v)
-        else:
-            self.row_pricing.estimate(v)
-            round_estimate(self.tableau, v)
+    cdef int _start_rows(self, double* v, double ceiling) except -1 nogil:
+        """From an estimate in v, on the pairs whose prices are below `ceiling`."""
+        cdef bint large = self.tableau.m * self.tableau.n >= (self.tableau.n % 2 * 100 if CHECKED else SCALED_FROM)
+        round_estimate(self.tableau, v)
+        self.budget.enter(SEED)
+        if large and self.scaling.of_rows(&self.row_pricing.cost[0], v, self.depth < 0, ceiling):
+            self._cross_over(v)
         self.budget.enter(START)
-        return self.row_pricing.first_plan(v, INFINITY)
+        return 0 if self.estimated else self.row_pricing.first_plan(v, ceiling)
+
+    cdef int _cross_over(self, double* v) except -1 nogil:
+        """After scaling, make its plan the forest's; but a sample needs none, unless only pivots keep its ties."""
+        self.estimated = self.depth < 0 and not self.scaling.tied
+        if not self.estimated:
+            self.budget.enter(START)
+            round_estimate(self.tableau, v)
+            self.tableau.forest.clear(self.tableau.m, self.tableau.n, &self.tableau.mass[0])
+            self.crossover.allocate()
+        return 0
 
     cdef int _start_warm(self, double* v) except -1 nogil:
         self.warm.estimate(self.tableau, self.transposed, v)
@@ -160,18 +190,43 @@ cdef class AdaptiveMethod(Method):
         cdef int m = self.tableau.m, n = self.tableau.n
         cdef bint can_sample = m >= SAMPLED_FROM and n * self.tableau.cost.reader.density >= min(n, SAMPLED_FROM)
         cdef bint sampling = False
+        cdef double left
         self.tableau.zero_potentials(v)
         if can_sample:
             sampling = is_sample or m > 4 * n or self.tableau.cost.reader.low_dimensional or self.sampler.would_help(v)
         if not sampling:
             self.greedy.first_lists(v, INFINITY)
-            sampling = self.greedy.first_plan(v, False) > 0.01 * UNPLACED_PERCENT and can_sample
+            left = 100 * self.greedy.first_plan(v, False)
+            sampling = left > UNPLACED_PERCENT and can_sample
+            if left < SCALED_UNPLACED_PERCENT and self._scale_lists(v):
+                return 0
         if sampling:
             self._estimate_from_sample(v)
             self.forest.clear(m, n, &self.tableau.mass[0])
-            self.greedy.first_lists(v, INFINITY)
+            if self.sampler.high_dimensional and self.depth >= 0 and self.greedy.scan(v):  # where a sample misleads
+                self.scaling.of_lists(self.list_pricing.longlists.lists, v, True)
+                round_estimate(self.tableau, v)
+            if not self.greedy.scan(v):
+                self.greedy.first_lists(v, INFINITY)
+            elif self._scale_lists(v):
+                return 0
+            else:
+                self.greedy.rerank(v, False)
             self.greedy.first_plan(v, True)
         return self._match(v, sampling) if self.greedy.spread > 0 and is_assignment(self.tableau) else 0
+
+    cdef int _scale_lists(self, double* v) except -1 nogil:
+        """Start from scaling on the longlists. Returns whether it could."""
+        self.budget.enter(START)
+        if not self.list_pricing.longlists.kept or self.tableau.cost.reader.density < 1:
+            return False
+        if not self.scaling.of_lists(self.list_pricing.longlists.lists, v, self.depth < 0):
+            return False
+        self._cross_over(v)
+        if not self.estimated:
+            self.greedy.rerank(v, True)
+            self.greedy.first_plan(v, True)
+        return True
 
     cdef int _match(self, double* v, bint seeded) except -1 nogil:
         """Replace an assignment problem's greedy plan by a better one. Bids are poor at ties."""
@@ -189,9 +244,10 @@ cdef class AdaptiveMethod(Method):
         self.sampler.set_up(self.coarse.tableau)
         self.coarse.sampler.high_dimensional = self.sampler.high_dimensional
         self.coarse._start(True)
-        self.coarse.basis.build(self.coarse.forest)
-        self.coarse._solve_sample()
-        self.sampler.extend(self.coarse.tableau, v)
+        if not self.coarse.estimated:
+            self.coarse.basis.build(self.coarse.forest)
+            self.coarse._solve_sample()
+        self.sampler.extend(self.coarse.tableau, v, self.coarse.estimated)
         self.budget.phase_held = held
         return round_estimate(self.tableau, v)
 
@@ -211,23 +267,43 @@ cdef class AdaptiveMethod(Method):
     cdef int refine(self, double error_bound) except -1 nogil:
         """If most rows have a candidate, rounding has been deciding ties, and the plan is no better than any."""
         cdef double* v = &self.estimate[0]
+        cdef bint whole_rows = self.tableau.cost.reader.density == 1
         self.budget.enter(SHORTLISTS)
         self.tableau.zero_potentials(v)
         if not self.sampler.has_many_candidates(v):
             return self.reprice(error_bound)
-        reduce_columns(self.tableau, v)
-        round_estimate(self.tableau, v)
+        self.small |= whole_rows and fits(self.tableau, ROW_PRICING_AMONG_TIES, CELLS_AMONG_TIES)
         self.forest.clear(self.tableau.m, self.tableau.n, &self.tableau.mass[0])
         if self.small:
             self.row_pricing.load()
-            self.row_pricing.first_plan(v, error_bound)
-        else:
-            self.greedy.first_lists(v, error_bound)
+            self.row_pricing.reduce_columns(v)
+            self._start_rows(v, error_bound)
+            return self.basis.build(self.forest)
+        if not (whole_rows and self.tableau.m >= SAMPLED_FROM and self._estimate_among_ties(v, error_bound)):
+            reduce_columns(self.tableau, v)
+            round_estimate(self.tableau, v)
+        self.greedy.first_lists(v, error_bound)
+        if 2 * self.greedy.tied >= self.tableau.m or not self._scale_lists(v):
             self.greedy.first_plan(v, True)
         return self.basis.build(self.forest)
+
+    cdef int _estimate_among_ties(self, double* v, double error_bound) except -1 with gil:
+        """From a sample of the rebased costs. Returns whether it could."""
+        cdef AdaptiveMethod clipped = AdaptiveMethod()
+        clipped.bind(Tableau(self.budget))
+        if not set_up_clipped(clipped.tableau, self.tableau, error_bound):
+            return False
+        with nogil:
+            clipped._estimate_from_sample(v)
+        return True
 
     cdef int reprice(self, double moved) except -1 nogil:
         return self.row_pricing.load() if self.small else self.list_pricing.reprice(moved)
 
     cdef int proves(self, Proof proof) except -1 nogil:
         return self.row_pricing.proves(proof) if self.small else self.list_pricing.proves(proof)
+
+
+cdef inline bint fits(Tableau tableau, int destinations, int cells) noexcept nogil:
+    """Whether the problem is small enough to price whole rows."""
+    return tableau.n <= destinations and <Py_ssize_t>tableau.m * tableau.n <= cells and not (CHECKED and tableau.m % 3)

@@ -214,7 +214,7 @@ cdef class Assignment:
 
     cdef int _prove(self) except -1 nogil:
         """Lower potentials by last bits until, without rounding, each origin has one of its best destinations."""
-        cdef int i, j, k, count = 0, head = 0
+        cdef int i, j, k, near, count = 0, head = 0
         cdef double largest = 0, high, low, cost, lowered, work = 40.0 * self.m
         cdef double* lowest_allowed = &self.unreached_v[0]
         for i in range(self.m):
@@ -229,7 +229,9 @@ cdef class Assignment:
             i, head, count = self.waiting[head], head + 1 if head + 1 < self.m else 0, count - 1
             self.suspect[i], work = False, work - 1
             subtract(self.matched_cost[i], self.v[self.destination_of[i]], &high, &low)
-            for k in range(self._list_near(i, NEARLY * largest) if self.near_count[i] < 0 else self.near_count[i]):
+            near = self._list_near(i, NEARLY * largest) if self.near_count[i] < 0 else self.near_count[i]
+            work -= near // MOST_NEAR
+            for k in range(near):
                 j = self.reached[k] if self.near_count[i] < 0 else self.near[i, k]
                 cost = self.reached_at[k] if self.near_count[i] < 0 else self.near_cost[i, k]
                 lowered = feasible(cost, self.v[j], high, low)

@@ -11,7 +11,7 @@ from ..costs.reader cimport Row, column_of
 from ..scans.scanner cimport hashed_index
 from ..simplex.forest cimport allocate
 from .list_pricing cimport ListPricing, list_share
-from .tuning cimport FIRST_LENGTH, SEEDED_DEPTH
+from .tuning cimport FIRST_LENGTH, SCALED_LENGTH, SEEDED_DEPTH
 
 # An estimate has 32 bits: see round_estimate().
 cdef double ESTIMATE_ROUNDING = pow2(-30)
@@ -27,27 +27,46 @@ cdef class GreedyStart:
     cdef int first_lists(self, const double* v, double ceiling) except -1 nogil:
         """List the lowest prices below `ceiling`, and price each origin in the forest at its best pair."""
         self.tableau.budget.enter(SHORTLISTS)
-        self.length, self.tie_width = <int>(list_share(self.tableau) * FIRST_LENGTH), rounding_of(v, self.tableau.n)
-        self.list_pricing.begin()
-        self.list_pricing.longlists.begin(v, self.tie_width)
+        self.list_pricing.longlists.begin(v, rounding_of(v, self.tableau.n))
         try:
-            self._rank(v, ceiling)
+            return self._rank(v, ceiling, FIRST_LENGTH, False)
         finally:
             self.tableau.cancel()
-        self.spread = self._typical_spread(v, ceiling)
-        return 0
 
-    cdef int _rank(self, const double* v, double ceiling) except -1 nogil:
+    cdef int rerank(self, const double* v, bint scaled) except -1 nogil:
+        """As first_lists(), from the longlists as they are."""
+        return self._rank(v, INFINITY, SCALED_LENGTH if scaled else FIRST_LENGTH, True)
+
+    cdef int scan(self, const double* v) except -1 nogil:
+        """Make only the longlists. Returns whether there are any."""
+        cdef Row row
+        cdef int i
+        self.tableau.budget.enter(SHORTLISTS)
+        self.list_pricing.longlists.begin(v, rounding_of(v, self.tableau.n))
+        try:
+            for i in range(self.tableau.m if self.list_pricing.longlists.kept else 0):
+                self.list_pricing.longlists.read(i, &row)
+        finally:
+            self.tableau.cancel()
+        return self.list_pricing.longlists.kept
+
+    cdef int _rank(self, const double* v, double ceiling, int length, bint stored) except -1 nogil:
         cdef int i, count
         cdef Row row
+        self.length, self.tie_width = <int>(list_share(self.tableau) * length), rounding_of(v, self.tableau.n)
         self.tied = 0
+        self.list_pricing.begin()
         for i in range(self.tableau.m):
-            self.list_pricing.longlists.read(i, &row)
+            if stored:
+                self.list_pricing.longlists.read_stored(i, &row)
+            else:
+                self.list_pricing.longlists.read(i, &row)
             count = self.scanner.best_of(&row, v, ceiling, self.length, hashed_index(i, row.count), self.tie_width)
             self.lists.fill(i, self.scanner, count)
             if count:
                 self.tableau.forest.potential[self.tableau.n + i] = self.scanner.minimum
                 self.tied += self._is_tied(self.lists.slot[i], v)
+        self.spread = self._typical_spread(v, ceiling)
         return 0
 
     cdef double _spread_of(self, int slot, const double* v) noexcept nogil:

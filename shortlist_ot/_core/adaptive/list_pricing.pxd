@@ -26,6 +26,7 @@ cdef class ListPricing:
     cdef int raises_left
 
     cdef int begin(self) except -1 nogil
+    cdef int begin_empty(self, const double* v) except -1 nogil
     cdef void calibrate(self, double spread, bint seeded) noexcept nogil
     cdef int improve(self, int enough) except -1 nogil
     cdef int reprice(self, double moved) except -1 nogil

@@ -51,6 +51,12 @@ cdef class ListPricing:
         self.cheap_passes = self.tableau.row_work() < CHEAP_ROW_WORK
         return self.lists.clear(m, self.most_length, True)
 
+    cdef int begin_empty(self, const double* v) except -1 nogil:
+        """For a start that is whole and all but optimal, so that the first pass may as well fill the lists."""
+        self.begin()
+        self.calibrate(0, True)
+        return self.longlists.forget(v)
+
     cdef void calibrate(self, double spread, bint seeded) noexcept nogil:
         """For first lists whose prices have this spread, and were ranked by good potentials or not."""
         self.penalty = spread / CHEAP_PENALTY_DIVISOR if self.cheap_passes else spread

@@ -16,7 +16,7 @@ cdef class Longlists:
     cdef long long snapshots    # taken so far
     cdef double[::1] margin     # under the snapshot's potentials
     cdef double[::1] snapshot   # by node
-    cdef int capacity
+    cdef int capacity, rank
 
     # A pass reads the rows in order. While it is in one chunk, the next can be renewed by other threads.
     cdef const double* v       # the pass's potentials, which its pivots change
@@ -27,6 +27,7 @@ cdef class Longlists:
     cdef double[::1] frozen    # v when the next chunk was submitted
     cdef bint current          # which was still the snapshot's
 
+    cdef int forget(self, const double* v) except -1 nogil
     cdef int begin(self, const double* v, double tie_width) except -1 nogil
     cdef int begin_pass(self, double tie_width) except -1 nogil
     cdef int read(self, int i, Row* row) except -1 nogil

@@ -7,18 +7,17 @@ from libc.string cimport memcpy
 from ..base.common cimport CHECKED, pow2, reals
 from ..costs.reader cimport Row
 from ..scans.scanner cimport Scanner, hashed_index
-from ..scans.shortlists cimport Shortlists
+from ..scans.shortlists cimport Shortlists, view
 from ..scans.thread_pool cimport BATCH, Job
 from ..scans.working cimport can_search
 from ..simplex.basis cimport node_potential, origin_potential
 from ..simplex.tableau cimport Tableau
-from .tuning cimport CHUNK_WORK, CHUNKS_AT_LEAST, LONGLIST_RANK, LONGLIST_ROOM, LONGLISTS_FROM
+from .tuning cimport CHUNK_WORK, CHUNKS_AT_LEAST, LONGLIST_RANK, LONGLIST_ROOM, LONGLISTS_FROM, TALL_LONGLIST_RANK
 
 # Margins give up this share of every number that goes into them, which covers its rounding.
 cdef double SAFETY = pow2(-48)
 # The test build keeps tiny longlists, so that the small problems of the exact checks rely on margins.
 cdef int FROM = 6 if CHECKED else LONGLISTS_FROM
-cdef int RANK = 3 if CHECKED else LONGLIST_RANK
 cdef int ROOM = 4 if CHECKED else LONGLIST_ROOM
 
 
@@ -27,12 +26,13 @@ cdef class Longlists:
     def __cinit__(self, Tableau tableau):
         self.tableau, self.lists = tableau, Shortlists()
 
-    cdef int begin(self, const double* v, double tie_width) except -1 nogil:
-        """Forget all lists, and begin a pass with v and a u of zero for the snapshot."""
+    cdef int forget(self, const double* v) except -1 nogil:
+        """Empty all lists, with v and a u of zero for the snapshot."""
         cdef int k, m = self.tableau.m, n = self.tableau.n
         self.kept = n * self.tableau.cost.reader.density >= FROM or self.tableau.cost.reader.searchable
         if not self.kept:
             return 0
+        self.rank = 3 if CHECKED else LONGLIST_RANK if m < 3 * n else TALL_LONGLIST_RANK
         if m + n > self.capacity:
             with gil:
                 self.margin, self.snapshot, self.frozen = reals(m + n), reals(m + n), reals(m + n)
@@ -41,8 +41,12 @@ cdef class Longlists:
             self.snapshot[k] = v[k]
         for k in range(m):
             self.margin[k], self.snapshot[n + k] = -INFINITY, 0
-        self.lists.clear(m, LONGLIST_ROOM, False)
-        return self._open(v, tie_width, True)
+        return self.lists.clear(m, LONGLIST_ROOM, False)
+
+    cdef int begin(self, const double* v, double tie_width) except -1 nogil:
+        """Forget all lists, and begin a pass under v."""
+        self.forget(v)
+        return self._open(v, tie_width, True) if self.kept else 0
 
     cdef int begin_pass(self, double tie_width) except -1 nogil:
         """Begin a pass under the basis's potentials. A margin loses the most that any pair can have."""
@@ -94,18 +98,19 @@ cdef class Longlists:
 
     cdef int _renew_row(self, int i, Scanner scanner) except -1 nogil:
         cdef double bound, u = self.snapshot[self.tableau.n + i]
-        cdef int first = hashed_index(i, self.tableau.n)
+        cdef int first = hashed_index(i, self.tableau.n), count
         cdef bint current = self.current
         cdef Row row
         if can_search(scanner.working):
             if scanner.working.reader.potentials_version != self.snapshots:
                 scanner.working.reader.set_potentials(&self.snapshot[0], scanner.budget)
                 scanner.working.reader.potentials_version = self.snapshots
-            bound = scanner.working.reader.search(i, INFINITY if self.all_rows else u, RANK, &row, scanner.budget)
+            bound = scanner.working.reader.search(i, INFINITY if self.all_rows else u, self.rank, &row, scanner.budget)
             self.lists.copy(i, row.column, row.cost, row.count)
             current = True
         else:
-            self.lists.fill(i, scanner, scanner.best_unsorted(i, &self.frozen[0], RANK, ROOM, first, self.tie_width))
+            count = scanner.best_unsorted(i, &self.frozen[0], self.rank, ROOM, first, self.tie_width)
+            self.lists.fill(i, scanner, count)
             bound = scanner.bound
         bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
         self.margin[i] = bound - u if current else -INFINITY
@@ -144,9 +149,3 @@ cdef class Longlists:
 
 cdef int renew(void* longlists, Scanner scanner, int top, int end) except -1 nogil:
     return (<Longlists>longlists)._renew(scanner, top, end)
-
-
-cdef inline int view(Shortlists lists, int i, Row* row) except -1 nogil:
-    row.cost, row.column = &lists.cost[i * lists.width], &lists.column[i * lists.width]
-    row.count = lists.length[i]
-    return 0

@@ -16,6 +16,7 @@ cdef class RowPricing:
 
     cdef int load(self) except -1 nogil
     cdef int estimate(self, double* v) except -1 nogil
+    cdef int reduce_columns(self, double* v) except -1 nogil
     cdef int first_plan(self, const double* v, double ceiling) except -1 nogil
     cdef int improve(self, long long most) except -1 nogil
     cdef int proves(self, Proof proof) except -1 nogil

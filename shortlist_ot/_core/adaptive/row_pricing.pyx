@@ -14,7 +14,7 @@ from ..simplex.basis cimport origin_potential
 from ..simplex.forest cimport allocate
 from ..simplex.proof cimport Proof
 from ..simplex.tableau cimport Tableau
-from .tuning cimport ROW_BLOCK, ROW_PRICING_UP_TO
+from .tuning cimport ROW_BLOCK, ROW_PRICING_AMONG_TIES
 
 from ..costs.reader import InvalidCost
 
@@ -22,7 +22,7 @@ from ..costs.reader import InvalidCost
 @cython.final
 cdef class RowPricing:
     def __cinit__(self, Tableau tableau):
-        self.tableau, self.basis, self.open_ = tableau, tableau.basis, reals(ROW_PRICING_UP_TO + TILE)
+        self.tableau, self.basis, self.open_ = tableau, tableau.basis, reals(ROW_PRICING_AMONG_TIES + TILE)
 
     cdef int load(self) except -1 nogil:
         cdef int m = self.tableau.m, n = self.tableau.n, i, k
@@ -74,6 +74,21 @@ cdef class RowPricing:
             v[j] = v[j] if v[j] < INFINITY else self.open_[j]
         return 0
 
+    cdef int reduce_columns(self, double* v) except -1 nogil:
+        """As the function of that name, from a v of zero."""
+        cdef int i, j, n = self.tableau.n
+        cdef const double* cost
+        for j in range(self.pitch):
+            self.open_[j] = v[j] if j < n else -INFINITY
+        for j in range(n):
+            v[j] = INFINITY
+        for i in range(self.tableau.m):
+            cost = &self.cost[i * self.pitch]
+            j = kernels.active.lowest_place(cost, &self.open_[0], <int>self.pitch)
+            if j >= 0:
+                kernels.active.lower_columns(cost, cost[j], n, v)
+        return 0
+
     cdef int first_plan(self, const double* v, double ceiling) except -1 nogil:
         """The modified row minimum rule, on the prices under v that are below `ceiling`."""
         cdef int m = self.tableau.m, n = self.tableau.n, i = 0, j, k, kept, waiting = m
@@ -90,6 +105,8 @@ cdef class RowPricing:
             kept = 0
             for k in range(waiting):
                 i = queue[k]
+                if not self.tableau.forest.residual[n + i] > 0:
+                    continue
                 cost = &self.cost[i * self.pitch]
                 j = kernels.active.lowest_place(cost, &self.open_[0], <int>self.pitch)
                 if j < 0 or not cost[j] - v[j] < ceiling:

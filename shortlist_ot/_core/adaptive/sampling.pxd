@@ -15,7 +15,7 @@ cdef class Sampler:
     cdef int has_many_candidates(self, const double* v) except -1 nogil
     cdef int set_up(self, Tableau sample) except -1 nogil
     cdef int merge(self, Tableau coarse, const double* mass, int* parent) except -1 nogil
-    cdef int extend(self, Tableau sample, double* v) except -1 nogil
+    cdef int extend(self, Tableau sample, double* v, bint estimated) except -1 nogil
 
     cdef bint _look_alike(self, int j, int other, int draw) noexcept nogil
     cdef int _arrange(self, int first, int count) except -1 nogil

@@ -174,15 +174,16 @@ cdef class Sampler:
                 parent[k] = coarse.marks[parent[k]]
         return coarse.set_up(nodes - n, n)
 
-    cdef int extend(self, Tableau sample, double* v) except -1 nogil:
+    cdef int extend(self, Tableau sample, double* v, bint estimated) except -1 nogil:
         """Give every destination the largest potential that the solved sample's origins allow.
 
-        If the cost coarsens, that is done for the coarse cells, and interpolated.
+        If it is only `estimated`, their potentials are in its forest. If the cost coarsens, that is done for the coarse
+        cells, and interpolated.
         """
         cdef double* u = &sample.forest.potential[0]
         cdef int k
         for k in range(sample.m):
-            u[k] = origin_potential(sample.basis, k)
+            u[k] = u[sample.n + k] if estimated else origin_potential(sample.basis, k)
         if not self.whole.cost.reader.coarsens:
             return column_minima(sample, u, &self.whole.index[0], self.whole.n, v)
         for k in range(sample.cost.reader.width):

@@ -3,13 +3,17 @@
 
 cdef enum:
     # Problems up to this size are priced from a copy of their whole rows, so many rows for each pivot.
-    ROW_PRICING_UP_TO = 192     # destinations; a longer row takes more to scan than a list saves
-    ROW_PRICING_CELLS = 65_536  # what the second-level cache holds
+    ROW_PRICING_UP_TO = 400      # destinations; a longer row takes more to scan than a list saves
+    ROW_PRICING_CELLS = 160_000  # about what the second-level cache holds
+    # Rebased costs are dear to compute and tie often, so a copy of them pays for longer.
+    ROW_PRICING_AMONG_TIES = 1200
+    CELLS_AMONG_TIES = 700_000
     ROW_BLOCK = 6
 
-    # The three list lengths are for a square problem. They shrink by up to half as origins come to
+    # The list lengths are for a square problem. They shrink by up to half as origins come to
     # outnumber destinations, since each origin then has fewer arcs in the plan.
     FIRST_LENGTH = 12      # enough for a greedy plan to place most of the mass
+    SCALED_LENGTH = 8      # after scaling, which has placed it
     ADDED_PER_PASS = 8     # more only repeat the same few destinations
     MOST_LENGTH = 16       # longer lists cost more to price than they save in passes
     # Under good potentials, a greedy plan that goes further down the lists than this spoils them.
@@ -30,8 +34,9 @@ cdef enum:
     TOUR_SETUP = 300
 
     # Shorter rows are as quick to scan as a longlist is to keep.
-    LONGLISTS_FROM = 400
+    LONGLISTS_FROM = 190
     LONGLIST_RANK = 26     # among the 36 lanes, which gives about 46 entries
+    TALL_LONGLIST_RANK = 17
     LONGLIST_ROOM = 64
 
     # Before a pass the longlists are priced, and again while more than one row in so many has a candidate.
@@ -52,7 +57,7 @@ cdef enum:
     CHEAP_PENALTY_DIVISOR = 4
 
     SAMPLE_FROM = 200      # origins, and entries in a sparse row; with fewer, a sample is too unlike the problem
-    SAMPLE_PERCENT = 37    # of the rows and columns; fewer mislead in low dimension
+    SAMPLE_PERCENT = 24    # of the rows and columns; fewer mislead in low dimension
     SAMPLE_DONE_ONE_IN = 20  # a sample is solved well enough when this few rows have a candidate
     ARRANGE_FROM = 300     # origins; a smaller sample gains less from an order than the order costs
     LANDMARKS = 6          # enough to unfold up to three dimensions
@@ -66,6 +71,14 @@ cdef enum:
     PROBE_ALIKE = 8        # times closer than any two
     PROBE_ALIKE_PERCENT = 35
     UNPLACED_PERCENT = 20
+    # Without a sample, the lists are scaled if it leaves less than this. Otherwise the plan needs pairs beyond them.
+    SCALED_UNPLACED_PERCENT = 12
+    SCALED_FROM = 400      # cells
+
+    TIE_PROBES = 200       # pairs, among which the largest rounding error is sought
+
+    MONGE_FROM = 16        # nodes on each side
+    MONGE_PROBES = 40      # clouds in the plane pass each with a chance of about two thirds
 
     # An old plan's arc is kept if its relative cost is now within this share of a list's spread.
     WARM_SLACK_PERCENT = 25

@@ -61,10 +61,13 @@ cdef inline void add_double(FixedPoint numbers, int x, double y) noexcept nogil:
 
 cdef inline void add_number(FixedPoint numbers, int x, int y, double sign) noexcept nogil:
     """Add number y times 1 or -1 to number x."""
-    cdef int k
-    for k in range(numbers.digits):
-        numbers.data[k * numbers.count + x] += sign * numbers.data[k * numbers.count + y]
-    carry(numbers, x)
+    cdef Py_ssize_t k, count = numbers.count
+    cdef double digit, excess = 0
+    for k in range(numbers.digits - 1, 0, -1):
+        digit = numbers.data[k * count + x] + sign * numbers.data[k * count + y] + excess
+        excess = (digit + numbers.rounders[k - 1]) - numbers.rounders[k - 1]
+        numbers.data[k * count + x] = digit - excess
+    numbers.data[x] += sign * numbers.data[y] + excess
 
 
 cdef inline void set_zero(FixedPoint numbers, int x) noexcept nogil:

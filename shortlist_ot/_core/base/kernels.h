@@ -12,26 +12,10 @@
 #include <string.h>
 
 #include "kernel_table.h"
-
-#if defined(_MSC_VER)
-#include <intrin.h>
-static inline int lowest_set_bit(uint64_t bits) {
-    unsigned long index;
-    _BitScanForward64(&index, bits);
-    return (int)index;
-}
-#else
-#define lowest_set_bit __builtin_ctzll
-#endif
+#include "portable.h"
 
 /* rank() counts for this many values at once. */
 #define GROUP 16
-
-#if defined(__GNUC__) || defined(__clang__)
-#define PREFETCH(address) __builtin_prefetch((const void *)(address), 0, 2)
-#else
-#define PREFETCH(address) ((void)(address))
-#endif
 
 #define KERNEL(name) name##_scalar
 #define SET_NAME "scalar"
@@ -66,11 +50,7 @@ static inline int lowest_set_bit(uint64_t bits) {
 #include <immintrin.h>
 #define KERNEL(name) name##_avx2
 #define SET_NAME "avx2"
-#if defined(__GNUC__) || defined(__clang__)
-#define TARGET __attribute__((target("avx2")))
-#else
-#define TARGET
-#endif
+#define TARGET TARGET_AVX2
 #define WIDTH 4
 #define VEC __m256d
 #define MASK __m256d

@@ -50,7 +50,10 @@ cdef class DenseReader(BufferedReader):
     def __cinit__(self, cnp.ndarray matrix not None):
         cdef Py_ssize_t size = cnp.PyArray_ITEMSIZE(matrix)
         self.matrix, self.data = matrix, cnp.PyArray_DATA(matrix)
-        self.element = FLOAT64 if cnp.PyArray_TYPE(matrix) == cnp.NPY_DOUBLE else ELEMENTS[matrix.dtype.kind, size]
+        if cnp.PyArray_TYPE(matrix) in (cnp.NPY_DOUBLE, cnp.NPY_FLOAT):  # without the time of a lookup
+            self.element = FLOAT64 if size == 8 else FLOAT32
+        else:
+            self.element = ELEMENTS[matrix.dtype.kind, size]
         self.granularity = self.element > FLOAT32
         self.height, self.width = matrix.shape[0], matrix.shape[1]
         self.row_step, self.column_step = matrix.strides[0] // size, matrix.strides[1] // size

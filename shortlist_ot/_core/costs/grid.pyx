@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, fabs
 import numpy as np
 
 from ..base.budget cimport Budget, spend, spend_cells
-from ..base.common cimport CHECKED, indices, reals, require
+from ..base.common cimport CHECKED, indices, reals
 from ..base.kernels cimport CITYBLOCK, EUCLIDEAN
 from .points cimport PointReader
 from .reader cimport CostReader, Row, source_column
@@ -53,17 +53,11 @@ cdef class GridReader(PointReader):
         return coarse
 
     cdef int neighbours(self, int* out, int count, Budget budget) except -1 nogil:
-        """The cells that share a side or an edge; in a plane, a corner too."""
-        cdef int j, k, found, axis, moved, index, cell, rest
-        cdef int[27][3] moves
-        cdef int kinds = 0
-        for k in range(27):
-            moved, rest = 0, k
-            for axis in range(3):
-                moves[kinds][axis], rest = rest % 3 - 1, rest // 3
-                moved += (moves[kinds][axis] != 0) * (1 if self.sides[axis] > 1 else 3)
-            kinds += 0 < moved < 3
-        require(kinds == count, "a cell has so many neighbours")
+        """The nearest cells, counted in cells."""
+        cdef int j, k, found, axis, index, cell
+        cdef int[:, ::1] moves
+        with gil:
+            moves = nearest_moves(self.sides, count)
         for k in range(self.width):
             self.selected[k] = -1
         for j in range(self.n):
@@ -73,7 +67,7 @@ cdef class GridReader(PointReader):
             for k in range(count):
                 cell = 0
                 for axis in range(3):
-                    index = self.cell[source_column(self, j), axis] + moves[k][axis]
+                    index = self.cell[source_column(self, j), axis] + moves[k, axis]
                     cell = cell * self.sides[axis] + index if cell >= 0 and 0 <= index < self.sides[axis] else -1
                 found = self.selected[cell] if cell >= 0 else -1
                 out[<Py_ssize_t>j * count + k] = found if found >= 0 else j
@@ -177,6 +171,13 @@ cdef class GridReader(PointReader):
         spend_cells(budget, count)
         row.cost, row.column, row.count = self.found_cost, self.found_column, count
         return self.lowest[origin]
+
+
+cdef object nearest_moves(sides, int count):
+    """The shortest steps along the axes that have more than one cell."""
+    moves = np.indices((7, 7, 7), np.intc).reshape(3, -1).T - 3
+    lengths = np.square(moves) @ np.where(np.array(sides) > 1, 1, 100)
+    return np.ascontiguousarray(moves[np.argsort(lengths, kind="stable")[1:count + 1]])
 
 
 cdef inline double along(GridReader grid, int axis, int cells) noexcept nogil:

@@ -1,7 +1,7 @@
 """Finds an origin's best destinations among points in few dimensions, without looking at most of them."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs, nextafter, sqrt
 
 from ..base cimport kernels
 from ..base.budget cimport Budget, spend, spend_cells
@@ -46,27 +46,33 @@ cdef int spatial_order(const double* points, int d, int* order, int count, Budge
 
 cdef void partition(const double* key, Py_ssize_t stride, int* order, int count, int rank) noexcept nogil:
     """Quickselect, with pivots from a fixed pseudo-random sequence."""
-    cdef int low = 0, high = count - 1, left, right
+    cdef int low = 0, high = count, end
     cdef unsigned int state = 1
     cdef double pivot
-    while low < high:
+    while high - low > 1:
         state = state * 1664525u + 1013904223u
-        pivot = key[order[low + <int>((<unsigned long long>state * (high - low + 1)) >> 32)] * stride]
-        left, right = low, high
-        while left <= right:
-            while key[order[left] * stride] < pivot:
-                left += 1
-            while key[order[right] * stride] > pivot:
-                right -= 1
-            if left <= right:
-                order[left], order[right] = order[right], order[left]
-                left, right = left + 1, right - 1
-        if rank <= right:
-            high = right
-        elif rank >= left:
-            low = left
-        else:
+        pivot = key[order[low + <int>((<unsigned long long>state * (high - low)) >> 32)] * stride]
+        end = move_below(key, stride, order, low, high, pivot)
+        if end == low:
+            end = move_below(key, stride, order, low, high, nextafter(pivot, INFINITY))
+            if rank <= end or end == low:
+                return
+        if end == rank:
             return
+        low, high = (low, end) if rank < end else (end, high)
+
+
+cdef inline int move_below(
+    const double* key, Py_ssize_t stride, int* order, Py_ssize_t low, Py_ssize_t high, double pivot
+) noexcept nogil:
+    """Lomuto's partition, which takes no branch. Returns the end of the keys below the pivot."""
+    cdef Py_ssize_t k
+    cdef int item
+    for k in range(low, high):
+        item = order[k]
+        order[k], order[low] = order[low], item
+        low += key[item * stride] < pivot
+    return <int>low
 
 
 cdef void tile(const double* points, int d, const int* order, int count, double* out) noexcept nogil:

@@ -37,17 +37,3 @@ cdef class Level:
 cdef inline void add(Level level, int origin, int destination, double flow) noexcept nogil:
     level.arcs[level.count] = Arc(origin, destination, flow)
     level.count += 1
-
-
-cdef inline int group_of(int* group, int node) noexcept nogil:
-    while group[node] != node:
-        group[node] = group[group[node]]
-        node = group[node]
-    return node
-
-
-cdef inline bint join(int* group, int node, int other) noexcept nogil:
-    """Union-find. Returns whether the two were apart."""
-    node, other = group_of(group, node), group_of(group, other)
-    group[max(node, other)] = min(node, other)
-    return node != other

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.budget cimport spend
 from ..base.common cimport indices, pow2, reals
 from ..costs.reader cimport CostReader
-from ..simplex.forest cimport add_arc
+from ..simplex.forest cimport add_arc, join
 from ..simplex.tableau cimport Tableau, is_dummy
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS, SPACE_NEIGHBOURS
 

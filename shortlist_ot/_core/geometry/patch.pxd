@@ -3,6 +3,7 @@ cimport cython
 from ..base.budget cimport Budget
 from ..simplex.basis cimport Basis
 from ..simplex.forest cimport Forest
+from .detours cimport Detours
 from .level cimport Arc, Level
 from .tour cimport Tour
 
@@ -14,15 +15,12 @@ cdef class PatchSolver:
     cdef Basis basis
     cdef Forest forest
     cdef Tour tour
+    cdef Detours detours                      # which holds the nodes' data too
     cdef bint toured                          # the tour holds the potentials
     cdef int n, nodes, capacity
-    cdef int dummy_origin, dummy_destination  # as nodes of the patch, or -1
     cdef int[::1] local                       # by node of the level, its number here, or -1
     cdef int[::1] node                        # and the way back
     cdef int[::1] group                       # for finding the arcs that close cycles
-    cdef double[:, ::1] position
-    cdef double[::1] penalty
-    cdef int[:, ::1] neighbour
 
     cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, bint improve, Budget budget) except -1 nogil
     cdef double potential(self, int node) noexcept nogil

@@ -6,24 +6,18 @@ from libc.math cimport INFINITY
 import numpy as np
 
 from ..base.budget cimport Budget, spend, spend_cells, spend_pivot
-from ..base.common cimport CHECKED, indices, reals
-from ..base.kernels cimport SQEUCLIDEAN
+from ..base.common cimport CHECKED, indices
 from ..costs.reader cimport distance
 from ..scans.shortlists cimport coprime_step
 from ..simplex.basis cimport Basis, Exchange
-from ..simplex.forest cimport Forest, add_arc
-from .level cimport Arc, Level, join
+from ..simplex.forest cimport Forest, add_arc, join
+from .detours cimport Detours
+from .level cimport Arc, Level
 from .tour cimport Tour, has_drifted, toured_potential
 from .tuning cimport STRETCH, TOURED_FROM, TOURED_STRETCH
 
-cdef extern from *:
-    """
-    /* price() is fast only where its constant arguments are known. */
-    #if defined(__GNUC__) || defined(__clang__)
-    #undef CYTHON_INLINE
-    #define CYTHON_INLINE inline __attribute__((always_inline))
-    #endif
-    """
+cdef extern from "portable.h" nogil:
+    void PREFETCH(const void* address) noexcept
 
 cdef struct Candidate:
     int origin, destination
@@ -35,14 +29,14 @@ cdef class PatchSolver:
     def __cinit__(self, Level level):
         self.level, self.basis, self.forest = level, Basis(), Forest()
         self.tour, self.local = Tour(self.basis), np.full(level.nodes, -1, np.intc)
-        self.node = indices(level.nodes)
+        self.node, self.detours = indices(level.nodes), Detours(level.d, level.metric, level.degree)
 
     cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, bint improve, Budget budget) except -1 nogil:
         """Write a plan for the same weights without cycles, and return its length, at most twice `count`."""
         cdef Py_ssize_t k, extra = 0
         cdef int i, j, node, above
         self._number(arcs, count)
-        self.forest.clear(self.nodes - self.n, self.n, &self.penalty[0])
+        self.forest.clear(self.nodes - self.n, self.n, &self.detours.penalty[0])
         for node in range(self.nodes):
             self.group[node], self.forest.residual[node] = node, 0
         for k in range(count):
@@ -77,7 +71,7 @@ cdef class PatchSolver:
 
     cdef int _number(self, const Arc* arcs, Py_ssize_t count) except -1 nogil:
         """Number the nodes as they come, which keeps those of smaller patches together, and copy their data."""
-        cdef int node, k, other, side
+        cdef int node, k, other, side, origin, j
         cdef Py_ssize_t arc
         self.nodes = 0
         for side in range(2):
@@ -91,19 +85,20 @@ cdef class PatchSolver:
             with gil:
                 self.basis.reserve(k)
                 self.forest.reserve(k)
-                self.group, self.position, self.penalty = indices(k), reals((k, self.level.d)), reals(k)
-                self.neighbour = indices((k, self.level.degree))
+                self.detours.reserve(k)
+                self.group = indices(k)
             self.capacity = k
-        self.dummy_origin = self.local[self.level.dummy_origin] if self.level.dummy_origin >= 0 else -1
-        self.dummy_destination = self.local[self.level.dummy_destination] if self.level.dummy_destination >= 0 else -1
+        origin, j = self.level.dummy_origin, self.level.dummy_destination
+        self.detours.dummy_origin = self.local[origin] if origin >= 0 else -1
+        self.detours.dummy_destination = self.local[j] if j >= 0 else -1
         for node in range(self.nodes):
-            self.penalty[node] = self.level.penalty[self.node[node]]
+            self.detours.penalty[node] = self.level.penalty[self.node[node]]
             for k in range(self.level.d):
-                self.position[node, k] = self.level.position[self.node[node], k]
+                self.detours.position[node, k] = self.level.position[self.node[node], k]
         for node in range(self.n):
             for k in range(self.level.degree):
                 other = self.local[self.level.neighbour[self.node[node], k]]
-                self.neighbour[node, k] = other if other >= 0 else node
+                self.detours.neighbour[node, k] = other if other >= 0 else node
         return 0
 
     cdef int _enter(self, int origin, int j, double carried, Budget budget) except -1 nogil:
@@ -114,6 +109,11 @@ cdef class PatchSolver:
         spend_pivot(budget)
         if not self.basis.push(origin - self.n, j, carried, backward, &exchange):
             return spend(budget, 100 + 4 * exchange.cycle)
+        cdef int node = exchange.stem[exchange.leaving], above = self.basis.parent[node]
+        if not carried:  # or pricing has not begun
+            if above != self.nodes:
+                self.detours.remove(max(node, above), min(node, above))
+            self.detours.add(origin, j)
         if not self.toured:
             return spend(budget, self.basis.swap(&exchange, origin - self.n, j, cost))
         spend(budget, self.tour.swap(&exchange, origin - self.n, j, cost))
@@ -123,28 +123,19 @@ cdef class PatchSolver:
         return 0
 
     cdef int _improve(self, Budget budget) except -1 nogil:
-        """Pivot on the best candidate of each stretch of nodes, until a whole round has none."""
-        cdef int length = TOURED_STRETCH if self.toured else STRETCH, stretches = (self.nodes + length - 1) // length
-        cdef int cursor = 0, idle = 0, step = coprime_step(stretches), first, end
-        cdef int d = self.level.d, metric = self.level.metric, degree = self.level.degree
-        cdef bint dummies = self.dummy_origin >= 0 or self.dummy_destination >= 0
-        cdef bint usual = d == 2 and metric == SQEUCLIDEAN and not dummies
+        """Pivot on the best candidate of each stretch of destinations, until a whole round has none."""
+        cdef int length = TOURED_STRETCH if self.toured else STRETCH, stretches = (self.n + length - 1) // length
+        cdef int cursor = 0, idle = 0, step = coprime_step(stretches), first, k
         cdef Candidate best
+        self.detours.list_arcs(self.basis)
         while idle < stretches:
-            best, first = Candidate(-1, -1, -16 * self.basis.tolerance), cursor * length
-            end = min(first + length, self.nodes)
-            if usual and self.toured:  # constants, for the commonest cases
-                price(self, first, end, 2, SQEUCLIDEAN, True, False, &best)
-            elif usual:
-                price(self, first, end, 2, SQEUCLIDEAN, False, False, &best)
-            elif d == 2:
-                price(self, first, end, 2, metric, self.toured, dummies, &best)
-            elif d == 3:
-                price(self, first, end, 3, metric, self.toured, dummies, &best)
-            else:
-                price(self, first, end, d, metric, self.toured, dummies, &best)
-            spend_cells(budget, length * degree)
+            first = cursor * length
             cursor, idle = cursor + step - (stretches if cursor + step >= stretches else 0), idle + 1
+            for k in range(0, length * self.level.degree, 8):
+                PREFETCH(&self.detours.detour[cursor * length, 0] + k)
+                PREFETCH(&self.detours.neighbour[cursor * length, 0] + k)
+            best = best_candidate(self, first, min(first + length, self.n))
+            spend_cells(budget, length * self.level.degree)
             if best.origin >= 0:
                 self._enter(best.origin, best.destination, 0, budget)
                 idle = 0
@@ -152,9 +143,9 @@ cdef class PatchSolver:
 
 
 cdef inline double cost_of(PatchSolver patch, int origin, int j) noexcept nogil:
-    if origin == patch.dummy_origin or j == patch.dummy_destination:
-        return patch.penalty[j if origin == patch.dummy_origin else origin]
-    return distance(&patch.position[origin, 0], &patch.position[j, 0], patch.level.d, patch.level.metric)
+    if origin == patch.detours.dummy_origin or j == patch.detours.dummy_destination:
+        return patch.detours.penalty[j if origin == patch.detours.dummy_origin else origin]
+    return distance(&patch.detours.position[origin, 0], &patch.detours.position[j, 0], patch.level.d, patch.level.metric)
 
 
 cdef inline double v_of(PatchSolver patch, int j, bint toured) noexcept nogil:
@@ -167,29 +158,46 @@ cdef inline void consider(PatchSolver patch, int origin, int j, Candidate* best)
         best[0] = Candidate(origin, j, relative)
 
 
-cdef inline void price(
-    PatchSolver patch, int first, int end, int d, int metric, bint toured, bint dummies, Candidate* best
-) noexcept nogil:
-    """For the arc above each of these nodes, the pairs of its origin with its destination's neighbours."""
-    cdef const double* position = &patch.position[0, 0]
-    cdef const int* near
-    cdef const double* x
-    cdef int node, origin, j, k, degree = patch.level.degree
-    cdef double lowest
-    for node in range(first, end):
-        if dummies and node < patch.n and patch.dummy_origin >= 0:
-            consider(patch, patch.dummy_origin, node, best)
-        if dummies and node >= patch.n and patch.dummy_destination >= 0:
-            consider(patch, node, patch.dummy_destination, best)
-        origin, j = max(node, patch.basis.parent[node]), min(node, patch.basis.parent[node])
-        if origin == patch.nodes or (dummies and (origin == patch.dummy_origin or j == patch.dummy_destination)):
-            continue
-        x, near, lowest = position + <Py_ssize_t>origin * d, &patch.neighbour[j, 0], INFINITY
-        for k in range(0, degree, 2):
-            lowest = min(lowest, min(
-                distance(x, position + <Py_ssize_t>near[k] * d, d, metric) - v_of(patch, near[k], toured),
-                distance(x, position + <Py_ssize_t>near[k + 1] * d, d, metric) - v_of(patch, near[k + 1], toured),
-            ))
-        if lowest - (patch.basis.cost[node] - v_of(patch, j, toured)) < best.relative:
-            for k in range(degree):
-                consider(patch, origin, near[k], best)
+cdef inline double lowest_detour(PatchSolver patch, int j, bint toured) noexcept nogil:
+    cdef const double* detour = &patch.detours.detour[j, 0]
+    cdef const int* near = &patch.detours.neighbour[j, 0]
+    cdef double lowest = INFINITY
+    cdef Py_ssize_t k
+    for k in range(0, patch.level.degree, 4):
+        lowest = min(lowest, min(
+            min(detour[k] - v_of(patch, near[k], toured), detour[k + 1] - v_of(patch, near[k + 1], toured)),
+            min(detour[k + 2] - v_of(patch, near[k + 2], toured), detour[k + 3] - v_of(patch, near[k + 3], toured)),
+        ))
+    return lowest + v_of(patch, j, toured)
+
+
+cdef inline Candidate best_candidate(PatchSolver patch, int first, int end) noexcept nogil:
+    """Among the diversions from these destinations; its origin is -1 if there is none."""
+    cdef Candidate best = Candidate(-1, -1, -16 * patch.basis.tolerance)
+    cdef int j, k, source = -1, target = -1, dummy = patch.detours.dummy_destination
+    cdef double relative, lowest = best.relative
+    for j in range(first, end):
+        if patch.detours.stale[j]:
+            patch.detours.renew(j)
+        relative = lowest_detour(patch, j, True) if patch.toured else lowest_detour(patch, j, False)
+        source, lowest = j if relative < lowest else source, min(lowest, relative)
+    if source >= 0:
+        lowest = INFINITY
+        for k in range(patch.level.degree):
+            j = patch.detours.neighbour[source, k]
+            relative = patch.detours.detour[source, k] - patch.potential(j)
+            target, lowest = j if relative < lowest else target, min(lowest, relative)
+        consider_diversion(patch, source, target, &best)
+    for j in range(first, end if dummy >= 0 else first):
+        if patch.detours.to_dummy[j] + patch.potential(j) - patch.potential(dummy) < best.relative:
+            consider_diversion(patch, j, dummy, &best)
+    for j in range(first, end if patch.detours.dummy_origin >= 0 else first):
+        consider(patch, patch.detours.dummy_origin, j, &best)
+    return best
+
+
+cdef inline void consider_diversion(PatchSolver patch, int source, int target, Candidate* best) noexcept nogil:
+    cdef int arc = patch.detours.first[source]
+    while arc >= 0:
+        consider(patch, patch.detours.origin[arc], target, best)
+        arc = patch.detours.following[arc]

@@ -6,18 +6,18 @@ cdef enum:
     LEVELS_FROM = 200      # and in a coarse level, whose plan is wanted and not only its potentials
     MOST_LOPSIDED = 16     # origins for each destination, beyond which most pivots move only a leaf
 
-    FIRST_PATCH = 64       # origins; smaller patches are mostly border
+    FIRST_PATCH = 256      # origins; smaller patches are mostly border
     PATCH_GROWTH = 4
     FEWEST_PATCHES = 3     # then comes the whole
 
-    # Neighbours, an even number. Random points need more than cells do, or long pivots are left for the whole tree.
+    # Neighbours, a multiple of four. Random points need more than cells do, or long pivots are left for the whole tree.
     CELL_NEIGHBOURS = 8
-    POINT_NEIGHBOURS = 14
-    SPACE_NEIGHBOURS = 18  # beyond two dimensions
+    POINT_NEIGHBOURS = 16
+    SPACE_NEIGHBOURS = 20  # beyond two dimensions
 
     # Nodes that are priced for one pivot. Choosing among more saves no pivots here, and takes more rounds.
-    STRETCH = 8
-    TOURED_STRETCH = 16    # whose data come from memory
+    STRETCH = 4
+    TOURED_STRETCH = 8     # whose data come from memory
 
     TOURED_FROM = 4000     # nodes in a patch
     RUN_DIVISOR = 8        # a tour's runs are as long as the root of its tokens over this

@@ -2,6 +2,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ..base.budget cimport Budget
+from ..costs.reader cimport Row
 from .scanner cimport Scanner
 from .working cimport WorkingCost
 
@@ -59,3 +60,10 @@ cdef inline Py_ssize_t best_entry(Shortlists lists, int slot, const double* v) n
         best = entry if price < lowest else best
         lowest = min(lowest, price)
     return best
+
+
+cdef inline int view(Shortlists lists, int i, Row* row) except -1 nogil:
+    """For lists that are not interleaved."""
+    row.cost, row.column = &lists.cost[i * lists.width], &lists.column[i * lists.width]
+    row.count = lists.length[i]
+    return 0

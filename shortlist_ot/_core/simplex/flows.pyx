@@ -2,11 +2,12 @@
 
 cimport cython
 from libc.math cimport INFINITY, frexp, ldexp
+from libc.string cimport memcpy
 
 import numpy as np
 
 from ..base.common cimport pow2, reals
-from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
+from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_zero, value
 from ..base.weights cimport Weights
 from ..costs.reader cimport CostReader
 from .basis cimport node_potential
@@ -147,31 +148,31 @@ cdef class ExactFlows:
         infeasible, that leaves mass over, and the forest is then one to build a better basis from.
         """
         cdef int n = self.tableau.n, root = self.basis.root, k, node, above
-        cdef double flow
+        cdef double flow, left
+        cdef double* weights
         cdef bint placed = True
         self.forest.arcs = 0
         for node in range(root):
-            set_number(self.numbers, root + node, node)
             self.forest.residual[node] = 0
+        for k in range(self.numbers.digits):
+            weights = &self.numbers.data[k * self.numbers.count]
+            memcpy(weights + root, weights, root * sizeof(double))
         for k in range(self.basis.list_nodes() - 1, -1, -1):
             node = self.basis.order[k]
             above = self.basis.parent[node]
             self.forest.potential[node] = node_potential(self.basis, node)
+            left = value(self.numbers, root + node)
             if above != root:
                 add_number(self.numbers, root + above, root + node, -1)
-                if value(self.numbers, root + above) >= 0:
-                    flow = value(self.numbers, root + node)
-                    set_zero(self.numbers, root + node)
-                else:
+                flow, left = left, 0
+                if value(self.numbers, root + above) < 0:
                     add_number(self.numbers, root + node, root + above, 1)
-                    flow = value(self.numbers, root + node)
-                    set_zero(self.numbers, root + node)
-                    add_number(self.numbers, root + node, root + above, -1)
+                    flow, left = value(self.numbers, root + node), -value(self.numbers, root + above)
                     set_zero(self.numbers, root + above)
                 if flow > 0:
                     add_arc(self.forest, max(node, above) - n, min(node, above), flow, self.basis.cost[node])
-            self.forest.residual[node] = value(self.numbers, root + node)
-            placed &= self._is_roundoff(self.forest.residual[node], self.tableau.mass[node])
+            self.forest.residual[node] = left
+            placed &= self._is_roundoff(left, self.tableau.mass[node])
         if self.tableau.cost.reader.mass_is_free:  # their pair has to carry all that moves, however little
             placed &= self.forest.residual[n - 1] == 0 and self.forest.residual[root - 1] == 0
         if placed:

@@ -34,3 +34,17 @@ cdef inline int allocate(Forest forest, int i, int j, double cost) except -1 nog
         forest.residual[j] -= flow
         add_arc(forest, i, j, flow, cost)
     return 0
+
+
+cdef inline int group_of(int* group, int node) noexcept nogil:
+    while group[node] != node:
+        group[node] = group[group[node]]
+        node = group[node]
+    return node
+
+
+cdef inline bint join(int* group, int node, int other) noexcept nogil:
+    """Union-find. Returns whether the two were apart."""
+    node, other = group_of(group, node), group_of(group, other)
+    group[max(node, other)] = min(node, other)
+    return node != other

@@ -1,0 +1,4 @@
+from ..simplex.tableau cimport Tableau
+
+
+cdef int start_monge(Tableau tableau, double* v) except -1 nogil

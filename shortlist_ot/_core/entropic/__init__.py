@@ -1,0 +1,1 @@
+"""Sinkhorn's scaling in single precision, as a start for the simplex."""

@@ -1,0 +1,13 @@
+cimport cython
+
+from .scaling cimport Scaling
+
+
+@cython.final
+cdef class Crossover:
+    cdef Scaling scaling
+    cdef int[::1] group, degree, others, leaves  # by node; `others` is the exclusive or of its neighbours in the tree
+    cdef int capacity
+
+    cdef int allocate(self) except -1 nogil
+    cdef void _sort(self) noexcept nogil

@@ -1,0 +1,48 @@
+cimport cython
+
+from ..costs.reader cimport Row
+from ..scans.shortlists cimport Shortlists
+from ..simplex.tableau cimport Tableau
+
+
+cdef struct Entry:
+    int origin, destination  # as places
+    float value
+
+
+# Approaches the optimal plan by Sinkhorn's scaling of the kernel 2**(-relative cost / epsilon). Squaring the flows
+# halves epsilon, so that only the first level needs exponentials. The kernel is a matrix while many pairs carry flow,
+# and then a list of entries. Nothing here bears on exactness.
+#
+# Destination j has place j, and origin i place `pitch` + i. Masses are about 1, and none is nearly 0.
+@cython.final
+cdef class Scaling:
+    cdef Tableau tableau
+    cdef int pitch, places, capacity
+    cdef double epsilon
+    cdef bint tied                       # the flows stayed spread over many pairs
+    cdef double[::1] potential           # by place, as of the last level
+    cdef float[::1] mass, factor, total  # by place
+    cdef float[::1] damping, least       # by place: mass**(-1/4), and the least flow that is significant
+    cdef float[::1] matrix
+    cdef float* kernel                   # in `matrix`; NULL once the entries have taken over
+    cdef object memory
+    cdef Entry* entries                  # in the end, their values are the flows
+    cdef Entry* spare
+    cdef Py_ssize_t count, room, cells
+    cdef int[::1] found
+
+    cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil
+    cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil
+
+    cdef int _begin(self, const double* v, Py_ssize_t entries) except -1 nogil
+    cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil
+    cdef int _enter_row(self, int i, const Row* row, const double* v, float least, Entry* out) noexcept nogil
+    cdef int _anneal(self, double* v, bint rough) except -1 nogil
+    cdef double _sweep(self, float boldness) except -1 nogil
+    cdef double _spread(self) noexcept nogil
+    cdef void _halve_epsilon(self) noexcept nogil
+    cdef void _absorb(self) noexcept nogil
+    cdef void _list_flows(self) noexcept nogil
+    cdef void _prune(self, bint square) noexcept nogil
+    cdef void _interleave(self, int count) noexcept nogil

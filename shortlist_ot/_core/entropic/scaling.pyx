@@ -1,0 +1,322 @@
+"""Sinkhorn's scaling, with an epsilon that halves from level to level."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy
+
+import numpy as np
+
+from ..base cimport kernels
+from ..base.budget cimport spend
+from ..base.common cimport indices, pow2, reals
+from ..base.kernels cimport RANKED
+from ..costs.reader cimport Row, column_of
+from ..scans.scanner cimport hashed_index
+from ..scans.shortlists cimport Shortlists, coprime_step, view
+from ..simplex.tableau cimport Tableau
+from . cimport tuning
+from .loops cimport ScalingLoops, loops_avx2, loops_plain
+from .tuning cimport PROBES
+
+cdef extern from "math.h" nogil:
+    float sqrtf(float) noexcept
+
+cdef enum:
+    INTERLEAVED = 16  # rows
+
+
+cdef inline const ScalingLoops* loops() noexcept nogil:
+    return &loops_avx2 if kernels.active.name[0] == c"a" else &loops_plain
+
+
+@cython.final
+cdef class Scaling:
+    def __cinit__(self, Tableau tableau):
+        self.tableau = tableau
+
+    cdef int _begin(self, const double* v, Py_ssize_t entries) except -1 nogil:
+        cdef int m = self.tableau.m, n = self.tableau.n, k
+        cdef double unit = 0.5 * (m + n) / self.tableau.total
+        cdef int[::1] memory
+        self.pitch = (n + 7) & ~7
+        self.places, self.count, self.kernel = self.pitch + ((m + 7) & ~7), 0, NULL
+        if self.places > self.capacity:
+            self.capacity = 0
+            with gil:
+                self.mass, self.factor, self.total, self.damping, self.least = np.empty((5, self.places), "f")
+                self.potential, self.found = reals(self.places), indices(self.places)
+            self.capacity = self.places
+        if entries > self.room:
+            self.room = 0
+            with gil:
+                self.memory = memory = np.empty(6 * entries, "i")
+            self.entries, self.spare, self.room = <Entry*>&memory[0], <Entry*>&memory[3 * entries], entries
+        for k in range(self.places):
+            self.mass[k], self.potential[k], self.total[k] = 0, 0, 0
+        for k in range(n):
+            self.mass[k], self.potential[k] = <float>(self.tableau.mass[k] * unit), v[k]
+        for k in range(m):
+            self.mass[self.pitch + k] = <float>(self.tableau.mass[n + k] * unit)
+        for k in range(self.places):
+            self.mass[k] = self.factor[k] = max(self.mass[k], <float>pow2(-16))
+            self.least[k] = <float>pow2(-tuning.SIGNIFICANT_BITS) * self.mass[k]
+        for k in range(self.places):
+            self.damping[k] = 1 / sqrtf(sqrtf(self.mass[k]))
+        return 0
+
+    cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil:
+        """Improve v on these padded rows of all costs, and put u into the forest. Returns whether it could.
+
+        It also lists the flows, unless a `rough` estimate will do and nothing is tied. Relative costs above
+        `ceiling` are taken for outliers.
+        """
+        cdef int m = self.tableau.m, n = self.tableau.n, i, j, k
+        cdef double[PROBES] gaps
+        self._begin(v, min(<Py_ssize_t>m * n, 32 * <Py_ssize_t>(m + n)) + n)
+        cdef Py_ssize_t pitch = self.pitch, height = self.places - pitch
+        cdef double* u = &self.potential[pitch]
+        cdef float* out
+        if height * pitch > self.cells:
+            self.cells = 0
+            with gil:
+                self.matrix = np.empty(height * pitch + 8, "f")
+            self.cells = height * pitch
+        self.kernel = &self.matrix[(-<size_t>&self.matrix[0] & 31) // 4]
+        for i in range(m):
+            j = kernels.active.lowest_place(cost + i * pitch, &self.potential[0], self.pitch)
+            if j < 0:
+                return False
+            u[i] = cost[i * pitch + j] - v[j]
+        for k in range(PROBES):
+            i, j = hashed_index(k + 1, m), hashed_index(k * k + 2, n)
+            gaps[k] = cost[i * pitch + j] - v[j] - u[i]
+        self.epsilon = median(gaps, ceiling) / <int>tuning.ROW_HALVINGS
+        if not self.epsilon:
+            return False
+        for i in range(height):
+            k, out = min(i, m - 1), self.kernel + i * pitch
+            loops().gibbs(cost + k * pitch, &self.potential[0], u[k], 1 / self.epsilon, self.pitch, out)
+        return self._anneal(v, rough)
+
+    cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil:
+        """As of_rows(), on the pairs of these lists, and the whole row of an origin that outweighs its list."""
+        cdef int m = self.tableau.m, n = self.tableau.n, i, k, count = 0
+        cdef Py_ssize_t listed = 0, extra = tuning.HEAVY_ROOM * <Py_ssize_t>(m + n)
+        cdef double demand, unlisted = 0
+        cdef Row row
+        self.epsilon = self._list_epsilon(lists, v)
+        if not self.epsilon:
+            return False
+        for i in range(m):
+            listed += lists.length[i]
+        self._begin(v, listed + extra + 1)
+        for i in range(m):
+            view(lists, i, &row)
+            demand = 0
+            for k in range(row.count if self.mass[self.pitch + i] > 2 else 0):
+                demand += self.mass[row.column[k]]
+            if self.mass[self.pitch + i] > max(2.0, 0.5 * demand) and extra >= n:
+                self.tableau.cost.read(i, &row)
+                k = self._enter_row(i, &row, v, <float>pow2(-tuning.HEAVY_BITS), self.spare + count)
+                extra -= max(k, n // 16)
+            else:
+                k = self._enter_row(i, &row, v, 0, self.spare + count)
+                unlisted += max(0.0, self.mass[self.pitch + i] - max(2.0, demand))
+            spend(self.tableau.budget, 10 * row.count)
+            count += k
+            if (i + 1) % INTERLEAVED == 0 or i + 1 == m:
+                self._interleave(count)
+                count = 0
+        return 100 * unlisted < m + n and self._anneal(v, rough)
+
+    cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil:
+        """0 if the lists will not do."""
+        cdef double[PROBES] gaps
+        cdef double lowest, highest
+        cdef int probe, k, ties = 0
+        cdef Row row
+        for probe in range(PROBES):
+            view(lists, hashed_index(probe + 1, self.tableau.m), &row)
+            lowest, highest = INFINITY, -INFINITY
+            for k in range(row.count):
+                lowest = min(lowest, row.cost[k] - v[row.column[k]])
+                highest = max(highest, row.cost[k] - v[row.column[k]])
+            gaps[probe] = highest - lowest
+            ties += gaps[probe] < pow2(-30) * fabs(lowest)
+        return 0 if ties > tuning.MOST_TIED_PROBES else median(gaps, INFINITY) / <int>tuning.LIST_HALVINGS
+
+    cdef int _enter_row(self, int i, const Row* row, const double* v, float least, Entry* out) noexcept nogil:
+        """Write the entries above `least`, and return their number."""
+        cdef double[RANKED] price, zeros
+        cdef float[RANKED] values
+        cdef double u = INFINITY
+        cdef int first = 0, length, k, count = 0
+        for k in range(row.count):
+            u = min(u, row.cost[k] - v[column_of(row, k)])
+        while first < row.count:
+            length = min(row.count - first, <int>RANKED)
+            for k in range((length + 7) & ~7):
+                price[k] = zeros[k] = 0
+            for k in range(length):
+                price[k] = row.cost[first + k] - v[column_of(row, first + k)]
+            loops().gibbs(price, zeros, u, 1 / self.epsilon, length, values)
+            for k in range(length):
+                out[count] = Entry(self.pitch + i, column_of(row, first + k), values[k])
+                count += values[k] > least
+            first += length
+        self.potential[self.pitch + i] = u
+        return count
+
+    cdef int _anneal(self, double* v, bint rough) except -1 nogil:
+        cdef int m = self.tableau.m, n = self.tableau.n, level, k, stalled = 0
+        cdef double spread = INFINITY, before, error
+        cdef int list_error = tuning.SMALL_LIST_ERROR if self.kernel else tuning.LIST_ERROR, boldness
+        for level in range(tuning.MOST_LEVELS):
+            if level:
+                if self.kernel and tuning.CELLS_PER_FLOW * spread < min(m, n):
+                    self._list_flows()
+                self._halve_epsilon()
+            error = self._sweep(1)
+            if level:
+                before, spread = spread, self._spread()
+                stalled = stalled + 1 if 100 * before < tuning.STALLED_PERCENT * spread else 0
+            boldness = tuning.MATRIX_BOLDNESS if self.kernel else tuning.LIST_BOLDNESS
+            for k in range(1, tuning.MATRIX_SWEEPS if self.kernel else tuning.LIST_SWEEPS):
+                if error < (tuning.MATRIX_ERROR if self.kernel else list_error):
+                    break
+                error = self._sweep(boldness if error < tuning.LARGE_ERROR else 1)
+            if not error < tuning.LARGE_ERROR:
+                return False
+            if stalled > (spread >= 4) or (rough and spread < tuning.ROUGH_SPREAD):
+                break
+            if not self.kernel and 100 * self.count < tuning.FINAL_ENTRIES * <Py_ssize_t>(m + n):
+                break
+
+        self.tied = stalled and spread >= tuning.ROUGH_SPREAD
+        if self.tied or not rough:
+            if self.kernel:
+                self._list_flows()
+            self._prune(False)
+        self._absorb()
+        for k in range(n):
+            v[k] = self.potential[k]
+        for k in range(m):
+            self.tableau.forest.potential[n + k] = self.potential[self.pitch + k]
+        return True
+
+    cdef double _sweep(self, float boldness) except -1 nogil:
+        """Rescale the rows, and then the columns. Returns the error of those, in thousandths."""
+        cdef int pitch = self.pitch, height = self.places - pitch
+        cdef float* factor = &self.factor[0]
+        cdef float* total = &self.total[0]
+        cdef const Entry* entries = self.entries
+        cdef Py_ssize_t k
+        if self.kernel:
+            loops().sweep(self.kernel, height, pitch, factor + pitch, &self.mass[pitch], factor, total, boldness)
+        else:
+            for k in range(self.count):
+                total[entries[k].origin] += entries[k].value * factor[entries[k].destination]
+            loops().rescale(factor + pitch, total + pitch, &self.mass[pitch], height, boldness)
+            for k in range(self.count):
+                total[entries[k].destination] += entries[k].value * factor[entries[k].origin]
+        spend(self.tableau.budget, height * pitch // 8 if self.kernel else 2 * self.count)
+        return 1000 * loops().rescale(factor, total, &self.mass[0], pitch, boldness) / self.tableau.n
+
+    cdef double _spread(self) noexcept nogil:
+        """After a level's first sweep, about how many pairs shared the flow of a node of the larger side before."""
+        cdef int m = self.tableau.m, n = self.tableau.n, k
+        cdef float shares = 0, whole = <float>sqrt(min(m, n) / <double>max(m, n))
+        for k in range(self.pitch, self.pitch + m):
+            shares += min(whole, 1 / self.factor[k])
+        return m * whole / shares
+
+    cdef void _halve_epsilon(self) noexcept nogil:
+        cdef int k
+        self._absorb()
+        if self.kernel:
+            loops().square(self.kernel, self.places - self.pitch, self.pitch, &self.factor[self.pitch], &self.factor[0])
+        else:
+            self._prune(True)
+        self.epsilon /= 2
+        for k in range(self.places):
+            self.factor[k] = 1
+
+    cdef void _absorb(self) noexcept nogil:
+        """Move the factors into the potentials. Damping keeps the squares of the flows on the scale of the masses."""
+        cdef float* factor = &self.factor[0]
+        cdef double epsilon = self.epsilon
+        cdef Py_ssize_t k
+        for k in range(self.places):
+            factor[k] *= self.damping[k]
+        for k in range(self.places):
+            self.potential[k] += epsilon * logarithm(factor[k])
+
+    cdef void _list_flows(self) noexcept nogil:
+        """Replace the matrix by its entries with significant flows, as far as there is room."""
+        cdef int m = self.tableau.m, top, i, k, place, length
+        cdef int count
+        cdef const float* row
+        for k in range(self.tableau.n, self.pitch):
+            self.factor[k] = 0
+        for top in range((m + INTERLEAVED - 1) // INTERLEAVED):
+            count = 0
+            for i in range(top * INTERLEAVED, min(m, (top + 1) * INTERLEAVED)):
+                row, place = self.kernel + <Py_ssize_t>i * self.pitch, self.pitch + i
+                length = loops().significant(
+                    row, self.factor[place], &self.factor[0], self.least[place], &self.least[0], self.pitch,
+                    &self.found[0],
+                )
+                length = <int>min(length, self.room - self.count - count)
+                for k in range(length):
+                    self.spare[count + k] = Entry(place, self.found[k], row[self.found[k]])
+                count += length
+            self._interleave(count)
+        self.kernel = NULL
+
+    cdef void _prune(self, bint square) noexcept nogil:
+        """Keep the significant flows, or their squares."""
+        cdef Py_ssize_t k, kept = 0
+        cdef Entry entry
+        cdef Entry* entries = self.entries
+        cdef const float* factor = &self.factor[0]
+        cdef const float* least = &self.least[0]
+        cdef float flow
+        for k in range(self.count):
+            entry = entries[k]
+            flow = min(factor[entry.origin] * entry.value * factor[entry.destination], <float>pow2(30))
+            entry.value = flow * flow if square else flow
+            entries[kept] = entry
+            kept += flow > min(least[entry.origin], least[entry.destination])
+        self.count = kept
+
+    cdef void _interleave(self, int count) noexcept nogil:
+        """Append the spare entries, scattered, since a sum would wait for the last if both were of one row."""
+        cdef int k, source = 0, step
+        step = coprime_step(count) if count else 0
+        for k in range(count):
+            self.entries[self.count + k] = self.spare[source]
+            source += step - (count if source + step >= count else 0)
+        self.count += count
+
+
+cdef inline float logarithm(float x) noexcept nogil:
+    """To base 2 and five digits. The system's might differ between CPUs."""
+    cdef int32_t bits
+    memcpy(&bits, &x, 4)
+    cdef int32_t exponent = (bits - 0x3f3504f3) >> 23
+    bits -= exponent * (1 << 23)
+    memcpy(&x, &bits, 4)
+    x = (x - 1) / (x + 1)
+    return exponent + x * (<float>2.885229 + <float>0.983534 * x * x)
+
+
+cdef double median(double* gaps, double ceiling) noexcept nogil:
+    """Of those of the PROBES that are positive and finite, or 0 if none is."""
+    cdef int[PROBES] order
+    cdef int k, count = 0
+    for k in range(PROBES):
+        gaps[count] = gaps[k]
+        count += pow2(-900) < gaps[k] < min(ceiling, pow2(900))
+    kernels.active.rank(gaps, count, order)
+    return gaps[order[count // 2]] if count else 0

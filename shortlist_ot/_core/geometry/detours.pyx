@@ -1,0 +1,76 @@
+"""What it would cost to divert a destination's supply to each of its neighbours."""
+
+cimport cython
+from libc.math cimport INFINITY
+
+import numpy as np
+
+from ..base.common cimport indices, reals
+from ..base.kernels cimport SQEUCLIDEAN
+from ..costs.reader cimport distance
+from ..simplex.basis cimport Basis
+
+
+@cython.final
+cdef class Detours:
+    def __cinit__(self, int d, int metric, int degree):
+        self.d, self.metric, self.degree = d, metric, degree
+
+    cdef int reserve(self, int nodes) except -1:
+        self.position, self.penalty = reals((nodes, self.d)), reals(nodes)
+        self.neighbour, self.detour = indices((nodes, self.degree)), reals((nodes, self.degree))
+        self.to_dummy, self.stale = reals(nodes), np.empty(nodes, np.uint8)
+        self.first, self.following, self.origin = indices(nodes), indices(nodes), indices(nodes)
+        return 0
+
+    cdef void list_arcs(self, Basis basis) noexcept nogil:
+        cdef int node
+        self.n, self.unused = basis.n, 0
+        for node in range(basis.root):
+            self.first[node], self.stale[node], self.following[node] = -1, True, node + 1
+        for node in range(basis.root):
+            if basis.parent[node] != basis.root:
+                self.add(max(node, basis.parent[node]), min(node, basis.parent[node]))
+
+    cdef void add(self, int origin, int j) noexcept nogil:
+        cdef int arc = self.unused
+        if origin != self.dummy_origin and j != self.dummy_destination:
+            self.unused = self.following[arc]
+            self.origin[arc], self.following[arc], self.first[j], self.stale[j] = origin, self.first[j], arc, True
+
+    cdef void remove(self, int origin, int j) noexcept nogil:
+        cdef int* link = &self.first[j]
+        if origin == self.dummy_origin or j == self.dummy_destination:
+            return
+        while self.origin[link[0]] != origin:
+            link = &self.following[link[0]]
+        cdef int arc = link[0]
+        link[0] = self.following[arc]
+        self.following[arc], self.unused, self.stale[j] = self.unused, arc, True
+
+    cdef void renew(self, int j) noexcept nogil:
+        if self.d == 2 and self.metric == SQEUCLIDEAN:  # constants, for the commonest cases
+            renew_in(self, j, 2, SQEUCLIDEAN)
+        elif self.d == 2:
+            renew_in(self, j, 2, self.metric)
+        else:
+            renew_in(self, j, 3, self.metric)
+
+
+cdef inline void renew_in(Detours detours, int j, int d, int metric) noexcept nogil:
+    cdef const double* position = &detours.position[0, 0]
+    cdef const int* near = &detours.neighbour[j, 0]
+    cdef double* detour = &detours.detour[j, 0]
+    cdef int arc = detours.first[j], k, axis
+    cdef double[3] x
+    cdef double own, to_dummy = INFINITY
+    for k in range(detours.degree):
+        detour[k] = INFINITY
+    while arc >= 0:
+        for axis in range(d):
+            x[axis] = position[<Py_ssize_t>detours.origin[arc] * d + axis]
+        own = distance(x, position + <Py_ssize_t>j * d, d, metric)
+        for k in range(detours.degree):
+            detour[k] = min(detour[k], distance(x, position + <Py_ssize_t>near[k] * d, d, metric) - own)
+        to_dummy, arc = min(to_dummy, detours.penalty[detours.origin[arc]] - own), detours.following[arc]
+    detours.to_dummy[j], detours.stale[j] = to_dummy, False
