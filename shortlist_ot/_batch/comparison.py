@@ -29,8 +29,7 @@ class Comparison(NamedTuple):
 
     def for_core(self, watcher: Watcher) -> tuple[CostReader, Options]:
         options = Options(watcher=watcher)
-        options.mass = (self.partial and self.partial.mass) or 0
-        return bordered(self.cost.reader(), self.partial), options
+        return bordered(self.cost.reader(), self.partial, options), options
 
     def distance(self, a: Floats, b: Floats, watcher: Watcher) -> float:
         """By the general path, which scales the costs, allows for the weights' rounding and has the words."""

@@ -22,7 +22,7 @@ MOST_NODES = 2**28
 
 # Costs are scaled by this if potentials overflow, which leaves 2**64 of room above the largest double.
 cdef double SMALLER_SCALE = pow2(-128)
-# Allocating is most of the time of a small solve, so solvers up to this many nodes (2 MB) are kept.
+# Allocating is most of the time of a small solve, so solvers up to this many nodes (2 to 12 MB) are kept.
 cdef int KEPT_NODES = 2048
 cdef list idle_solvers = [], idle_assignments = []
 

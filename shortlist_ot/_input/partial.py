@@ -63,8 +63,10 @@ def partial_of(mass: Any, penalty: Any, cost: Shaped) -> Partial | None:
 def _mass(given: Any) -> float:
     if isinstance(given, str) and given == "max":
         return math.inf
+    if type(given) is float and 0 <= given < math.inf:
+        return given
     if not isinstance(given, (str, bool, np.bool_)):
-        number = given if type(given) is float else real_array("mass", given)
+        number = real_array("mass", given)
         if np.ndim(number) == 0 and 0 <= number < math.inf:
             return float(number)
     raise ValueError(f'mass must be a finite number that is not negative, or "max", not {given!r}')

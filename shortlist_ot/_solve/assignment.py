@@ -19,7 +19,7 @@ from .._errors import InfeasibleError
 from .._frameworks import to_numpy
 from .._input.arrays import cell, is_sparse, real_array
 from .._input.partial import partial_of
-from .partial import bordered
+from .partial import bordered, real_entries
 
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 
@@ -86,9 +86,9 @@ def _reader(cost: Cost, maximize: bool) -> CostReader:
 def _by_simplex(cost: Cost, maximize: bool) -> Pairs:
     m, n = cost.size
     options = Options(method=AdaptiveMethod(), potentials=False, timed=False)
-    reader = bordered(_reader(cost, maximize), partial_of(None if m == n else min(m, n), None, cost))
     weight = math.ldexp(1, -max(m, n).bit_length())  # so that the total cost cannot overflow
-    options.mass = min(m, n) * weight
+    partial = partial_of(None if m == n else min(m, n) * weight, None, cost)
+    reader = bordered(_reader(cost, maximize), partial, options)
     try:
         outcome = engine.run(Histogram(np.full(m, weight)), Histogram(np.full(n, weight)), reader, None, options)
     except InvalidCost:
@@ -102,10 +102,9 @@ def _by_simplex(cost: Cost, maximize: bool) -> Pairs:
             np.flatnonzero(outcome.v[:n]).tolist(),
             short,
         )
-    _, rows, columns = outcome.entries()
-    real = np.flatnonzero((rows < m) & (columns < n))
-    real = real[np.argsort(rows[real])]
-    return rows[real].astype(np.intp), columns[real].astype(np.intp)
+    _, rows, columns = real_entries(outcome, m, n)
+    order = np.argsort(rows)
+    return rows[order].astype(np.intp), columns[order].astype(np.intp)
 
 
 def _first_invalid(cost: Cost, maximize: bool) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._core.costs.bordered import BorderedReader
 from .._core.costs.reader import CostReader
+from .._core.options import Options
 from .._core.outcome import Outcome
 from .._costs.interface import Mask
 from .._input.arrays import Floats
@@ -17,10 +18,11 @@ from .problem import Problem
 _LEFTOVER = 2.0**-42  # the share of the mass that rounded flows may leave over
 
 
-def bordered(reader: CostReader, partial: Partial | None) -> CostReader:
-    """The reader for a problem, partial or not."""
+def bordered(reader: CostReader, partial: Partial | None, options: Options) -> CostReader:
+    """The reader for a problem, partial or not. This also tells the options what must move."""
     if partial is None:
         return reader
+    options.mass = partial.mass or 0
     rows, columns = partial.penalties
     if reader.unit != 1:
         with np.errstate(over="ignore"):
@@ -30,6 +32,13 @@ def bordered(reader: CostReader, partial: Partial | None) -> CostReader:
         ):
             raise ValueError("penalty is too large for float64 beside such small distances; use inf")
     return BorderedReader(reader, rows, columns, partial.mass is None)
+
+
+def real_entries(outcome: Outcome, m: int, n: int) -> Any:
+    """The flows, origins and destinations of a plan for an m x n cost, without those of any dummies."""
+    flows, origins, destinations = outcome.entries()
+    real = (origins < m) & (destinations < n)
+    return flows[real], origins[real], destinations[real]
 
 
 class PartialOutcome:
@@ -50,9 +59,7 @@ class PartialOutcome:
 
     @cached_property
     def _entries(self) -> Any:
-        flows, origins, destinations = self.bordered.entries()
-        real = (origins < len(self.u)) & (destinations < len(self.v))
-        return flows[real], origins[real], destinations[real]
+        return real_entries(self.bordered, *self._problem.cost.size)
 
     @cached_property
     def unmoved(self) -> tuple[Floats, Floats]:

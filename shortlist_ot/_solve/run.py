@@ -22,10 +22,9 @@ _NAMED_NODES = 10
 def run(problem: Problem, options: Options) -> Outcome:
     """Solve a validated problem."""
     a, b, cost, name, rounding, partial = problem
-    options.mass = (partial and partial.mass) or 0
 
     def on(reader: CostReader, options: Options) -> Outcome:
-        return engine.run(a, b, bordered(reader, partial), rounding, options)
+        return engine.run(a, b, bordered(reader, partial, options), rounding, options)
 
     try:
         with cost.reading():

@@ -14,6 +14,7 @@ from .._core.outcome import Outcome
 from .._core.simplex.warm import WarmStart
 from .._costs.interface import Cost
 from .._input.arrays import row_blocks
+from .partial import real_entries
 
 _MOST_ROUNDS = 4
 
@@ -28,13 +29,12 @@ def screened(cost: Cost, options: Options, solve: Callable[[CostReader, Options]
     own = Options(
         warm=options.warm, watcher=options.watcher, threads=options.threads, centre=options.centre, timed=options.timed
     )
-    own.mass, earlier = options.mass, None
+    earlier = None
     for attempt in range(_MOST_ROUNDS):
         outcome = solve(DenseReader(matrix), own)
         if earlier is not None:
             outcome.add_counts(earlier)
-        _, origins, destinations = outcome.entries()
-        i, j = (side[(origins < m) & (destinations < n)] for side in (origins, destinations))
+        _, i, j = real_entries(outcome, m, n)
         if exact[i, j].all():
             return outcome
         costs = cost.at(i, j)
@@ -45,7 +45,7 @@ def screened(cost: Cost, options: Options, solve: Callable[[CostReader, Options]
                 more = np.nonzero(tight)
                 matrix[rows][tight], exact[rows][tight] = cost.at(more[0] + rows.start, more[1]), True
         matrix[i, j], exact[i, j] = costs, True
-        own.warm, earlier = WarmStart(outcome.u, outcome.v, origins, destinations), outcome
+        own.warm, earlier = WarmStart(outcome.u, outcome.v, *outcome.entries()[1:]), outcome
         if outcome.pivots == 0:  # augmenting paths are quicker than any warm start
             own.warm = None
     return None

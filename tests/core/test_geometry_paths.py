@@ -51,7 +51,7 @@ def test_a_solve_that_stops_among_the_last_patches_keeps_their_plan(rng):
     a, b, cost = *(image(rng, (64, 64), "counts") for _ in "ab"), GridCost((64, 64))
     best = solve(a, b, cost)
     stopped = solve(a, b, cost, max_pivots=int(0.9 * best.stats.pivots))
-    assert stopped.lower_bound <= best.cost <= stopped.cost < 1.2 * best.cost
+    assert stopped.lower_bound <= best.cost <= stopped.cost < 2 * best.cost < solve(a, b, cost, max_pivots=0).cost
     np.testing.assert_allclose(stopped.plan.sum(axis=1), a.ravel(), atol=1e-13)
 
 

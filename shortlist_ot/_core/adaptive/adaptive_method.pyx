@@ -10,11 +10,12 @@ from ..base.common cimport CHECKED, reals
 from ..entropic.crossover cimport Crossover
 from ..entropic.scaling cimport Scaling
 from ..geometry.level cimport Level
+from ..geometry.monge cimport start_monge
 from ..geometry.patches cimport Patches
 from ..geometry.taxicab cimport is_taxicab_grid, set_up_transit, split_into_paths
-from ..geometry.tuning cimport LEVELS_FROM, MOST_LOPSIDED, PATCHED_DIMENSIONS, PATCHES_FROM
+from ..geometry.tuning cimport LEVELS_FROM, MOST_LOPSIDED, PATCHED_DIMENSIONS, PATCHES_FROM, SETTLED_ONE_IN
 from ..simplex.method cimport Method
-from ..simplex.minima cimport reduce_columns
+from ..simplex.minima cimport reduce_columns, row_minima
 from ..simplex.proof cimport Proof
 from ..simplex.tableau cimport Tableau
 from .auction cimport Auction
@@ -23,7 +24,6 @@ from .clipped cimport set_up_clipped
 from .greedy_start cimport GreedyStart
 from .list_pricing cimport ListPricing
 from .matching cimport is_assignment
-from .monge cimport start_monge
 from .row_pricing cimport RowPricing
 from .sampling cimport Sampler, round_estimate
 from .tuning cimport (
@@ -134,13 +134,25 @@ cdef class AdaptiveMethod(Method):
         patches.finish(v, not in_hops)
         self.budget.stage, patches = f"{name}, stage {stages}/{stages}", None
         with nogil:
-            if self.tableau.cost.reader.search_work == 1:  # a pass takes next to nothing
+            if self._is_nearly_optimal(v):
                 self.list_pricing.begin_empty(v)
             else:
                 self.greedy.first_lists(v, INFINITY)
                 self.list_pricing.calibrate(self.greedy.spread, True)
         self.level = None
         return True
+
+    cdef int _is_nearly_optimal(self, const double* v) except -1 nogil:
+        """Whether few origins have a candidate under the forest's potentials, where a pass takes next to nothing."""
+        cdef int m = self.tableau.m, i, rows = 0
+        cdef double* lowest = &self.tableau.scratch[0]
+        if self.tableau.cost.reader.search_work > 1 or self.tableau.cost.reader.bordered:
+            return False
+        self.tableau.cost.reader.potentials_version = 0
+        row_minima(self.tableau, v, lowest)
+        for i in range(m):
+            rows += lowest[i] < self.forest.potential[self.tableau.n + i]
+        return rows * SETTLED_ONE_IN <= m
 
     cdef int salvage(self) except -1 nogil:
         if self.level is not None:
@@ -195,6 +207,7 @@ cdef class AdaptiveMethod(Method):
         if can_sample:
             sampling = is_sample or m > 4 * n or self.tableau.cost.reader.low_dimensional or self.sampler.would_help(v)
         if not sampling:
+            self.sampler.price_dummy(v)
             self.greedy.first_lists(v, INFINITY)
             left = 100 * self.greedy.first_plan(v, False)
             sampling = left > UNPLACED_PERCENT and can_sample

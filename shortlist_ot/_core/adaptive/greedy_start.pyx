@@ -125,7 +125,8 @@ cdef class GreedyStart:
         for k in range(n):
             self.tableau.forest.potential[k] = v[k] + self.list_pricing.penalty
             left += self.tableau.forest.residual[k]
-        return left / self.tableau.total
+        k = self.tableau.cost.reader.dummy_row  # which could ship anywhere, and so says nothing of the lists
+        return max(0.0, left - (self.tableau.forest.residual[n + k] if k >= 0 else 0)) / self.tableau.total
 
     cdef int _place_ties(self, const double* v) except -1 nogil:
         """Let origins with more best pairs than a list holds ship along any of them."""

@@ -1,7 +1,7 @@
 """Pricing from shortlists that are ranked by relative cost and refreshed by passes over the matrix."""
 
 cimport cython
-from libc.math cimport pow
+from libc.math cimport INFINITY, pow
 
 from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, spend, spend_cells, spend_pivot
 from ..base.common cimport CHECKED
@@ -60,6 +60,7 @@ cdef class ListPricing:
     cdef void calibrate(self, double spread, bint seeded) noexcept nogil:
         """For first lists whose prices have this spread, and were ranked by good potentials or not."""
         self.penalty = spread / CHEAP_PENALTY_DIVISOR if self.cheap_passes else spread
+        self.longlists.reach = spread if spread else INFINITY
         self.raises_left = MOST_RAISES * (spread > 0)
         self.block_growth = 0.01 * (SEEDED_BLOCK_PERCENT if seeded else UNSEEDED_BLOCK_PERCENT)
 

@@ -17,6 +17,7 @@ cdef class Longlists:
     cdef double[::1] margin     # under the snapshot's potentials
     cdef double[::1] snapshot   # by node
     cdef int capacity, rank
+    cdef double reach           # a search of a tree looks for no relative costs above this
 
     # A pass reads the rows in order. While it is in one chunk, the next can be renewed by other threads.
     cdef const double* v       # the pass's potentials, which its pivots change

@@ -97,7 +97,7 @@ cdef class Longlists:
         return 0
 
     cdef int _renew_row(self, int i, Scanner scanner) except -1 nogil:
-        cdef double bound, u = self.snapshot[self.tableau.n + i]
+        cdef double bound, limit, u = self.snapshot[self.tableau.n + i]
         cdef int first = hashed_index(i, self.tableau.n), count
         cdef bint current = self.current
         cdef Row row
@@ -105,7 +105,8 @@ cdef class Longlists:
             if scanner.working.reader.potentials_version != self.snapshots:
                 scanner.working.reader.set_potentials(&self.snapshot[0], scanner.budget)
                 scanner.working.reader.potentials_version = self.snapshots
-            bound = scanner.working.reader.search(i, INFINITY if self.all_rows else u, self.rank, &row, scanner.budget)
+            limit = INFINITY if self.all_rows else u + self.reach if scanner.working.reader.search_work > 1 else u
+            bound = scanner.working.reader.search(i, limit, self.rank, &row, scanner.budget)
             self.lists.copy(i, row.column, row.cost, row.count)
             current = True
         else:

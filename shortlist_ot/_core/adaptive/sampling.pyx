@@ -64,7 +64,7 @@ cdef class Sampler:
             spend(self.whole.budget, 20 * LANDMARKS)
         return 0
 
-    cdef int would_help(self, const double* v) except -1 nogil:
+    cdef int would_help(self, double* v) except -1 nogil:
         """Judge by a few origins' best destinations.
 
         If they are mostly the same ones, the cheapest destinations are the wrong ones. If an origin's best two
@@ -76,6 +76,8 @@ cdef class Sampler:
         cdef double entries = 0, collisions = 0
         for k in range(n):
             listed[k] = 0
+        if is_dummy(self.whole, n - 1):
+            v[n - 1] = -INFINITY
         for row in range(rows):
             count = self.whole.scanner.best(hashed_index(row, m), v, INFINITY, PROBE_LENGTH, hashed_index(2 * row, n))
             entries += count
@@ -87,6 +89,16 @@ cdef class Sampler:
         cdef double by_chance = entries * entries / (2 * n)
         self.high_dimensional = 100 * alike <= PROBE_ALIKE_PERCENT * PROBE_OTHER_ROWS * rows
         return collisions > PROBE_COLLISIONS * by_chance or (m >= ARRANGED_FROM and not self.high_dimensional)
+
+    cdef int price_dummy(self, double* v) except -1 nogil:
+        """Give the dummy destination a potential at which it is about as good as an origin's best."""
+        cdef int n = self.whole.n
+        cdef double even
+        if is_dummy(self.whole, n - 1):
+            v[n - 1] = -INFINITY
+            even = self.whole.cost.at(0, n - 1) - self.whole.scanner.row_minimum(0, v)
+            v[n - 1] = even if fabs(even) < pow2(900) and not self.whole.cost.reader.mass_is_free else 0
+        return 0
 
     cdef bint _look_alike(self, int j, int other, int draw) noexcept nogil:
         """Whether some origin's costs to two destinations are far closer than to any two."""

@@ -30,8 +30,8 @@ cdef enum:
     SEEDED_BLOCK_PERCENT = 20
 
     # A tour takes over once pivots take this much work, and have taken so much for each node that it will pay.
-    TOUR_WORK = 8000
-    TOUR_SETUP = 300
+    TOUR_WORK = 3000
+    TOUR_SETUP = 50
 
     # Shorter rows are as quick to scan as a longlist is to keep.
     LONGLISTS_FROM = 190
@@ -76,9 +76,6 @@ cdef enum:
     SCALED_FROM = 400      # cells
 
     TIE_PROBES = 200       # pairs, among which the largest rounding error is sought
-
-    MONGE_FROM = 16        # nodes on each side
-    MONGE_PROBES = 40      # clouds in the plane pass each with a chance of about two thirds
 
     # An old plan's arc is kept if its relative cost is now within this share of a list's spread.
     WARM_SLACK_PERCENT = 25

@@ -12,7 +12,6 @@ import numpy as np
 
 from ..base.budget cimport Budget, spend_cells
 from ..base.common cimport indices, pow2, reals
-from ..base.fixed_point cimport lowest_bit
 from ..base.kernels cimport RANKED
 from .reader cimport CostReader, Row, source_column
 
@@ -30,9 +29,7 @@ cdef class BorderedReader(CostReader):
         cdef int room = max(inner.height, inner.width) + RANKED + 1
         self.inner, self.row_penalty, self.column_penalty = inner, row_penalty, column_penalty
         self.height, self.width, self.mass_is_free = inner.height + 1, inner.width + 1, mass_is_free
-        self.unit, self.granularity, self.density = inner.unit, inner.granularity, inner.density
-        if self.granularity:
-            self.granularity = divisor(self.row_penalty, divisor(self.column_penalty, self.granularity))
+        self.unit, self.granularity, self.density = inner.unit, inner.granularity, inner.density  # penalties aside
         self.read_work, self.search_work = inner.read_work, inner.search_work
         self.row_order, self.column_order = inner.row_order, inner.column_order
         self.transposes_freely, self.low_dimensional = inner.transposes_freely, inner.low_dimensional
@@ -134,11 +131,3 @@ cdef class BorderedReader(CostReader):
 
     cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
         return self.inner.interpolate(cell, coarse) if cell < self.inner.width else coarse[self.coarse_width]
-
-
-cdef double divisor(const double[::1] penalties, double granularity) noexcept:
-    cdef Py_ssize_t k
-    for k in range(penalties.shape[0]):
-        if 0 < penalties[k] < INFINITY:
-            granularity = min(granularity, lowest_bit(penalties[k]))
-    return granularity

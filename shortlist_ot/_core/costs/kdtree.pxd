@@ -33,7 +33,9 @@ cdef class KdTree:
 
     cdef int build(self, const double* points, int size, const int* columns, int n, Budget budget) except -1 nogil
     cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil
-    cdef double search(self, const double* x, int wanted, unsigned ties, Row* row, Budget budget) except? -1 nogil
+    cdef double search(
+        self, const double* x, double threshold, int wanted, unsigned ties, Row* row, Budget budget
+    ) except? -1 nogil
 
     cdef int _split(self, int begin, int end) except -1 nogil
     cdef int _fit(self, int box) except -1 nogil

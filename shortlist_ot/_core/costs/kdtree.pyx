@@ -178,14 +178,16 @@ cdef class KdTree:
             return bound(self, box, x, 2, SQEUCLIDEAN)
         return bound(self, box, x, self.d, self.metric)
 
-    cdef double search(self, const double* x, int wanted, unsigned ties, Row* row, Budget budget) except? -1 nogil:
+    cdef double search(
+        self, const double* x, double threshold, int wanted, unsigned ties, Row* row, Budget budget
+    ) except? -1 nogil:
         """As CostReader.search(). The bits of `ties` choose between boxes that look alike.
 
         Twice `wanted`, and one more leaf, must fit in RANKED.
         """
         cdef double[LEAF] costs
         cdef int count = 0, box, k, size, cells = 0
-        cdef double threshold = INFINITY, near, far
+        cdef double near, far
         cdef bint swap
         self.waiting = 0
         push(self, 0, -INFINITY)

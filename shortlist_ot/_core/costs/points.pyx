@@ -126,7 +126,7 @@ cdef class PointReader(BufferedReader):
         PointReader.set_potentials(self, &zeros[0], budget)
         self.potentials_version = 0
         for j in range(self.n):
-            self.tree.search(&self.y[source_column(self, j), 0], count + 1, j, &row, budget)
+            self.tree.search(&self.y[source_column(self, j), 0], INFINITY, count + 1, j, &row, budget)
             kernels.active.rank(row.cost, row.count, order)
             for k in range(count):
                 out[<Py_ssize_t>j * count + k] = row.column[order[k + 1]] if k + 1 < row.count else j
@@ -140,4 +140,4 @@ cdef class PointReader(BufferedReader):
 
     cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
         wanted = min(wanted, <int>TREE_WANTED)
-        return self.tree.search(&self.x[self.rows[i], 0], wanted, 2654435761u * <unsigned>i, row, budget)
+        return self.tree.search(&self.x[self.rows[i], 0], limit, wanted, 2654435761u * <unsigned>i, row, budget)

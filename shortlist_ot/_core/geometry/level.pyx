@@ -11,7 +11,7 @@ from ..base.common cimport indices, pow2, reals
 from ..costs.reader cimport CostReader
 from ..simplex.forest cimport add_arc, join
 from ..simplex.tableau cimport Tableau, is_dummy
-from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS, SPACE_NEIGHBOURS
+from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
 
 cdef enum:
     NOISE_BITS = 6  # of the 52 that the total mass has. More would often make the last basis infeasible.
@@ -101,9 +101,7 @@ cdef class Level:
         return True
 
     cdef int find_neighbours(self) except -1:
-        self.degree = CELL_NEIGHBOURS if self.tableau.cost.reader.coarsens else POINT_NEIGHBOURS
-        if self.d > 2:
-            self.degree = SPACE_NEIGHBOURS
+        self.degree = CELL_NEIGHBOURS if self.tableau.cost.reader.coarsens and self.d == 2 else POINT_NEIGHBOURS
         self.neighbour = np.full((self.n, self.degree), self.n - 1, np.intc)
         with nogil:
             return self.tableau.cost.reader.neighbours(&self.neighbour[0, 0], self.degree, self.tableau.budget)

@@ -36,5 +36,5 @@ cdef inline double toured_potential(Tour tour, int j) noexcept nogil:
 
 
 cdef inline bint has_drifted(Tour tour) noexcept nogil:
-    """Whether the basis's tolerance may no longer cover the rounding of the potentials."""
-    return tour.drift > 16 * tour.basis.max_potential
+    """Whether the offsets have loosened the basis's tolerance, for long enough to pay for fresh potentials."""
+    return tour.drift > 16 * tour.basis.max_potential and 16 * tour.basis.stale_pivots > tour.basis.root

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport fabs
 
-from ..base.common cimport CHECKED, indices, reals
+from ..base.common cimport CHECKED, indices, pow2, reals
 from ..simplex.basis cimport Basis, Exchange
 from .tuning cimport RUN_DIVISOR
 
@@ -66,8 +66,10 @@ cdef class Tour:
         self.basis.parent[foot], self.arc[foot] = anchor, first
         self.basis.flow[foot], self.basis.cost[foot] = exchange.flow, cost
 
+        self.drift, self.basis.stale_pivots = self.drift + fabs(relative), self.basis.stale_pivots + 1
+        self.basis.tolerance = max(self.basis.tolerance, pow2(-46) * self.drift)
+
         # Taking the leaving arc's tokens out parts the tour in two; putting them in at the entering pair joins it.
-        self.drift += fabs(relative)
         self._end_at(first)
         touched[0] = self._end_at(first + 1)
         touched[1] = self.place[first] >> self.bits

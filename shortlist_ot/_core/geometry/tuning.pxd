@@ -1,4 +1,4 @@
-# The constants of solving by patches. They change its speed, never the cost of its result.
+# The constants of patches and of the Monge start. They change the speed of a solve, never the cost of its result.
 
 cdef enum:
     PATCHES_FROM = 1100    # nodes on each side, and four times that in space; smaller problems have cheap pivots
@@ -10,14 +10,18 @@ cdef enum:
     PATCH_GROWTH = 4
     FEWEST_PATCHES = 3     # then comes the whole
 
-    # Neighbours, a multiple of four. Random points need more than cells do, or long pivots are left for the whole tree.
+    # Neighbours, a multiple of four. Points and volumes need more than pixels, or long pivots are left for the whole tree.
     CELL_NEIGHBOURS = 8
-    POINT_NEIGHBOURS = 16
-    SPACE_NEIGHBOURS = 20  # beyond two dimensions
+    POINT_NEIGHBOURS = 20
 
     # Nodes that are priced for one pivot. Choosing among more saves no pivots here, and takes more rounds.
     STRETCH = 4
     TOURED_STRETCH = 8     # whose data come from memory
 
+    SETTLED_ONE_IN = 500   # origins that patches may leave a candidate, if the last stage is to need no lists
+
     TOURED_FROM = 4000     # nodes in a patch
     RUN_DIVISOR = 8        # a tour's runs are as long as the root of its tokens over this
+
+    MONGE_FROM = 16        # nodes on each side
+    MONGE_PROBES = 40      # clouds in the plane pass each with a chance of about two thirds

@@ -6,7 +6,7 @@ potential zero, and the tolerance with them, and the same simplex goes on at the
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, rint
 
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
@@ -17,6 +17,7 @@ from .tableau cimport Tableau
 cdef enum:
     # A row with this many relative costs near zero is full of ties, and is quicker to check whole.
     MOST_NEAR_ZERO = 24
+    MOST_REMAINDERS = 8
 
 
 @cython.final
@@ -51,8 +52,6 @@ cdef class Proof:
                     for digit in range(self.cost.offsets.digits):
                         finest = finer(finest, self.cost.offsets.data[digit * self.cost.offsets.count + node])
             finest = finer(finest, self.arc_cost[node])
-        part = min(finest, self.cost.reader.granularity * self.cost.scale)
-        self.by_integrality = not self.cost.rebased and 2 * max(self.error_bound, reached) < part
         self.potentials.clear(root + 1, 2 * (largest + self.basis.max_potential), finest if finest < INFINITY else 1)
 
         for k in range(count):
@@ -66,6 +65,11 @@ cdef class Proof:
                     part = self.cost.offsets.data[digit * self.cost.offsets.count + node]
                     add_double(self.potentials, node, part)
                     carry(self.potentials, node)
+
+        cdef double unit = self.cost.reader.granularity * self.cost.scale, doubt = 2 * max(self.error_bound, reached)
+        self.by_integrality = not self.cost.rebased and doubt < min(finest, unit)
+        if self.cost.reader.bordered and not self.cost.rebased and doubt < unit:
+            self.by_integrality = (self.by_integrality or remainders_differ(self, unit, doubt)) and dummies_hold(self)
         return 0
 
     cdef int row_holds(self, int i, Row* row) except -1 nogil:
@@ -118,6 +122,41 @@ cdef class Proof:
         set_zero(self.potentials, n - 1)
         set_zero(self.potentials, root - 1)
         return 0
+
+
+cdef int remainders_differ(Proof proof, double unit, double margin) except -1 nogil:
+    """Whether any two of the v and -u differ by a multiple of `unit` exactly, or miss one by more than `margin`.
+
+    No pair whose cost is a multiple can then be negative by less. Penalties that are no multiples leave few remainders.
+    """
+    cdef int[MOST_REMAINDERS] examples
+    cdef int n = proof.basis.n, spare = proof.basis.root, node, k, count = 0
+    cdef double miss
+    for node in range(spare):
+        if proof.basis.parent[node] < 0 or (
+            proof.basis.parent[node] != spare and finer(unit, proof.arc_cost[node]) == unit  # as its parent's
+        ):
+            continue
+        miss = INFINITY
+        for k in range(count):
+            set_number(proof.potentials, spare, node)
+            add_number(proof.potentials, spare, examples[k], -1 if (node < n) == (examples[k] < n) else 1)
+            add_double(proof.potentials, spare, -unit * rint(value(proof.potentials, spare) / unit))
+            carry(proof.potentials, spare)
+            miss = min(miss, fabs(value(proof.potentials, spare)))
+        if miss:
+            if miss <= 2 * margin or count == MOST_REMAINDERS:
+                return False
+            examples[count], count = node, count + 1
+    return True
+
+
+cdef int dummies_hold(Proof proof) except -1 nogil:
+    cdef int i, j = proof.cost.reader.dummy_column
+    for i in range(proof.basis.m if j >= 0 else 0):
+        if proof.cost.less(proof.potentials, i, j, proof.cost.at(i, j)) < 0:
+            return False
+    return proof.cost.reader.dummy_row < 0 or proof.whole_row_holds(proof.cost.reader.dummy_row)
 
 
 cdef inline double finer(double finest, double number) noexcept nogil:
