@@ -49,9 +49,9 @@ def draw_halfway(a: Any, b: Any, plan: Any) -> None:
 def large(seed: int) -> None:
     rng, rows, exponents = np.random.default_rng(seed), [], []
     series = {
-        "photographs, {0} x {0}": ((128, 256, 512), lambda side: (*resampled(side), GridCost((side, side)))),
+        "photographs, {0} x {0}": ((128, 256, 512, 1024), lambda side: (*resampled(side), GridCost((side, side)))),
         "2-d clouds, {0:,}": (
-            (10_000, 30_000, 100_000),
+            (10_000, 100_000, 1_000_000),
             lambda n: (None, None, PointCost(*shifted_points(rng, n, n, 2))),
         ),
     }

@@ -10,10 +10,12 @@ import numpy as np
 
 from .._core.costs import grid, points
 from .._core.costs.reader import CostReader
-from .._input.arrays import Floats, real_array
+from .._input.arrays import Floats, Indices, real_array
 from .._input.options import whole_number
 from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
 from .interface import Cost, CostBlock, CostDescription, check_size
+
+_LONGEST_SEARCHED = 2048  # cells along an axis; beyond that, boxes are quicker
 
 
 class GridCost(CostDescription):
@@ -75,17 +77,15 @@ class GridDistances(Distances):
         return self.x
 
     def doubtful_blocks(self, u: Floats, v: Floats) -> Iterator[CostBlock]:
-        """Taxicab distances tie too often for boxes, but a running minimum along each axis finds the best pairs."""
-        if self.metric != "cityblock":
+        """Squared and taxicab distances are sums over the axes, so minima along each in turn find the best pairs."""
+        if self.metric == "euclidean" or (self.metric == "sqeuclidean" and max(self.shape) > _LONGEST_SEARCHED):
             yield from super().doubtful_blocks(u, v)
             return
-        cells = np.arange(self.size[0])
+        cells, lower = np.arange(self.size[0]), _lower_by_steps if self.metric == "cityblock" else _lower_by_squares
         best, lowest = cells.reshape(self.shape).copy(), -v.reshape(self.shape)
-        for axis, step in enumerate(self.steps * self.unit):
-            cell, price = np.moveaxis(best[..., None], axis, 0), np.moveaxis(lowest[..., None], axis, 0)
-            for before, k in pairwise([*range(len(cell)), *range(len(cell) - 2, -1, -1)]):
-                better = price[before] + step < price[k]
-                cell[k][better], price[k][better] = cell[before][better], price[before][better] + step
+        for axis, step in enumerate(self.steps):
+            with np.errstate(over="ignore"):
+                lower(*(np.moveaxis(side[..., None], axis, 0) for side in (best, lowest)), step, self.unit)
         yield cells[:, None], best.reshape(-1, 1), self.at(cells, best.ravel())[:, None]
 
     def reader(self) -> CostReader:
@@ -93,3 +93,19 @@ class GridDistances(Distances):
         return grid.GridReader(
             [*padding, *self.shape], [*padding, *self.steps], self.metric, self.unit, self.granularity
         )
+
+
+def _lower_by_steps(cell: Indices, price: Floats, step: float, unit: float) -> None:
+    """Along the first axis, give each place the cell with the least price plus taxicab distance, and that sum."""
+    for before, k in pairwise([*range(len(cell)), *range(len(cell) - 2, -1, -1)]):
+        better = price[before] + step * unit < price[k]
+        cell[k][better], price[k][better] = cell[before][better], price[before][better] + step * unit
+
+
+def _lower_by_squares(cell: Indices, price: Floats, step: float, unit: float) -> None:
+    """Likewise for squared distance, by trying every cell of a line."""
+    cells, prices = (np.array(side.reshape(len(side), -1).T, order="C") for side in (cell, price))
+    places, lines, sums = np.arange(len(cell)), np.arange(len(cells)), np.empty_like(prices)
+    for k in places:
+        best = np.add(prices, np.square((places - k) * step) * unit, out=sums).argmin(axis=1)
+        cell[k].flat, price[k].flat = cells[lines, best], sums[lines, best]

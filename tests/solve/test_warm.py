@@ -16,7 +16,7 @@ def test_a_good_start_saves_pivots(rng, shape):
     M = M * rng.uniform(0.9999, 1.0001, shape)
     cold, basis, potentials = (solve(a, b, M, warm_start=start) for start in (None, first, (first.u, first.v)))
     assert cold.cost == pytest.approx(basis.cost, rel=1e-14) == potentials.cost
-    assert basis.stats.pivots < potentials.stats.pivots < cold.stats.pivots
+    assert 4 * basis.stats.pivots < min(potentials.stats.pivots, cold.stats.pivots)
 
 
 @pytest.mark.parametrize("scale", [0, 1e-300, 1, 1e18, 1e280, 1e307, np.inf, np.nan])

@@ -39,7 +39,6 @@ cdef class AdaptiveMethod(Method):
     cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil
     cdef bint _suits_patches(self) noexcept nogil
     cdef int _start_patches(self, double* v) except -1
-    cdef int _is_nearly_optimal(self, const double* v) except -1 nogil
     cdef int _make_coarse(self) except -1 nogil
     cdef int _match(self, double* v, bint seeded) except -1 nogil
     cdef int _estimate_from_sample(self, double* v) except -1 nogil

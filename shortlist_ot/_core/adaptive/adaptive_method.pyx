@@ -11,11 +11,12 @@ from ..entropic.crossover cimport Crossover
 from ..entropic.scaling cimport Scaling
 from ..geometry.level cimport Level
 from ..geometry.monge cimport start_monge
+from ..geometry.patch cimport ALL_PAIRS, NEIGHBOURS, NO_PIVOTS
 from ..geometry.patches cimport Patches
 from ..geometry.taxicab cimport is_taxicab_grid, set_up_transit, split_into_paths
-from ..geometry.tuning cimport LEVELS_FROM, MOST_LOPSIDED, PATCHED_DIMENSIONS, PATCHES_FROM, SETTLED_ONE_IN
+from ..geometry.tuning cimport LEVELS_FROM, MOST_LOPSIDED, PATCHED_DIMENSIONS, PATCHES_FROM
 from ..simplex.method cimport Method
-from ..simplex.minima cimport reduce_columns, row_minima
+from ..simplex.minima cimport reduce_columns
 from ..simplex.proof cimport Proof
 from ..simplex.tableau cimport Tableau
 from .auction cimport Auction
@@ -38,6 +39,7 @@ from .tuning cimport (
     SCALED_UNPLACED_PERCENT,
     UNPLACED_PERCENT,
     WARM_SLACK_PERCENT,
+    WARM_UNPLACED_PERCENT,
 )
 
 # The test build sends small problems, which are the ones that can be checked exactly, down every path.
@@ -130,29 +132,18 @@ cdef class AdaptiveMethod(Method):
         self.level, self.coarse, name = level, None, f"level {self.levels}/{self.levels + self.depth}"
         level.find_neighbours()
         cdef Patches patches = Patches(level)
+        cdef bint sweeps = self.tableau.cost.reader.searchable and self.tableau.cost.reader.search_work == 1
         stages = 2 if in_hops else patches.improve(name) + 2
-        patches.finish(v, not in_hops)
+        patches.finish(v, NO_PIVOTS if in_hops else ALL_PAIRS if sweeps else NEIGHBOURS)
         self.budget.stage, patches = f"{name}, stage {stages}/{stages}", None
         with nogil:
-            if self._is_nearly_optimal(v):
+            if sweeps and not in_hops:
                 self.list_pricing.begin_empty(v)
             else:
                 self.greedy.first_lists(v, INFINITY)
                 self.list_pricing.calibrate(self.greedy.spread, True)
         self.level = None
         return True
-
-    cdef int _is_nearly_optimal(self, const double* v) except -1 nogil:
-        """Whether few origins have a candidate under the forest's potentials, where a pass takes next to nothing."""
-        cdef int m = self.tableau.m, i, rows = 0
-        cdef double* lowest = &self.tableau.scratch[0]
-        if self.tableau.cost.reader.search_work > 1 or self.tableau.cost.reader.bordered:
-            return False
-        self.tableau.cost.reader.potentials_version = 0
-        row_minima(self.tableau, v, lowest)
-        for i in range(m):
-            rows += lowest[i] < self.forest.potential[self.tableau.n + i]
-        return rows * SETTLED_ONE_IN <= m
 
     cdef int salvage(self) except -1 nogil:
         if self.level is not None:
@@ -187,14 +178,21 @@ cdef class AdaptiveMethod(Method):
         return 0
 
     cdef int _start_warm(self, double* v) except -1 nogil:
+        """Keep what is still good of the old plan. If that is little, scale from the old potentials.
+
+        Potentials that come without a plan are taken to be good, and scaling on lists would only blur them.
+        """
         self.warm.estimate(self.tableau, self.transposed, v)
         round_estimate(self.tableau, v)
         if self.small:
             self.warm.refill(self.tableau, self.transposed, v, DBL_MAX)
-            return self.row_pricing.first_plan(v, INFINITY)
+            if is_mostly_placed(self.tableau):
+                return self.row_pricing.first_plan(v, INFINITY)
+            return self._start_rows(v, INFINITY)
         self.greedy.first_lists(v, INFINITY)
         self.warm.refill(self.tableau, self.transposed, v, 0.01 * WARM_SLACK_PERCENT * self.greedy.spread)
-        self.greedy.first_plan(v, True)
+        if not self.warm.origins.shape[0] or is_mostly_placed(self.tableau) or not self._scale_lists(v):
+            self.greedy.first_plan(v, True)
         return 0
 
     cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil:
@@ -320,3 +318,11 @@ cdef class AdaptiveMethod(Method):
 cdef inline bint fits(Tableau tableau, int destinations, int cells) noexcept nogil:
     """Whether the problem is small enough to price whole rows."""
     return tableau.n <= destinations and <Py_ssize_t>tableau.m * tableau.n <= cells and not (CHECKED and tableau.m % 3)
+
+
+cdef bint is_mostly_placed(Tableau tableau) noexcept nogil:
+    cdef double left = 0
+    cdef int j
+    for j in range(tableau.n):
+        left += tableau.forest.residual[j]
+    return 100 * left < WARM_UNPLACED_PERCENT * tableau.total

@@ -79,6 +79,7 @@ cdef enum:
 
     # An old plan's arc is kept if its relative cost is now within this share of a list's spread.
     WARM_SLACK_PERCENT = 25
+    WARM_UNPLACED_PERCENT = 15  # from which scaling makes a better start than the old plan does
 
     # The auction's epsilon starts at half a list's spread, and shrinks eightfold in each phase. The last origins
     # take the longest, and renewals in low dimension never end, so both are left to the simplex.

@@ -8,6 +8,12 @@ from .level cimport Arc, Level
 from .tour cimport Tour
 
 
+cdef enum Effort:
+    NO_PIVOTS   # only those that take the cycles out
+    NEIGHBOURS
+    ALL_PAIRS   # for the whole level, if its cost can be searched
+
+
 # Some arcs of a level's plan, as a transportation problem of their own: each node weighs what it has on them.
 @cython.final
 cdef class PatchSolver:
@@ -22,9 +28,10 @@ cdef class PatchSolver:
     cdef int[::1] node                        # and the way back
     cdef int[::1] group                       # for finding the arcs that close cycles
 
-    cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, bint improve, Budget budget) except -1 nogil
+    cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, Effort effort, Budget budget) except -1 nogil
     cdef double potential(self, int node) noexcept nogil
 
     cdef int _number(self, const Arc* arcs, Py_ssize_t count) except -1 nogil
     cdef int _enter(self, int origin, int j, double carried, Budget budget) except -1 nogil
+    cdef int _search(self, Budget budget) except -1 nogil
     cdef int _improve(self, Budget budget) except -1 nogil

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.budget cimport Budget, spend, spend_cells, spend_pivot
 from ..base.common cimport CHECKED, indices
-from ..costs.reader cimport distance
+from ..costs.reader cimport Row, distance
 from ..scans.shortlists cimport coprime_step
 from ..simplex.basis cimport Basis, Exchange
 from ..simplex.forest cimport Forest, add_arc, join
@@ -31,7 +31,7 @@ cdef class PatchSolver:
         self.tour, self.local = Tour(self.basis), np.full(level.nodes, -1, np.intc)
         self.node, self.detours = indices(level.nodes), Detours(level.d, level.metric, level.degree)
 
-    cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, bint improve, Budget budget) except -1 nogil:
+    cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, Effort effort, Budget budget) except -1 nogil:
         """Write a plan for the same weights without cycles, and return its length, at most twice `count`."""
         cdef Py_ssize_t k, extra = 0
         cdef int i, j, node, above
@@ -53,7 +53,10 @@ cdef class PatchSolver:
 
         for k in range(extra):
             self._enter(out[k].origin, out[k].destination, out[k].flow, budget)
-        if improve:
+        if effort != NO_PIVOTS:
+            self.detours.list_arcs(self.basis)
+            self._improve(budget)
+        while effort == ALL_PAIRS and self._search(budget):
             self._improve(budget)
         count = 0
         for node in range(self.nodes):
@@ -127,25 +130,52 @@ cdef class PatchSolver:
         cdef int length = TOURED_STRETCH if self.toured else STRETCH, stretches = (self.n + length - 1) // length
         cdef int cursor = 0, idle = 0, step = coprime_step(stretches), first, k
         cdef Candidate best
-        self.detours.list_arcs(self.basis)
         while idle < stretches:
             first = cursor * length
             cursor, idle = cursor + step - (stretches if cursor + step >= stretches else 0), idle + 1
-            for k in range(0, length * self.level.degree, 8):
+            for k in range(0, min(length, self.n - cursor * length) * self.level.degree, 8):
                 PREFETCH(&self.detours.detour[cursor * length, 0] + k)
                 PREFETCH(&self.detours.neighbour[cursor * length, 0] + k)
             best = best_candidate(self, first, min(first + length, self.n))
             spend_cells(budget, length * self.level.degree)
             if best.origin >= 0:
                 self._enter(best.origin, best.destination, 0, budget)
-                idle = 0
+                first, idle = max(0, best.destination - length), 0  # a pivot often makes a candidate nearby
+                best = best_candidate(self, first, min(first + 2 * length, self.n))
+                if best.origin >= 0:
+                    self._enter(best.origin, best.destination, 0, budget)
         return 0
+
+    cdef int _search(self, Budget budget) except -1 nogil:
+        """In a patch that is the whole level, pivot on each origin's best pair. Returns whether any was a candidate."""
+        cdef double* v = &self.level.tableau.scratch[0]
+        cdef int n = self.n, i, k, origin, pivoted = False
+        cdef double limit
+        cdef Candidate best
+        cdef Row row
+        for k in range(n):
+            v[self.node[k]] = self.potential(k)
+        self.level.tableau.cost.reader.set_potentials(v, budget)
+        self.level.tableau.cost.reader.potentials_version = 0
+        for k in range(n, self.nodes):
+            v[self.node[k]] = self.potential(k)
+        for i in range(self.nodes - n):
+            limit = v[n + i] - 16 * self.basis.tolerance
+            self.level.tableau.cost.reader.search(i, limit, 1, &row, budget)
+            best, origin = Candidate(-1, -1, -16 * self.basis.tolerance), self.local[n + i]
+            for k in range(row.count):
+                consider(self, origin, self.local[row.column[k]], &best)
+            if best.origin >= 0:
+                self._enter(origin, best.destination, 0, budget)
+                pivoted = True
+        return pivoted
 
 
 cdef inline double cost_of(PatchSolver patch, int origin, int j) noexcept nogil:
     if origin == patch.detours.dummy_origin or j == patch.detours.dummy_destination:
         return patch.detours.penalty[j if origin == patch.detours.dummy_origin else origin]
-    return distance(&patch.detours.position[origin, 0], &patch.detours.position[j, 0], patch.level.d, patch.level.metric)
+    cdef const double* x = &patch.detours.position[origin, 0]
+    return distance(x, &patch.detours.position[j, 0], patch.level.d, patch.level.metric)
 
 
 cdef inline double v_of(PatchSolver patch, int j, bint toured) noexcept nogil:

@@ -2,6 +2,7 @@ cimport cython
 
 from ..base.budget cimport Budget
 from .level cimport Arc, Level
+from .patch cimport Effort
 
 
 @cython.final
@@ -18,7 +19,7 @@ cdef class Patches:
     cdef double[::1] memory
 
     cdef int improve(self, str name) except -1
-    cdef int finish(self, double* v, bint improve) except -1
+    cdef int finish(self, double* v, Effort effort) except -1
 
     cdef int _partition(self, double size, double stagger) except -1
     cdef int _label_destinations(self, int unplaced) except -1 nogil

@@ -19,7 +19,7 @@ from ..scans.thread_pool cimport BATCH, Job
 from ..simplex.forest cimport add_arc
 from ..simplex.tableau cimport Tableau
 from .level cimport Arc, Level
-from .patch cimport PatchSolver
+from .patch cimport NEIGHBOURS, Effort, PatchSolver
 from .tuning cimport FEWEST_PATCHES, FIRST_PATCH, PATCH_GROWTH
 
 
@@ -52,7 +52,7 @@ cdef class Patches:
         level.tableau.budget.stage = f"{name}, stage {len(stages) + 1}/{len(stages) + 2}"
         return len(stages)
 
-    cdef int finish(self, double* v, bint improve) except -1:
+    cdef int finish(self, double* v, Effort effort) except -1:
         """Make the whole plan one patch, and leave it in the tableau's forest, with its potentials there and in v."""
         cdef Level level = self.level
         cdef Tableau tableau = level.tableau
@@ -62,7 +62,7 @@ cdef class Patches:
         self.memory = reals(4 * level.count)
         self.solved = <Arc*>&self.memory[0]
         with nogil:
-            for k in range(patch.solve(level.arcs, level.count, self.solved, improve, tableau.budget)):
+            for k in range(patch.solve(level.arcs, level.count, self.solved, effort, tableau.budget)):
                 i, j = self.solved[k].origin - level.n, self.solved[k].destination
                 add_arc(tableau.forest, i, j, self.solved[k].flow * level.unit, tableau.cost.at(i, j))
             for i in range(level.nodes):
@@ -151,7 +151,7 @@ cdef class Patches:
         cdef Py_ssize_t begin = self.start[patch], count = self.start[patch + 1] - begin
         if count:
             self.found[patch] = (<PatchSolver>list_item(<PyObject*>self.solvers, thread)).solve(
-                self.given + begin, count, self.solved + 2 * begin, True, budget
+                self.given + begin, count, self.solved + 2 * begin, NEIGHBOURS, budget
             )
         return 0
 

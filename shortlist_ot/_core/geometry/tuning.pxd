@@ -18,8 +18,6 @@ cdef enum:
     STRETCH = 4
     TOURED_STRETCH = 8     # whose data come from memory
 
-    SETTLED_ONE_IN = 500   # origins that patches may leave a candidate, if the last stage is to need no lists
-
     TOURED_FROM = 4000     # nodes in a patch
     RUN_DIVISOR = 8        # a tour's runs are as long as the root of its tokens over this
 
