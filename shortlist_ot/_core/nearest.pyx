@@ -5,18 +5,18 @@ known row from below. So each solve raises all bounds, and a row whose bound pas
 """
 
 cimport cython
-from libc.math cimport INFINITY, NAN, fabs
+from libc.math cimport INFINITY, NAN, fabs, frexp, ldexp
 from libc.stdint cimport int64_t
 
 import numpy as np
 
-from .base cimport kernels
 from .base.budget cimport spend
 from .base.common cimport CHECKED, indices, pow2, reals
 from .base.fixed_point cimport value
 from .base.weights cimport Weights, add_up
 from .batch cimport histogram, pair_cost, solver_for_pairs
 from .costs.reader cimport CostReader, Row, column_of
+from .entropic.loops cimport loops
 from .options cimport Options
 from .simplex.solver cimport Solver
 
@@ -27,7 +27,8 @@ from .simplex.solver import Infeasible
 cdef double SAFETY = pow2(-30), CONSTRAINED_SAFETY = pow2(-7)
 # Raising bounds may take this share of the work of solving every row, and half of the work that it saves.
 cdef double ALLOWANCE = 0.06
-cdef Py_ssize_t KEPT_CELLS = 60 if CHECKED else 1 << 21
+cdef Py_ssize_t KEPT_CELLS = 60 if CHECKED else 1 << 22
+cdef double LARGEST_SINGLE = pow2(120)
 
 
 @cython.final
@@ -48,13 +49,17 @@ cdef class NeighbourSearch:
     cdef int height, count            # of the probe's selection; of `alive`
     cdef int[::1] rows, alive         # the known rows that are neither solved nor dropped, the likeliest last
     cdef double[::1] u, v, bound
-    cdef double[:, ::1] costs         # the probe's rows if they are `kept`, and else the last one
+    # The probe's rows if they are `kept`, and else the last one; times `scale`, in half the memory of doubles.
+    cdef float[:, ::1] costs
+    cdef float[::1] lowest, single_u
+    cdef double scale
 
     def __cinit__(self, CostReader cost not None, known, bins, places, totals, Options options not None, constrained):
         self.cost, self.probe, self.solver = cost, cost.clone(), solver_for_pairs(cost, options)
         self.starts, self.index, self.mass = known
         self.bins, self.places, self.totals, self.wanted_mass = bins, places, totals, options.mass
         self.constrained, self.safety = constrained, CONSTRAINED_SAFETY if constrained else SAFETY
+        self.lowest = np.zeros((len(bins) + 7) & ~7, "f")
         self.v, self.bound, self.alive = reals(len(bins)), reals(len(totals)), indices(len(totals))
 
     def find(self, const int[::1] index, const double[::1] mass, double[::1] distances, int64_t[::1] rows, general):
@@ -65,7 +70,7 @@ cdef class NeighbourSearch:
         cdef double credit = ALLOWANCE * known * solve_work
         cdef Weights other
         self._begin(index, mass)
-        cdef double scan_work = self.height * self.v.shape[0] * (0.4 if self.kept else 1 + self.cost.read_work)
+        cdef double scan_work = self.height * self.v.shape[0] * (0.15 if self.kept else 1 + self.cost.read_work)
         distances[:], rows[:] = INFINITY, known
         with nogil:
             self._raise_bounds(INFINITY)
@@ -100,7 +105,8 @@ cdef class NeighbourSearch:
         self.rows = np.append(index, [self.cost.height - 1] * self.cost.bordered).astype(np.intc)
         self.height, self.count = <int>self.rows.shape[0], <int>self.totals.shape[0]
         self.u, self.kept = np.zeros(self.height), <Py_ssize_t>self.height * width <= KEPT_CELLS
-        self.costs = reals((self.height if self.kept else 1, width))
+        self.costs = np.zeros((self.height if self.kept else 1, self.lowest.shape[0]), "f")
+        self.single_u, self.scale = np.empty(self.height, "f"), 0
         with nogil:
             self.probe.select(&self.rows[0], self.height, &self.bins[0], width)
             for i in range(self.height if self.kept else 0):
@@ -109,14 +115,16 @@ cdef class NeighbourSearch:
                 self.alive[i], self.bound[i] = i, -INFINITY
         return 0
 
-    cdef int _read(self, int i, double* out) except -1 nogil:
+    cdef int _read(self, int i, float* out) except -1 nogil:
         cdef Row row
         cdef int k
         self.probe.read(i, &row)
+        if not self.scale:
+            self.scale = scale_for(&row)
         for k in range(0 if row.column == NULL else self.probe.n):
-            out[k] = INFINITY
+            out[k] = <float>LARGEST_SINGLE
         for k in range(row.count):
-            out[column_of(&row, k)] = row.cost[k]
+            out[column_of(&row, k)] = narrow(row.cost[k] * self.scale)
         return spend(self.solver.budget, <long long>self.probe.n * self.cost.read_work)
 
     cdef int _take_potentials(self) except -1 nogil:
@@ -147,15 +155,23 @@ cdef class NeighbourSearch:
     cdef int _raise_bounds(self, double farthest) except -1 nogil:
         """Raise them under `u`, drop the rows that are surely beyond `farthest`, and put the lowest bound last."""
         cdef int i, k, row, width = self.probe.n, kept = 0, best = 0
-        cdef double own = 0, own_size = 0
+        cdef double own = 0, own_size = 0, largest = 0
         for k in range(width):
-            self.v[k] = INFINITY
+            self.lowest[k] = INFINITY
         for i in range(self.height):
             if not self.kept:
                 self._read(i, &self.costs[0, 0])
-            kernels.active.lower_columns(&self.costs[i * self.kept, 0], self.u[i], width, &self.v[0])
+            largest, self.single_u[i] = max(largest, fabs(self.u[i] * self.scale)), narrow(self.u[i] * self.scale)
+            if not self.kept:
+                loops().lower(&self.costs[0, 0], 1, self.lowest.shape[0], &self.single_u[i], &self.lowest[0])
             if i < self.query.count:
                 own, own_size = own + self.query.mass[i] * self.u[i], own_size + self.query.mass[i] * fabs(self.u[i])
+        if self.kept:
+            loops().lower(&self.costs[0, 0], self.height, self.lowest.shape[0], &self.single_u[0], &self.lowest[0])
+        cdef double error = pow2(-21) * largest + pow2(-120) if largest < LARGEST_SINGLE else INFINITY
+        cdef double unscale = 1 / self.scale
+        for k in range(width):  # less what single precision may have added
+            self.v[k] = (self.lowest[k] - pow2(-21) * fabs(self.lowest[k]) - error) * unscale
         for k in range(self.count):
             row = self.alive[k]
             self.bound[row] = max(self.bound[row], self._bound(row, own, own_size))
@@ -177,7 +193,7 @@ cdef class NeighbourSearch:
             total, size = total + term, size + fabs(term)
         if self.cost.bordered:
             u, v, moved = self.u[self.height - 1], self.v[self.probe.n - 1], min(self.wanted_mass, a, b)
-            v = v if v < INFINITY else 0
+            v = v if self.lowest[self.probe.n - 1] < 0.5 * LARGEST_SINGLE else min(v, 0.0)
             if self.constrained and self.wanted_mass == INFINITY and u + v < 0:  # less may move, and be cheaper
                 moved = 0
             total, size = total + (b - moved) * u + (a - moved) * v, size + b * fabs(u) + a * fabs(v)
@@ -185,6 +201,23 @@ cdef class NeighbourSearch:
             total, size = total * (a / b), size * (a / b)
         term = (own + total - self.safety * (own_size + size) - pow2(-1000)) * self.cost.unit
         return term if fabs(term) < INFINITY else -INFINITY
+
+
+cdef double scale_for(const Row* row) noexcept nogil:
+    """A power of two that brings these costs into the middle of the range of single precision."""
+    cdef double largest = 0
+    cdef int k, exponent
+    for k in range(row.count):
+        largest = max(largest, fabs(row.cost[k]) if fabs(row.cost[k]) < INFINITY else 0)
+    frexp(largest, &exponent)
+    return ldexp(1, -max(-900, min(exponent, 900)))
+
+
+cdef inline float narrow(double cost) noexcept nogil:
+    """A cost that is out of range is lowered, which keeps a bound valid."""
+    if fabs(cost) < LARGEST_SINGLE:
+        return <float>cost
+    return -INFINITY if cost < 0 else <float>LARGEST_SINGLE
 
 
 cdef void insert(double[::1] distances, int64_t[::1] rows, double distance, int row) noexcept:

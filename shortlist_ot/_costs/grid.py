@@ -85,7 +85,7 @@ class GridDistances(Distances):
         best, lowest = cells.reshape(self.shape).copy(), -v.reshape(self.shape)
         for axis, step in enumerate(self.steps):
             with np.errstate(over="ignore"):
-                lower(*(np.moveaxis(side[..., None], axis, 0) for side in (best, lowest)), step, self.unit)
+                lower(np.moveaxis(best[..., None], axis, 0), np.moveaxis(lowest[..., None], axis, 0), step, self.unit)
         yield cells[:, None], best.reshape(-1, 1), self.at(cells, best.ravel())[:, None]
 
     def reader(self) -> CostReader:
@@ -108,4 +108,4 @@ def _lower_by_squares(cell: Indices, price: Floats, step: float, unit: float) ->
     places, lines, sums = np.arange(len(cell)), np.arange(len(cells)), np.empty_like(prices)
     for k in places:
         best = np.add(prices, np.square((places - k) * step) * unit, out=sums).argmin(axis=1)
-        cell[k].flat, price[k].flat = cells[lines, best], sums[lines, best]
+        cell[k], price[k] = cells[lines, best].reshape(cell[k].shape), sums[lines, best].reshape(cell[k].shape)

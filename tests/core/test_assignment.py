@@ -53,3 +53,11 @@ def test_three_origins_with_two_destinations_are_infeasible(rng):
         solve(np.ones(260), np.ones(260), M)
     assert caught.value.unplaced == 1
     assert set(caught.value.origins) < {0, 1, 2}
+
+
+@pytest.mark.large
+def test_duplicate_points_do_not_hold_up_the_proof(rng):
+    x, y = (rng.choice(rng.normal(size=(4, 3)), 256) for _ in "xy")
+    solution = solve(None, None, np.square(x[:, None] - y).sum(axis=2))
+    solution.verify()
+    assert solution.stats.cells_priced < 100 * 256**2

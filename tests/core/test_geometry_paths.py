@@ -121,3 +121,12 @@ def test_verify_refuses_a_large_solution_with_one_wrong_potential(rng):
     solution.v[7] += 1e-9
     with pytest.raises(CertificateError, match=r"v\[7\] exceeds"):
         solution.verify()
+
+
+@pytest.mark.parametrize("metric", ["sqeuclidean", "cityblock"])
+@pytest.mark.parametrize("shape", [(9,), (5, 7), (3, 4, 5)], ids=str)
+def test_the_search_along_the_axes_finds_each_cells_best_pair(rng, metric, shape):
+    cost = GridCost(shape, metric, spacing=rng.uniform(0.5, 2, len(shape)))._cost()
+    v = 9 * rng.random(cost.size[0])
+    (_, best, costs), (_, _, M) = next(cost.doubtful_blocks(v, v)), next(cost.blocks())
+    np.testing.assert_allclose((costs - v[best])[:, 0], (M - v).min(axis=1), rtol=1e-13)

@@ -198,3 +198,22 @@ def test_batches(rng, options):
         assert [s.cost for s in solve_many(((a, b, cost) for a in A for b in A), **options)] == expected
     with pytest.raises(MismatchError, match=r"mass=2.0 cannot move, since A\[\d\] sums"):
         pairwise(A, cost=M, mass=2)
+
+
+@pytest.mark.parametrize("penalty", [0.3, 2.1, 2 + 2.0**-50, 2 - 2.0**-50, 2.5 + 2.0**-49, 1 / 3])
+@pytest.mark.parametrize("side", [3, 6])
+def test_whole_costs_beside_a_penalty_that_is_not(rng, penalty, side):
+    cells = np.indices((side, side)).reshape(2, -1).T
+    M = np.square(cells[:, None] - cells).sum(axis=2).astype(float)
+    for _ in range(10):
+        a, b = rng.integers(0, 6, (2, side**2)) + np.eye(side**2)[:2]
+        for penalties in (np.full((2, side**2), penalty), penalty * rng.integers(1, 4, (2, side**2))):
+            solve_and_check_partial(a, b, M, penalties, GridCost((side, side)), penalty=tuple(penalties))
+
+
+@pytest.mark.large
+def test_a_penalty_on_a_grid_is_proved_without_reading_all_pairs(rng):
+    a, b = rng.dirichlet(np.ones(96**2), 2)
+    solution = solve(a, b, GridCost((96, 96)), penalty=2.1)
+    solution.verify()
+    assert solution.stats.cells_priced < 96**4 / 3

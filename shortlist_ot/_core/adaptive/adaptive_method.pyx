@@ -77,7 +77,7 @@ cdef class AdaptiveMethod(Method):
                 self.estimate = reals(n)
             self.capacity = n
         self.budget.enter(SHORTLISTS)
-        self.estimated = False
+        self.estimated = self.scaling.tied = False
         self.small = fits(self.tableau, ROW_PRICING_UP_TO, ROW_PRICING_CELLS)
         if self.small:
             self.row_pricing.load()
@@ -174,7 +174,7 @@ cdef class AdaptiveMethod(Method):
             self.budget.enter(START)
             round_estimate(self.tableau, v)
             self.tableau.forest.clear(self.tableau.m, self.tableau.n, &self.tableau.mass[0])
-            self.crossover.allocate()
+            self.crossover.fill_forest()
         return 0
 
     cdef int _start_warm(self, double* v) except -1 nogil:
@@ -219,7 +219,7 @@ cdef class AdaptiveMethod(Method):
                 round_estimate(self.tableau, v)
             if not self.greedy.scan(v):
                 self.greedy.first_lists(v, INFINITY)
-            elif self._scale_lists(v):
+            elif not self.coarse.scaling.tied and self._scale_lists(v):  # a list of ties is an arbitrary few
                 return 0
             else:
                 self.greedy.rerank(v, False)

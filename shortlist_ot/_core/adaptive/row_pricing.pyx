@@ -14,7 +14,7 @@ from ..simplex.basis cimport origin_potential
 from ..simplex.forest cimport allocate
 from ..simplex.proof cimport Proof
 from ..simplex.tableau cimport Tableau
-from .tuning cimport ROW_BLOCK, ROW_PRICING_AMONG_TIES
+from .tuning cimport MEAN_ROWS, ROW_BLOCK, ROW_PRICING_AMONG_TIES
 
 from ..costs.reader import InvalidCost
 
@@ -61,13 +61,15 @@ cdef class RowPricing:
 
         The mean takes out a shift between clouds, and the minimum a difference in their widths.
         """
-        cdef int i, j, n = self.tableau.n
-        cdef double share
+        cdef int j, k, n = self.tableau.n, step = 1 + self.tableau.m // MEAN_ROWS, rows = self.tableau.m // step
+        cdef double share, total = 0
         cdef const double* cost
         for j in range(n):
             v[j] = 0.5 * self.open_[j]
-        for i in range(self.tableau.m):
-            share, cost = 0.5 * self.tableau.mass[n + i] / self.tableau.total, &self.cost[i * self.pitch]
+        for k in range(rows):
+            total += self.tableau.mass[n + k * step]
+        for k in range(rows):
+            share, cost = 0.5 * self.tableau.mass[n + k * step] / total, &self.cost[k * step * self.pitch]
             for j in range(n):
                 v[j] += share * cost[j]
         for j in range(n):

@@ -9,6 +9,7 @@ cdef enum:
     ROW_PRICING_AMONG_TIES = 1200
     CELLS_AMONG_TIES = 700_000
     ROW_BLOCK = 6
+    MEAN_ROWS = 24               # at most, for the mean of a column
 
     # The list lengths are for a square problem. They shrink by up to half as origins come to
     # outnumber destinations, since each origin then has fewer arcs in the plan.

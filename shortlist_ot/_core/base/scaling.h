@@ -12,6 +12,7 @@ typedef struct {
     void (*sweep)(const float *, int, ptrdiff_t, float *, const float *, const float *, float *, float);
     void (*square)(float *, int, int, const float *, const float *);
     int (*significant)(const float *, float, const float *, float, const float *, int, int *);
+    void (*lower)(const float *, int, ptrdiff_t, const float *, float *);
 } ScalingLoops;
 
 typedef struct { float lane[8]; } Floats;

@@ -81,7 +81,25 @@ TARGET static int V(significant)(const float *row, float x, const float *y, floa
     return count;
 }
 
-static const ScalingLoops V(loops) = {V(gibbs), V(rescale), V(sweep), V(square), V(significant)};
+TARGET static void V(lower)(const float *cost, int m, ptrdiff_t n, const float *u, float *lowest) {
+    ptrdiff_t i, j;
+    int r;
+    for (i = 0; i < m; i += 4) {
+        const float *row[4];
+        EIGHT own[4];
+        for (r = 0; r < 4; r++) {
+            const ptrdiff_t k = i + r < m ? i + r : i;
+            row[r] = cost + k * n, own[r] = V(splat)(u[k]);
+        }
+        for (j = 0; j < n; j += 8) {
+            EIGHT low = V(load)(lowest + j);
+            for (r = 0; r < 4; r++) low = V(min)(V(sub)(V(load)(row[r] + j), own[r]), low);
+            V(store)(lowest + j, low);
+        }
+    }
+}
+
+static const ScalingLoops V(loops) = {V(gibbs), V(rescale), V(sweep), V(square), V(significant), V(lower)};
 
 #undef EIGHT
 #undef V

@@ -84,6 +84,8 @@ cdef class DenseReader(BufferedReader):
 
     cdef double at(self, int i, int j) noexcept nogil:
         cdef double cost
+        if self.element == FLOAT64:
+            return (<const double*>self.data)[self.rows[i] * self.row_step + source_column(self, j) * self.column_step]
         self._convert(i, 1, j, 1, &cost)
         return cost
 

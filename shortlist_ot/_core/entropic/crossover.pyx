@@ -8,7 +8,6 @@ from libc.string cimport memcpy, memset
 from ..base.budget cimport spend
 from ..base.common cimport indices
 from ..simplex.forest cimport allocate, join
-from ..simplex.tableau cimport Tableau
 from .scaling cimport Entry, Scaling
 
 cdef enum:
@@ -20,7 +19,7 @@ cdef class Crossover:
     def __cinit__(self, Scaling scaling):
         self.scaling = scaling
 
-    cdef int allocate(self) except -1 nogil:
+    cdef int fill_forest(self) except -1 nogil:
         """Fill the spanning tree of the largest flows from its leaves up. Where it is not feasible, mass is left."""
         cdef int n = self.scaling.tableau.n, nodes = n + self.scaling.tableau.m, gap = self.scaling.pitch - n
         cdef int i, j, node, other, count = 0, done = 0

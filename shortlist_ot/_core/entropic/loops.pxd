@@ -1,3 +1,5 @@
+from ..base cimport kernels
+
 # Rows are padded to eights, and so is their number. The flow of pair (i, j) is x[i] * kernel[i, j] * y[j].
 cdef extern from "scaling.h" nogil:
     ctypedef struct ScalingLoops:
@@ -5,7 +7,8 @@ cdef extern from "scaling.h" nogil:
         void gibbs(const double* c, const double* v, double u, double scale, int n, float* out) noexcept nogil
 
         # Set each factor so that its product with its sum is its mass, and clear the sum. A boldness b above 1
-        # overshoots, by (b - 1) / (b + 1) of a small step. Returns the sum of the errors before, each relative and below 1.
+        # overshoots, by (b - 1) / (b + 1) of a small step.
+        # Returns the sum of the errors before, each relative and below 1.
         float rescale(float* factor, float* total, const float* mass, int n, float boldness) noexcept nogil
 
         # Rescale x by the rows' sums, and add up the columns under the new x.
@@ -22,4 +25,11 @@ cdef extern from "scaling.h" nogil:
             const float* row, float x, const float* y, float own, const float* least, int n, int* out
         ) noexcept nogil
 
+        # lowest[j] = min(lowest[j], cost[i, j] - u[i]) over any number of rows.
+        void lower(const float* cost, int m, Py_ssize_t n, const float* u, float* lowest) noexcept nogil
+
     const ScalingLoops loops_plain, loops_avx2
+
+
+cdef inline const ScalingLoops* loops() noexcept nogil:
+    return &loops_avx2 if kernels.active.name[0] == c"a" else &loops_plain

@@ -26,7 +26,7 @@ cdef class Scaling:
     cdef float[::1] damping, least       # by place: mass**(-1/4), and the least flow that is significant
     cdef float[::1] matrix
     cdef float* kernel                   # in `matrix`; NULL once the entries have taken over
-    cdef object memory
+    cdef int[::1] memory, spare_memory
     cdef Entry* entries                  # in the end, their values are the flows
     cdef Entry* spare
     cdef Py_ssize_t count, room, cells

@@ -16,7 +16,7 @@ from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists, coprime_step, view
 from ..simplex.tableau cimport Tableau
 from . cimport tuning
-from .loops cimport ScalingLoops, loops_avx2, loops_plain
+from .loops cimport loops
 from .tuning cimport PROBES
 
 cdef extern from "math.h" nogil:
@@ -24,10 +24,6 @@ cdef extern from "math.h" nogil:
 
 cdef enum:
     INTERLEAVED = 16  # rows
-
-
-cdef inline const ScalingLoops* loops() noexcept nogil:
-    return &loops_avx2 if kernels.active.name[0] == c"a" else &loops_plain
 
 
 @cython.final
@@ -38,7 +34,6 @@ cdef class Scaling:
     cdef int _begin(self, const double* v, Py_ssize_t entries) except -1 nogil:
         cdef int m = self.tableau.m, n = self.tableau.n, k
         cdef double unit = 0.5 * (m + n) / self.tableau.total
-        cdef int[::1] memory
         self.pitch = (n + 7) & ~7
         self.places, self.count, self.kernel = self.pitch + ((m + 7) & ~7), 0, NULL
         if self.places > self.capacity:
@@ -50,8 +45,8 @@ cdef class Scaling:
         if entries > self.room:
             self.room = 0
             with gil:
-                self.memory = memory = np.empty(6 * entries, "i")
-            self.entries, self.spare, self.room = <Entry*>&memory[0], <Entry*>&memory[3 * entries], entries
+                self.memory, self.spare_memory = indices(3 * entries), indices(3 * entries)
+            self.entries, self.spare, self.room = <Entry*>&self.memory[0], <Entry*>&self.spare_memory[0], entries
         for k in range(self.places):
             self.mass[k], self.potential[k], self.total[k] = 0, 0, 0
         for k in range(n):
@@ -169,7 +164,7 @@ cdef class Scaling:
         return count
 
     cdef int _anneal(self, double* v, bint rough) except -1 nogil:
-        cdef int m = self.tableau.m, n = self.tableau.n, level, k, stalled = 0
+        cdef int m = self.tableau.m, n = self.tableau.n, level, k, _sweep, stalled = 0
         cdef double spread = INFINITY, before, error
         cdef int list_error = tuning.SMALL_LIST_ERROR if self.kernel else tuning.LIST_ERROR, boldness
         for level in range(tuning.MOST_LEVELS):
@@ -182,7 +177,7 @@ cdef class Scaling:
                 before, spread = spread, self._spread()
                 stalled = stalled + 1 if 100 * before < tuning.STALLED_PERCENT * spread else 0
             boldness = tuning.MATRIX_BOLDNESS if self.kernel else tuning.LIST_BOLDNESS
-            for k in range(1, tuning.MATRIX_SWEEPS if self.kernel else tuning.LIST_SWEEPS):
+            for _sweep in range(1, tuning.MATRIX_SWEEPS if self.kernel else tuning.LIST_SWEEPS):
                 if error < (tuning.MATRIX_ERROR if self.kernel else list_error):
                     break
                 error = self._sweep(boldness if error < tuning.LARGE_ERROR else 1)

@@ -10,7 +10,7 @@ cdef enum:
     PATCH_GROWTH = 4
     FEWEST_PATCHES = 3     # then comes the whole
 
-    # Neighbours, a multiple of four. Points and volumes need more than pixels, or long pivots are left for the whole tree.
+    # Neighbours, a multiple of four. Points and volumes need more, or long pivots are left for the whole tree.
     CELL_NEIGHBOURS = 8
     POINT_NEIGHBOURS = 20
 

@@ -1,0 +1,52 @@
+"""Starts by scaling and on Monge matrices: they save pivots where they should, and never change the optimum."""
+
+import numpy as np
+import pytest
+from checks import solve_and_check
+from problems import COSTS, WEIGHTS, generic, make, shifted_clouds
+
+from shortlist_ot import solve
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("shape", [(60, 60), (150, 120), (700, 700), (3000, 250)], ids=str)
+@pytest.mark.parametrize("family", [generic, shifted_clouds])
+def test_scaling_leaves_fewer_pivots_than_nodes(rng, family, shape):
+    solution = solve(*family(rng, *shape))
+    solution.verify()
+    assert solution.stats.pivots < sum(shape)
+
+
+@pytest.mark.large
+def test_an_origin_that_outweighs_its_list_is_scaled_too(rng):
+    a, b, M = shifted_clouds(rng, 700, 700)
+    a[3], b[5] = a[3] + a.sum(), b[5] + b.sum()
+    solution = solve(a, b, M)
+    solution.verify()
+    assert solution.stats.pivots < 2000
+
+
+@pytest.mark.parametrize("costs", COSTS)
+@pytest.mark.parametrize("weights", ["random", "mostly zero", "300 orders"])
+def test_scaling_survives_hostile_numbers(rng, weights, costs):
+    solve_and_check(*make(rng, 24, 23, weights, costs))
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_shuffled_monge_matrix_needs_no_pivots(rng, weights, sign):
+    a, b = WEIGHTS[weights](rng, 40, 50)
+    solution = solve_and_check(a, b, sign * np.outer(rng.permutation(40), rng.permutation(50)).astype(float))
+    assert solution.stats.pivots == 0 or weights not in ("random", "equal", "counts")
+
+
+@pytest.mark.parametrize("n", [30, 450])
+@pytest.mark.parametrize("flaw", [-1e3, np.inf])
+def test_a_matrix_that_only_looks_monge(rng, n, flaw):
+    M = np.square(np.arange(n)[:, None] - np.arange(n) - 0.3)
+    M[n // 3, n // 3 - 1 : n // 3 + 2] = flaw
+    M[1, n - 2] = -1e6
+    a = rng.integers(1, 3, n).astype(float)
+    solution = solve(a, a, M)
+    solution.verify()
+    assert solution.plan[1, n - 2] > 0
