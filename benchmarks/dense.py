@@ -15,21 +15,22 @@ import shortlist_ot
 PAGE = "docs/benchmarks.md"
 PEERS = {"wasserstein": "wasserstein", "LEMON": "lemon", "lapcpp": "lapcpp", "SciPy": "scipy_assignment"}
 ASSIGNMENT_PEERS = ("lapcpp", "scipy_assignment")
-HEADLINES = ["2-d clouds, 8", "paper, 100", "paper, 3000", "64-d equal weights, 2000", "photographs, 64 x 64"]
+HEADLINES = ["16-d clouds, 32", "paper, 100", "minibatch, 256", "2-d clouds, 2000", "photographs, 32 x 32"]
 PATIENCE = 2.5  # on the largest structures, POT is stopped at this many times our time
 
 
 def beside_pot(problem: Problem) -> np.ndarray:
-    """Seconds for POT, for us, and for one read of M."""
-    best, results = race(
+    """The median seconds for POT, for us, and for one read of M."""
+    seconds, results = race(
         {
             "POT": partial(ot.emd, *problem, log=True, numItermax=NO_LIMIT),
             "ours": partial(shortlist_ot.emd, *problem, log=True),
             "read": problem[2].max,
-        }
+        },
+        summary=np.median,
     )
     np.testing.assert_allclose(results["ours"][1]["cost"], results["POT"][1]["cost"], rtol=1e-7)
-    return np.array(list(best.values()))
+    return np.array(list(seconds.values()))
 
 
 def beside_peers(problem: Problem) -> list[str]:
@@ -52,13 +53,20 @@ def families(seed: int) -> None:
     for name, (count, make) in tqdm(FAMILIES.items(), "families", disable=None):
         rng = np.random.default_rng(seed)
         problems = [make(rng) for _ in range(count)]
-        theirs, ours, read = np.mean([beside_pot(problem) for problem in problems], axis=0)
-        ratios[name] = theirs / ours
+        seconds = np.array([beside_pot(problem) for problem in problems])
+        (theirs, ours, read), each = np.median(seconds, axis=0), seconds[:, 0] / seconds[:, 1]
+        ratios[name], (low, high) = np.median(each), np.quantile(each, [0.1, 0.9])
         reads = f"{ours / read:.0f}" if problems[0][2].size > 50_000 else ""  # else a read is all overhead
-        rows[name] = [name, duration(theirs), duration(ours), times(ratios[name]), reads]
+        rows[name] = [
+            name,
+            duration(theirs),
+            duration(ours),
+            f"{times(ratios[name])} ({times(low)} to {times(high)})",
+            reads,
+        ]
         if any(cells := beside_peers(problems[0])):
             peer_rows.append([name, *cells])
-    header = ["Problem", "`ot.emd`", "`shortlist_ot.emd`", "Ratio", "Reads of M"]
+    header = ["Problem", "`ot.emd`", "`shortlist_ot.emd`", "Ratio (spread)", "Reads of M"]
     mean = f"The geometric mean over all {len(ratios)} families is {times(np.exp(np.log([*ratios.values()]).mean()))}."
     publish(PAGE, "families", f"{table(header, rows.values())}\n\n{mean}")
     publish("README.md", "headlines", f"{table(header[:4], [rows[name][:4] for name in HEADLINES])}\n\n{mean}")

@@ -117,17 +117,17 @@ FAMILIES: dict[str, tuple[int, Callable[[Random], Problem]]] = {
     "minibatch, 256": (10, partial(clouds, m=256, n=256, dimension=32, equal=True)),
     "assignment, 500": (4, partial(assignment, n=500)),
     "paper, 1000": (4, partial(paper, n=1000)),
-    "paper, 3000": (2, partial(paper, n=3000)),
-    "2-d clouds, 2000": (2, partial(clouds, m=2000, n=2000, dimension=2)),
-    "2-d equal weights, 2000": (2, partial(clouds, m=2000, n=2000, dimension=2, equal=True)),
-    "64-d equal weights, 2000": (2, partial(clouds, m=2000, n=2000, dimension=64, equal=True)),
-    "random costs, 2000": (2, partial(random_costs, n=2000)),
-    "thresholded, 2000": (2, partial(paper, n=2000, cutoff=50)),
-    "colours, 2000": (2, partial(colours, n=2000)),
-    "tall, 10000 x 200": (1, partial(clouds, m=10000, n=200, dimension=3, equal=True)),
-    "wide, 200 x 10000": (1, partial(clouds, m=200, n=10000, dimension=3, equal=True)),
+    "paper, 3000": (3, partial(paper, n=3000)),
+    "2-d clouds, 2000": (3, partial(clouds, m=2000, n=2000, dimension=2)),
+    "2-d equal weights, 2000": (3, partial(clouds, m=2000, n=2000, dimension=2, equal=True)),
+    "64-d equal weights, 2000": (3, partial(clouds, m=2000, n=2000, dimension=64, equal=True)),
+    "random costs, 2000": (3, partial(random_costs, n=2000)),
+    "thresholded, 2000": (3, partial(paper, n=2000, cutoff=50)),
+    "colours, 2000": (3, partial(colours, n=2000)),
+    "tall, 10000 x 200": (3, partial(clouds, m=10000, n=200, dimension=3, equal=True)),
+    "wide, 200 x 10000": (3, partial(clouds, m=200, n=10000, dimension=3, equal=True)),
     "photographs, 32 x 32": (4, partial(images, side=32)),
-    "photographs, 64 x 64": (1, partial(images, side=64)),
+    "photographs, 64 x 64": (3, partial(images, side=64)),
 }
 
 
@@ -182,6 +182,14 @@ def taxicab(rng: Random, n: int, dimension: int) -> Problem:
     return masses(rng, n), masses(rng, n), cdist(*shifted_points(rng, n, n, dimension), "cityblock")
 
 
+def additive(rng: Random, n: int) -> Problem:
+    return masses(rng, n), masses(rng, n), rng.random((n, 1)) + rng.random(n)
+
+
+def products(rng: Random, n: int) -> Problem:
+    return masses(rng, n, True), masses(rng, n, True), np.outer(*[np.arange(n) / n] * 2)
+
+
 # Structures that could trip a heuristic, each at any size n.
 STRUCTURES: dict[str, Callable[[Random, int], Problem]] = {
     "clusters of unequal mass": clusters,
@@ -195,4 +203,6 @@ STRUCTURES: dict[str, Callable[[Random, int], Problem]] = {
     "mostly zero weights": mostly_zero,
     "distances on a line": partial(taxicab, dimension=1),
     "taxicab clouds": partial(taxicab, dimension=2),
+    "additive costs": additive,
+    "`i * j`, equal weights": products,
 }

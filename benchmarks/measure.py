@@ -32,19 +32,21 @@ def timed(call: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, result
 
 
-def race(calls: Mapping[str, Callable[[], Any]], rounds: int = 3) -> tuple[dict[str, float], dict[str, Any]]:
-    """Each call's best time over alternating runs, and its result. Slow contests get fewer rounds."""
-    best: dict[str, float] = {}
+def race(
+    calls: Mapping[str, Callable[[], Any]], rounds: int = 3, summary: Callable[[list[float]], Any] = min
+) -> tuple[dict[str, float], dict[str, Any]]:
+    """Each call's best time over alternating runs, or another summary, and its result. Slow contests get fewer."""
+    runs: dict[str, list[float]] = {name: [] for name in calls}
     results = {}
     start = time.perf_counter()
     for _ in range(rounds):
         for name, call in calls.items():
             results[name] = None
             seconds, results[name] = timed(call)
-            best[name] = min(seconds, best.get(name, seconds))
+            runs[name].append(seconds)
         if time.perf_counter() - start > 6:
             break
-    return best, results
+    return {name: summary(seconds) for name, seconds in runs.items()}, results
 
 
 def in_child(call: Callable[[], Any], limit: float = 3600) -> Any:

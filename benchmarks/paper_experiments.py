@@ -18,6 +18,10 @@ from paper_report import FITTED, MATRIX, ROW, RULES, TABLE_PEERS
 from tqdm import tqdm
 
 from shortlist_ot import Adaptive, Shortlist, Simplex, solve
+from shortlist_ot._core.base import kernels
+
+COUNTS = ("pivots", "cells", "full_pass_share", "start_share")
+UNCOUNTED = (math.nan,) * len(COUNTS)
 
 
 class Trial(NamedTuple):
@@ -43,6 +47,7 @@ def trials(full: bool) -> Iterator[Trial]:
         (ROW, {100: 3, 200: 3, 400: 3, 700: 3, 1000: 3, 2000: 1, 3000: 1}),
     ):
         yield from grid(pivot, every if full else examples, [*(f"{rule} {pivot}" for rule in RULES), *ours])
+    yield from grid("scalar", {3000: 100 if full else 1}, ["Shortlist", f"modified_row_minimum {ROW}"])
     yield from grid("table", dict.fromkeys(range(100, 1001, 100), 100 if full else 1), [*TABLE_PEERS, *ours])
     examples = {400: 5, 800: 5, 1600: 3, 3200: 2, 6400: 1, 12800: 1}
     yield from grid("fit", dict.fromkeys(examples, 10) if full else examples, [*FITTED, "Adaptive"])
@@ -56,8 +61,8 @@ def example(n: int, number: int) -> tuple[Problem, float]:
     return problem, solve(*problem).cost
 
 
-def measure(trial: Trial, limit: float) -> tuple[float, float, float]:
-    """Seconds, pivots, and the share of the time in full passes.
+def measure(trial: Trial, limit: float) -> tuple[float, ...]:
+    """Seconds, and then the COUNTS.
 
     A peer's seconds are inf over the limit, -inf if its cost is not the optimum, and NaN if it is missing.
     """
@@ -65,25 +70,28 @@ def measure(trial: Trial, limit: float) -> tuple[float, float, float]:
     if name in ("pot", *TABLE_PEERS):
         call = partial(peers.attempt, name, *problem)
         seconds, cost = (call() if name == "pot" else in_child(call, limit)) or (math.inf, math.nan)
-        return -math.inf if abs(cost - optimum) > 1e-5 * optimum else seconds, math.nan, math.nan
+        return -math.inf if abs(cost - optimum) > 1e-5 * optimum else seconds, *UNCOUNTED
     methods = {"Adaptive": Adaptive, "Shortlist": lambda: Shortlist(*map(float, rest))}
     method = methods[name]() if name in methods else Simplex(name, *rest)
+    kernels.use("scalar" if trial.experiment == "scalar" else kernels.available()[0])
     seconds, solution = timed(partial(solve, *problem, method=method))
     assert math.isclose(solution.cost, optimum, rel_tol=1e-14), f"{trial} costs {solution.cost}, not {optimum}"
-    return seconds, solution.stats.pivots, solution.stats.seconds["full_passes"] / seconds
+    stats = solution.stats
+    shares = stats.seconds["full_passes"] / seconds, (stats.seconds["shortlists"] + stats.seconds["start"]) / seconds
+    return seconds, stats.pivots, stats.cells_priced, *shares
 
 
 def run(path: Path, full: bool, limit: float) -> None:
     """Append to the CSV file the trials that it lacks."""
     lines = list(csv.reader(path.read_text().splitlines())) if path.exists() else []
-    done = {tuple(line[:4]) for line in lines if len(line) == 7}
+    done = {tuple(line[:4]) for line in lines if len(line) == 5 + len(COUNTS)}
     too_slow = {line[3] for line in lines if line[4:5] == ["inf"]}
     with path.open("a", newline="", buffering=1) as file:
         writer = csv.writer(file)
         if not lines:
-            writer.writerow([*Trial._fields, "seconds", "pivots", "full_pass_share"])
+            writer.writerow([*Trial._fields, "seconds", *COUNTS])
         for trial in tqdm([trial for trial in trials(full) if tuple(map(str, trial)) not in done], unit=" trials"):
-            result = (math.inf, math.nan, math.nan) if trial.method in too_slow else measure(trial, limit)
+            result = (math.inf, *UNCOUNTED) if trial.method in too_slow else measure(trial, limit)
             if result[0] == math.inf:
                 too_slow.add(trial.method)
             writer.writerow([*trial, *result])

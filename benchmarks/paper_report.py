@@ -147,6 +147,50 @@ def sweep(results: pd.DataFrame) -> list[Claim]:
     return [("The rule of thumb is a good choice", loss < 1.3, f"{times(loss)} the time of the best s, k, p: {best}")]
 
 
+def reasons(results: pd.DataFrame) -> list[list[str]]:
+    """Measurements that say why a claim may fail here."""
+
+    def by_method(experiment: str) -> pd.DataFrame:
+        rows = results[results.experiment == experiment]
+        return rows[rows.n == rows.n.max()].groupby("method").mean(numeric_only=True)
+
+    largest, scalar, swept, rival = (
+        by_method(ROW),
+        by_method("scalar"),
+        by_method("sweep"),
+        f"modified_row_minimum {ROW}",
+    )
+    own, other = largest.loc["Shortlist"], largest.loc[rival]
+    ahead = (other / own).map(times)
+    sorting = largest.loc[[f"{rule} {ROW}" for rule in ("least_cost", "weighted_frequency")]].start_share
+    rules = largest.loc[[f"{rule} {ROW}" for rule in RULES if rule != "shortlist"]]
+    fitted = results[(results.experiment == "fit") & results.method.isin(FITTED)]
+    logs = np.log(fitted.groupby(["method", "n"])[["pivots", "seconds"]].mean())
+    slopes = logs.groupby("method").apply(lambda x: x.apply(lambda y: np.polyfit(np.log(x.index.levels[1]), y, 1)[0]))
+    ours, theirs = slopes.loc["Shortlist"], slopes.drop("Shortlist").mean()
+    thumb, best = swept.loc["Shortlist {} {} {}".format(*sweep_axes()["k"][3])], swept.loc[swept.seconds.idxmin()]
+    return [
+        ["The wide margin",
+         f"`modified_row_minimum` makes {ahead.pivots} the pivots and prices {ahead.cells} the pairs, but shares our "
+         f"tree, and reads whole rows by vector instructions. Without those it takes "
+         f"{times(scalar.seconds[rival] / scalar.seconds['Shortlist'])} the time, and with them {ahead.seconds}."],
+        ["The six best rules",
+         f"Cheap pivots leave the start itself to decide. `least_cost` and `weighted_frequency` sort all pairs: "
+         f"{sorting.iloc[0]:.0%} and {sorting.iloc[1]:.0%} of their time. By pivots alone, "
+         f"{len(set(rules.pivots.nsmallest(6).index) & set(FITTED))} of the paper's six are among the best six."],
+        ["Phase four",
+         f"It reads all n² pairs a few times, which is {own.full_pass_share:.0%} of a solve whose pivots take only "
+         f"{duration(own.seconds / own.pivots)} each, all told."],
+        ["The exponents",
+         f"The pivots grow with the exponent {ours.pivots:.2f} (the rivals': {theirs.pivots:.2f}), and the time for "
+         f"each with {ours.seconds - ours.pivots:.2f} ({theirs.seconds - theirs.pivots:.2f}). The paper's pivots take "
+         f"O(m + n) each, which would make that at least 1."],
+        ["The rule of thumb",
+         f"It prices many pairs to spare pivots, which pays only if those are dear. The best setting makes "
+         f"{times(best.pivots / thumb.pivots)} its pivots and prices {times(best.cells / thumb.cells)} its pairs."],
+    ]  # fmt: skip
+
+
 def plans() -> None:
     a, b, x, y = paper_points(np.random.default_rng(0), 60)
     M, figure = cdist(x, y), Figure(figsize=(11, 5.5))
@@ -161,5 +205,6 @@ def write(path: Path, limit: float) -> None:
     claims = [*runtimes(results), *peer_table(results, limit), *fit(results), *sweep(results)]
     rows = [[claim, "yes" if holds else "**no**", found] for claim, holds, found in claims]
     publish(PAGE, "claims", table(["The paper says", "Reproduced", "We measure"], rows))
+    publish(PAGE, "reasons", table(["Claim", "Why it can fail here"], reasons(results)))
     publish(PAGE, "machine", f"{machine()}; {len(results)} timed solves.")
     plans()

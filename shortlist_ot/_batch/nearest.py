@@ -11,6 +11,7 @@ from .._core.nearest import NeighbourSearch
 from .._errors import InfeasibleError, errors_prefixed
 from .._input.arrays import Floats
 from .._input.options import whole_number
+from .._solve.problem import is_constrained
 from .._solve.run import Watcher, expected_seconds
 from .backends import workers
 from .comparison import Comparison, compare
@@ -78,7 +79,7 @@ def nearest(
     rows, options = second.supports(slice(0, second.count)), comparison.partial
     bins = np.flatnonzero(np.append(second.used, options is not None)).astype(np.intc)
     places = (np.cumsum(second.used, dtype=np.intc) - 1)[rows.bins]
-    constrained = (options is not None and options.serves_in_full()) or comparison.cost.forbids_pairs()
+    constrained = is_constrained(comparison.cost, options)
     shared = _Known(comparison, rows, bins, places, second.totals, constrained, k)
 
     seconds = second.count * expected_seconds(first.mean_support, second.mean_support)

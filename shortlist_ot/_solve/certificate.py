@@ -12,7 +12,7 @@ from .._costs.interface import Cost, Mask
 from .._errors import CertificateError
 from .._input.arrays import Floats
 from .partial import PartialOutcome
-from .problem import Problem
+from .problem import Problem, is_constrained
 
 _SIDES = ("origin", "destination")
 _MASS_TOLERANCE = 1e-12  # of the total mass
@@ -88,16 +88,12 @@ def _marginal_error(problem: Problem, sums: Sequence[Any], weights: Sequence[Flo
         excess = np.abs(sums[side] - weights[side])
         worst = max(worst, float(excess.max()))
         excess -= _MASS_TOLERANCE * np.maximum(total, weights[side])
-        if excess.max() > 0 and _is_constrained(problem):
+        if excess.max() > 0 and is_constrained(problem.cost, problem.partial):
             share, *errors = problem.rounding.errors()
             excess -= errors[side] + share * total
         if not excess[k := excess.argmax()] <= 0:
             raise CertificateError(f"{_SIDES[side]} {k} moves {sums[side][k]}, not {weights[side][k]}")
     return worst
-
-
-def _is_constrained(problem: Problem) -> bool:
-    return (problem.partial is not None and problem.partial.serves_in_full()) or problem.cost.forbids_pairs()
 
 
 def _certify_unmoved(
@@ -122,7 +118,7 @@ def _certify_unmoved(
         mass = _weight_of_cover(problem, *found.cover)
     if mass is not None and not abs(moved - mass) <= _MASS_TOLERANCE * mass:
         totals = problem.a.total, problem.b.total
-        explained = _is_constrained(problem) or mass > min(totals)
+        explained = is_constrained(problem.cost, problem.partial) or mass > min(totals)
         allowed = sum(problem.rounding.of_total(side) * min(1, mass / totals[side]) for side in (0, 1))
         _require(explained and abs(moved - mass) <= allowed, f"the plan moves a mass of {moved}, not {mass}")
     return np.concatenate(paid), objective

@@ -27,6 +27,11 @@ class Problem(NamedTuple):
     partial: Partial | None = None
 
 
+def is_constrained(cost: Cost, partial: Partial | None) -> bool:
+    """Whether any pair is forbidden, that of a node with a dummy included."""
+    return (partial is not None and partial.serves_in_full()) or cost.forbids_pairs()
+
+
 def validate(
     a: Any,
     b: Any,

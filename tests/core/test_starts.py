@@ -50,3 +50,12 @@ def test_a_matrix_that_only_looks_monge(rng, n, flaw):
     solution = solve(a, a, M)
     solution.verify()
     assert solution.plan[1, n - 2] > 0
+
+
+@pytest.mark.large
+def test_an_origin_may_have_no_pair_in_the_sample(rng):
+    a, b, M = shifted_clouds(rng, 2000, 2000)
+    a[:] = b[:] = 1 / 2000
+    for i in range(0, 2000, 100):
+        M[i, np.arange(2000) != i] = np.inf
+    solve(a, b, M).verify()

@@ -15,6 +15,7 @@ from .sampling cimport Sampler
 @cython.final
 cdef class AdaptiveMethod(Method):
     cdef bint small             # whole rows are priced, and not lists
+    cdef int additive           # see additive_percent()
     cdef RowPricing row_pricing
     cdef ListPricing list_pricing
     cdef GreedyStart greedy

@@ -10,7 +10,7 @@ from ..base.common cimport CHECKED, reals
 from ..entropic.crossover cimport Crossover
 from ..entropic.scaling cimport Scaling
 from ..geometry.level cimport Level
-from ..geometry.monge cimport start_monge
+from ..geometry.monge cimport additive_percent, start_monge
 from ..geometry.patch cimport ALL_PAIRS, NEIGHBOURS, NO_PIVOTS
 from ..geometry.patches cimport Patches
 from ..geometry.taxicab cimport is_taxicab_grid, set_up_transit, split_into_paths
@@ -28,8 +28,10 @@ from .matching cimport is_assignment
 from .row_pricing cimport RowPricing
 from .sampling cimport Sampler, round_estimate
 from .tuning cimport (
+    ADDITIVE_PERCENT,
     AUCTION_FROM,
     CELLS_AMONG_TIES,
+    REBASED_ADDITIVE_PERCENT,
     ROW_PRICING_AMONG_TIES,
     ROW_PRICING_CELLS,
     ROW_PRICING_UP_TO,
@@ -81,6 +83,7 @@ cdef class AdaptiveMethod(Method):
         self.small = fits(self.tableau, ROW_PRICING_UP_TO, ROW_PRICING_CELLS)
         if self.small:
             self.row_pricing.load()
+        self.additive = additive_percent(self.tableau) if min(self.tableau.m, n) > 16 and not CHECKED else 0
         if self.warm is not None:
             return self._start_warm(&self.estimate[0])
         if not is_sample and start_monge(self.tableau, &self.estimate[0]):
@@ -162,7 +165,8 @@ cdef class AdaptiveMethod(Method):
         cdef bint large = self.tableau.m * self.tableau.n >= (self.tableau.n % 2 * 100 if CHECKED else SCALED_FROM)
         round_estimate(self.tableau, v)
         self.budget.enter(SEED)
-        if large and self.scaling.of_rows(&self.row_pricing.cost[0], v, self.depth < 0, ceiling):
+        cdef bint tied = self.additive > (REBASED_ADDITIVE_PERCENT if self.tableau.cost.rebased else ADDITIVE_PERCENT)
+        if large and not tied and self.scaling.of_rows(&self.row_pricing.cost[0], v, self.depth < 0, ceiling):
             self._cross_over(v)
         self.budget.enter(START)
         return 0 if self.estimated else self.row_pricing.first_plan(v, ceiling)
@@ -174,7 +178,7 @@ cdef class AdaptiveMethod(Method):
             self.budget.enter(START)
             round_estimate(self.tableau, v)
             self.tableau.forest.clear(self.tableau.m, self.tableau.n, &self.tableau.mass[0])
-            self.crossover.fill_forest()
+            self.crossover.fill_forest(v)
         return 0
 
     cdef int _start_warm(self, double* v) except -1 nogil:
@@ -217,9 +221,9 @@ cdef class AdaptiveMethod(Method):
             if self.sampler.high_dimensional and self.depth >= 0 and self.greedy.scan(v):  # where a sample misleads
                 self.scaling.of_lists(self.list_pricing.longlists.lists, v, True)
                 round_estimate(self.tableau, v)
-            if not self.greedy.scan(v):
+            if self.additive > ADDITIVE_PERCENT or self.coarse.scaling.tied or not self.greedy.scan(v):
                 self.greedy.first_lists(v, INFINITY)
-            elif not self.coarse.scaling.tied and self._scale_lists(v):  # a list of ties is an arbitrary few
+            elif self._scale_lists(v):
                 return 0
             else:
                 self.greedy.rerank(v, False)

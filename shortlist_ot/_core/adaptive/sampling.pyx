@@ -116,7 +116,7 @@ cdef class Sampler:
 
     cdef int set_up(self, Tableau sample) except -1 nogil:
         """Draw origins and destinations by mass; or if the cost coarsens, merge neighbouring cells."""
-        cdef int m = self.whole.m, n = self.whole.n, rows = <int>(0.01 * SAMPLE_PERCENT * m), nodes
+        cdef int m = self.whole.m, n = self.whole.n, rows = max(2, <int>(0.01 * SAMPLE_PERCENT * m)), nodes
         # Destinations that are few beside the origins are all kept.
         cdef int columns = min(n, max(<int>(0.01 * SAMPLE_PERCENT * n), rows // 2))
         if self.whole.cost.reader.coarsens:

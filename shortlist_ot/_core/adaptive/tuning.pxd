@@ -75,6 +75,9 @@ cdef enum:
     # Without a sample, the lists are scaled if it leaves less than this. Otherwise the plan needs pairs beyond them.
     SCALED_UNPLACED_PERCENT = 12
     SCALED_FROM = 400      # cells
+    # Where more second differences vanish, scaling would only spread the mass over ties; and then even over rounding.
+    ADDITIVE_PERCENT = 40
+    REBASED_ADDITIVE_PERCENT = 80
 
     TIE_PROBES = 200       # pairs, among which the largest rounding error is sought
 

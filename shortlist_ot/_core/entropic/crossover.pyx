@@ -19,7 +19,7 @@ cdef class Crossover:
     def __cinit__(self, Scaling scaling):
         self.scaling = scaling
 
-    cdef int fill_forest(self) except -1 nogil:
+    cdef int fill_forest(self, const double* v) except -1 nogil:
         """Fill the spanning tree of the largest flows from its leaves up. Where it is not feasible, mass is left."""
         cdef int n = self.scaling.tableau.n, nodes = n + self.scaling.tableau.m, gap = self.scaling.pitch - n
         cdef int i, j, node, other, count = 0, done = 0
@@ -49,9 +49,10 @@ cdef class Crossover:
                 self.leaves[count] = other
                 count += self.degree[other] == 1
                 i, j = max(node, other) - n, min(node, other)
-                cost = self.scaling.tableau.cost.at(i, j)
+                cost = self.scaling.cost_of(i, j)
                 if cost < INFINITY:
                     allocate(self.scaling.tableau.forest, i, j, cost)
+                    self.scaling.tableau.forest.potential[n + i] = cost - v[j]
         return spend(self.scaling.tableau.budget, 20 * self.scaling.count + 50 * <long long>nodes)
 
     cdef void _sort(self) noexcept nogil:

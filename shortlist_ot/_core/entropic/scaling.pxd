@@ -31,9 +31,11 @@ cdef class Scaling:
     cdef Entry* spare
     cdef Py_ssize_t count, room, cells
     cdef int[::1] found
+    cdef void* lists                     # the Shortlists that the entries came from, borrowed; or NULL
 
     cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil
     cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil
+    cdef double cost_of(self, int i, int j) noexcept nogil
 
     cdef int _begin(self, const double* v, Py_ssize_t entries) except -1 nogil
     cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil

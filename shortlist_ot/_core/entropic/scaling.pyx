@@ -35,7 +35,7 @@ cdef class Scaling:
         cdef int m = self.tableau.m, n = self.tableau.n, k
         cdef double unit = 0.5 * (m + n) / self.tableau.total
         self.pitch = (n + 7) & ~7
-        self.places, self.count, self.kernel = self.pitch + ((m + 7) & ~7), 0, NULL
+        self.places, self.count, self.kernel, self.lists = self.pitch + ((m + 7) & ~7), 0, NULL, NULL
         if self.places > self.capacity:
             self.capacity = 0
             with gil:
@@ -106,6 +106,7 @@ cdef class Scaling:
         for i in range(m):
             listed += lists.length[i]
         self._begin(v, listed + extra + 1)
+        self.lists = <void*>lists
         for i in range(m):
             view(lists, i, &row)
             demand = 0
@@ -124,6 +125,17 @@ cdef class Scaling:
                 self._interleave(count)
                 count = 0
         return 100 * unlisted < m + n and self._anneal(v, rough)
+
+    cdef double cost_of(self, int i, int j) noexcept nogil:
+        """From the lists if it is there, since a single pair may be dear to read."""
+        cdef Row row = Row(NULL, NULL, 0)
+        cdef int k
+        if self.lists != NULL:
+            view(<Shortlists>self.lists, i, &row)
+        for k in range(row.count):
+            if row.column[k] == j:
+                return row.cost[k]
+        return self.tableau.cost.at(i, j)
 
     cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil:
         """0 if the lists will not do."""
@@ -165,7 +177,7 @@ cdef class Scaling:
 
     cdef int _anneal(self, double* v, bint rough) except -1 nogil:
         cdef int m = self.tableau.m, n = self.tableau.n, level, k, _sweep, stalled = 0
-        cdef double spread = INFINITY, before, error
+        cdef double spread = INFINITY, before, error, u
         cdef int list_error = tuning.SMALL_LIST_ERROR if self.kernel else tuning.LIST_ERROR, boldness
         for level in range(tuning.MOST_LEVELS):
             if level:
@@ -197,7 +209,8 @@ cdef class Scaling:
         for k in range(n):
             v[k] = self.potential[k]
         for k in range(m):
-            self.tableau.forest.potential[n + k] = self.potential[self.pitch + k]
+            u = self.potential[self.pitch + k]
+            self.tableau.forest.potential[n + k] = u if fabs(u) < pow2(950) else 0  # an origin may have no pairs
         return True
 
     cdef double _sweep(self, float boldness) except -1 nogil:

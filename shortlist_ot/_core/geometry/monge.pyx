@@ -11,7 +11,7 @@ from ..base.sorting cimport argsort
 from ..scans.scanner cimport hashed_index
 from ..simplex.forest cimport allocate
 from ..simplex.tableau cimport Tableau
-from .tuning cimport MONGE_FROM, MONGE_PROBES
+from .tuning cimport ADDITIVE_PROBES, MONGE_FROM, MONGE_PROBES
 
 
 cdef int start_monge(Tableau tableau, double* v) except -1 nogil:
@@ -76,6 +76,18 @@ cdef bint looks_monge(Tableau tableau) noexcept nogil:
         ) > 0:
             return False
     return True
+
+
+cdef int additive_percent(Tableau tableau) noexcept nogil:
+    """The share of a few second differences that vanish, so that plans tie; 0 if the first ones do not."""
+    cdef int m = tableau.m, n = tableau.n, k, twisted = 0
+    for k in range(1, ADDITIVE_PROBES + 1):
+        twisted += twist(
+            tableau, hashed_index(k, m), hashed_index(k * k + 20, m), hashed_index(3 * k, n), hashed_index(k + 50, n)
+        ) != 0
+        if twisted == k == 5:
+            return 0
+    return 100 - 100 * twisted // ADDITIVE_PROBES
 
 
 cdef inline double twist(Tableau tableau, int i, int other_i, int j, int other_j) noexcept nogil:

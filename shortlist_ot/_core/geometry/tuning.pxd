@@ -23,3 +23,4 @@ cdef enum:
 
     MONGE_FROM = 16        # nodes on each side
     MONGE_PROBES = 40      # clouds in the plane pass each with a chance of about two thirds
+    ADDITIVE_PROBES = 24
