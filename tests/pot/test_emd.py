@@ -65,7 +65,7 @@ def test_potentials_are_feasible_at_zero_weights(rng, shape, center_dual):
 
 
 def test_iteration_limit_warns_in_pots_words(rng):
-    a, b, M = generic(rng, 40, 40)
+    a, b, M = generic(rng, 150, 150)
     with pytest.warns(UserWarning, match="numItermax") as theirs:
         ot.emd(a, b, M, numItermax=3)
     for solver in (emd, emd2):
