@@ -11,10 +11,14 @@ from .reader cimport CostReader, Row, source_column
 
 cnp.import_array()
 
+cdef extern from "portable.h" nogil:
+    void PREFETCH(const void* address) noexcept
+
 cdef enum:
     # Rows that run across memory are copied this many at a time, to use whole cache lines; and so are
     # rows of a few scattered columns, to wait for many lines at once.
     BLOCK = 16
+    AHEAD = 12  # columns; the hardware foresees no steps so long
 
 ctypedef fused number:
     double
@@ -72,6 +76,11 @@ cdef class DenseReader(BufferedReader):
         self.batch = BLOCK if llabs(self.row_step) < llabs(self.column_step) or n < self.width // BLOCK else 1
         return BufferedReader.select(self, rows, m, columns, n)
 
+    cdef int expect(self, int top, int end) except -1 nogil:
+        """Rows that run across memory share their cache lines with the next ones, which then come free."""
+        cdef bint across = llabs(self.row_step) < llabs(self.column_step)
+        return BufferedReader.expect(self, top, min(self.m, max(end, top + BLOCK // 2)) if across else end)
+
     cdef int read(self, int i, Row* row) except -1 nogil:
         if self.element != FLOAT64 or self.column_step != 1 or self.columns != NULL:
             return BufferedReader.read(self, i, row)
@@ -124,6 +133,10 @@ cdef inline void convert(
         for i in range(height):
             starts[i] = cost.rows[top + i] * cost.row_step
         for j in range(width):
+            source = data + source_column(cost, left + min(j + AHEAD, width - 1)) * cost.column_step
+            PREFETCH(source + starts[0])
+            PREFETCH(source + starts[height // 2])
+            PREFETCH(source + starts[height - 1])
             source = data + source_column(cost, left + j) * cost.column_step
             for i in range(height):
                 out[i * cost.pitch + j] = <double>source[starts[i]]
