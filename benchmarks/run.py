@@ -13,13 +13,13 @@ from measure import machine, publish, use_cores
 SECTIONS = {
     section.__name__: section
     for section in (
+        dense.memory,  # first, or it would reuse the heap of the others
         dense.families,
         partial.assignments,
         partial.beside_balanced,
         partial.partial_peers,
         dense.structures,
         dense.growth,
-        dense.memory,
         workflows.threads,
         workflows.sparse_costs,
         workflows.warm_starts,

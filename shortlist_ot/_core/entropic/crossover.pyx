@@ -32,6 +32,7 @@ cdef class Crossover:
             self.capacity = nodes
         for node in range(nodes):
             self.group[node], self.degree[node], self.others[node] = node, 0, 0
+        self.scaling.reserve_spare(self.scaling.count)
         self._sort()
         for k in range(self.scaling.count):
             i, j = self.scaling.spare[k].origin - gap, self.scaling.spare[k].destination

@@ -29,12 +29,13 @@ cdef class Scaling:
     cdef int[::1] memory, spare_memory
     cdef Entry* entries                  # in the end, their values are the flows
     cdef Entry* spare
-    cdef Py_ssize_t count, room, cells
+    cdef Py_ssize_t count, room, spare_room, cells
     cdef int[::1] found
     cdef void* lists                     # the Shortlists that the entries came from, borrowed; or NULL
 
     cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil
     cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil
+    cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil
     cdef double cost_of(self, int i, int j) noexcept nogil
 
     cdef int _begin(self, const double* v, Py_ssize_t entries) except -1 nogil

@@ -45,8 +45,9 @@ cdef class Scaling:
         if entries > self.room:
             self.room = 0
             with gil:
-                self.memory, self.spare_memory = indices(3 * entries), indices(3 * entries)
-            self.entries, self.spare, self.room = <Entry*>&self.memory[0], <Entry*>&self.spare_memory[0], entries
+                self.memory = indices(3 * entries)
+            self.entries, self.room = <Entry*>&self.memory[0], entries
+        self.reserve_spare(min(entries, INTERLEAVED * <Py_ssize_t>n + 1))
         for k in range(self.places):
             self.mass[k], self.potential[k], self.total[k] = 0, 0, 0
         for k in range(n):
@@ -58,6 +59,14 @@ cdef class Scaling:
             self.least[k] = <float>pow2(-tuning.SIGNIFICANT_BITS) * self.mass[k]
         for k in range(self.places):
             self.damping[k] = 1 / sqrtf(sqrtf(self.mass[k]))
+        return 0
+
+    cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil:
+        if count > self.spare_room:
+            self.spare_room = 0
+            with gil:
+                self.spare_memory = indices(3 * count)
+            self.spare, self.spare_room = <Entry*>&self.spare_memory[0], count
         return 0
 
     cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil:

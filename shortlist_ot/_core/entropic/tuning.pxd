@@ -20,7 +20,7 @@ cdef enum:
 
     SIGNIFICANT_BITS = 6   # a flow this far below the masses at both its ends is dropped for good
     HEAVY_BITS = 20        # likewise at first, in the row of an origin that outweighs its list
-    HEAVY_ROOM = 16        # entries for each node, for such rows
+    HEAVY_ROOM = 8         # entries for each node, for such rows
     CELLS_PER_FLOW = 15    # in the matrix, from which a list is quicker to sweep
 
     MOST_LEVELS = 16

@@ -14,7 +14,7 @@ from ..simplex.forest cimport Forest, add_arc, join
 from .detours cimport Detours
 from .level cimport Arc, Level
 from .tour cimport Tour, has_drifted, toured_potential
-from .tuning cimport STRETCH, TOURED_FROM, TOURED_STRETCH
+from .tuning cimport ACROSS_NEIGHBOURS, STRETCH, TOURED_FROM, TOURED_STRETCH
 
 cdef extern from "portable.h" nogil:
     void PREFETCH(const void* address) noexcept
@@ -102,6 +102,30 @@ cdef class PatchSolver:
             for k in range(self.level.degree):
                 other = self.local[self.level.neighbour[self.node[node], k]]
                 self.detours.neighbour[node, k] = other if other >= 0 else node
+        return 0 if self.level.tableau.cost.reader.coarsens else self._look_across(arcs, count)
+
+    cdef int _look_across(self, const Arc* arcs, Py_ssize_t count) except -1 nogil:
+        """Where the plan tears, origins that are neighbours serve destinations that are not. Make those neighbours.
+
+        They take the last places, and any that are unused. Points come in a k-d order, so near ones differ in low bits.
+        """
+        cdef int j, k, step, origin, other
+        cdef int* partner = &self.group[0]
+        cdef Py_ssize_t arc
+        for arc in range(count):
+            origin, j = self.local[arcs[arc].origin], self.local[arcs[arc].destination]
+            partner[origin], partner[j] = j, origin
+        for j in range(self.n):
+            step = 0
+            for k in range(self.level.degree - 1, -1, -1):
+                if k < self.level.degree - ACROSS_NEIGHBOURS and self.detours.neighbour[j, k] != j:
+                    continue
+                step += 1
+                origin = self.node[partner[j]] - self.level.n
+                origin = self.level.n + (origin ^ (step if step < 4 else step * step - 12 + (j & 3)))
+                other = self.local[origin] if origin < self.level.nodes else -1
+                if other >= 0 and partner[other] != self.detours.dummy_destination:
+                    self.detours.neighbour[j, k] = partner[other]
         return 0
 
     cdef int _enter(self, int origin, int j, double carried, Budget budget) except -1 nogil:

@@ -13,6 +13,7 @@ cdef enum:
     # Neighbours, a multiple of four. Points and volumes need more, or long pivots are left for the whole tree.
     CELL_NEIGHBOURS = 8
     POINT_NEIGHBOURS = 20
+    ACROSS_NEIGHBOURS = 10  # of those, chosen by their origins
 
     # Nodes that are priced for one pivot. Choosing among more saves no pivots here, and takes more rounds.
     STRETCH = 4
