@@ -186,7 +186,7 @@ def reasons(results: pd.DataFrame) -> list[list[str]]:
          f"each with {ours.seconds - ours.pivots:.2f} ({theirs.seconds - theirs.pivots:.2f}). The paper's pivots take "
          f"O(m + n) each, which would make that at least 1."],
         ["The rule of thumb",
-         f"It prices many pairs to spare pivots, which pays only if those are dear. The best setting makes "
+         f"It prices more pairs for each pivot than our cheap pivots repay. The best setting makes "
          f"{times(best.pivots / thumb.pivots)} its pivots and prices {times(best.cells / thumb.cells)} its pairs."],
     ]  # fmt: skip
 

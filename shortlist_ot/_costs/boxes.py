@@ -35,7 +35,7 @@ def doubtful_leaves(
     waiting = [(0, 0, np.zeros(1, np.intp), np.zeros(1, np.intp))]
     while waiting:
         x_depth, y_depth, i, j = waiting.pop()
-        ends = Boxes(*(part[i] for part in x_boxes[x_depth])), Boxes(*(part[j] for part in y_boxes[y_depth]))
+        ends = _chosen(x_boxes[x_depth], i), _chosen(y_boxes[y_depth], j)
         doubtful = ~(_least_relative_cost(*ends, metric, cutoff) >= 0)
         i, j = i[doubtful], j[doubtful]
         x_left, y_left = len(x_boxes) - 1 - x_depth, len(y_boxes) - 1 - y_depth
@@ -48,6 +48,11 @@ def doubtful_leaves(
             y_depth, i, j = y_depth + 1, np.r_[i, i], np.r_[2 * j, 2 * j + 1]
         for k in range(0, len(i), _PAIRS_AT_ONCE):
             waiting.append((x_depth, y_depth, i[k : k + _PAIRS_AT_ONCE], j[k : k + _PAIRS_AT_ONCE]))
+
+
+def _chosen(boxes: Boxes, which: Indices) -> Boxes:
+    """In Fortran order, so that sums over the axes are quick."""
+    return Boxes(*(part.T.take(which, axis=-1).T for part in boxes))
 
 
 def _tree(points: Floats, potentials: Floats) -> tuple[Indices, list[Boxes]]:
@@ -68,7 +73,7 @@ def _tree(points: Floats, potentials: Floats) -> tuple[Indices, list[Boxes]]:
 
 def _fit(inside: Floats, potentials: Floats) -> Boxes:
     """For coordinates by axis, box and point. Any slope would be valid; that of least squares is close."""
-    low, high = inside.min(axis=2).T, inside.max(axis=2).T
+    low, high = -_largest(-inside).T, _largest(inside).T
     centre = low + (high - low) / 2
     offsets, half = inside.transpose(1, 0, 2) - centre[:, :, None], np.maximum(high - centre, centre - low)
     with np.errstate(all="ignore"):
@@ -78,9 +83,18 @@ def _fit(inside: Floats, potentials: Floats) -> Boxes:
         normal += np.eye(len(inside)) * (1e-9 * np.trace(normal, axis1=1, axis2=2) + 1e-300)[:, None, None]
         slope = np.linalg.solve(normal, spread @ (potentials[:, some] - potentials[:, :1])[:, :, None])[:, :, 0]
         slope[~np.isfinite(slope)] = 0
-        height = (potentials - (slope[:, None] @ offsets)[:, 0]).max(axis=1)
+        height = _largest(potentials - (slope[:, None] @ offsets)[:, 0])
         height += _SAFETY * (np.abs(height) + (np.abs(slope) * half).sum(axis=1))
-    return Boxes(centre, half, slope, height, potentials.max(axis=1))
+    return Boxes(
+        np.asfortranarray(centre), np.asfortranarray(half), np.asfortranarray(slope), height, _largest(potentials)
+    )
+
+
+def _largest(values: Floats) -> Floats:
+    """Along the last axis, which NumPy does slowly where that is short."""
+    if values.shape[-1] > 64:
+        return np.asarray(values.max(axis=-1))
+    return np.asarray(np.moveaxis(values, -1, 0).copy().max(axis=0))
 
 
 def _least_relative_cost(x: Boxes, y: Boxes, metric: str, cutoff: float) -> Floats:

@@ -61,8 +61,9 @@ class Distances(Cost):
             return
         x, y = np.ascontiguousarray(self.x.T), np.ascontiguousarray(self.y.T)
         for origins, destinations in doubtful_leaves(self.x, self.y, scaled[0], scaled[1], self.metric, self.cutoff):
-            origins, destinations = origins.reshape(-1, 1), destinations.repeat(origins.shape[1], axis=0)
-            sums = np.zeros(destinations.shape)
+            # By columns, since NumPy is slow along short rows.
+            origins, destinations = origins.reshape(-1, 1), destinations.T.repeat(origins.shape[1], axis=1).T
+            sums = np.zeros(destinations.shape, order="F")
             for axis in range(len(x)):
                 away = x[axis][origins] - y[axis][destinations]
                 sums += np.abs(away, out=away) if self.metric == "cityblock" else np.square(away, out=away)

@@ -31,7 +31,8 @@ cdef class Scaling:
     cdef Entry* spare
     cdef Py_ssize_t count, room, spare_room, cells
     cdef int[::1] found
-    cdef void* lists                     # the Shortlists that the entries came from, borrowed; or NULL
+    cdef const double* rows              # the costs that were scaled, borrowed; if NULL, they were
+    cdef void* lists                     # these Shortlists
 
     cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil
     cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil

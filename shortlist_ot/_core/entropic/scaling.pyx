@@ -35,7 +35,7 @@ cdef class Scaling:
         cdef int m = self.tableau.m, n = self.tableau.n, k
         cdef double unit = 0.5 * (m + n) / self.tableau.total
         self.pitch = (n + 7) & ~7
-        self.places, self.count, self.kernel, self.lists = self.pitch + ((m + 7) & ~7), 0, NULL, NULL
+        self.places, self.count, self.kernel, self.rows = self.pitch + ((m + 7) & ~7), 0, NULL, NULL
         if self.places > self.capacity:
             self.capacity = 0
             with gil:
@@ -81,6 +81,7 @@ cdef class Scaling:
         cdef Py_ssize_t pitch = self.pitch, height = self.places - pitch
         cdef double* u = &self.potential[pitch]
         cdef float* out
+        self.rows = cost
         if height * pitch > self.cells:
             self.cells = 0
             with gil:
@@ -136,11 +137,12 @@ cdef class Scaling:
         return 100 * unlisted < m + n and self._anneal(v, rough)
 
     cdef double cost_of(self, int i, int j) noexcept nogil:
-        """From the lists if it is there, since a single pair may be dear to read."""
-        cdef Row row = Row(NULL, NULL, 0)
+        """From what was scaled, if it is there, since a single pair may be dear to read."""
+        cdef Row row
         cdef int k
-        if self.lists != NULL:
-            view(<Shortlists>self.lists, i, &row)
+        if self.rows != NULL:
+            return self.rows[<Py_ssize_t>i * self.pitch + j]
+        view(<Shortlists>self.lists, i, &row)
         for k in range(row.count):
             if row.column[k] == j:
                 return row.cost[k]
