@@ -67,7 +67,7 @@ cdef bint looks_monge(Tableau tableau) noexcept nogil:
     """Whether the keys foretell the signs of some second differences, and those are more than rounding."""
     cdef int m = tableau.m, n = tableau.n, k, i, j, other_i, other_j
     cdef double first = twist(tableau, 0, m // 2, 0, n // 2)
-    for k in range(2 if CHECKED else MONGE_PROBES):
+    for k in range(2 if CHECKED and m < 25 else MONGE_PROBES):
         i, j = hashed_index(k + 1, m), hashed_index(k * k + 2, n)
         other_i, other_j = (i + 1 + hashed_index(3 * k + 2, m - 1)) % m, (j + 1 + hashed_index(7 * k + 4, n - 1)) % n
         if not (
