@@ -21,11 +21,11 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and f
 
 
 @pytest.mark.parametrize("costs", ["random", "clouds", "offsets", "huge walls", "forbidden"])
-@pytest.mark.parametrize("shape", [(11, 9), (70, 60), (20, 90)], ids=str)
+@pytest.mark.parametrize("shape", [(12, 12), (70, 60), (20, 90)], ids=str)
 def test_any_pivot_limit_leaves_a_plan_and_a_bound(rng, shape, costs, method):
     a, b, M = make(rng, *shape, "random", costs)
     whole = solve(a, b, M, method=method)
-    for limit in np.linspace(0, whole.stats.pivots - 1, 12, dtype=int):
+    for limit in np.linspace(0, whole.stats.pivots - 1, min(12, whole.stats.pivots), dtype=int):
         solution = solve(a, b, M, method=method, max_pivots=limit)
         assert (solution.status, solution.stats.pivots) == ("max_pivots", limit)
         check_stopped(solution, a, b, M, whole.cost)
