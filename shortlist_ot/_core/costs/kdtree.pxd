@@ -25,8 +25,9 @@ cdef class KdTree:
     cdef double[:, ::1] shape         # by box: centre, half widths, slope, plane at the centre, highest v
     cdef double allowance             # a box is passed over if it can improve on the answer by no more
 
-    cdef int[::1] heap_box            # the boxes that a search has yet to open, by their bounds
-    cdef double[::1] heap_bound
+    cdef bint best_first              # a heap, and not a stack, holds
+    cdef int[::1] pending_box         # the boxes that a search has yet to open
+    cdef double[::1] pending_bound
     cdef int waiting
     cdef int[RANKED] found_column
     cdef double[RANKED] found_cost, found_price
@@ -39,5 +40,4 @@ cdef class KdTree:
 
     cdef int _split(self, int begin, int end) except -1 nogil
     cdef int _fit(self, int box) except -1 nogil
-    cdef inline double _bound(self, int box, const double* x) noexcept nogil
     cdef double _keep_best(self, int count, int wanted) noexcept nogil

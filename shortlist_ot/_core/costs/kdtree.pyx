@@ -89,6 +89,7 @@ cdef void tile(const double* points, int d, const int* order, int count, double*
 cdef class KdTree:
     def __cinit__(self, int d, int metric, double cutoff):
         self.d, self.metric, self.cutoff = d, metric, cutoff
+        self.best_first = cutoff < INFINITY  # where the best may be anywhere; otherwise a heap costs more than it saves
 
     cdef int build(self, const double* points, int size, const int* columns, int n, Budget budget) except -1 nogil:
         """Hold these n of the `size` points; all of them if `columns` is NULL."""
@@ -98,7 +99,7 @@ cdef class KdTree:
                 self.point, self.column, self.v = indices(size), indices(size), reals(size)
                 self.tiles = reals((<Py_ssize_t>size + TILE) * self.d)
                 self.begin, self.end, self.second = indices(most_boxes), indices(most_boxes), indices(most_boxes)
-                self.heap_box, self.heap_bound = indices(most_boxes), reals(most_boxes)
+                self.pending_box, self.pending_bound = indices(most_boxes), reals(most_boxes)
                 self.shape = reals((most_boxes, 3 * self.d + 2))
             self.capacity = size
         self.points, self.n, self.boxes = points, n, 0
@@ -173,11 +174,6 @@ cdef class KdTree:
         self.shape[box, 3 * d + 1] = highest
         return 0
 
-    cdef inline double _bound(self, int box, const double* x) noexcept nogil:
-        if self.d == 2 and self.metric == SQEUCLIDEAN:  # the commonest case, compiled apart
-            return bound(self, box, x, 2, SQEUCLIDEAN)
-        return bound(self, box, x, self.d, self.metric)
-
     cdef double search(
         self, const double* x, double threshold, int wanted, unsigned ties, Row* row, Budget budget
     ) except? -1 nogil:
@@ -185,45 +181,11 @@ cdef class KdTree:
 
         Twice `wanted`, and one more leaf, must fit in RANKED.
         """
-        cdef double[LEAF] costs
-        cdef int count = 0, box, k, size, cells = 0
-        cdef double near, far
-        cdef bint swap
-        self.waiting = 0
-        push(self, 0, -INFINITY)
-        while self.waiting and self.heap_bound[0] < threshold - self.allowance:
-            box = pop(self)
-            while box >= 0 and self.second[box]:
-                near, far = self._bound(box + 1, x), self._bound(self.second[box], x)
-                ties = ties * 1664525u + 1013904223u
-                swap = (far < near) | ((far == near) & (ties >> 31))
-                near, far = min(near, far), max(near, far)
-                if far < threshold - self.allowance:
-                    push(self, box + 1 if swap else self.second[box], far)
-                box = self.second[box] if swap else box + 1
-                if not near < threshold - self.allowance:
-                    box = -1
-                elif self.waiting and self.heap_bound[0] < near - self.allowance:
-                    push(self, box, near)
-                    box = -1
-            if box < 0:
-                continue
-            size = self.end[box] - self.begin[box]
-            kernels.active.distances(
-                &x, 1, &self.tiles[<Py_ssize_t>self.begin[box] * self.d], size, self.d, self.metric, self.cutoff,
-                costs, 0,
-            )
-            for k in range(size):
-                self.found_column[count], self.found_cost[count] = self.column[self.begin[box] + k], costs[k]
-                self.found_price[count] = costs[k] - self.v[self.begin[box] + k]
-                count += self.found_price[count] < threshold
-            cells += size
-            if count > 2 * wanted:
-                threshold, count = self._keep_best(count, wanted), wanted
-        spend_cells(budget, cells)
-        spend(budget, 20 * <long long>cells)
-        row.cost, row.column, row.count = self.found_cost, self.found_column, count
-        return threshold - self.allowance
+        if self.d == 2 and self.metric == SQEUCLIDEAN:  # the commonest cases, compiled apart
+            return search_in(self, x, threshold, wanted, ties, row, budget, 2, SQEUCLIDEAN)
+        if self.d == 3 and self.metric == SQEUCLIDEAN:
+            return search_in(self, x, threshold, wanted, ties, row, budget, 3, SQEUCLIDEAN)
+        return search_in(self, x, threshold, wanted, ties, row, budget, self.d, self.metric)
 
     cdef double _keep_best(self, int count, int wanted) noexcept nogil:
         """Returns the best price that is dropped."""
@@ -241,26 +203,76 @@ cdef class KdTree:
         return dropped
 
 
+cdef inline double search_in(
+    KdTree tree, const double* x, double threshold, int wanted, unsigned ties, Row* row, Budget budget, int d, int metric
+) except? -1 nogil:
+    cdef double[LEAF] costs
+    cdef int count = 0, box, k, size, cells = 0
+    cdef double near, far
+    cdef bint swap
+    tree.waiting = 0
+    push(tree, 0, -INFINITY)
+    while tree.waiting:
+        near = tree.pending_bound[0 if tree.best_first else tree.waiting - 1]
+        if tree.best_first and not near < threshold - tree.allowance:
+            break
+        box = pop(tree)
+        box = box if near < threshold - tree.allowance else -1
+        while box >= 0 and tree.second[box]:
+            near, far = bound(tree, box + 1, x, d, metric), bound(tree, tree.second[box], x, d, metric)
+            ties = ties * 1664525u + 1013904223u
+            swap = (far < near) | ((far == near) & (ties >> 31))
+            near, far = min(near, far), max(near, far)
+            if far < threshold - tree.allowance:
+                push(tree, box + 1 if swap else tree.second[box], far)
+            box = tree.second[box] if swap else box + 1
+            if not near < threshold - tree.allowance:
+                box = -1
+            elif tree.best_first and tree.waiting and tree.pending_bound[0] < near - tree.allowance:
+                push(tree, box, near)
+                box = -1
+        if box < 0:
+            continue
+        size = tree.end[box] - tree.begin[box]
+        kernels.active.distances(
+            &x, 1, &tree.tiles[<Py_ssize_t>tree.begin[box] * d], size, d, metric, tree.cutoff,
+            costs, 0,
+        )
+        for k in range(size):
+            tree.found_column[count], tree.found_cost[count] = tree.column[tree.begin[box] + k], costs[k]
+            tree.found_price[count] = costs[k] - tree.v[tree.begin[box] + k]
+            count += tree.found_price[count] < threshold
+        cells += size
+        if count > 2 * wanted:
+            threshold, count = tree._keep_best(count, wanted), wanted
+    spend_cells(budget, cells)
+    spend(budget, 20 * <long long>cells)
+    row.cost, row.column, row.count = tree.found_cost, tree.found_column, count
+    return threshold - tree.allowance
+
+
 cdef inline void push(KdTree tree, int box, double bound) noexcept nogil:
     cdef int place = tree.waiting
     tree.waiting += 1
-    while place and tree.heap_bound[(place - 1) >> 1] > bound:
-        tree.heap_box[place] = tree.heap_box[(place - 1) >> 1]
-        tree.heap_bound[place] = tree.heap_bound[(place - 1) >> 1]
+    while tree.best_first and place and tree.pending_bound[(place - 1) >> 1] > bound:
+        tree.pending_box[place] = tree.pending_box[(place - 1) >> 1]
+        tree.pending_bound[place] = tree.pending_bound[(place - 1) >> 1]
         place = (place - 1) >> 1
-    tree.heap_box[place], tree.heap_bound[place] = box, bound
+    tree.pending_box[place], tree.pending_bound[place] = box, bound
 
 
 cdef inline int pop(KdTree tree) noexcept nogil:
-    cdef int top = tree.heap_box[0], place = 0, child = 1, last = tree.waiting - 1
+    cdef int top = tree.pending_box[0], place = 0, child = 1, last = tree.waiting - 1
     tree.waiting = last
+    if not tree.best_first:
+        return tree.pending_box[last]
     while child < last:
-        child += tree.heap_bound[child + 1] < tree.heap_bound[child]
-        if not tree.heap_bound[child] < tree.heap_bound[last]:
+        child += tree.pending_bound[child + 1] < tree.pending_bound[child]
+        if not tree.pending_bound[child] < tree.pending_bound[last]:
             break
-        tree.heap_box[place], tree.heap_bound[place] = tree.heap_box[child], tree.heap_bound[child]
+        tree.pending_box[place], tree.pending_bound[place] = tree.pending_box[child], tree.pending_bound[child]
         place, child = child, 2 * child + 1
-    tree.heap_box[place], tree.heap_bound[place] = tree.heap_box[last], tree.heap_bound[last]
+    tree.pending_box[place], tree.pending_bound[place] = tree.pending_box[last], tree.pending_bound[last]
     return top
 
 
@@ -273,7 +285,8 @@ cdef inline double bound(KdTree tree, int box, const double* x, int d, int metri
     cdef double away, gap, size = 0, nearest = 0, tangent = 0, steepness = 2, inside
     for axis in range(d):
         away = centre[axis] - x[axis]
-        gap = max(0.0, fabs(away) * (1 - SAFETY) - half[axis])
+        gap = fabs(away) * (1 - SAFETY) - half[axis]
+        gap = 0.5 * (gap + fabs(gap))
         size += fabs(away) + half[axis] if metric == CITYBLOCK else away * away
         nearest += gap if metric == CITYBLOCK else gap * gap
     if metric == EUCLIDEAN:

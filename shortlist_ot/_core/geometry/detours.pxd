@@ -8,7 +8,7 @@ from ..simplex.basis cimport Basis
 # The dummy destination counts as one more neighbour. Arcs with a dummy are left out.
 @cython.final
 cdef class Detours:
-    cdef int n, d, metric, degree, capacity
+    cdef int d, metric, degree
     cdef int dummy_origin, dummy_destination  # as nodes of the patch, or -1
     cdef double[:, ::1] position              # by node
     cdef double[::1] penalty                  # by node

@@ -1,14 +1,16 @@
 """What it would cost to divert a destination's supply to each of its neighbours."""
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.string cimport memcpy
 
 import numpy as np
 
 from ..base.common cimport indices, reals
-from ..base.kernels cimport SQEUCLIDEAN
+from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, SQEUCLIDEAN
 from ..costs.reader cimport distance
 from ..simplex.basis cimport Basis
+from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
 
 
 @cython.final
@@ -25,7 +27,7 @@ cdef class Detours:
 
     cdef void list_arcs(self, Basis basis) noexcept nogil:
         cdef int node
-        self.n, self.unused = basis.n, 0
+        self.unused = 0
         for node in range(basis.root):
             self.first[node], self.stale[node], self.following[node] = -1, True, node + 1
         for node in range(basis.root):
@@ -50,27 +52,44 @@ cdef class Detours:
 
     cdef void renew(self, int j) noexcept nogil:
         if self.d == 2 and self.metric == SQEUCLIDEAN:  # constants, for the commonest cases
-            renew_in(self, j, 2, SQEUCLIDEAN)
+            if self.degree == CELL_NEIGHBOURS:
+                renew_in(self, j, 2, SQEUCLIDEAN, CELL_NEIGHBOURS)
+            else:
+                renew_in(self, j, 2, SQEUCLIDEAN, POINT_NEIGHBOURS)
         elif self.d == 2:
-            renew_in(self, j, 2, self.metric)
+            renew_in(self, j, 2, self.metric, self.degree)
+        elif self.metric == SQEUCLIDEAN:
+            renew_in(self, j, 3, SQEUCLIDEAN, POINT_NEIGHBOURS)
         else:
-            renew_in(self, j, 3, self.metric)
+            renew_in(self, j, 3, self.metric, POINT_NEIGHBOURS)
 
 
-cdef inline void renew_in(Detours detours, int j, int d, int metric) noexcept nogil:
+cdef inline void renew_in(Detours detours, int j, int d, int metric, int degree) noexcept nogil:
+    """The neighbours are laid out by axis, so that the compiler can take several at once."""
     cdef const double* position = &detours.position[0, 0]
     cdef const int* near = &detours.neighbour[j, 0]
-    cdef double* detour = &detours.detour[j, 0]
-    cdef int arc = detours.first[j], k, axis
-    cdef double[3] x
-    cdef double own, to_dummy = INFINITY
-    for k in range(detours.degree):
-        detour[k] = INFINITY
-    while arc >= 0:
+    cdef const double* x
+    cdef int arc = detours.first[j]
+    cdef Py_ssize_t k, axis
+    cdef double[3][POINT_NEIGHBOURS] y
+    cdef double[POINT_NEIGHBOURS] lowest
+    cdef double own, total, to_dummy = INFINITY
+    for k in range(degree):
+        lowest[k] = INFINITY
         for axis in range(d):
-            x[axis] = position[<Py_ssize_t>detours.origin[arc] * d + axis]
+            y[axis][k] = position[<Py_ssize_t>near[k] * d + axis]
+    while arc >= 0:
+        x = position + <Py_ssize_t>detours.origin[arc] * d
         own = distance(x, position + <Py_ssize_t>j * d, d, metric)
-        for k in range(detours.degree):
-            detour[k] = min(detour[k], distance(x, position + <Py_ssize_t>near[k] * d, d, metric) - own)
+        for k in range(degree):
+            total = term(x[0] - y[0][k], metric)
+            for axis in range(1, d):
+                total += term(x[axis] - y[axis][k], metric)
+            lowest[k] = min((sqrt(total) if metric == EUCLIDEAN else total) - own, lowest[k])
         to_dummy, arc = min(to_dummy, detours.penalty[detours.origin[arc]] - own), detours.following[arc]
+    memcpy(&detours.detour[j, 0], lowest, degree * sizeof(double))
     detours.to_dummy[j], detours.stale[j] = to_dummy, False
+
+
+cdef inline double term(double away, int metric) noexcept nogil:
+    return fabs(away) if metric == CITYBLOCK else away * away

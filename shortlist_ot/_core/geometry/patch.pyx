@@ -14,7 +14,7 @@ from ..simplex.forest cimport Forest, add_arc, join
 from .detours cimport Detours
 from .level cimport Arc, Level
 from .tour cimport Tour, has_drifted, toured_potential
-from .tuning cimport ACROSS_NEIGHBOURS, STRETCH, TOURED_FROM, TOURED_STRETCH
+from .tuning cimport ACROSS_NEIGHBOURS, CELL_NEIGHBOURS, POINT_NEIGHBOURS, STRETCH, TOURED_FROM, TOURED_STRETCH
 
 cdef extern from "portable.h" nogil:
     void PREFETCH(const void* address) noexcept
@@ -29,7 +29,7 @@ cdef class PatchSolver:
     def __cinit__(self, Level level):
         self.level, self.basis, self.forest = level, Basis(), Forest()
         self.tour, self.local = Tour(self.basis), np.full(level.nodes, -1, np.intc)
-        self.node, self.detours = indices(level.nodes), Detours(level.d, level.metric, level.degree)
+        self.node, self.detours = indices(level.nodes + 1), Detours(level.d, level.metric, level.degree)
 
     cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, Effort effort, Budget budget) except -1 nogil:
         """Write a plan for the same weights without cycles, and return its length, at most twice `count`."""
@@ -74,15 +74,16 @@ cdef class PatchSolver:
 
     cdef int _number(self, const Arc* arcs, Py_ssize_t count) except -1 nogil:
         """Number the nodes as they come, which keeps those of smaller patches together, and copy their data."""
-        cdef int node, k, other, side, origin, j
+        cdef int node, k, other, side, origin, j, nodes = 0
         cdef Py_ssize_t arc
-        self.nodes = 0
         for side in range(2):
-            self.n = self.nodes
+            self.n = nodes
             for arc in range(count):
                 node = arcs[arc].origin if side else arcs[arc].destination
-                if self.local[node] < 0:
-                    self.local[node], self.node[self.nodes], self.nodes = self.nodes, node, self.nodes + 1
+                k, self.node[nodes] = self.local[node], node
+                self.local[node] = k + (k < 0) * (nodes + 1)
+                nodes += k < 0
+        self.nodes = nodes
         if self.nodes > self.capacity:
             self.capacity, k = 0, min(2 * self.nodes, self.level.nodes)
             with gil:
@@ -94,14 +95,20 @@ cdef class PatchSolver:
         origin, j = self.level.dummy_origin, self.level.dummy_destination
         self.detours.dummy_origin = self.local[origin] if origin >= 0 else -1
         self.detours.dummy_destination = self.local[j] if j >= 0 else -1
+        cdef Py_ssize_t d = self.level.d, degree = self.level.degree
         for node in range(self.nodes):
-            self.detours.penalty[node] = self.level.penalty[self.node[node]]
-            for k in range(self.level.d):
-                self.detours.position[node, k] = self.level.position[self.node[node], k]
+            j = self.node[node]
+            self.detours.penalty[node] = self.level.penalty[j]
+            self.detours.position[node, 0] = self.level.position[j, 0]
+            self.detours.position[node, 1] = self.level.position[j, 1]
+            self.detours.position[node, d - 1] = self.level.position[j, d - 1]
+        cdef const int* near
+        cdef int* local_near
         for node in range(self.n):
-            for k in range(self.level.degree):
-                other = self.local[self.level.neighbour[self.node[node], k]]
-                self.detours.neighbour[node, k] = other if other >= 0 else node
+            near, local_near = &self.level.neighbour[self.node[node], 0], &self.detours.neighbour[node, 0]
+            for k in range(degree):
+                other = self.local[near[k]]
+                local_near[k] = other if other >= 0 else node
         return 0 if self.level.tableau.cost.reader.coarsens else self._look_across(arcs, count)
 
     cdef int _look_across(self, const Arc* arcs, Py_ssize_t count) except -1 nogil:
@@ -199,7 +206,9 @@ cdef inline double cost_of(PatchSolver patch, int origin, int j) noexcept nogil:
     if origin == patch.detours.dummy_origin or j == patch.detours.dummy_destination:
         return patch.detours.penalty[j if origin == patch.detours.dummy_origin else origin]
     cdef const double* x = &patch.detours.position[origin, 0]
-    return distance(x, &patch.detours.position[j, 0], patch.level.d, patch.level.metric)
+    if patch.detours.d == 2:
+        return distance(x, &patch.detours.position[j, 0], 2, patch.detours.metric)
+    return distance(x, &patch.detours.position[j, 0], 3, patch.detours.metric)
 
 
 cdef inline double v_of(PatchSolver patch, int j, bint toured) noexcept nogil:
@@ -212,12 +221,12 @@ cdef inline void consider(PatchSolver patch, int origin, int j, Candidate* best)
         best[0] = Candidate(origin, j, relative)
 
 
-cdef inline double lowest_detour(PatchSolver patch, int j, bint toured) noexcept nogil:
+cdef inline double lowest_detour(PatchSolver patch, int j, bint toured, int degree) noexcept nogil:
     cdef const double* detour = &patch.detours.detour[j, 0]
     cdef const int* near = &patch.detours.neighbour[j, 0]
     cdef double lowest = INFINITY
     cdef Py_ssize_t k
-    for k in range(0, patch.level.degree, 4):
+    for k in range(0, degree, 4):
         lowest = min(lowest, min(
             min(detour[k] - v_of(patch, near[k], toured), detour[k + 1] - v_of(patch, near[k + 1], toured)),
             min(detour[k + 2] - v_of(patch, near[k + 2], toured), detour[k + 3] - v_of(patch, near[k + 3], toured)),
@@ -225,22 +234,35 @@ cdef inline double lowest_detour(PatchSolver patch, int j, bint toured) noexcept
     return lowest + v_of(patch, j, toured)
 
 
-cdef inline Candidate best_candidate(PatchSolver patch, int first, int end) noexcept nogil:
+cdef Candidate best_candidate(PatchSolver patch, int first, int end) noexcept nogil:
     """Among the diversions from these destinations; its origin is -1 if there is none."""
+    if patch.detours.degree == CELL_NEIGHBOURS:  # each case is compiled apart
+        if patch.toured:
+            return best_among(patch, first, end, True, CELL_NEIGHBOURS)
+        return best_among(patch, first, end, False, CELL_NEIGHBOURS)
+    if patch.toured:
+        return best_among(patch, first, end, True, POINT_NEIGHBOURS)
+    return best_among(patch, first, end, False, POINT_NEIGHBOURS)
+
+
+cdef inline Candidate best_among(PatchSolver patch, int first, int end, bint toured, int degree) noexcept nogil:
     cdef Candidate best = Candidate(-1, -1, -16 * patch.basis.tolerance)
     cdef int j, k, source = -1, target = -1, dummy = patch.detours.dummy_destination
     cdef double relative, lowest = best.relative
     for j in range(first, end):
         if patch.detours.stale[j]:
             patch.detours.renew(j)
-        relative = lowest_detour(patch, j, True) if patch.toured else lowest_detour(patch, j, False)
-        source, lowest = j if relative < lowest else source, min(lowest, relative)
+    for j in range(first, end):
+        relative = lowest_detour(patch, j, toured, degree)
+        source ^= (source ^ j) & -<int>(relative < lowest)
+        lowest = min(lowest, relative)
     if source >= 0:
         lowest = INFINITY
-        for k in range(patch.level.degree):
+        for k in range(degree):
             j = patch.detours.neighbour[source, k]
-            relative = patch.detours.detour[source, k] - patch.potential(j)
-            target, lowest = j if relative < lowest else target, min(lowest, relative)
+            relative = patch.detours.detour[source, k] - v_of(patch, j, toured)
+            target ^= (target ^ j) & -<int>(relative < lowest)
+            lowest = min(lowest, relative)
         consider_diversion(patch, source, target, &best)
     for j in range(first, end if dummy >= 0 else first):
         if patch.detours.to_dummy[j] + patch.potential(j) - patch.potential(dummy) < best.relative:

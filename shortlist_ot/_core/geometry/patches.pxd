@@ -21,6 +21,7 @@ cdef class Patches:
     cdef int improve(self, str name) except -1
     cdef int finish(self, double* v, Effort effort) except -1
 
+    cdef int _reserve(self, Py_ssize_t arcs) except -1
     cdef int _partition(self, double size, double stagger) except -1
     cdef int _label_destinations(self, int unplaced) except -1 nogil
     cdef int _stage(self, int patches) except -1

@@ -27,7 +27,7 @@ from .tuning cimport FEWEST_PATCHES, FIRST_PATCH, PATCH_GROWTH
 cdef class Patches:
     def __cinit__(self, Level level):
         cdef int helpers = 0 if level.tableau.pool is None else level.tableau.pool.helpers
-        self.level, self.label = level, indices(level.nodes)
+        self.level, self.label, self.memory = level, indices(level.nodes), reals(0)
         self.solvers = [PatchSolver(level) for _ in range(1 + helpers)]
 
     cdef int improve(self, str name) except -1:
@@ -59,7 +59,7 @@ cdef class Patches:
         cdef PatchSolver patch = self.solvers[0]
         cdef Py_ssize_t k
         cdef int i, j
-        self.memory = reals(4 * level.count)
+        self._reserve(2 * level.count)
         self.solved = <Arc*>&self.memory[0]
         with nogil:
             for k in range(patch.solve(level.arcs, level.count, self.solved, effort, tableau.budget)):
@@ -68,6 +68,11 @@ cdef class Patches:
             for i in range(level.nodes):
                 tableau.forest.residual[i], tableau.forest.potential[patch.node[i]] = 0, patch.potential(i)
             memcpy(v, &tableau.forest.potential[0], level.n * sizeof(double))
+        return 0
+
+    cdef int _reserve(self, Py_ssize_t arcs) except -1:
+        if 2 * arcs > self.memory.shape[0]:
+            self.memory = reals(5 * arcs // 2)  # stages differ a little, and new pages are dear
         return 0
 
     cdef int _partition(self, double size, double stagger) except -1:
@@ -117,7 +122,7 @@ cdef class Patches:
         cdef Py_ssize_t k, count = 0
         cdef int patch
         self.start, self.found = np.zeros(patches + 3, np.intp), np.zeros(patches + 1, np.intp)
-        self.memory = reals(6 * level.count)
+        self._reserve(3 * level.count)
         self.given, self.solved = <Arc*>&self.memory[0], <Arc*>&self.memory[2 * level.count]
         with nogil:
             if level.dummy_origin >= 0:
