@@ -52,9 +52,9 @@ class Cost(ABC):
         """As `blocks`, but it need hold only each origin's most violated pair under these potentials, if it has one."""
         return self.blocks()
 
-    def lower_bounds(self) -> Floats | None:
-        """A matrix just below the costs, if that is far quicker to make than they are to read."""
-        return None
+    def lower_bounds(self) -> Iterator[Floats]:
+        """Matrices ever closer below the costs, if those are far quicker to make than the costs are to read."""
+        return iter(())
 
     def forbids_pairs(self) -> bool:
         return any((block[2] == np.inf).any() for block in self.blocks())

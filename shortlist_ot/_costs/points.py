@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -18,10 +19,9 @@ from .._input.labels import UNLABELLED, Axes, axes_of, check_aligned
 from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
 from .function import NO_GRADIENT, FunctionCost
 from .interface import Cost, CostDescription, Mask, check_size
+from .products import squared_distance_bounds
 
 _ORDERED_AT_ONCE = 100_000  # points whose order takes so long that it would count against a time limit
-# A matrix product pays from so many dimensions, and multiplications. Its result must be small, or like the points.
-_PRODUCT_DIMENSIONS, _PRODUCT_FROM, _PRODUCT_CELLS = 96, 1 << 22, 1 << 22
 _ORDERED_FROM = 50  # points on the larger side; smaller problems gain nothing from a spatial order
 
 
@@ -115,32 +115,17 @@ class PointDistances(Distances):
     def reader(self) -> CostReader:
         return points.between(self.x, self.y, *self.orders, self.metric, self.cutoff, self.unit, self.granularity)
 
-    def lower_bounds(self) -> Floats | None:
-        """In many dimensions, from a matrix product, less a bound on its rounding."""
-        (m, n), d = self.size, self.x.shape[1]
-        if self.metric == "cityblock" or d < _PRODUCT_DIMENSIONS or m * n * d < _PRODUCT_FROM or self.length != 1:
-            return None
-        if m * n > max(_PRODUCT_CELLS, 4 * (m + n) * d):
-            return None
-        centre = self.x[:: 1 + m // 16].mean(axis=0)
-        x, y = self.x, self.y
-        squares = [np.einsum("ij,ij->i", side, side) for side in (x, y)]
-        if 1.01 * centre @ centre > squares[0].mean():  # far from the origin, where the product would lose digits
-            x, y = x - centre, y - centre
-            squares = [np.einsum("ij,ij->i", side, side) for side in (x, y)]
-        rows, columns = (side * (0.5 - (d + 8) * 2.0**-51) - 1e-300 for side in squares)
-        bounds = np.empty((m, n))
-        for block in row_blocks(m, n * d >> 12):  # so that Ctrl-C can act
-            np.matmul(x[block], y.T, out=bounds[block])
-        for block in row_blocks(m, 8 * n):
-            part = bounds[block]
-            np.maximum(np.add(np.subtract(columns, part, out=part), rows[block, None], out=part), 0, out=part)
-            part *= 2
-            if self.metric == "euclidean":
-                np.sqrt(part, out=part)
-            if self.cutoff < math.inf or self.unit != 1:
-                np.multiply(np.minimum(part, self.cutoff, out=part), self.unit, out=part)
-        return bounds
+    def lower_bounds(self) -> Iterator[Floats]:
+        if self.metric == "cityblock" or self.length != 1:
+            return
+        for bounds in squared_distance_bounds(self.x, self.y):
+            for block in row_blocks(*bounds.shape):
+                part = bounds[block]
+                if self.metric == "euclidean":
+                    np.sqrt(np.maximum(part, 0, out=part), out=part)
+                if self.cutoff < math.inf or self.unit != 1:
+                    np.multiply(np.minimum(part, self.cutoff, out=part), self.unit, out=part)
+            yield bounds
 
     def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
         """Coincident points pull on each other with zero, and so do those beyond the cutoff."""

@@ -12,40 +12,63 @@ from .._core.costs.reader import CostReader
 from .._core.options import Options
 from .._core.outcome import Outcome
 from .._core.simplex.warm import WarmStart
-from .._costs.interface import Cost
-from .._input.arrays import row_blocks
+from .._costs.interface import Cost, Mask
+from .._input.arrays import Floats, Indices, row_blocks
 from .partial import real_entries
 
 _MOST_ROUNDS = 4
+_MOST_EXACT = 8  # one pair in so many; more take as long to compute apart as all do together
+_NEAR = 2  # gaps between a bound and its cost
+
+Solve = Callable[[CostReader, Options], Outcome]
 
 
-def screened(cost: Cost, options: Options, solve: Callable[[CostReader, Options], Outcome]) -> Outcome | None:
+def screened(cost: Cost, options: Options, solve: Solve) -> Outcome | None:
     """The optimum; or None if the cost has no bounds, or they do not settle it."""
     if options.method is not None or options.max_pivots is not None or options.time_limit is not None:
         return None
-    if (matrix := cost.lower_bounds()) is None:
-        return None
+    for bounds in cost.lower_bounds():
+        if (outcome := _settled(cost, bounds, options, solve)) is not None:
+            return outcome
+    return None
+
+
+def _settled(cost: Cost, matrix: Floats, options: Options, solve: Solve) -> Outcome | None:
     (m, n), exact = cost.size, np.zeros(cost.size, bool)
     own = Options(
         warm=options.warm, watcher=options.watcher, threads=options.threads, centre=options.centre, timed=options.timed
     )
-    earlier = None
+    earlier, left = None, m * n // _MOST_EXACT
     for attempt in range(_MOST_ROUNDS):
         outcome = solve(DenseReader(matrix), own)
         if earlier is not None:
             outcome.add_counts(earlier)
         _, i, j = real_entries(outcome, m, n)
-        if exact[i, j].all():
+        i, j = i[~exact[i, j]], j[~exact[i, j]]
+        if not len(i):
             return outcome
         costs = cost.at(i, j)
-        if attempt:  # pairs tie, so take all that are as close to tight as these bounds were to their costs
-            near = 4 * (costs - matrix[i, j]).max()
-            for rows in row_blocks(m, n):
-                tight = ~exact[rows] & (matrix[rows] - outcome.u[rows, None] - outcome.v[:n] <= near)
-                more = np.nonzero(tight)
-                matrix[rows][tight], exact[rows][tight] = cost.at(more[0] + rows.start, more[1]), True
+        if (costs < matrix[i, j]).any():  # a BLAS can be set to round more than its dtype does
+            return None
+        gap = (costs - matrix[i, j]).max()
         matrix[i, j], exact[i, j] = costs, True
+        if attempt or gap > 2.0**-30 * costs.max():  # the plan may move to pairs that are as close to tight as the gap
+            i, j = _nearly_tight(matrix, exact, outcome, _NEAR * gap, left)
+            if (left := left - len(i)) < 0:
+                return None
+            matrix[i, j], exact[i, j] = cost.at(i, j), True
         own.warm, earlier = WarmStart(outcome.u, outcome.v, *outcome.entries()[1:]), outcome
         if outcome.pivots == 0:  # augmenting paths are quicker than any warm start
             own.warm = None
     return None
+
+
+def _nearly_tight(matrix: Floats, exact: Mask, outcome: Outcome, near: float, most: int) -> tuple[Indices, Indices]:
+    """The pairs that are not exact and have a relative cost up to `near`; not all of them if there are over `most`."""
+    (m, n), found = matrix.shape, []
+    for rows in row_blocks(m, 8 * n):
+        cells = rows.start * n + np.flatnonzero(matrix[rows] - outcome.v[:n] <= outcome.u[rows, None] + near)
+        found.append(cells[~exact.ravel()[cells]])
+        if (most := most - len(found[-1])) < 0:
+            break
+    return np.divmod(np.concatenate(found), n)

@@ -79,20 +79,47 @@ def test_a_long_line(rng, metric):
 @pytest.mark.large
 @pytest.mark.parametrize("metric", ["sqeuclidean", "euclidean", "cosine"])
 @pytest.mark.parametrize("kind", ["equal", "weighted", "far away", "near copies", "binary", "partial", "cutoff"])
-def test_many_dimensions(rng, metric, kind):
-    x, y = rng.normal(size=(2, 150, 300))
+@pytest.mark.parametrize("n", [150, 220])  # the larger begins in single precision
+def test_many_dimensions(rng, metric, kind, n):
+    x, y = rng.normal(size=(2, n, 300))
     x, y = {
         "far away": (x + 1e7, y + 1e7),
-        "near copies": (x[[0, 1] * 75] + 1e-9 * x, x[[0, 1] * 75] + 1e-9 * y),
+        "near copies": (x[np.arange(n) % 2] + 1e-9 * x, x[np.arange(n) % 2] + 1e-9 * y),
         "binary": (x > 0, y > 0),
     }.get(kind, (x, y))
-    a, b = WEIGHTS["equal" if kind == "equal" else "random"](rng, 150, 150)
+    a, b = WEIGHTS["equal" if kind == "equal" else "random"](rng, n, n)
     cost = PointCost(x, y, metric, float(np.quantile(cdist(x, y, metric), 0.01)) if kind == "cutoff" else None)
     options = {"mass": 0.5} if kind == "partial" else {}
-    assert cost._cost().lower_bounds() is not None
+    assert list(cost._cost().lower_bounds())
     solution = solve(a, b, cost, **options)
     solution.verify()
     assert solution.cost == pytest.approx(solve(a, b, cost, time_limit=1e9, **options).cost, rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("scale", [1e-25, 1e-6, 1, 5e4, 1e25])
+@pytest.mark.parametrize("kind", ["normal", "positive", "constant", "mixed sizes"])
+def test_products_bound_the_distances_from_below(rng, kind, scale):
+    x, y = (
+        scale
+        * {
+            "normal": rng.normal(size=(2, 210, 200)),
+            "positive": rng.random((2, 210, 200)),
+            "constant": np.ones((2, 210, 200)) * rng.normal(size=(2, 210, 1)),  # so that rounding errors add up
+            "mixed sizes": rng.normal(size=(2, 210, 200)) * 10.0 ** rng.integers(-45, 1, (2, 210, 1)),
+        }[kind]
+    )
+    M = cdist(x, y, "sqeuclidean")
+    gaps = [M - bounds for bounds in PointCost(x, y)._cost().lower_bounds()]
+    assert len(gaps) == 1 + (1e-7 < scale < 1e5) or kind == "constant"
+    assert all(0 <= gap.min() and gap.max() < 1e-4 * M.max() for gap in gaps)
+    assert gaps[-1].max() < 1e-12 * M.max()
+
+
+def test_bounds_that_are_too_high_are_not_believed(rng, monkeypatch):
+    cost = PointCost(*rng.normal(size=(2, 30, 5)))
+    expected = solve(None, None, cost).cost
+    monkeypatch.setattr(type(cost._cost()), "lower_bounds", lambda self: iter([1e3 + rng.random((30, 30))]))
+    assert solve(None, None, cost).cost == pytest.approx(expected, rel=1e-14)
 
 
 @pytest.mark.large
