@@ -15,6 +15,7 @@ from .points import METRICS
 
 cdef enum:
     SEPARABLE_FROM = 200  # cells, where separable minima overtake a scan
+    RING = 8              # cells around one, which are too few neighbours for cells that are scattered
 
 cdef object NO_ORDER = np.empty(0, np.intc)
 
@@ -53,8 +54,9 @@ cdef class GridReader(PointReader):
         return coarse
 
     cdef int neighbours(self, int* out, int count, Budget budget) except -1 nogil:
-        """The nearest cells, counted in cells."""
+        """The nearest cells, counted in cells; or if most of those have no mass, the nearest that have."""
         cdef int j, k, found, axis, index, cell
+        cdef Py_ssize_t missing = 0
         cdef int[:, ::1] moves
         with gil:
             moves = nearest_moves(self.sides, count)
@@ -71,8 +73,11 @@ cdef class GridReader(PointReader):
                     cell = cell * self.sides[axis] + index if cell >= 0 and 0 <= index < self.sides[axis] else -1
                 found = self.selected[cell] if cell >= 0 else -1
                 out[<Py_ssize_t>j * count + k] = found if found >= 0 else j
+                missing += found < 0
             spend(budget, 10 * count)
-        return 0
+        if 2 * missing <= <Py_ssize_t>self.n * count:
+            return True
+        return count > RING and PointReader.neighbours(self, out, count, budget)
 
     cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
         """Linear along each axis, to the edges too."""

@@ -130,7 +130,7 @@ cdef class PointReader(BufferedReader):
             kernels.active.rank(row.cost, row.count, order)
             for k in range(count):
                 out[<Py_ssize_t>j * count + k] = row.column[order[k + 1]] if k + 1 < row.count else j
-        return 0
+        return True
 
     cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
         if not self.built:

@@ -68,7 +68,10 @@ cdef class CostReader:
         return -1
 
     cdef int neighbours(self, int* out, int count, Budget budget) except -1 nogil:
-        """For each selected column, so many that are near it. It stands in for any that it lacks."""
+        """For each selected column, so many that are near it. It stands in for any that it lacks.
+
+        Returns false if they will not do, and more should be asked for.
+        """
         with gil:
             raise NotImplementedError
 

@@ -101,10 +101,15 @@ cdef class Level:
         return True
 
     cdef int find_neighbours(self) except -1:
-        self.degree = CELL_NEIGHBOURS if self.tableau.cost.reader.coarsens and self.d == 2 else POINT_NEIGHBOURS
-        self.neighbour = np.full((self.n, self.degree), self.n - 1, np.intc)
-        with nogil:
-            return self.tableau.cost.reader.neighbours(&self.neighbour[0, 0], self.degree, self.tableau.budget)
+        cdef CostReader cost = self.tableau.cost.reader
+        cdef int enough
+        for self.degree in (CELL_NEIGHBOURS, POINT_NEIGHBOURS)[not (cost.coarsens and self.d == 2):]:
+            self.neighbour = np.full((self.n, self.degree), self.n - 1, np.intc)
+            with nogil:
+                enough = cost.neighbours(&self.neighbour[0, 0], self.degree, self.tableau.budget)
+            if enough:
+                break
+        return 0
 
     cdef int salvage(self) except -1 nogil:
         """Make the plan the tableau's basis, less the arcs that close cycles."""

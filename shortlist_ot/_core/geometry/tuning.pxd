@@ -4,7 +4,7 @@ cdef enum:
     PATCHES_FROM = 1100    # nodes on each side, and four times that in space; smaller problems have cheap pivots
     PATCHED_DIMENSIONS = 3  # in more, a few neighbours hold too few of the pairs that matter
     LEVELS_FROM = 200      # and in a coarse level, whose plan is wanted and not only its potentials
-    MOST_LOPSIDED = 16     # origins for each destination, beyond which most pivots move only a leaf
+    MOST_LOPSIDED = 200    # origins for each destination, beyond which most pivots move only a leaf
 
     FIRST_PATCH = 256      # origins; smaller patches are mostly border
     PATCH_GROWTH = 4

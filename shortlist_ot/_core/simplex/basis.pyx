@@ -168,7 +168,7 @@ cdef class Basis:
         return 0
 
     cdef int _update_potentials(self, int top, int count, double amount) except -1 nogil:
-        """Raise the potentials in a subtree, or lower all the others if they are fewer."""
+        """Raise the potentials in a subtree, or lower all the others if they are fewer. Returns about how many."""
         cdef int front = top, back = self.last[top]
         if 2 * count > self.root:
             front, back = self.next[back], self.previous[front]
@@ -182,7 +182,7 @@ cdef class Basis:
             self.potential[back] += amount
             back = self.previous[back]
         self.potential[front] += amount
-        return count
+        return <int>(<long long>count * min(2 * self.n, self.root) // self.root) if self.m > 2 * self.n else count
 
     cdef int _update_tree(self, int* stem, int length, int new_parent) except -1 nogil:
         """Cut off the subtree of the stem's top, and thread it under `new_parent` by the stem's foot.
@@ -378,7 +378,8 @@ cdef inline int push_along(Basis basis, const int* path, int length, double amou
     cdef int k
     for k in range(length):
         basis.flow[path[k]] -= amount
-        basis.size[path[k]] += growth
+        if growth:
+            basis.size[path[k]] += growth
         amount = -amount
     return 0
 
