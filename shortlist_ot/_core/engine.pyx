@@ -22,8 +22,8 @@ MOST_NODES = 2**28
 
 # Costs are scaled by this if potentials overflow, which leaves 2**64 of room above the largest double.
 cdef double SMALLER_SCALE = pow2(-128)
-# Allocating is most of the time of a small solve, so solvers up to this many nodes (2 to 12 MB) are kept.
-cdef int KEPT_NODES = 2048
+# Allocating is most of a small solve, and fresh pages a fifth of a larger one, so solvers up to so many nodes are kept.
+cdef int KEPT_NODES = 8192
 cdef list idle_solvers = [], idle_assignments = []
 
 

@@ -42,6 +42,8 @@ cdef class AdaptiveMethod(Method):
     cdef int _start_patches(self, double* v) except -1
     cdef int _make_coarse(self) except -1 nogil
     cdef int _match(self, double* v, bint seeded) except -1 nogil
+    cdef int _estimate(self, double* v) except -1 nogil
+    cdef int _scale_roughly(self, double* v) except -1 nogil
     cdef int _estimate_from_sample(self, double* v) except -1 nogil
     cdef int _estimate_among_ties(self, double* v, double error_bound) except -1 with gil
     cdef int _solve_sample(self) except -1 nogil

@@ -18,7 +18,7 @@ from ..geometry.tuning cimport LEVELS_FROM, MOST_LOPSIDED, PATCHED_DIMENSIONS, P
 from ..simplex.method cimport Method
 from ..simplex.minima cimport reduce_columns
 from ..simplex.proof cimport Proof
-from ..simplex.tableau cimport Tableau
+from ..simplex.tableau cimport Tableau, is_dummy
 from .auction cimport Auction
 from .augmenting_paths cimport AugmentingPaths
 from .clipped cimport set_up_clipped
@@ -104,6 +104,8 @@ cdef class AdaptiveMethod(Method):
         cdef int least = LEVELS_FROM if self.depth else PATCHES_FROM << 2 * (d > 2)
         if not 2 <= d <= PATCHED_DIMENSIONS or self.tableau.cost.scale != 1 or self.depth < 0:
             return False
+        if self.tableau.cost.reader.coarsens and m >= 4 * least:  # searches of a grid make poor lists of few cells
+            least = LEVELS_FROM
         if not self.tableau.cost.reader.coarsens and 3 * <long long>m < self.tableau.cost.reader.height:
             return False  # most points are absent, so merging would leave nearly as many
         return min(m, n) >= (5 + n % 2 * 20 if CHECKED else least) and m <= MOST_LOPSIDED * n
@@ -200,35 +202,50 @@ cdef class AdaptiveMethod(Method):
         return 0
 
     cdef int _start_lists(self, double* v, bint is_sample) except -1 nogil:
-        """Rank the first lists by a sample's potentials if the signs say that it pays, and else by cost."""
+        """Rank the first lists by an estimate of the potentials if the signs say that it pays, and else by cost."""
         cdef int m = self.tableau.m, n = self.tableau.n
         cdef bint can_sample = m >= SAMPLED_FROM and n * self.tableau.cost.reader.density >= min(n, SAMPLED_FROM)
-        cdef bint sampling = False
+        cdef bint seeded = False, tied
         cdef double left
         self.tableau.zero_potentials(v)
+        if is_dummy(self.tableau, n - 1):
+            v[n - 1] = -INFINITY
         if can_sample:
-            sampling = is_sample or m > 4 * n or self.tableau.cost.reader.low_dimensional or self.sampler.would_help(v)
-        if not sampling:
+            seeded = is_sample or m > 4 * n or self.tableau.cost.reader.low_dimensional or self.sampler.would_help(v)
+        if not seeded:
             self.sampler.price_dummy(v)
             self.greedy.first_lists(v, INFINITY)
             left = 100 * self.greedy.first_plan(v, False)
-            sampling = left > UNPLACED_PERCENT and can_sample
+            seeded = left > UNPLACED_PERCENT and can_sample
             if left < SCALED_UNPLACED_PERCENT and self._scale_lists(v):
                 return 0
-        if sampling:
-            self._estimate_from_sample(v)
+        if seeded:
+            tied = self._estimate(v) or self.additive > ADDITIVE_PERCENT
             self.forest.clear(m, n, &self.tableau.mass[0])
-            if self.sampler.high_dimensional and self.depth >= 0 and self.greedy.scan(v):  # where a sample misleads
-                self.scaling.of_lists(self.list_pricing.longlists.lists, v, True)
-                round_estimate(self.tableau, v)
-            if self.additive > ADDITIVE_PERCENT or self.coarse.scaling.tied or not self.greedy.scan(v):
+            if tied or not self.greedy.scan(v):
                 self.greedy.first_lists(v, INFINITY)
             elif self._scale_lists(v):
                 return 0
             else:
                 self.greedy.rerank(v, False)
             self.greedy.first_plan(v, True)
-        return self._match(v, sampling) if self.greedy.spread > 0 and is_assignment(self.tableau) else 0
+        return self._match(v, seeded) if self.greedy.spread > 0 and is_assignment(self.tableau) else 0
+
+    cdef int _estimate(self, double* v) except -1 nogil:
+        """From a sample; or in many dimensions, where that misleads, by scaling. Returns if the sample had ties."""
+        cdef bint scales = self.sampler.high_dimensional and self.depth >= 0
+        if scales and self.additive <= ADDITIVE_PERCENT and self.sampler.guess(v) and self._scale_roughly(v):
+            return False
+        self._estimate_from_sample(v)
+        if scales:
+            self._scale_roughly(v)
+        return self.coarse.scaling.tied
+
+    cdef int _scale_roughly(self, double* v) except -1 nogil:
+        """Returns whether it could."""
+        cdef bint scaled = self.greedy.scan(v) and self.scaling.of_lists(self.list_pricing.longlists.lists, v, True)
+        round_estimate(self.tableau, v)
+        return scaled
 
     cdef int _scale_lists(self, double* v) except -1 nogil:
         """Start from scaling on the longlists. Returns whether it could."""

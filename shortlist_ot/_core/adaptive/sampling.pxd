@@ -11,13 +11,15 @@ cdef class Sampler:
     cdef int capacity
     cdef bint high_dimensional  # would_help() has seen that the problem has many dimensions
 
-    cdef int would_help(self, double* v) except -1 nogil
+    cdef int would_help(self, const double* v) except -1 nogil
     cdef int price_dummy(self, double* v) except -1 nogil
     cdef int has_many_candidates(self, const double* v) except -1 nogil
+    cdef int guess(self, double* v) except -1 nogil
     cdef int set_up(self, Tableau sample) except -1 nogil
     cdef int merge(self, Tableau coarse, const double* mass, int* parent) except -1 nogil
     cdef int extend(self, Tableau sample, double* v, bint estimated) except -1 nogil
 
+    cdef double _collisions(self, const double* v, int length, double* alike) except -1 nogil
     cdef bint _look_alike(self, int j, int other, int draw) noexcept nogil
     cdef int _arrange(self, int first, int count) except -1 nogil
     cdef int _locate(self, int first, int count) except -1 nogil

@@ -6,12 +6,16 @@ from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
 from ..base.budget cimport spend
 from ..base.common cimport CHECKED, indices, pow2, reals
 from ..costs.kdtree cimport spatial_order
+from ..costs.reader cimport Row, column_of
 from ..scans.scanner cimport hashed_index
 from ..simplex.basis cimport origin_potential
 from ..simplex.minima cimport column_minima
 from ..simplex.tableau cimport Tableau, is_dummy
 from .tuning cimport (
     ARRANGE_FROM,
+    GUESS_COLLISIONS_PERCENT,
+    GUESS_PROBE_LENGTH,
+    GUESSED_FROM_ROWS,
     LANDMARKS,
     PROBE_ALIKE,
     PROBE_ALIKE_PERCENT,
@@ -64,38 +68,45 @@ cdef class Sampler:
             spend(self.whole.budget, 20 * LANDMARKS)
         return 0
 
-    cdef int would_help(self, double* v) except -1 nogil:
+    cdef int would_help(self, const double* v) except -1 nogil:
         """Judge by a few origins' best destinations.
 
         If they are mostly the same ones, the cheapest destinations are the wrong ones. If an origin's best two
         look alike to other origins, the problem has few dimensions and a sample is very like it.
         """
-        cdef int m = self.whole.m, n = self.whole.n, rows = PROBE_ROWS + <int>sqrt(n) // 2, row, k, count, alike = 0
+        cdef double alike
+        cdef bint colliding = self._collisions(v, PROBE_LENGTH, &alike) > PROBE_COLLISIONS
+        self.high_dimensional = 100 * alike <= PROBE_ALIKE_PERCENT
+        return colliding or (self.whole.m >= ARRANGED_FROM and not self.high_dimensional)
+
+    cdef double _collisions(self, const double* v, int length, double* alike) except -1 nogil:
+        """How often a few origins' lists share a destination, over what chance would have.
+
+        `alike`, if given, gets the share of other origins to which their best two look alike.
+        """
+        cdef int m = self.whole.m, n = self.whole.n, rows = PROBE_ROWS + <int>sqrt(n) // 2, row, k, count, votes = 0
         cdef int* listed = &self.whole.marks[0]
         cdef int* column = &self.whole.scanner.column[0]
         cdef double entries = 0, collisions = 0
         for k in range(n):
             listed[k] = 0
-        if is_dummy(self.whole, n - 1):
-            v[n - 1] = -INFINITY
         for row in range(rows):
-            count = self.whole.scanner.best(hashed_index(row, m), v, INFINITY, PROBE_LENGTH, hashed_index(2 * row, n))
+            count = self.whole.scanner.best(hashed_index(row, m), v, INFINITY, length, hashed_index(2 * row, n))
             entries += count
             for k in range(count):
                 collisions += listed[column[k]]
                 listed[column[k]] += 1
-            for k in range(PROBE_OTHER_ROWS if count > 1 else 0):
-                alike += self._look_alike(column[0], column[1], rows + PROBE_OTHER_ROWS * row + k)
-        cdef double by_chance = entries * entries / (2 * n)
-        self.high_dimensional = 100 * alike <= PROBE_ALIKE_PERCENT * PROBE_OTHER_ROWS * rows
-        return collisions > PROBE_COLLISIONS * by_chance or (m >= ARRANGED_FROM and not self.high_dimensional)
+            for k in range(PROBE_OTHER_ROWS if count > 1 and alike else 0):
+                votes += self._look_alike(column[0], column[1], rows + PROBE_OTHER_ROWS * row + k)
+        if alike:
+            alike[0] = votes / <double>(PROBE_OTHER_ROWS * rows)
+        return collisions / (entries * entries / (2 * n)) if collisions else 0
 
     cdef int price_dummy(self, double* v) except -1 nogil:
-        """Give the dummy destination a potential at which it is about as good as an origin's best."""
+        """Give the dummy destination, which v leaves out, a potential that makes it as good as an origin's best."""
         cdef int n = self.whole.n
         cdef double even
         if is_dummy(self.whole, n - 1):
-            v[n - 1] = -INFINITY
             even = self.whole.cost.at(0, n - 1) - self.whole.scanner.row_minimum(0, v)
             v[n - 1] = even if fabs(even) < pow2(900) and not self.whole.cost.reader.mass_is_free else 0
         return 0
@@ -113,6 +124,35 @@ cdef class Sampler:
         for row in range(PROBE_ROWS):
             votes += self.whole.scanner.row_minimum(hashed_index(row, self.whole.m), v) < 0
         return 2 * votes > PROBE_ROWS
+
+    cdef int guess(self, double* v) except -1 nogil:
+        """Halfway between each column's mean and its least relative cost, in a few rows. Returns if that is good."""
+        cdef int m = self.whole.m, n = self.whole.n, rows = min(m, <int>GUESSED_FROM_ROWS), i, j, k
+        cdef double* least = &self.whole.scratch[0]
+        cdef double total = 0, share
+        cdef Row row
+        if self.whole.cost.reader.density < 1 or self.whole.cost.reader.bordered:
+            return False
+        for j in range(n):
+            v[j], least[j] = 0, INFINITY
+        for k in range(rows):
+            total += self.whole.mass[n + <long long>k * m // rows]
+        for k in range(rows):
+            i = <int>(<long long>k * m // rows)
+            self.whole.cost.read(i, &row)
+            share = self.whole.mass[n + i] / total
+            for j in range(row.count):
+                v[column_of(&row, j)] += share * row.cost[j]
+        round_estimate(self.whole, v)
+        for k in range(rows):
+            self.whole.cost.read(<int>(<long long>k * m // rows), &row)
+            share = self.whole.scanner.minimum_of(&row, v)
+            if share < INFINITY:
+                self.whole.scanner.lower_columns(&row, share, least)
+        for j in range(n):
+            v[j] = 0.5 * (v[j] + least[j])
+        round_estimate(self.whole, v)
+        return 100 * self._collisions(v, GUESS_PROBE_LENGTH, NULL) < GUESS_COLLISIONS_PERCENT
 
     cdef int set_up(self, Tableau sample) except -1 nogil:
         """Draw origins and destinations by mass; or if the cost coarsens, merge neighbouring cells."""

@@ -63,6 +63,11 @@ cdef enum:
     ARRANGE_FROM = 300     # origins; a smaller sample gains less from an order than the order costs
     LANDMARKS = 6          # enough to unfold up to three dimensions
 
+    # In very many dimensions a guess from a few rows does as well as a sample; lists then collide only by chance.
+    GUESSED_FROM_ROWS = 100
+    GUESS_PROBE_LENGTH = 16
+    GUESS_COLLISIONS_PERCENT = 130
+
     # A sample is solved if a few rows' lists collide this many times more than chance has it; or if a row's best
     # two look alike to this share of other rows; or if the greedy plan leaves this much mass (like clouds leave 14%).
     PROBE_ROWS = 8         # and more as the square root of the size

@@ -139,14 +139,13 @@ cdef class Scaling:
     cdef double cost_of(self, int i, int j) noexcept nogil:
         """From what was scaled, if it is there, since a single pair may be dear to read."""
         cdef Row row
-        cdef int k
+        cdef int k, place = 0
         if self.rows != NULL:
             return self.rows[<Py_ssize_t>i * self.pitch + j]
         view(<Shortlists>self.lists, i, &row)
         for k in range(row.count):
-            if row.column[k] == j:
-                return row.cost[k]
-        return self.tableau.cost.at(i, j)
+            place |= (k + 1) & -<int>(row.column[k] == j)
+        return row.cost[place - 1] if place else self.tableau.cost.at(i, j)
 
     cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil:
         """0 if the lists will not do."""
