@@ -51,7 +51,7 @@ def test_a_solve_that_stops_among_the_last_patches_keeps_their_plan(rng):
     a, b, cost = *(image(rng, (64, 64), "counts") for _ in "ab"), GridCost((64, 64))
     best = solve(a, b, cost)
     stopped = solve(a, b, cost, max_pivots=int(0.9 * best.stats.pivots))
-    assert stopped.lower_bound <= best.cost <= stopped.cost < 2 * best.cost < solve(a, b, cost, max_pivots=0).cost
+    assert stopped.lower_bound <= best.cost <= stopped.cost < 1.2 * best.cost < solve(a, b, cost, max_pivots=0).cost
     np.testing.assert_allclose(stopped.plan.sum(axis=1), a.ravel(), atol=1e-13)
 
 
@@ -96,7 +96,7 @@ def test_many_dimensions(rng, metric, kind, n):
     assert solution.cost == pytest.approx(solve(a, b, cost, time_limit=1e9, **options).cost, rel=1e-13, abs=0)
 
 
-@pytest.mark.parametrize("scale", [1e-25, 1e-6, 1, 5e4, 1e25])
+@pytest.mark.parametrize("scale", [1e-25, 1e-6, 1, 1e4, 1e25])
 @pytest.mark.parametrize("kind", ["normal", "positive", "constant", "mixed sizes"])
 def test_products_bound_the_distances_from_below(rng, kind, scale):
     x, y = (
@@ -110,8 +110,8 @@ def test_products_bound_the_distances_from_below(rng, kind, scale):
     )
     M = cdist(x, y, "sqeuclidean")
     gaps = [M - bounds for bounds in PointCost(x, y)._cost().lower_bounds()]
-    assert len(gaps) == 1 + (1e-7 < scale < 1e5) or kind == "constant"
-    assert all(0 <= gap.min() and gap.max() < 1e-4 * M.max() for gap in gaps)
+    assert len(gaps) == 1 + (1e-7 < scale < 1e5)  # single precision, where it has the range
+    assert all(gap.min() >= 0 and gap.max() < 1e-4 * M.max() for gap in gaps)
     assert gaps[-1].max() < 1e-12 * M.max()
 
 

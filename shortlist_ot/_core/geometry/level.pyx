@@ -112,13 +112,16 @@ cdef class Level:
         return 0
 
     cdef int salvage(self) except -1 nogil:
-        """Make the plan the tableau's basis, less the arcs that close cycles."""
+        """Make the plan the tableau's basis, less the lightest arcs of its cycles."""
         cdef Py_ssize_t k
         cdef int i, j
+        cdef double share = 1
         for i in range(self.nodes):
             self.tableau.marks[i], self.tableau.forest.residual[i] = i, 0
-        for k in range(self.count):
-            i, j = self.arcs[k].origin, self.arcs[k].destination
-            if join(&self.tableau.marks[0], i, j):
-                add_arc(self.tableau.forest, i - self.n, j, self.arcs[k].flow, self.tableau.cost.at(i - self.n, j))
+        while share:
+            share = share / 4 if share > 0.1 else 0
+            for k in range(self.count):
+                i, j = self.arcs[k].origin, self.arcs[k].destination
+                if self.arcs[k].flow > share * min(self.mass[i], self.mass[j]) and join(&self.tableau.marks[0], i, j):
+                    add_arc(self.tableau.forest, i - self.n, j, self.arcs[k].flow, self.tableau.cost.at(i - self.n, j))
         return self.tableau.basis.build(self.tableau.forest)
