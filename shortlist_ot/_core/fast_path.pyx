@@ -21,7 +21,7 @@ cnp.import_array()
 
 cdef object dense_reader = DenseReader
 cdef Options UNTIMED = Options(timed=False), CENTRED = Options(centre=True, timed=False)
-cdef Options PLAN_ONLY = Options(potentials=False, timed=False)
+WITHOUT_POTENTIALS = Options(potentials=False, timed=False)
 # Totals may differ by this much, and by this share. Both are within what validation, and POT, accept.
 cdef double MOST_GAP = 1.4e-6, MOST_MISMATCH = 1e-4
 
@@ -52,7 +52,7 @@ def small_emd(a, b, M, bint log, bint centre):
     """What `emd` returns, where `solve_small` takes the problem and `a` is an array that sets the dtype; else None."""
     if not (is_clean(a, 1) and cnp.PyArray_SIZE(<cnp.ndarray>a)):
         return None
-    cdef Outcome outcome = solve_small(a, b, M, (CENTRED if centre else UNTIMED) if log else PLAN_ONLY)
+    cdef Outcome outcome = solve_small(a, b, M, (CENTRED if centre else UNTIMED) if log else WITHOUT_POTENTIALS)
     if outcome is None:
         return None
     cdef bint single = cnp.PyArray_TYPE(<cnp.ndarray>a) == cnp.NPY_FLOAT

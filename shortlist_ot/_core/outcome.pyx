@@ -14,7 +14,7 @@ from .base.common cimport pow2
 from .base.fixed_point cimport value
 from .options cimport Options
 from .paper.start_rules cimport northwest_corner, row_minimum
-from .simplex.forest cimport Forest
+from .simplex.forest cimport Forest, unmet_demand
 from .simplex.potentials cimport centre_potentials, dual_bound, spread_potentials
 from .simplex.solver cimport Solver, are_oversized
 
@@ -133,8 +133,7 @@ cdef class Outcome:
 
     cdef int take_unfinished(self, Solver solver, str limit, Options options) except -1:
         """Complete the plan that the solver had reached, and make its potentials feasible."""
-        cdef double left = 0, bound
-        cdef int j
+        cdef double bound
         self.status = limit
         with nogil:
             solver.budget.grace = PLAN_GRACE
@@ -154,9 +153,7 @@ cdef class Outcome:
         except LimitReached:
             solver.forest.potential[:] = 0
             bound = 0
-        for j in range(solver.tableau.n):
-            left += solver.forest.residual[j]
-        self.cost = solver.plan_cost() if left <= LEFTOVER * solver.tableau.total else INFINITY
+        self.cost = solver.plan_cost() if unmet_demand(solver.forest) <= LEFTOVER * solver.tableau.total else INFINITY
         self.lower_bound = min(self.cost, bound * (solver.tableau.total / solver.flows.unit))
         self._take_plan(solver)
         return self._take_potentials(solver, options)

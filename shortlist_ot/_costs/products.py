@@ -43,6 +43,6 @@ def _squares(points: Floats) -> Floats:
 def _subtract_products(bounds: Floats, x: Floats, y: Floats, dtype: type) -> None:
     """Twice each. In any order of summing, each axis adds at most one rounding of the two squared norms."""
     (m, d), n = x.shape, len(y)
-    columns = y.astype(dtype, copy=False).T
+    columns: Floats = y.astype(dtype, copy=False).T
     for block in row_blocks(m, max(n * d >> 12, n >> 2)):  # so that Ctrl-C can act
         bounds[block] += np.multiply(x[block], -2, dtype=dtype) @ columns

@@ -3,7 +3,7 @@
 import warnings
 from typing import Any
 
-from .._core.fast_path import small_emd, solve_small
+from .._core.fast_path import WITHOUT_POTENTIALS, small_emd, solve_small
 from .._core.options import Options
 from .._core.outcome import Outcome
 from .._costs import as_cost
@@ -16,8 +16,6 @@ from .._solve.problem import check_labels, validate
 from .._solve.run import infeasible
 from .stack import Stack, is_stack
 from .steps import WARNINGS, any_outcome, cost_result, options_of, plan_result, small_outcome
-
-_NO_POTENTIALS = Options(potentials=False, timed=False)
 
 
 def emd(
@@ -123,7 +121,7 @@ def emd2(
     """
     details = log or return_matrix
     usual = numItermax is potentials_init is None and numThreads == 1 and not details
-    if usual and (small := solve_small(a, b, M, _NO_POTENTIALS)):
+    if usual and (small := solve_small(a, b, M, WITHOUT_POTENTIALS)):
         return small.cost
     options = options_of(numItermax, center_dual, numThreads, details or framework_of(a) or framework_of(b))
     if is_stack(a, b, M):

@@ -1,4 +1,4 @@
-"""Equal weights on a square problem, at the sizes that start from augmenting paths or an auction."""
+"""Equal weights on a square problem, at the sizes that start from augmenting paths, scaling or an auction."""
 
 import math
 

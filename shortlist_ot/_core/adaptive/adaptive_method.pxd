@@ -1,11 +1,11 @@
 cimport cython
 
 from ..entropic.crossover cimport Crossover
+from ..entropic.gibbs cimport GibbsKernel
 from ..entropic.scaling cimport Scaling
 from ..geometry.level cimport Level
 from ..simplex.method cimport Method
 from .auction cimport Auction
-from .augmenting_paths cimport AugmentingPaths
 from .greedy_start cimport GreedyStart
 from .list_pricing cimport ListPricing
 from .row_pricing cimport RowPricing
@@ -20,9 +20,9 @@ cdef class AdaptiveMethod(Method):
     cdef ListPricing list_pricing
     cdef GreedyStart greedy
     cdef Auction auction
-    cdef AugmentingPaths paths
     cdef Sampler sampler
     cdef Scaling scaling
+    cdef GibbsKernel gibbs
     cdef Crossover crossover
     cdef bint estimated         # scaling has given this sample its potentials, and it needs no plan
     cdef AdaptiveMethod coarse  # solves the sample
@@ -41,7 +41,6 @@ cdef class AdaptiveMethod(Method):
     cdef bint _suits_patches(self) noexcept nogil
     cdef int _start_patches(self, double* v) except -1
     cdef int _make_coarse(self) except -1 nogil
-    cdef int _match(self, double* v, bint seeded) except -1 nogil
     cdef int _estimate(self, double* v) except -1 nogil
     cdef int _scale_roughly(self, double* v) except -1 nogil
     cdef int _estimate_from_sample(self, double* v) except -1 nogil

@@ -8,6 +8,7 @@ from libc.math cimport INFINITY
 from ..base.budget cimport LIST_PIVOTS, SEED, SHORTLISTS, START
 from ..base.common cimport CHECKED, reals
 from ..entropic.crossover cimport Crossover
+from ..entropic.gibbs cimport GibbsKernel
 from ..entropic.scaling cimport Scaling
 from ..geometry.level cimport Level
 from ..geometry.monge cimport additive_percent, start_monge
@@ -15,16 +16,15 @@ from ..geometry.patch cimport ALL_PAIRS, NEIGHBOURS, NO_PIVOTS
 from ..geometry.patches cimport Patches
 from ..geometry.taxicab cimport is_taxicab_grid, set_up_transit, split_into_paths
 from ..geometry.tuning cimport LEVELS_FROM, MOST_LOPSIDED, PATCHED_DIMENSIONS, PATCHES_FROM
+from ..simplex.forest cimport unmet_demand
 from ..simplex.method cimport Method
 from ..simplex.minima cimport reduce_columns
 from ..simplex.proof cimport Proof
 from ..simplex.tableau cimport Tableau, is_dummy
-from .auction cimport Auction
-from .augmenting_paths cimport AugmentingPaths
+from .auction cimport Auction, is_assignment
 from .clipped cimport set_up_clipped
 from .greedy_start cimport GreedyStart
 from .list_pricing cimport ListPricing
-from .matching cimport is_assignment
 from .row_pricing cimport RowPricing
 from .sampling cimport Sampler, round_estimate
 from .tuning cimport (
@@ -53,9 +53,9 @@ cdef class AdaptiveMethod(Method):
     cdef int bind(self, Tableau tableau) except -1:
         self.row_pricing, self.list_pricing, self.sampler = RowPricing(tableau), ListPricing(tableau), Sampler(tableau)
         self.greedy, self.auction = GreedyStart(self.list_pricing), Auction(self.list_pricing)
-        self.paths = AugmentingPaths(self.list_pricing)
         self.scaling = Scaling(tableau)
-        self.crossover = Crossover(self.scaling)
+        self.gibbs = GibbsKernel(self.scaling)
+        self.crossover = Crossover(self.gibbs)
         return Method.bind(self, tableau)
 
     cdef void release(self) noexcept:
@@ -79,25 +79,25 @@ cdef class AdaptiveMethod(Method):
                 self.estimate = reals(n)
             self.capacity = n
         self.budget.enter(SHORTLISTS)
-        self.estimated = self.scaling.tied = False
+        self.estimated, self.scaling.tied, self.additive = False, False, 0
         self.small = fits(self.tableau, ROW_PRICING_UP_TO, ROW_PRICING_CELLS)
         if self.small:
             self.row_pricing.load()
-        self.additive = additive_percent(self.tableau) if min(self.tableau.m, n) > 16 and not CHECKED else 0
-        if self.warm is not None:
-            return self._start_warm(&self.estimate[0])
-        if not is_sample and start_monge(self.tableau, &self.estimate[0]):
-            if not self.small:
-                self.list_pricing.begin_empty(&self.estimate[0])
-            return 0
-        if self.small:
-            self.row_pricing.estimate(&self.estimate[0])
-            return self._start_rows(&self.estimate[0], INFINITY)
-        if self._suits_patches():
+        cdef double* v = &self.estimate[0]
+        if self.warm is None and not is_sample and start_monge(self.tableau, v):
+            return 0 if self.small else self.list_pricing.begin_empty(v)
+        if self.warm is None and not self.small and self._suits_patches():
             with gil:
-                if self._start_patches(&self.estimate[0]):
+                if self._start_patches(v):
                     return 0
-        return self._start_lists(&self.estimate[0], is_sample)
+        if min(self.tableau.m, n) > 16 and not CHECKED:
+            self.additive = additive_percent(self.tableau)
+        if self.warm is not None:
+            return self._start_warm(v)
+        if self.small:
+            self.row_pricing.estimate(v)
+            return self._start_rows(v, INFINITY)
+        return self._start_lists(v, is_sample)
 
     cdef bint _suits_patches(self) noexcept nogil:
         cdef int m = self.tableau.m, n = self.tableau.n, d = self.tableau.cost.reader.space.d
@@ -137,7 +137,7 @@ cdef class AdaptiveMethod(Method):
         self.level, self.coarse, name = level, None, f"level {self.levels}/{self.levels + self.depth}"
         level.find_neighbours()
         cdef Patches patches = Patches(level)
-        cdef bint sweeps = self.tableau.cost.reader.searchable and self.tableau.cost.reader.search_work == 1
+        cdef bint sweeps = self.tableau.cost.reader.searchable and self.tableau.cost.reader.separable
         stages = 2 if in_hops else patches.improve(name) + 2
         patches.finish(v, NO_PIVOTS if in_hops else ALL_PAIRS if sweeps else NEIGHBOURS)
         self.budget.stage, patches = f"{name}, stage {stages}/{stages}", None
@@ -168,7 +168,7 @@ cdef class AdaptiveMethod(Method):
         round_estimate(self.tableau, v)
         self.budget.enter(SEED)
         cdef bint tied = self.additive > (REBASED_ADDITIVE_PERCENT if self.tableau.cost.rebased else ADDITIVE_PERCENT)
-        if large and not tied and self.scaling.of_rows(&self.row_pricing.cost[0], v, self.depth < 0, ceiling):
+        if large and not tied and self.gibbs.of_rows(&self.row_pricing.cost[0], v, self.depth < 0, ceiling):
             self._cross_over(v)
         self.budget.enter(START)
         return 0 if self.estimated else self.row_pricing.first_plan(v, ceiling)
@@ -229,7 +229,9 @@ cdef class AdaptiveMethod(Method):
             else:
                 self.greedy.rerank(v, False)
             self.greedy.first_plan(v, True)
-        return self._match(v, seeded) if self.greedy.spread > 0 and is_assignment(self.tableau) else 0
+        if self.greedy.spread > 0 and 2 * self.greedy.tied < m and (seeded or n >= AUCTION_FROM):  # ties defeat bids
+            return self.auction.replace_plan(v, self.greedy.spread) if is_assignment(self.tableau) else 0
+        return 0
 
     cdef int _estimate(self, double* v) except -1 nogil:
         """From a sample; or in many dimensions, where that misleads, by scaling. Returns if the sample had ties."""
@@ -243,7 +245,7 @@ cdef class AdaptiveMethod(Method):
 
     cdef int _scale_roughly(self, double* v) except -1 nogil:
         """Returns whether it could."""
-        cdef bint scaled = self.greedy.scan(v) and self.scaling.of_lists(self.list_pricing.longlists.lists, v, True)
+        cdef bint scaled = self.greedy.scan(v) and self.gibbs.of_lists(self.list_pricing.longlists.lists, v, True)
         round_estimate(self.tableau, v)
         return scaled
 
@@ -252,20 +254,13 @@ cdef class AdaptiveMethod(Method):
         self.budget.enter(START)
         if not self.list_pricing.longlists.kept or self.tableau.cost.reader.density < 1:
             return False
-        if not self.scaling.of_lists(self.list_pricing.longlists.lists, v, self.depth < 0):
+        if not self.gibbs.of_lists(self.list_pricing.longlists.lists, v, self.depth < 0):
             return False
         self._cross_over(v)
         if not self.estimated:
             self.greedy.rerank(v, True)
             self.greedy.first_plan(v, True)
         return True
-
-    cdef int _match(self, double* v, bint seeded) except -1 nogil:
-        """Replace an assignment problem's greedy plan by a better one. Bids are poor at ties."""
-        cdef bint tied = 2 * self.greedy.tied >= self.tableau.m
-        if not seeded and (tied or self.tableau.n < AUCTION_FROM):
-            return self.paths.replace_plan(v, self.greedy.spread)
-        return 0 if tied else self.auction.replace_plan(v, self.greedy.spread)
 
     cdef int _estimate_from_sample(self, double* v) except -1 nogil:
         cdef bint held = self.budget.phase_held
@@ -342,8 +337,4 @@ cdef inline bint fits(Tableau tableau, int destinations, int cells) noexcept nog
 
 
 cdef bint is_mostly_placed(Tableau tableau) noexcept nogil:
-    cdef double left = 0
-    cdef int j
-    for j in range(tableau.n):
-        left += tableau.forest.residual[j]
-    return 100 * left < WARM_UNPLACED_PERCENT * tableau.total
+    return 100 * unmet_demand(tableau.forest) < WARM_UNPLACED_PERCENT * tableau.total

@@ -1,4 +1,8 @@
-"""Matching by Bertsekas's auction, which copes with an estimate of the potentials that is far off."""
+"""A start for assignments that were not scaled, where nearly every pivot would be degenerate.
+
+Bertsekas's auction finds a matching in the shortlists, with potentials that are close to optimal. The simplex takes
+that as it takes any start, so nothing here bears on exactness.
+"""
 
 cimport cython
 from libc.math cimport INFINITY
@@ -7,21 +11,52 @@ from ..base.budget cimport spend_cells
 from ..base.common cimport indices, pow2, reals
 from ..costs.reader cimport Row
 from ..scans.shortlists cimport lowest_price
+from ..simplex.forest cimport allocate
+from ..simplex.tableau cimport Tableau
 from .list_pricing cimport ListPricing
-from .matching cimport Matching
 from .tuning cimport AUCTION_BIDS, AUCTION_LARGE, AUCTION_LEFT, AUCTION_PHASES, AUCTION_RENEWALS, FIRST_LENGTH
 
 
+cdef bint is_assignment(Tableau tableau) noexcept nogil:
+    cdef int node
+    for node in range(tableau.m + tableau.n):
+        if tableau.mass[node] != tableau.mass[0]:
+            return False
+    return tableau.m == tableau.n
+
+
 @cython.final
-cdef class Auction(Matching):
+cdef class Auction:
     def __cinit__(self, ListPricing list_pricing):
-        self.longlists = list_pricing.longlists
+        self.tableau, self.lists, self.longlists = list_pricing.tableau, list_pricing.lists, list_pricing.longlists
 
-    cdef int reserve(self, int n) except -1:
-        self.stale_at, self.queue = reals(n), indices(n)
-        return Matching.reserve(self, n)
+    cdef int replace_plan(self, double* v, double spread) except -1 nogil:
+        """Match origins to destinations, and make that the forest."""
+        cdef int n = self.tableau.n, k
+        cdef double lowest
+        if n > self.capacity:
+            self.capacity = 0
+            with gil:
+                self.origin_of, self.queue = indices((2, n))
+                self.matched_cost, self.stale_at = reals((2, n))
+            self.capacity = n
+        self.v, self.spread = v, spread
+        for k in range(n):
+            self.origin_of[k] = -1
+        self._match()
+        self.tableau.forest.clear(n, n, &self.tableau.mass[0])
+        for k in range(n):
+            lowest = lowest_price(self.lists, self.lists.slot[k], v)
+            self.tableau.forest.potential[n + k] = lowest if lowest < INFINITY else 0
+        for k in range(n):
+            self.tableau.forest.potential[k] = v[k] + spread
+            if self.origin_of[k] >= 0:
+                allocate(self.tableau.forest, self.origin_of[k], k, self.matched_cost[k])
+                self.tableau.forest.potential[n + self.origin_of[k]] = self.matched_cost[k] - v[k]
+        return 0
 
-    cdef int match(self) except -1 nogil:
+    cdef int _match(self) except -1 nogil:
+        """Give as many destinations an origin as is cheap to, and move v along."""
         cdef int n = self.tableau.n, k, kept, _phase
         cdef double bids_left = <double>AUCTION_BIDS * n
         self.waiting, self.epsilon, self.renewals_left = n, 0.5 * self.spread, <double>AUCTION_RENEWALS * n

@@ -9,7 +9,7 @@ from ..base.common cimport pow2
 from ..base.kernels cimport RANKED
 from ..costs.reader cimport Row, column_of
 from ..scans.scanner cimport hashed_index
-from ..simplex.forest cimport allocate
+from ..simplex.forest cimport allocate, unmet_demand
 from .list_pricing cimport ListPricing, list_share
 from .tuning cimport FIRST_LENGTH, SCALED_LENGTH, SEEDED_DEPTH
 
@@ -27,7 +27,8 @@ cdef class GreedyStart:
     cdef int first_lists(self, const double* v, double ceiling) except -1 nogil:
         """List the lowest prices below `ceiling`, and price each origin in the forest at its best pair."""
         self.tableau.budget.enter(SHORTLISTS)
-        self.list_pricing.longlists.begin(v, rounding_of(v, self.tableau.n))
+        self.tie_width = rounding_of(v, self.tableau.n)
+        self.list_pricing.longlists.begin(v, self.tie_width)
         try:
             return self._rank(v, ceiling, FIRST_LENGTH, False)
         finally:
@@ -35,6 +36,7 @@ cdef class GreedyStart:
 
     cdef int rerank(self, const double* v, bint scaled) except -1 nogil:
         """As first_lists(), from the longlists as they are."""
+        self.tie_width = rounding_of(v, self.tableau.n)
         return self._rank(v, INFINITY, SCALED_LENGTH if scaled else FIRST_LENGTH, True)
 
     cdef int scan(self, const double* v) except -1 nogil:
@@ -53,8 +55,7 @@ cdef class GreedyStart:
     cdef int _rank(self, const double* v, double ceiling, int length, bint stored) except -1 nogil:
         cdef int i, count
         cdef Row row
-        self.length, self.tie_width = <int>(list_share(self.tableau) * length), rounding_of(v, self.tableau.n)
-        self.tied = 0
+        self.length, self.tied = <int>(list_share(self.tableau) * length), 0
         self.list_pricing.begin()
         for i in range(self.tableau.m):
             if stored:
@@ -111,7 +112,6 @@ cdef class GreedyStart:
         """Allocate along every list's first entry, then every second, and so on. Returns the share left."""
         cdef int n = self.tableau.n, k, slot, i
         cdef Py_ssize_t entry
-        cdef double left = 0
         self.tableau.budget.enter(START)
         self.list_pricing.calibrate(self.spread, seeded)
         for k in range(1 if self.list_pricing.cheap_passes else SEEDED_DEPTH if seeded else self.length):
@@ -124,7 +124,7 @@ cdef class GreedyStart:
             self._place_ties(v)
         for k in range(n):
             self.tableau.forest.potential[k] = v[k] + self.list_pricing.penalty
-            left += self.tableau.forest.residual[k]
+        cdef double left = unmet_demand(self.tableau.forest)
         k = self.tableau.cost.reader.dummy_row  # which could ship anywhere, and so says nothing of the lists
         return max(0.0, left - (self.tableau.forest.residual[n + k] if k >= 0 else 0)) / self.tableau.total
 

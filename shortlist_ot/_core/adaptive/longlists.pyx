@@ -105,7 +105,7 @@ cdef class Longlists:
             if scanner.working.reader.potentials_version != self.snapshots:
                 scanner.working.reader.set_potentials(&self.snapshot[0], scanner.budget)
                 scanner.working.reader.potentials_version = self.snapshots
-            limit = INFINITY if self.all_rows else u + self.reach if scanner.working.reader.search_work > 1 else u
+            limit = INFINITY if self.all_rows else u if scanner.working.reader.separable else u + self.reach
             bound = scanner.working.reader.search(i, limit, self.rank, &row, scanner.budget)
             self.lists.copy(i, row.column, row.cost, row.count)
             current = True

@@ -92,13 +92,12 @@ cdef enum:
 
     # The auction's epsilon starts at half a list's spread, and shrinks eightfold in each phase. The last origins
     # take the longest, and renewals in low dimension never end, so both are left to the simplex.
-    AUCTION_FROM = 1000    # origins, where no sample was needed; below that, augmenting paths are quicker
+    AUCTION_FROM = 1000    # origins, where no sample was needed; below that, pivots are as quick
     AUCTION_PHASES = 3
     AUCTION_LARGE = 4000   # origins from which pivots are so dear that one more phase pays
     AUCTION_LEFT = 10      # origins, or one in a hundred if that is fewer
     AUCTION_BIDS = 300     # for each origin
     AUCTION_RENEWALS = 5   # of a stale list, for each origin
-    PATH_STEPS = 100       # lists that the searches for augmenting paths may read, for each origin
 
     # Augmenting paths over whole rows. With w of m origins waiting, they scan about 0.6 w * w rows.
     ROW_REDUCTIONS = 2       # rounds of bids before them

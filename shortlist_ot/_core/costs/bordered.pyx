@@ -30,7 +30,7 @@ cdef class BorderedReader(CostReader):
         self.inner, self.row_penalty, self.column_penalty = inner, row_penalty, column_penalty
         self.height, self.width, self.mass_is_free = inner.height + 1, inner.width + 1, mass_is_free
         self.unit, self.granularity, self.density = inner.unit, inner.granularity, inner.density  # penalties aside
-        self.read_work, self.search_work = inner.read_work, inner.search_work
+        self.read_work, self.search_work, self.separable = inner.read_work, inner.search_work, inner.separable
         self.row_order, self.column_order = inner.row_order, inner.column_order
         self.transposes_freely, self.low_dimensional = inner.transposes_freely, inner.low_dimensional
         self.is_distance, self.coarsens, self.bordered = inner.is_distance, inner.coarsens, True

@@ -12,7 +12,6 @@ cdef class GridReader(PointReader):
     cdef int[3] sides
     cdef double[3] steps
     cdef int[3] radius           # of a search's window, along each axis
-    cdef bint separable          # squared or taxicab distances that are exact, so set_potentials() can go axis by axis
     cdef int[:, ::1] cell        # by cell, its three indices
     cdef int[::1] selected       # by cell, its number in the selection, or -1
     cdef double[::1] lowest      # by cell, the lowest price of an origin there

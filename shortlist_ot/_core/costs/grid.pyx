@@ -32,7 +32,7 @@ cdef class GridReader(PointReader):
         self.set_points(points, points, NO_ORDER, NO_ORDER, METRICS.index(metric), INFINITY, unit, granularity)
         for axis in axes:
             self.radius[axis] = (12, 2, 1)[len(axes) - 1]
-        self.cell, self.separable = cells, self.metric != EUCLIDEAN and granularity > 0
+        self.cell, self.separable = cells, self.metric != EUCLIDEAN and granularity > 0  # exact sums over the axes
         self.coarsens = True
         if self.separable:
             self.search_work = 1  # set_potentials() is the work, and each thread would repeat it

@@ -204,7 +204,8 @@ cdef class KdTree:
 
 
 cdef inline double search_in(
-    KdTree tree, const double* x, double threshold, int wanted, unsigned ties, Row* row, Budget budget, int d, int metric
+    KdTree tree, const double* x, double threshold, int wanted, unsigned ties, Row* row, Budget budget,
+    int d, int metric,
 ) except? -1 nogil:
     cdef double[LEAF] costs
     cdef int count = 0, box, k, size, cells = 0

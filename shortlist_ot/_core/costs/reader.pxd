@@ -35,6 +35,7 @@ cdef class CostReader:
     cdef bint is_distance        # every cost is finite and not negative, so none has to be read to know that
     cdef Space space             # if it has positions, coarser(), merged() and neighbours() work
     cdef bint coarsens           # interpolate() works too, and that beats a sample
+    cdef bint separable          # set_potentials() finds every row's best pair, so a search only looks it up
     cdef bint bordered           # the last row and column are dummies, which the orders leave out
     cdef bint mass_is_free       # and the pair of them is allowed
 

@@ -8,7 +8,8 @@ from libc.string cimport memcpy, memset
 from ..base.budget cimport spend
 from ..base.common cimport indices
 from ..simplex.forest cimport allocate, join
-from .scaling cimport Entry, Scaling
+from .gibbs cimport GibbsKernel
+from .scaling cimport Entry
 
 cdef enum:
     CLASSES = 128  # of flows, four to each factor of two
@@ -16,8 +17,8 @@ cdef enum:
 
 @cython.final
 cdef class Crossover:
-    def __cinit__(self, Scaling scaling):
-        self.scaling = scaling
+    def __cinit__(self, GibbsKernel gibbs):
+        self.gibbs, self.scaling = gibbs, gibbs.scaling
 
     cdef int fill_forest(self, const double* v) except -1 nogil:
         """Fill the spanning tree of the largest flows from its leaves up. Where it is not feasible, mass is left."""
@@ -50,7 +51,7 @@ cdef class Crossover:
                 self.leaves[count] = other
                 count += self.degree[other] == 1
                 i, j = max(node, other) - n, min(node, other)
-                cost = self.scaling.cost_of(i, j)
+                cost = self.gibbs.cost_of(i, j)
                 if cost < INFINITY:
                     allocate(self.scaling.tableau.forest, i, j, cost)
                     self.scaling.tableau.forest.potential[n + i] = cost - v[j]

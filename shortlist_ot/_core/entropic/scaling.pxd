@@ -1,8 +1,9 @@
 cimport cython
 
-from ..costs.reader cimport Row
-from ..scans.shortlists cimport Shortlists
 from ..simplex.tableau cimport Tableau
+
+cdef enum:
+    INTERLEAVED = 16  # rows
 
 
 cdef struct Entry:
@@ -31,22 +32,16 @@ cdef class Scaling:
     cdef Entry* spare
     cdef Py_ssize_t count, room, spare_room, cells
     cdef int[::1] found
-    cdef const double* rows              # the costs that were scaled, borrowed; if NULL, they were
-    cdef void* lists                     # these Shortlists
 
-    cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil
-    cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil
+    cdef int begin(self, const double* v, Py_ssize_t entries) except -1 nogil
+    cdef int begin_matrix(self) except -1 nogil
+    cdef void interleave(self, int count) noexcept nogil
+    cdef int anneal(self, double* v, bint rough) except -1 nogil
     cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil
-    cdef double cost_of(self, int i, int j) noexcept nogil
 
-    cdef int _begin(self, const double* v, Py_ssize_t entries) except -1 nogil
-    cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil
-    cdef int _enter_row(self, int i, const Row* row, const double* v, float least, Entry* out) noexcept nogil
-    cdef int _anneal(self, double* v, bint rough) except -1 nogil
     cdef double _sweep(self, float boldness) except -1 nogil
     cdef double _spread(self) noexcept nogil
     cdef void _halve_epsilon(self) noexcept nogil
     cdef void _absorb(self) noexcept nogil
     cdef void _list_flows(self) noexcept nogil
     cdef void _prune(self, bint square) noexcept nogil
-    cdef void _interleave(self, int count) noexcept nogil

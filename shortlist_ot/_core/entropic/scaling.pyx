@@ -7,23 +7,15 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from ..base cimport kernels
 from ..base.budget cimport spend
 from ..base.common cimport indices, pow2, reals
-from ..base.kernels cimport RANKED
-from ..costs.reader cimport Row, column_of
-from ..scans.scanner cimport hashed_index
-from ..scans.shortlists cimport Shortlists, coprime_step, view
+from ..scans.shortlists cimport coprime_step
 from ..simplex.tableau cimport Tableau
 from . cimport tuning
 from .loops cimport loops
-from .tuning cimport PROBES
 
 cdef extern from "math.h" nogil:
     float sqrtf(float) noexcept
-
-cdef enum:
-    INTERLEAVED = 16  # rows
 
 
 @cython.final
@@ -31,11 +23,12 @@ cdef class Scaling:
     def __cinit__(self, Tableau tableau):
         self.tableau = tableau
 
-    cdef int _begin(self, const double* v, Py_ssize_t entries) except -1 nogil:
+    cdef int begin(self, const double* v, Py_ssize_t entries) except -1 nogil:
+        """With an empty kernel that has room for so many entries."""
         cdef int m = self.tableau.m, n = self.tableau.n, k
         cdef double unit = 0.5 * (m + n) / self.tableau.total
         self.pitch = (n + 7) & ~7
-        self.places, self.count, self.kernel, self.rows = self.pitch + ((m + 7) & ~7), 0, NULL, NULL
+        self.places, self.count, self.kernel = self.pitch + ((m + 7) & ~7), 0, NULL
         if self.places > self.capacity:
             self.capacity = 0
             with gil:
@@ -61,6 +54,17 @@ cdef class Scaling:
             self.damping[k] = 1 / sqrtf(sqrtf(self.mass[k]))
         return 0
 
+    cdef int begin_matrix(self) except -1 nogil:
+        """After begin(), make the kernel a matrix, for the caller to fill."""
+        cdef Py_ssize_t pitch = self.pitch, height = self.places - pitch
+        if height * pitch > self.cells:
+            self.cells = 0
+            with gil:
+                self.matrix = np.empty(height * pitch + 8, "f")
+            self.cells = height * pitch
+        self.kernel = &self.matrix[(-<size_t>&self.matrix[0] & 31) // 4]
+        return 0
+
     cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil:
         if count > self.spare_room:
             self.spare_room = 0
@@ -69,123 +73,8 @@ cdef class Scaling:
             self.spare, self.spare_room = <Entry*>&self.spare_memory[0], count
         return 0
 
-    cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil:
-        """Improve v on these padded rows of all costs, and put u into the forest. Returns whether it could.
-
-        It also lists the flows, unless a `rough` estimate will do and nothing is tied. Relative costs above
-        `ceiling` are taken for outliers.
-        """
-        cdef int m = self.tableau.m, n = self.tableau.n, i, j, k
-        cdef double[PROBES] gaps
-        self._begin(v, min(<Py_ssize_t>m * n, 32 * <Py_ssize_t>(m + n)) + n)
-        cdef Py_ssize_t pitch = self.pitch, height = self.places - pitch
-        cdef double* u = &self.potential[pitch]
-        cdef float* out
-        self.rows = cost
-        if height * pitch > self.cells:
-            self.cells = 0
-            with gil:
-                self.matrix = np.empty(height * pitch + 8, "f")
-            self.cells = height * pitch
-        self.kernel = &self.matrix[(-<size_t>&self.matrix[0] & 31) // 4]
-        for i in range(m):
-            j = kernels.active.lowest_place(cost + i * pitch, &self.potential[0], self.pitch)
-            if j < 0:
-                return False
-            u[i] = cost[i * pitch + j] - v[j]
-        for k in range(PROBES):
-            i, j = hashed_index(k + 1, m), hashed_index(k * k + 2, n)
-            gaps[k] = cost[i * pitch + j] - v[j] - u[i]
-        self.epsilon = median(gaps, ceiling) / <int>tuning.ROW_HALVINGS
-        if not self.epsilon:
-            return False
-        for i in range(height):
-            k, out = min(i, m - 1), self.kernel + i * pitch
-            loops().gibbs(cost + k * pitch, &self.potential[0], u[k], 1 / self.epsilon, self.pitch, out)
-        return self._anneal(v, rough)
-
-    cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil:
-        """As of_rows(), on the pairs of these lists, and the whole row of an origin that outweighs its list."""
-        cdef int m = self.tableau.m, n = self.tableau.n, i, k, count = 0
-        cdef Py_ssize_t listed = 0, extra = tuning.HEAVY_ROOM * <Py_ssize_t>(m + n)
-        cdef double demand, unlisted = 0
-        cdef Row row
-        self.epsilon = self._list_epsilon(lists, v)
-        if not self.epsilon:
-            return False
-        for i in range(m):
-            listed += lists.length[i]
-        self._begin(v, listed + extra + 1)
-        self.lists = <void*>lists
-        for i in range(m):
-            view(lists, i, &row)
-            demand = 0
-            for k in range(row.count if self.mass[self.pitch + i] > 2 else 0):
-                demand += self.mass[row.column[k]]
-            if self.mass[self.pitch + i] > max(2.0, 0.5 * demand) and extra >= n:
-                self.tableau.cost.read(i, &row)
-                k = self._enter_row(i, &row, v, <float>pow2(-tuning.HEAVY_BITS), self.spare + count)
-                extra -= max(k, n // 16)
-            else:
-                k = self._enter_row(i, &row, v, 0, self.spare + count)
-                unlisted += max(0.0, self.mass[self.pitch + i] - max(2.0, demand))
-            spend(self.tableau.budget, 10 * row.count)
-            count += k
-            if (i + 1) % INTERLEAVED == 0 or i + 1 == m:
-                self._interleave(count)
-                count = 0
-        return 100 * unlisted < m + n and self._anneal(v, rough)
-
-    cdef double cost_of(self, int i, int j) noexcept nogil:
-        """From what was scaled, if it is there, since a single pair may be dear to read."""
-        cdef Row row
-        cdef int k, place = 0
-        if self.rows != NULL:
-            return self.rows[<Py_ssize_t>i * self.pitch + j]
-        view(<Shortlists>self.lists, i, &row)
-        for k in range(row.count):
-            place |= (k + 1) & -<int>(row.column[k] == j)
-        return row.cost[place - 1] if place else self.tableau.cost.at(i, j)
-
-    cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil:
-        """0 if the lists will not do."""
-        cdef double[PROBES] gaps
-        cdef double lowest, highest
-        cdef int probe, k, ties = 0
-        cdef Row row
-        for probe in range(PROBES):
-            view(lists, hashed_index(probe + 1, self.tableau.m), &row)
-            lowest, highest = INFINITY, -INFINITY
-            for k in range(row.count):
-                lowest = min(lowest, row.cost[k] - v[row.column[k]])
-                highest = max(highest, row.cost[k] - v[row.column[k]])
-            gaps[probe] = highest - lowest
-            ties += gaps[probe] < pow2(-30) * fabs(lowest)
-        return 0 if ties > tuning.MOST_TIED_PROBES else median(gaps, INFINITY) / <int>tuning.LIST_HALVINGS
-
-    cdef int _enter_row(self, int i, const Row* row, const double* v, float least, Entry* out) noexcept nogil:
-        """Write the entries above `least`, and return their number."""
-        cdef double[RANKED] price, zeros
-        cdef float[RANKED] values
-        cdef double u = INFINITY
-        cdef int first = 0, length, k, count = 0
-        for k in range(row.count):
-            u = min(u, row.cost[k] - v[column_of(row, k)])
-        while first < row.count:
-            length = min(row.count - first, <int>RANKED)
-            for k in range((length + 7) & ~7):
-                price[k] = zeros[k] = 0
-            for k in range(length):
-                price[k] = row.cost[first + k] - v[column_of(row, first + k)]
-            loops().gibbs(price, zeros, u, 1 / self.epsilon, length, values)
-            for k in range(length):
-                out[count] = Entry(self.pitch + i, column_of(row, first + k), values[k])
-                count += values[k] > least
-            first += length
-        self.potential[self.pitch + i] = u
-        return count
-
-    cdef int _anneal(self, double* v, bint rough) except -1 nogil:
+    cdef int anneal(self, double* v, bint rough) except -1 nogil:
+        """From the first kernel and its epsilon; otherwise as GibbsKernel.of_rows()."""
         cdef int m = self.tableau.m, n = self.tableau.n, level, k, _sweep, stalled = 0
         cdef double spread = INFINITY, before, error, u
         cdef int list_error = tuning.SMALL_LIST_ERROR if self.kernel else tuning.LIST_ERROR, boldness
@@ -289,7 +178,7 @@ cdef class Scaling:
                 for k in range(length):
                     self.spare[count + k] = Entry(place, self.found[k], row[self.found[k]])
                 count += length
-            self._interleave(count)
+            self.interleave(count)
         self.kernel = NULL
 
     cdef void _prune(self, bint square) noexcept nogil:
@@ -308,7 +197,7 @@ cdef class Scaling:
             kept += flow > min(least[entry.origin], least[entry.destination])
         self.count = kept
 
-    cdef void _interleave(self, int count) noexcept nogil:
+    cdef void interleave(self, int count) noexcept nogil:
         """Append the spare entries, scattered, since a sum would wait for the last if both were of one row."""
         cdef int k, source = 0, step
         step = coprime_step(count) if count else 0
@@ -327,14 +216,3 @@ cdef inline float logarithm(float x) noexcept nogil:
     memcpy(&x, &bits, 4)
     x = (x - 1) / (x + 1)
     return exponent + x * (<float>2.885229 + <float>0.983534 * x * x)
-
-
-cdef double median(double* gaps, double ceiling) noexcept nogil:
-    """Of those of the PROBES that are positive and finite, or 0 if none is."""
-    cdef int[PROBES] order
-    cdef int k, count = 0
-    for k in range(PROBES):
-        gaps[count] = gaps[k]
-        count += pow2(-900) < gaps[k] < min(ceiling, pow2(900))
-    kernels.active.rank(gaps, count, order)
-    return gaps[order[count // 2]] if count else 0

@@ -36,6 +36,14 @@ cdef inline int allocate(Forest forest, int i, int j, double cost) except -1 nog
     return 0
 
 
+cdef inline double unmet_demand(Forest forest) noexcept nogil:
+    cdef double left = 0
+    cdef int j
+    for j in range(forest.n):
+        left += forest.residual[j]
+    return left
+
+
 cdef inline int group_of(int* group, int node) noexcept nogil:
     while group[node] != node:
         group[node] = group[group[node]]
