@@ -30,6 +30,7 @@ if sys.platform == "win32":
     FLAGS = ["/O2", "/fp:precise"]
 else:
     FLAGS = ["-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"]
+    FLAGS += ["-fno-wrapv"]  # against Python's default: loops gain 4%, and UBSan sees integers overflow
     FLAGS += ["-O1"] if CHECKED else ["-O3", "-g0"]  # debug tables are a third of the time to compile
 MACROS = [("SHORTLIST_OT_CHECKED", str(int(CHECKED))), ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
 DIRECTIVES = {
