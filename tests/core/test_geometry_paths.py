@@ -30,6 +30,20 @@ def test_grids(rng, metric, shape, kind):
 
 
 @pytest.mark.large
+@pytest.mark.parametrize("options", [{}, {"mass": 0.7}], ids=str)
+@pytest.mark.parametrize("shares", [(0.1, 0.1), (1, 0.02)], ids=str)
+@pytest.mark.parametrize("metric", METRICS)
+def test_grids_of_scattered_cells(rng, metric, shares, options):
+    a, b = (rng.random((120, 120)) < share for share in shares)
+    solve(a / a.sum(), b / b.sum(), GridCost((120, 120), metric), **options).verify()
+
+
+@pytest.mark.large
+def test_a_cloud_far_larger_than_the_other(rng):
+    solve(None, None, PointCost(rng.normal(size=(30_000, 2)), rng.random((1100, 2)))).verify()
+
+
+@pytest.mark.large
 @pytest.mark.parametrize("d", [2, 3])
 @pytest.mark.parametrize("kind", ["equal", "weighted", "clusters", "duplicates"])
 def test_clouds_on_one_thread_and_two(rng, d, kind):

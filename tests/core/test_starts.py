@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from checks import solve_and_check
 from problems import COSTS, WEIGHTS, generic, make, shifted_clouds
+from scipy.spatial.distance import cdist
 
 from shortlist_ot import solve
 
@@ -38,6 +39,29 @@ def test_a_shuffled_monge_matrix_needs_no_pivots(rng, weights, sign):
     a, b = WEIGHTS[weights](rng, 40, 50)
     solution = solve_and_check(a, b, sign * np.outer(rng.permutation(40), rng.permutation(50)).astype(float))
     assert solution.stats.pivots == 0 or weights not in ("random", "equal", "counts")
+
+
+@pytest.mark.parametrize("shape", [(20, 30), (450, 500)], ids=str)
+def test_additive_costs_need_no_pivots_but_for_their_exceptions(rng, shape):
+    a, b = WEIGHTS["counts"](rng, *shape)
+    M = rng.integers(99, size=(shape[0], 1)) + rng.integers(99, size=shape[1]).astype(float)
+    assert solve(a, b, M).stats.pivots == 0
+    M[a.argmax(), b.argmax()] -= 1
+    solution = solve(a, b, M)
+    solution.verify()
+    assert solution.plan[a.argmax(), b.argmax()] == min(a.max(), b.max())
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("flaw", [None, np.inf, 1e300])
+def test_potentials_that_are_guessed_in_many_dimensions(rng, flaw):
+    a, b = WEIGHTS["random"](rng, 600, 600)
+    M = cdist(rng.normal(size=(600, 200)), rng.normal(size=(600, 200)), "sqeuclidean")
+    if flaw:
+        M[::6, 7] = flaw
+    solution = solve(a, b, M)
+    solution.verify()
+    assert solution.stats.pivots < 1200
 
 
 @pytest.mark.parametrize("n", [30, 450])

@@ -84,16 +84,17 @@ cdef class AdaptiveMethod(Method):
         if self.small:
             self.row_pricing.load()
         cdef double* v = &self.estimate[0]
-        if self.warm is None and not is_sample and start_monge(self.tableau, v):
-            return 0 if self.small else self.list_pricing.begin_empty(v)
-        if self.warm is None and not self.small and self._suits_patches():
-            with gil:
-                if self._start_patches(v):
-                    return 0
-        if min(self.tableau.m, n) > 16 and not CHECKED:
+        cdef bint patched = self.warm is None and not self.small and self._suits_patches()
+        if min(self.tableau.m, n) > 16 and not (patched or CHECKED):
             self.additive = additive_percent(self.tableau)
         if self.warm is not None:
             return self._start_warm(v)
+        if not is_sample and start_monge(self.tableau, v):
+            return 0 if self.small else self.list_pricing.begin_empty(v)
+        if patched:
+            with gil:
+                if self._start_patches(v):
+                    return 0
         if self.small:
             self.row_pricing.estimate(v)
             return self._start_rows(v, INFINITY)

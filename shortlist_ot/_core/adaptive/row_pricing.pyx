@@ -14,7 +14,7 @@ from ..simplex.basis cimport origin_potential
 from ..simplex.forest cimport allocate
 from ..simplex.proof cimport Proof
 from ..simplex.tableau cimport Tableau
-from .tuning cimport MEAN_ROWS, ROW_BLOCK, ROW_PRICING_AMONG_TIES
+from .tuning cimport BLOCK_AMONG_TIES, MEAN_ROWS, ROW_BLOCK, ROW_PRICING_AMONG_TIES
 
 from ..costs.reader import InvalidCost
 
@@ -127,6 +127,8 @@ cdef class RowPricing:
         cdef const double* v = &self.basis.potential[0]
         cdef int m = self.tableau.m, i = self.cursor, idle = 0, k, j, best
         cdef int block = min(m, <int>ROW_BLOCK), dummy = self.tableau.cost.reader.dummy_row
+        if self.tableau.cost.rebased:  # nearly every row has a candidate, and any is about as good
+            block = min(block, max(2, <int>(BLOCK_AMONG_TIES // self.pitch)))
         cdef const double* rows[ROW_BLOCK + 1]
         cdef double[ROW_BLOCK + 1] u
         cdef int[ROW_BLOCK + 1] origin

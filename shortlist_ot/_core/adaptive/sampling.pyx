@@ -113,7 +113,7 @@ cdef class Sampler:
 
     cdef bint _look_alike(self, int j, int other, int draw) noexcept nogil:
         """Whether some origin's costs to two destinations are far closer than to any two."""
-        cdef int i = hashed_index(draw, self.whole.m), any_ = hashed_index(draw * draw, self.whole.n)
+        cdef int i = hashed_index(draw, self.whole.m), any_ = hashed_index(<unsigned>draw * draw, self.whole.n)
         cdef double cost = self.whole.cost.at(i, j)
         cdef double near = fabs(cost - self.whole.cost.at(i, other)), far = fabs(cost - self.whole.cost.at(i, any_))
         return PROBE_ALIKE * near < far < INFINITY

@@ -9,6 +9,7 @@ cdef enum:
     ROW_PRICING_AMONG_TIES = 1200
     CELLS_AMONG_TIES = 700_000
     ROW_BLOCK = 6
+    BLOCK_AMONG_TIES = 1200      # cells, at most
     MEAN_ROWS = 24               # at most, for the mean of a column
 
     # The list lengths are for a square problem. They shrink by up to half as origins come to

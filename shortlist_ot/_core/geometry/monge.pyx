@@ -18,18 +18,13 @@ cdef int start_monge(Tableau tableau, double* v) except -1 nogil:
     """Fill the forest and v, and return true; or leave the forest empty."""
     cdef int m = tableau.m, n = tableau.n, node, j = 0
     cdef int* order = &tableau.marks[0]
-    cdef double* key = &tableau.scratch[0]
     if min(m, n) < (3 if CHECKED else MONGE_FROM) or tableau.cost.reader.density < 1 or tableau.cost.reader.bordered:
         return False
-    if not looks_monge(tableau):
+    if looks_additive(tableau):  # then any order will do
+        for node in range(m + n):
+            order[node] = node if node < n else node - n
+    elif not (looks_monge(tableau) and sort_by_keys(tableau, order)):
         return False
-    cdef double sign = 1 if twist(tableau, 0, m // 2, 0, n // 2) > 0 else -1
-    for node in range(m + n):
-        key[node] = column_key(tableau, node) if node < n else sign * row_key(tableau, node - n)
-        if not fabs(key[node]) < pow2(900):
-            return False
-    argsort(key, n, order, &tableau.scanner.spare[0], tableau.budget)
-    argsort(key + n, m, order + n, &tableau.scanner.spare[0], tableau.budget)
     for node in range(n):
         order[j], v[node] = order[node], -INFINITY
         j += tableau.mass[order[j]] > 0
@@ -37,6 +32,20 @@ cdef int start_monge(Tableau tableau, double* v) except -1 nogil:
         return True
     tableau.forest.clear(m, n, &tableau.mass[0])
     return False
+
+
+cdef int sort_by_keys(Tableau tableau, int* order) except -1 nogil:
+    """Write the order of the columns, and then that of the rows. Returns whether the keys are all finite."""
+    cdef int m = tableau.m, n = tableau.n, node
+    cdef double* key = &tableau.scratch[0]
+    cdef double sign = 1 if twist(tableau, 0, m // 2, 0, n // 2) > 0 else -1
+    for node in range(m + n):
+        key[node] = column_key(tableau, node) if node < n else sign * row_key(tableau, node - n)
+        if not fabs(key[node]) < pow2(900):
+            return False
+    argsort(key, n, order, &tableau.scanner.spare[0], tableau.budget)
+    argsort(key + n, m, order + n, &tableau.scanner.spare[0], tableau.budget)
+    return True
 
 
 cdef int walk(Tableau tableau, const int* rows, const int* columns, int n, double* v) except -1 nogil:
@@ -75,6 +84,18 @@ cdef bint looks_monge(Tableau tableau) noexcept nogil:
             * twist(tableau, i, other_i, 0, n // 2) * twist(tableau, 0, m // 2, j, other_j)
         ) > 0:
             return False
+    return True
+
+
+cdef int looks_additive(Tableau tableau) except -1 nogil:
+    """Whether each cost seems a row's term plus a column's. Two whole rows must agree, as exceptions may be rare."""
+    cdef int m = tableau.m, n = tableau.n, k
+    if twist(tableau, 0, m // 2, 0, n // 2) or additive_percent(tableau) < 100:
+        return False
+    for k in range(n):
+        if twist(tableau, 0, m // 2, 0, k):
+            return False
+        spend(tableau.budget, 20 * tableau.cost.reader.read_work)
     return True
 
 
