@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.budget cimport spend
 from ..base.common cimport indices, pow2, reals
+from ..base.sorting cimport argsort
 from ..costs.reader cimport CostReader
 from ..simplex.forest cimport add_arc, join
 from ..simplex.tableau cimport Tableau, is_dummy
@@ -68,16 +69,24 @@ cdef class Level:
         return 0
 
     cdef int pour(self, Tableau coarse) except -1:
-        """Share each flow of the coarse basis out among the nodes at its ends, by the northwest corner rule."""
+        """Share each flow of the coarse basis out among the nodes at its ends, by the northwest corner rule.
+
+        Nodes are in a spatial order, so taking the flows in that order too makes few of them cross.
+        """
         cdef int[::1] first = np.full(coarse.m + coarse.n, -1, np.intc), following = indices(self.nodes)
         cdef double[::1] left = np.array(self.mass)
-        cdef int node, above, i, j
+        cdef int[::1] order = indices(first.shape[0])
+        cdef int node, above, i, j, k
         cdef double flow, part
         self.reserve(2 * <Py_ssize_t>self.nodes + first.shape[0])
         with nogil:
             for node in range(self.nodes - 1, -1, -1):
                 following[node], first[self.parent[node]] = first[self.parent[node]], node
             for node in range(coarse.m + coarse.n):
+                coarse.scratch[node] = node + coarse.basis.parent[node]
+            argsort(&coarse.scratch[0], coarse.m + coarse.n, &order[0], &coarse.marks[0], self.tableau.budget)
+            for k in range(coarse.m + coarse.n):
+                node = order[k]
                 above, flow = coarse.basis.parent[node], coarse.basis.flow[node]
                 while flow > 0 and above != coarse.basis.root:
                     i, j = first[max(node, above)], first[min(node, above)]
