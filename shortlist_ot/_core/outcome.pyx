@@ -136,10 +136,11 @@ cdef class Outcome:
         cdef double bound
         self.status = limit
         with nogil:
-            solver.budget.grace = PLAN_GRACE
+            solver.budget.grace = INFINITY
             solver.budget.phase_held = False
             solver.budget.enter(PROOF)
             solver.stop_early()
+        solver.budget.grace = PLAN_GRACE
         try:
             row_minimum(solver.tableau)
         except LimitReached:

@@ -10,7 +10,7 @@ from .._input.arrays import Floats, row_blocks
 _DIMENSIONS, _FROM, _CELLS = 96, 1 << 22, 1 << 22
 # Single precision halves the product's time, but leaves a few pairs for each point to be computed apart.
 _SINGLE_FROM = 100  # pairs for each point
-_AXES_AT_ONCE = 256  # at least; fewer keep the copies in cache, and the rounding small
+_AXES_AT_ONCE = 256  # or as many as there are points; few keep the copies in cache, and the rounding small
 _SINGLE_RANGE = 2.0**40  # of the largest squared norm, within which nothing overflows and underflow is negligible
 
 
@@ -26,18 +26,24 @@ def squared_distance_bounds(x: Floats, y: Floats) -> Iterator[Floats]:
     largest, bounds = max(side.max() for side in squares), np.empty((m, n))
     if m * n >= _SINGLE_FROM * (m + n) and d < 1 << 16 and 1 / _SINGLE_RANGE < largest < _SINGLE_RANGE:
         width = min(d, max(_AXES_AT_ONCE, min(m, n)), 1 << 12)
-        share = 1.01 * (width + 8) * 2.0**-24
-        np.add.outer(*(side * (1 - share) - 2.0**-80 for side in squares), out=bounds)
+        _fill(bounds, squares, 1.01 * (width + 8) * 2.0**-24, 2.0**-80)
         for first in range(0, d, width):
             _subtract_products(bounds, x[:, first : first + width], y[:, first : first + width], np.float32)
         yield bounds
-    np.add.outer(*(side * (1 - (d + 8) * 2.0**-50) - 1e-300 for side in squares), out=bounds)
+    _fill(bounds, squares, (d + 8) * 2.0**-50, 1e-300)
     _subtract_products(bounds, x, y, np.float64)
     yield bounds
 
 
 def _squares(points: Floats) -> Floats:
     return np.asarray(np.einsum("ij,ij->i", points, points))
+
+
+def _fill(bounds: Floats, squares: tuple[Floats, Floats], share: float, floor: float) -> None:
+    """With the sums of two squared norms, less a share for rounding and a floor for underflow."""
+    rows, columns = (side * (1 - share) - floor for side in squares)
+    for block in row_blocks(*bounds.shape):
+        np.add(rows[block, None], columns, out=bounds[block])
 
 
 def _subtract_products(bounds: Floats, x: Floats, y: Floats, dtype: type) -> None:

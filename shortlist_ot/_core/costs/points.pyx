@@ -8,6 +8,7 @@ from ..base cimport kernels
 from ..base.budget cimport Budget
 from ..base.common cimport CHECKED, reals
 from ..base.kernels cimport RANKED, ROWS_AT_ONCE
+from ..base.sorting cimport argsort
 from .buffered cimport BufferedReader
 from .kdtree cimport MOST_DIMENSIONS, KdTree, spatial_order, tile
 from .reader cimport CostReader, Row, Space, distance, source_column
@@ -22,14 +23,15 @@ METRICS = ("sqeuclidean", "euclidean", "cityblock")
 
 def order_of(const double[:, ::1] points):
     """An order in which neighbours in the list are neighbours in space."""
-    if points.shape[1] == 1:
-        return np.argsort(np.asarray(points[:, 0]), kind="stable").astype(np.intc)
     order = np.arange(points.shape[0], dtype=np.intc)
-    cdef int[::1] view = order
+    cdef int[::1] view = order, spare = np.empty_like(order)
     cdef Budget budget = Budget()
     budget.open(None, None, None)
     with nogil:
-        spatial_order(&points[0, 0], <int>points.shape[1], &view[0], <int>points.shape[0], budget)
+        if points.shape[1] == 1:
+            argsort(&points[0, 0], points.shape[0], &view[0], &spare[0], budget)
+        else:
+            spatial_order(&points[0, 0], <int>points.shape[1], &view[0], <int>points.shape[0], budget)
     return order
 
 
@@ -47,8 +49,13 @@ cdef object groups(const int[::1] order):
 
 
 cdef object centres(const double[:, ::1] points, const int[::1] order):
-    firsts = np.arange(0, order.shape[0], <int>MERGED)
-    return np.add.reduceat(np.asarray(points)[np.asarray(order)], firsts) / np.diff(firsts, append=len(order))[:, None]
+    cdef Py_ssize_t count = order.shape[0], k, axis
+    sums = np.zeros(((count + MERGED - 1) // MERGED, points.shape[1]))
+    cdef double[:, ::1] view = sums
+    for k in range(count):
+        for axis in range(points.shape[1]):
+            view[k // MERGED, axis] += points[order[k], axis]
+    return sums / np.minimum(count - <int>MERGED * np.arange(len(sums)), <int>MERGED)[:, None]
 
 
 cdef class PointReader(BufferedReader):

@@ -37,6 +37,7 @@ cdef class Level:
             point = (cost.space.y if node < n else cost.space.x) + <Py_ssize_t>tableau.index[node] * self.d
             for axis in range(0 if is_dummy(tableau, node) else self.d):
                 self.position[node, axis] = point[axis]
+            spend(tableau.budget, 20)
         self.reserve(self.nodes)
 
     cdef int reserve(self, Py_ssize_t count) except -1 nogil:
@@ -64,6 +65,7 @@ cdef class Level:
             self.mass[node] = max(1.0, self.mass[node] - (1 << NOISE_BITS - 1) + <int>(state >> 40 & 1))
             sums[side] += self.mass[node]
             heaviest[side] = node if self.mass[node] > self.mass[heaviest[side]] else heaviest[side]
+        spend(self.tableau.budget, 10 * <long long>self.nodes)
         side = sums[1] < sums[0]
         self.mass[heaviest[side]] += sums[1 - side] - sums[side]
         return 0
@@ -133,4 +135,5 @@ cdef class Level:
                 i, j = self.arcs[k].origin, self.arcs[k].destination
                 if self.arcs[k].flow > share * min(self.mass[i], self.mass[j]) and join(&self.tableau.marks[0], i, j):
                     add_arc(self.tableau.forest, i - self.n, j, self.arcs[k].flow, self.tableau.cost.at(i - self.n, j))
+                spend(self.tableau.budget, 30)
         return self.tableau.basis.build(self.tableau.forest)

@@ -31,8 +31,8 @@ cdef class PatchSolver:
     cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, Effort effort, Budget budget) except -1 nogil
     cdef double potential(self, int node) noexcept nogil
 
-    cdef int _number(self, const Arc* arcs, Py_ssize_t count) except -1 nogil
-    cdef int _look_across(self, const Arc* arcs, Py_ssize_t count) except -1 nogil
+    cdef int _number(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil
+    cdef int _look_across(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil
     cdef int _enter(self, int origin, int j, double carried, Budget budget) except -1 nogil
     cdef int _search(self, Budget budget) except -1 nogil
     cdef int _improve(self, Budget budget) except -1 nogil

@@ -35,7 +35,7 @@ cdef class PatchSolver:
         """Write a plan for the same weights without cycles, and return its length, at most twice `count`."""
         cdef Py_ssize_t k, extra = 0
         cdef int i, j, node, above
-        self._number(arcs, count)
+        self._number(arcs, count, budget)
         self.forest.clear(self.nodes - self.n, self.n, &self.detours.penalty[0])
         for node in range(self.nodes):
             self.group[node], self.forest.residual[node] = node, 0
@@ -45,11 +45,13 @@ cdef class PatchSolver:
                 add_arc(self.forest, i - self.n, j, arcs[k].flow, cost_of(self, i, j))
             else:
                 out[extra], extra = Arc(i, j, arcs[k].flow), extra + 1
+            spend(budget, 20)
         self.basis.build(self.forest)
+        spend(budget, 20 * count)
         self.toured = self.nodes % 2 if CHECKED else self.nodes >= TOURED_FROM
         if self.toured:
             self.tour.build()
-        spend(budget, 100 * count)
+        spend(budget, 20 * count)
 
         for k in range(extra):
             self._enter(out[k].origin, out[k].destination, out[k].flow, budget)
@@ -64,6 +66,7 @@ cdef class PatchSolver:
             if above != self.nodes and self.basis.flow[node] > 0:
                 out[count] = Arc(self.node[max(node, above)], self.node[min(node, above)], self.basis.flow[node])
                 count += 1
+            spend(budget, 10)
         return <int>count
 
     cdef double potential(self, int node) noexcept nogil:
@@ -72,7 +75,7 @@ cdef class PatchSolver:
             return v_of(self, node, self.toured)
         return self.basis.cost[node] - v_of(self, self.basis.parent[node], self.toured)
 
-    cdef int _number(self, const Arc* arcs, Py_ssize_t count) except -1 nogil:
+    cdef int _number(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil:
         """Number the nodes as they come, which keeps those of smaller patches together, and copy their data."""
         cdef int node, k, other, side, origin, j, nodes = 0
         cdef Py_ssize_t arc
@@ -83,6 +86,7 @@ cdef class PatchSolver:
                 k, self.node[nodes] = self.local[node], node
                 self.local[node] = k + (k < 0) * (nodes + 1)
                 nodes += k < 0
+            spend(budget, 5 * count)
         self.nodes = nodes
         if self.nodes > self.capacity:
             self.capacity, k = 0, min(2 * self.nodes, self.level.nodes)
@@ -102,6 +106,7 @@ cdef class PatchSolver:
             self.detours.position[node, 0] = self.level.position[j, 0]
             self.detours.position[node, 1] = self.level.position[j, 1]
             self.detours.position[node, d - 1] = self.level.position[j, d - 1]
+        spend(budget, 10 * count)
         cdef const int* near
         cdef int* local_near
         for node in range(self.n):
@@ -109,9 +114,10 @@ cdef class PatchSolver:
             for k in range(degree):
                 other = self.local[near[k]]
                 local_near[k] = other if other >= 0 else node
-        return 0 if self.level.tableau.cost.reader.coarsens else self._look_across(arcs, count)
+            spend(budget, 2 * degree)
+        return 0 if self.level.tableau.cost.reader.coarsens else self._look_across(arcs, count, budget)
 
-    cdef int _look_across(self, const Arc* arcs, Py_ssize_t count) except -1 nogil:
+    cdef int _look_across(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil:
         """Where the plan tears, origins that are neighbours serve destinations that are not. Make those neighbours.
 
         They take the last places, and any that are unused. Points come in a k-d order, so near ones differ in low bits.
@@ -133,6 +139,7 @@ cdef class PatchSolver:
                 other = self.local[origin] if origin < self.level.nodes else -1
                 if other >= 0 and partner[other] != self.detours.dummy_destination:
                     self.detours.neighbour[j, k] = partner[other]
+            spend(budget, 100)
         return 0
 
     cdef int _enter(self, int origin, int j, double carried, Budget budget) except -1 nogil:
@@ -153,6 +160,7 @@ cdef class PatchSolver:
         spend(budget, self.tour.swap(&exchange, origin - self.n, j, cost))
         if has_drifted(self.tour):
             self.tour.settle()
+            spend(budget, 20 * <long long>self.nodes)
             self.tour.build()
         return 0
 
@@ -190,6 +198,7 @@ cdef class PatchSolver:
         self.level.tableau.cost.reader.potentials_version = 0
         for k in range(n, self.nodes):
             v[self.node[k]] = self.potential(k)
+        spend(budget, 20 * <long long>self.nodes)
         for i in range(self.nodes - n):
             limit = v[n + i] - 16 * self.basis.tolerance
             self.level.tableau.cost.reader.search(i, limit, 1, &row, budget)

@@ -65,8 +65,10 @@ cdef class Patches:
             for k in range(patch.solve(level.arcs, level.count, self.solved, effort, tableau.budget)):
                 i, j = self.solved[k].origin - level.n, self.solved[k].destination
                 add_arc(tableau.forest, i, j, self.solved[k].flow * level.unit, tableau.cost.at(i, j))
+                spend(tableau.budget, 30)
             for i in range(level.nodes):
                 tableau.forest.residual[i], tableau.forest.potential[patch.node[i]] = 0, patch.potential(i)
+                spend(tableau.budget, 10)
             memcpy(v, &tableau.forest.potential[0], level.n * sizeof(double))
         return 0
 
@@ -135,6 +137,7 @@ cdef class Patches:
                 patch = patch_of(self, level.arcs[k])
                 self.given[self.start[patch + 1]] = level.arcs[k]
                 self.start[patch + 1] += 1
+            spend(level.tableau.budget, 10 * level.count)
 
             if level.tableau.budget.max_pivots < LLONG_MAX:  # which only one thread can keep to
                 for patch in range(patches + 1):

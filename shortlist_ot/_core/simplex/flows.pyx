@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
+from ..base.budget cimport spend
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_zero, value
 from ..base.weights cimport Weights
@@ -173,6 +174,7 @@ cdef class ExactFlows:
                     add_arc(self.forest, max(node, above) - n, min(node, above), flow, self.basis.cost[node])
             self.forest.residual[node] = left
             placed &= self._is_roundoff(left, self.tableau.mass[node])
+            spend(self.tableau.budget, 50)
         if self.tableau.cost.reader.mass_is_free:  # their pair has to carry all that moves, however little
             placed &= self.forest.residual[n - 1] == 0 and self.forest.residual[root - 1] == 0
         if placed:

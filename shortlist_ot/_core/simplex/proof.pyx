@@ -8,6 +8,7 @@ potential zero, and the tolerance with them, and the same simplex goes on at the
 cimport cython
 from libc.math cimport INFINITY, fabs, rint
 
+from ..base.budget cimport spend
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
 from ..costs.reader cimport Row, column_of
@@ -52,6 +53,7 @@ cdef class Proof:
                     for digit in range(self.cost.offsets.digits):
                         finest = finer(finest, self.cost.offsets.data[digit * self.cost.offsets.count + node])
             finest = finer(finest, self.arc_cost[node])
+        spend(self.tableau.budget, 50 * <long long>count)
         self.potentials.clear(root + 1, 2 * (largest + self.basis.max_potential), finest if finest < INFINITY else 1)
 
         for k in range(count):
