@@ -17,12 +17,18 @@ cdef enum:
     TREE_FROM = 3000  # destinations in the plane, where a k-d tree overtakes a scan; doubles by dimension
     TREE_WANTED = 16  # a search's time grows with this, where a scan's does not
     MERGED = 4        # points in one of a coarser cloud
+    QUICKLY_SORTED = 1_000_000  # points; NumPy's sort cannot be interrupted
 
 METRICS = ("sqeuclidean", "euclidean", "cityblock")
 
 
 def order_of(const double[:, ::1] points):
     """An order in which neighbours in the list are neighbours in space."""
+    if points.shape[1] == 1 and points.shape[0] < QUICKLY_SORTED:
+        order = np.argsort(np.asarray(points[:, 0])).astype(np.intc)
+        line = np.asarray(points[:, 0])[order]
+        if (line[:len(line) - 1] < line[1:]).all():  # the order of ties would depend on the CPU
+            return order
     order = np.arange(points.shape[0], dtype=np.intc)
     cdef int[::1] view = order, spare = np.empty_like(order)
     cdef Budget budget = Budget()
