@@ -11,7 +11,7 @@ import ot
 import peers
 from dense import PAGE
 from families import grid_costs, resampled, shifted_points, sq
-from measure import NO_LIMIT, ROOT, added_memory, duration, publish, race, table, timed, times
+from measure import NO_LIMIT, ROOT, added_memory, duration, longest_deafness, publish, race, table, timed, times
 from PIL import Image
 from scipy import ndimage
 from workflows import contest, cost_of
@@ -32,9 +32,9 @@ def points(seed: int) -> None:
     publish(PAGE, "points", table(["Clouds", "Against", "Its time", "Our `emd2_lazy`", "Ratio"], rows))
 
 
-def solve_and_verify(a: Any, b: Any, cost: Any) -> tuple[float, float, Any]:
-    seconds, solution = timed(partial(solve, a, b, cost))
-    return seconds, timed(solution.verify)[0], solution.plan.tocoo()
+def solve_and_verify(a: Any, b: Any, cost: Any) -> tuple[list[float], Any]:
+    wait, (seconds, solution) = longest_deafness(partial(timed, partial(solve, a, b, cost)))
+    return [seconds, timed(solution.verify)[0], wait], solution.plan.tocoo()
 
 
 def draw_halfway(a: Any, b: Any, plan: Any) -> None:
@@ -59,19 +59,16 @@ def large(seed: int) -> None:
         growth = []
         for size in sizes:
             problem = make(size)
-            memory, (solving, verifying, plan) = added_memory(partial(solve_and_verify, *problem))
-            rows.append([name.format(size), duration(solving), duration(verifying), f"{memory / 1e6:.0f} MB"])
+            memory, (seconds, plan) = added_memory(partial(solve_and_verify, *problem))
+            rows.append([name.format(size), *map(duration, seconds), f"{memory / 1e6:.0f} MB"])
             print(*rows[-1], flush=True)
-            growth.append((plan.shape[0], solving))
+            growth.append((plan.shape[0], seconds[0]))
         exponents.append(np.polyfit(*np.log(growth).T, 1)[0])
         if problem[0] is not None:
             draw_halfway(*problem[:2], plan)
     summary = "The time grows with the exponent {:.2f} in the number of pixels, and {:.2f} in that of points."
-    publish(
-        PAGE,
-        "large",
-        f"{table(['Problem', 'Solve', '`verify()`', 'Memory added'], rows)}\n\n{summary.format(*exponents)}",
-    )
+    header = ["Problem", "Solve", "`verify()`", "Longest wait for Ctrl-C", "Memory added"]
+    publish(PAGE, "large", f"{table(header, rows)}\n\n{summary.format(*exponents)}")
 
 
 def dotmark(seed: int) -> None:

@@ -62,7 +62,7 @@ def _tree(points: Floats, potentials: Floats) -> tuple[Indices, list[Boxes]]:
     members, levels = (np.arange(size) * len(points) // size)[None], []
     coordinates = np.ascontiguousarray(points.T)
     for level in range(depth + 1):
-        inside = coordinates[:, members]
+        inside = coordinates.take(members, axis=1)
         levels.append(_fit(inside, potentials[members]))
         if level < depth:
             along = inside[levels[-1].half.argmax(axis=1), np.arange(len(members))]

@@ -31,7 +31,9 @@ class Distances(Cost):
     def at(self, origins: Indices, destinations: Indices) -> Floats:
         lengths = np.empty(len(origins))
         for part in row_blocks(len(origins), 8 * self.x.shape[1]):
-            lengths[part] = self.lengths(self.x[origins[part]] - self.y[destinations[part]])
+            offsets = self.x.take(origins[part], axis=0)
+            offsets -= self.y.take(destinations[part], axis=0)
+            lengths[part] = self.lengths(offsets)
         return self.unit * np.minimum(lengths, self.cutoff)
 
     def blocks(self) -> Iterator[CostBlock]:

@@ -1,9 +1,11 @@
 """Reads what people pass as arrays of real numbers, or says why it cannot."""
 
+import math
 import numbers
 import sys
 from contextlib import suppress
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,11 @@ def row_blocks(height: int, width: int) -> list[slice]:
     """Slices that cover the rows of a matrix a few megabytes at a time."""
     step = max(1, _CELLS_PER_BLOCK // max(width, 1))
     return [slice(top, min(top + step, height)) for top in range(0, height, step)]
+
+
+def exact_sum(values: Floats) -> float:
+    """`math.fsum`, in pieces, so that Ctrl-C can act."""
+    return math.fsum(chain.from_iterable(values[part].tolist() for part in row_blocks(len(values), 4)))
 
 
 def cell(name: str, index: Any) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._costs.interface import Cost, Mask
 from .._errors import CertificateError
-from .._input.arrays import Floats
+from .._input.arrays import Floats, exact_sum
 from .partial import PartialOutcome
 from .problem import Problem, is_constrained
 
@@ -49,24 +49,24 @@ def certify(
     precision = _COST_TOLERANCE + cost.precision
     violation = _dual_violation(cost, u, v, precision, a > 0, b > 0)
 
-    total = math.fsum(a)
+    total = exact_sum(a)
     shipped, received = np.bincount(origins, flows, len(a)), np.bincount(destinations, flows, len(b))
     if partial is None:
-        b = b / math.fsum(b) * total
+        b = b / exact_sum(b) * total
         marginal_error = _marginal_error(problem, (shipped, received), (a, b), total)
     else:
         sums = shipped + partial.unmoved[0], received + partial.unmoved[1]
-        marginal_error = _marginal_error(problem, sums, (a, b), min(total, math.fsum(b)))
+        marginal_error = _marginal_error(problem, sums, (a, b), min(total, exact_sum(b)))
 
     used = cost.at(origins, destinations)
     _require(bool(np.isfinite(used).all()), "the plan uses a forbidden pair")
     terms, dummies = flows * used, 0.0
     if partial is not None:
-        penalties, dummies = _certify_unmoved(problem, partial, (u, v), math.fsum(flows))
+        penalties, dummies = _certify_unmoved(problem, partial, (u, v), exact_sum(flows))
         terms = np.append(terms, penalties)
-    primal = math.fsum(terms)
+    primal = exact_sum(terms)
     _require(
-        abs(primal - claimed) <= math.fsum(precision * np.abs(terms)) + sys.float_info.min,
+        abs(primal - claimed) <= exact_sum(precision * np.abs(terms)) + sys.float_info.min,
         f"the plan costs {primal}, not {claimed}",
     )
     # With the marginals right, this makes the two objectives equal, and does so at every pair's own scale.
@@ -77,7 +77,7 @@ def certify(
         raise CertificateError(f"the plan uses the pair ({i}, {j}), whose cost is above u[{i}] + v[{j}]")
     scale = max(total, problem.b.total if partial else 0)
     return Certificate(
-        marginal_error, violation, primal - dummies - scale * math.fsum(np.r_[a / scale * u, b / scale * v])
+        marginal_error, violation, primal - dummies - scale * exact_sum(np.r_[a / scale * u, b / scale * v])
     )
 
 
@@ -113,7 +113,7 @@ def _certify_unmoved(
         for k in np.flatnonzero((unmoved > 0) & (slack > tolerance))[:1]:
             raise CertificateError(f"{_SIDES[side]} {k} has unmoved mass, whose penalty is above its potential")
         paid.append(unmoved[unmoved > 0] * penalty[unmoved > 0])
-        objective += dummy * math.fsum(unmoved)
+        objective += dummy * exact_sum(unmoved)
     if mass == math.inf:
         mass = _weight_of_cover(problem, *found.cover)
     if mass is not None and not abs(moved - mass) <= _MASS_TOLERANCE * mass:
@@ -130,7 +130,7 @@ def _weight_of_cover(problem: Problem, origins: Mask, destinations: Mask) -> flo
     open_origins, open_destinations = ~origins & (a > 0), ~destinations & (b > 0)
     for i, j, costs in problem.cost.blocks() if open_origins.any() and open_destinations.any() else ():
         _require(not (open_origins[i] & open_destinations[j] & (costs < np.inf)).any(), "more mass could move")
-    return math.fsum(np.r_[a[origins], b[destinations]])
+    return exact_sum(np.r_[a[origins], b[destinations]])
 
 
 def _dual_violation(cost: Cost, u: Floats, v: Floats, precision: float, has_supply: Mask, has_demand: Mask) -> float:

@@ -11,7 +11,7 @@ from .._core.costs.reader import CostReader
 from .._core.options import Options
 from .._core.outcome import Outcome
 from .._costs.interface import Mask
-from .._input.arrays import Floats
+from .._input.arrays import Floats, exact_sum
 from .._input.partial import Partial
 from .problem import Problem
 
@@ -107,11 +107,12 @@ class PartialOutcome:
         self._entries = flows[flows > 0], origins[flows > 0], destinations[flows > 0]
         left, lacking = a - np.bincount(origins, flows, len(a)), b - np.bincount(destinations, flows, len(b))
         self.unmoved = left, lacking = left * (left > _LEFTOVER * a), lacking * (lacking > _LEFTOVER * b)
-        self.cost = math.fsum([*flows * costs, *left[left > 0] * p[left > 0], *lacking[lacking > 0] * q[lacking > 0]])
+        penalties = left[left > 0] * p[left > 0], lacking[lacking > 0] * q[lacking > 0]
+        self.cost = exact_sum(np.concatenate([flows * costs, *penalties]))
         if flows.sum() < mass * (1 - 2**10 * _LEFTOVER):
             self.cost = math.inf
             if self.partial.mass == math.inf:  # how much can move is not known, so the bound must hold for any
                 in_mass = min(0, -(self.dummy_u + self.dummy_v))
                 terms = np.r_[a * self.u, a * self.dummy_v, b * self.v, b * self.dummy_u, in_mass * mass]
-                self.lower_bound = math.fsum(terms) - 2.0**-50 * float(np.abs(terms).sum())
+                self.lower_bound = exact_sum(terms) - 2.0**-50 * float(np.abs(terms).sum())
         self.lower_bound = min(self.lower_bound, self.cost)

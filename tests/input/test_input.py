@@ -13,6 +13,7 @@ from problems import generic, make, shifted_clouds
 from scipy import sparse
 
 from shortlist_ot import MismatchError, Shortlist, emd, emd2, solve
+from shortlist_ot._input.arrays import exact_sum
 from shortlist_ot._input.options import thread_count
 
 
@@ -215,3 +216,8 @@ def test_all_cores_means_those_that_the_process_may_use():
         assert thread_count("threads", -1) == thread_count("threads", 8) == 1
     finally:
         os.sched_setaffinity(0, allowed)
+
+
+def test_a_sum_in_pieces_is_rounded_only_once():
+    assert exact_sum(np.r_[1e30, np.ones(200_000), -1e30]) == 200_000
+    assert exact_sum(np.empty(0)) == 0

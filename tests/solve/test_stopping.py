@@ -87,6 +87,31 @@ def test_ctrl_c_ends_the_solve_and_frees_its_memory(method):
     assert "pivots" in done.stderr
 
 
+@posix
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_at_any_moment_leaves_the_next_solve_right(threads):
+    """The test build looks for it between all sweeps over the nodes, as a release does in very large problems."""
+    done = script(f"""
+        import signal
+        import numpy as np
+        from shortlist_ot import GridCost, solve
+
+        problem = *np.random.default_rng(0).dirichlet(np.ones(400), 2), GridCost((20, 20))
+        expected, interrupted = solve(*problem, threads={threads}).cost, 0
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        for delay in np.geomspace(1e-5, 0.1, 30):
+            try:
+                signal.setitimer(signal.ITIMER_REAL, delay)
+                solve(*problem, threads={threads})
+                signal.setitimer(signal.ITIMER_REAL, 0)
+            except KeyboardInterrupt:
+                interrupted += 1
+            assert solve(*problem).cost == expected
+        print(interrupted > 0)
+    """)
+    assert done.stdout == "True\n"
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
 def test_every_failed_allocation_is_a_memory_error():
     done = script("""

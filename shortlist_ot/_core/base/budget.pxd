@@ -1,5 +1,8 @@
 cimport cython
 
+from .common cimport CHECKED
+
+
 cdef enum Phase:
     SETUP
     SEED
@@ -48,3 +51,11 @@ cdef inline int spend_pivot(Budget budget) except -1 nogil:
         budget.refuse_pivot()
     budget.pivots += 1
     return 0
+
+
+cdef int check_signals() except -1 nogil
+
+
+cdef inline int heed_ctrl_c(Py_ssize_t nodes) except -1 nogil:
+    """Between long sweeps over so many nodes, at a point where a limit could not leave a plan."""
+    return check_signals() if nodes >= (64 if CHECKED else 1 << 18) else 0

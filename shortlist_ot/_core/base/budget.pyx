@@ -62,3 +62,8 @@ cdef class Budget:
     cdef int refuse_pivot(self) except -1 nogil:
         with gil:
             raise LimitReached("max_pivots")
+
+
+cdef int check_signals() except -1 nogil:
+    with gil:
+        return PyErr_CheckSignals()

@@ -15,7 +15,7 @@ cdef class FixedPoint:
 
     cdef int clear(self, int count, double largest, double finest) except -1 nogil
     cdef int copy(self, FixedPoint other) except -1 nogil
-    cdef Py_ssize_t _reserve(self) except -1 nogil
+    cdef int _reserve(self) except -1 nogil
 
 
 cdef inline double lowest_bit(double y) noexcept nogil:

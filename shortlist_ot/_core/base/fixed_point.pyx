@@ -4,6 +4,7 @@ cimport cython
 from libc.math cimport frexp, ldexp
 from libc.string cimport memcpy, memset
 
+from .budget cimport heed_ctrl_c
 from .common cimport reals
 
 cdef enum:
@@ -16,7 +17,7 @@ cdef enum:
 cdef class FixedPoint:
     cdef int clear(self, int count, double largest, double finest) except -1 nogil:
         """Hold `count` zeros, with room for magnitudes to `largest` in multiples of `finest`."""
-        cdef int unit, bottom
+        cdef int unit, bottom, digit
         frexp(largest, &unit)
         frexp(finest, &bottom)
         bottom = bottom - 1 if finest > 0 else SMALLEST_EXPONENT
@@ -25,21 +26,22 @@ cdef class FixedPoint:
             unit = max(unit - DIGIT_BITS, <int>SMALLEST_EXPONENT)
             self.rounders[self.digits] = ldexp(1.5, unit + 52)
             self.digits += 1
-        cdef Py_ssize_t size = self._reserve()
-        memset(&self.data[0], 0, size)
+        self._reserve()
+        for digit in range(self.digits):
+            heed_ctrl_c(count)
+            memset(&self.data[digit * self.count], 0, count * sizeof(double))
         return 0
 
     cdef int copy(self, FixedPoint other) except -1 nogil:
         self.count, self.digits = other.count, other.digits
         memcpy(self.rounders, other.rounders, self.digits * sizeof(double))
-        cdef Py_ssize_t size = self._reserve()
-        memcpy(&self.data[0], &other.data[0], size)
+        self._reserve()
+        memcpy(&self.data[0], &other.data[0], self.digits * self.count * sizeof(double))
         return 0
 
-    cdef Py_ssize_t _reserve(self) except -1 nogil:
-        """Make room for the table, and return its size in bytes."""
+    cdef int _reserve(self) except -1 nogil:
         if self.digits * self.count > self.capacity:
             with gil:
                 self.data = reals(self.digits * self.count)
             self.capacity = self.digits * self.count
-        return self.digits * self.count * sizeof(double)
+        return 0

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs, nextafter, sqrt
 
 from ..base cimport kernels
-from ..base.budget cimport Budget, spend, spend_cells
+from ..base.budget cimport Budget, heed_ctrl_c, spend, spend_cells
 from ..base.common cimport indices, pow2, reals
 from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, RANKED, SQEUCLIDEAN, TILE
 from .reader cimport Row
@@ -44,22 +44,24 @@ cdef int spatial_order(const double* points, int d, int* order, int count, Budge
     return spatial_order(points, d, order + half, count - half, budget)
 
 
-cdef void partition(const double* key, Py_ssize_t stride, int* order, int count, int rank) noexcept nogil:
+cdef int partition(const double* key, Py_ssize_t stride, int* order, int count, int rank) except -1 nogil:
     """Quickselect, with pivots from a fixed pseudo-random sequence."""
     cdef int low = 0, high = count, end
     cdef unsigned int state = 1
     cdef double pivot
     while high - low > 1:
+        heed_ctrl_c(high - low)
         state = state * 1664525u + 1013904223u
         pivot = key[order[low + <int>((<unsigned long long>state * (high - low)) >> 32)] * stride]
         end = move_below(key, stride, order, low, high, pivot)
         if end == low:
             end = move_below(key, stride, order, low, high, nextafter(pivot, INFINITY))
             if rank <= end or end == low:
-                return
+                break
         if end == rank:
-            return
+            break
         low, high = (low, end) if rank < end else (end, high)
+    return 0
 
 
 cdef inline int move_below(
@@ -109,12 +111,14 @@ cdef class KdTree:
         spatial_order(points, self.d, &self.point[0], n, budget)
         for k in range(n):
             self.column[k] = <int>self.v[self.point[k]]
+        heed_ctrl_c(n)
         tile(points, self.d, &self.point[0], n, &self.tiles[0])
         return self._split(0, n)
 
     cdef int _split(self, int begin, int end) except -1 nogil:
         cdef int box = self.boxes, axis, k
         cdef double low, high, centre
+        heed_ctrl_c(end - begin)
         self.boxes += 1
         self.begin[box], self.end[box], self.second[box] = begin, end, 0
         for axis in range(self.d):

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 import numpy as np
 
 from ..base cimport kernels
-from ..base.budget cimport Budget
+from ..base.budget cimport Budget, heed_ctrl_c
 from ..base.common cimport CHECKED, reals
 from ..base.kernels cimport RANKED, ROWS_AT_ONCE
 from ..base.sorting cimport argsort
@@ -51,6 +51,7 @@ def between(x, y, x_order, y_order, str metric, double cutoff, double unit, doub
 cdef object groups(const int[::1] order):
     group = np.empty(order.shape[0], np.intc)
     group[np.asarray(order)] = np.arange(order.shape[0]) // <int>MERGED
+    heed_ctrl_c(order.shape[0])
     return group
 
 
@@ -61,6 +62,7 @@ cdef object centres(const double[:, ::1] points, const int[::1] order):
     for k in range(count):
         for axis in range(points.shape[1]):
             view[k // MERGED, axis] += points[order[k], axis]
+    heed_ctrl_c(count)
     return sums / np.minimum(count - <int>MERGED * np.arange(len(sums)), <int>MERGED)[:, None]
 
 

@@ -3,6 +3,7 @@
 cimport cython
 from libc.math cimport fabs
 
+from ..base.budget cimport heed_ctrl_c
 from ..base.common cimport CHECKED, indices, pow2, reals
 from ..simplex.basis cimport Basis, Exchange
 from .tuning cimport RUN_DIVISOR
@@ -41,6 +42,7 @@ cdef class Tour:
         for node in range(root):
             self.arc[node], self.place[node] = root + 1 + 2 * node, 0
             self.basis.size[node] = 0  # so that pushing flow leaves it alone
+        heed_ctrl_c(root)
         node, run = root, self._append(run, root)
         while node != root or child[node] >= 0:
             if child[node] >= 0:
@@ -49,7 +51,7 @@ cdef class Tour:
                 run = self._append(self._append(run, self.arc[node]), node)
             else:
                 run, node = self._append(run, self.arc[node] + 1), self.basis.parent[node]
-        return 0
+        return heed_ctrl_c(root)
 
     cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil:
         """As Basis.swap()."""
@@ -93,6 +95,7 @@ cdef class Tour:
         cdef int* child = &self.basis.origin_path[0]
         cdef int* sibling = &self.basis.destination_path[0]
         list_children(self.basis, child, sibling)
+        heed_ctrl_c(root)
         self.basis.size[root] = 1
         while node != root or child[node] >= 0:
             if child[node] < 0:

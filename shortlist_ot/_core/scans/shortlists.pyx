@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ..base cimport kernels
-from ..base.budget cimport Budget, spend
+from ..base.budget cimport Budget, heed_ctrl_c, spend
 from ..base.common cimport indices, reals
 from ..base.kernels cimport RANKED
 from .scanner cimport Scanner
@@ -27,7 +27,7 @@ cdef class Shortlists:
             self.owner[slot], self.slot[i], self.length[slot] = i, slot, 0
             i += step
             i -= m if i >= m else 0
-        return 0
+        return heed_ctrl_c(m)
 
     cdef int fill(self, int i, Scanner scanner, int count) except -1 nogil:
         """Make origin i's list what the scanner has just found."""

@@ -4,6 +4,7 @@ cimport cython
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
+from ..base.budget cimport heed_ctrl_c
 from ..base.common cimport CHECKED, indices, pow2, reals, require
 from ..base.kernels cimport TILE
 from .forest cimport Forest
@@ -48,12 +49,14 @@ cdef class Basis:
             self.size[node] = 1
             self.last[node] = node
             self.potential[node] = -INFINITY
+        heed_ctrl_c(self.root)
         # For _thread_tree(), `order` and `links` hold each node's arcs as a linked list.
         for arc in range(2 * forest.arcs):
             node = forest.destination[arc >> 1] if arc & 1 else self.n + forest.origin[arc >> 1]
             self.links[arc] = self.order[node]
             self.order[node] = arc
 
+        heed_ctrl_c(self.root)
         tail = self.root
         for node in range(self.root):
             if forest.residual[node] > 0:
@@ -62,6 +65,7 @@ cdef class Basis:
             if self.parent[node] < 0:
                 tail = self._thread_tree(forest, node, tail)
         link(self, tail, self.root)
+        heed_ctrl_c(self.root)
 
         node = tail
         while node != self.root:
@@ -104,6 +108,7 @@ cdef class Basis:
         cdef int node = self.next[self.root], i
         cdef double above, high, low, part, max_potential = 0
         self.potential[self.root] = self.carry[self.root] = 0
+        heed_ctrl_c(self.root)
         while node != self.root:
             above = self.potential[self.parent[node]]
             high = self.cost[node] - above
@@ -121,7 +126,7 @@ cdef class Basis:
             with gil:
                 raise PotentialsOverflow
         self.max_potential, self.tolerance, self.stale_pivots = max_potential, TOLERANCE * max_potential, 0
-        return 0
+        return heed_ctrl_c(self.root)
 
     cdef int pivot(self, int i, int j, double cost) except -1 nogil:
         """Bring the pair (i, j) into the basis. Returns roughly the nanoseconds that it took."""

@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from ..base.budget cimport spend
+from ..base.budget cimport heed_ctrl_c, spend
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_zero, value
 from ..base.weights cimport Weights
@@ -115,6 +115,7 @@ cdef class ExactFlows:
             self.tableau.index[node] = k if side.index == NULL else side.index[k]
             self.tableau.mass[node], self.low[node] = product + error, error - ((product + error) - product)
             node += product > 0 or not compact
+        heed_ctrl_c(side.count)
         return node
 
     cdef int _store_exactly(self) except -1 nogil:
@@ -130,6 +131,7 @@ cdef class ExactFlows:
         if self.tableau.cost.reader.bordered:
             finest = self.dummies.finest
         self.numbers.clear(spare + 1, self.tableau.total, finest)
+        heed_ctrl_c(nodes)
         for node in range(nodes):
             if is_dummy(self.tableau, node):
                 self.dummies.add_to(self.numbers, node, LEFT if node < n else LACKING)
@@ -140,7 +142,7 @@ cdef class ExactFlows:
                 carry(self.numbers, node)
             add_number(self.numbers, spare, node, -1 if node < n else 1)
         add_number(self.numbers, heaviest, spare, 1)
-        return 0
+        return heed_ctrl_c(nodes)
 
     cdef int compute(self) except -1 nogil:
         """Fill the forest with the flows that the weights put on the basis; return whether all is placed.
@@ -158,6 +160,7 @@ cdef class ExactFlows:
         for k in range(self.numbers.digits):
             weights = &self.numbers.data[k * self.numbers.count]
             memcpy(weights + root, weights, root * sizeof(double))
+            heed_ctrl_c(root)
         for k in range(self.basis.list_nodes() - 1, -1, -1):
             node = self.basis.order[k]
             above = self.basis.parent[node]

@@ -2,6 +2,7 @@
 
 cimport cython
 
+from ..base.budget cimport heed_ctrl_c
 from ..base.common cimport indices, reals
 
 
@@ -19,7 +20,8 @@ cdef class Forest:
     cdef int clear(self, int m, int n, const double* mass) except -1 nogil:
         cdef int node
         self.m, self.n, self.arcs = m, n, 0
+        heed_ctrl_c(m + n)
         for node in range(m + n):
             self.residual[node] = mass[node]
             self.potential[node] = 0
-        return 0
+        return heed_ctrl_c(m + n)

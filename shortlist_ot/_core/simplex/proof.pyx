@@ -8,7 +8,7 @@ potential zero, and the tolerance with them, and the same simplex goes on at the
 cimport cython
 from libc.math cimport INFINITY, fabs, rint
 
-from ..base.budget cimport spend
+from ..base.budget cimport heed_ctrl_c, spend
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
 from ..costs.reader cimport Row, column_of
@@ -67,6 +67,7 @@ cdef class Proof:
                     part = self.cost.offsets.data[digit * self.cost.offsets.count + node]
                     add_double(self.potentials, node, part)
                     carry(self.potentials, node)
+        heed_ctrl_c(count)
 
         cdef double unit = self.cost.reader.granularity * self.cost.scale, doubt = 2 * max(self.error_bound, reached)
         self.by_integrality = not self.cost.rebased and doubt < min(finest, unit)
