@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, pow
 
-from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, spend, spend_cells, spend_pivot
+from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend, spend_cells, spend_pivot
 from ..base.common cimport CHECKED
 from ..costs.reader cimport Row
 from ..geometry.tour cimport Tour, has_drifted, toured_potential
@@ -158,6 +158,7 @@ cdef class ListPricing:
                     finally:
                         self.tour.settle()
         self.cursor = slot
+        heed_ctrl_c(m)  # empty lists count as no work
         return work
 
     cdef double _pivot_on_tour(self, double recent) except -1 nogil:

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs, frexp, ldexp, sqrt
 
-from ..base.budget cimport spend
+from ..base.budget cimport heed_ctrl_c, spend
 from ..base.common cimport CHECKED, indices, pow2, reals
 from ..costs.kdtree cimport spatial_order
 from ..costs.reader cimport Row, column_of
@@ -215,6 +215,7 @@ cdef class Sampler:
             size, n = coarse.cost.reader.height if side else coarse.cost.reader.width, nodes
             for k in range(size):
                 coarse.scratch[k] = 0
+            heed_ctrl_c(end - first)
             for k in range(first, end):
                 parent[k] = self.whole.cost.reader.merged(self.whole.index[k], side)
                 coarse.scratch[parent[k]] += mass[k]

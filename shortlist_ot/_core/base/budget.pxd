@@ -59,3 +59,8 @@ cdef int check_signals() except -1 nogil
 cdef inline int heed_ctrl_c(Py_ssize_t nodes) except -1 nogil:
     """Between long sweeps over so many nodes, at a point where a limit could not leave a plan."""
     return check_signals() if nodes >= (64 if CHECKED else 1 << 18) else 0
+
+
+cdef inline int heed_ctrl_c_at(Py_ssize_t node) except -1 nogil:
+    """Likewise, at each node of a sweep that mostly waits for memory."""
+    return check_signals() if (node + 1) % (64 if CHECKED else 1 << 18) == 0 else 0

@@ -3,7 +3,7 @@
 from libc.string cimport memcpy
 
 from . cimport kernels
-from .budget cimport Budget, spend
+from .budget cimport Budget, heed_ctrl_c, spend
 from .kernels cimport RANKED
 
 
@@ -27,4 +27,4 @@ cdef int argsort(const double* keys, Py_ssize_t count, int* order, int* spare, B
         right += from_right
         left += not from_right
         k += 1
-    return 0
+    return heed_ctrl_c(count)

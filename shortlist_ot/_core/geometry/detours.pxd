@@ -22,7 +22,7 @@ cdef class Detours:
     cdef int unused                           # the first arc of the list of those
 
     cdef int reserve(self, int nodes) except -1
-    cdef void list_arcs(self, Basis basis) noexcept nogil
+    cdef int list_arcs(self, Basis basis) except -1 nogil
     cdef void add(self, int origin, int j) noexcept nogil
     cdef void remove(self, int origin, int j) noexcept nogil
     cdef void renew(self, int j) noexcept nogil

@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
+from ..base.budget cimport heed_ctrl_c_at
 from ..base.common cimport indices, reals
 from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, SQEUCLIDEAN
 from ..costs.reader cimport distance
@@ -25,7 +26,7 @@ cdef class Detours:
         self.first, self.following, self.origin = indices(nodes), indices(nodes), indices(nodes)
         return 0
 
-    cdef void list_arcs(self, Basis basis) noexcept nogil:
+    cdef int list_arcs(self, Basis basis) except -1 nogil:
         cdef int node
         self.unused = 0
         for node in range(basis.root):
@@ -33,6 +34,8 @@ cdef class Detours:
         for node in range(basis.root):
             if basis.parent[node] != basis.root:
                 self.add(max(node, basis.parent[node]), min(node, basis.parent[node]))
+            heed_ctrl_c_at(node)
+        return 0
 
     cdef void add(self, int origin, int j) noexcept nogil:
         cdef int arc = self.unused

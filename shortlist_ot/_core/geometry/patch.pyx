@@ -57,7 +57,6 @@ cdef class PatchSolver:
             self._enter(out[k].origin, out[k].destination, out[k].flow, budget)
         if effort != NO_PIVOTS:
             self.detours.list_arcs(self.basis)
-            spend(budget, 20 * count)
             self._improve(budget)
         while effort == ALL_PAIRS and self._search(budget):
             self._improve(budget)

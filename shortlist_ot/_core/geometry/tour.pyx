@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport fabs
 
-from ..base.budget cimport heed_ctrl_c
+from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at
 from ..base.common cimport CHECKED, indices, pow2, reals
 from ..simplex.basis cimport Basis, Exchange
 from .tuning cimport RUN_DIVISOR
@@ -40,11 +40,12 @@ cdef class Tour:
         cdef int* sibling = &self.basis.destination_path[0]
         list_children(self.basis, child, sibling)
         for node in range(root):
+            heed_ctrl_c_at(node)
             self.arc[node], self.place[node] = root + 1 + 2 * node, 0
             self.basis.size[node] = 0  # so that pushing flow leaves it alone
-        heed_ctrl_c(root)
         node, run = root, self._append(run, root)
         while node != root or child[node] >= 0:
+            heed_ctrl_c_at(node)
             if child[node] >= 0:
                 k = child[node]
                 child[node], node = sibling[k], k
@@ -95,9 +96,9 @@ cdef class Tour:
         cdef int* child = &self.basis.origin_path[0]
         cdef int* sibling = &self.basis.destination_path[0]
         list_children(self.basis, child, sibling)
-        heed_ctrl_c(root)
         self.basis.size[root] = 1
         while node != root or child[node] >= 0:
+            heed_ctrl_c_at(node)
             if child[node] < 0:
                 self.basis.last[node], k, node = tail, self.basis.size[node], self.basis.parent[node]
                 self.basis.size[node] += k
@@ -172,10 +173,11 @@ cdef class Tour:
         return 0
 
 
-cdef void list_children(Basis basis, int* child, int* sibling) noexcept nogil:
+cdef int list_children(Basis basis, int* child, int* sibling) except -1 nogil:
     cdef int node
     for node in range(basis.root + 1):
         child[node] = -1
     for node in range(basis.root):
         if basis.parent[node] >= 0:
             sibling[node], child[basis.parent[node]] = child[basis.parent[node]], node
+    return heed_ctrl_c(basis.root)

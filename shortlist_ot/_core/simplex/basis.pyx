@@ -4,7 +4,7 @@ cimport cython
 from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
-from ..base.budget cimport heed_ctrl_c
+from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at
 from ..base.common cimport CHECKED, indices, pow2, reals, require
 from ..base.kernels cimport TILE
 from .forest cimport Forest
@@ -85,6 +85,7 @@ cdef class Basis:
         while waiting:
             waiting -= 1
             node = self.origin_path[waiting]
+            heed_ctrl_c_at(node)
             leaf = True
             arc = self.order[node]
             while arc >= 0:

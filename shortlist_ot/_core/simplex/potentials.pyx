@@ -2,6 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
+from ..base.budget cimport heed_ctrl_c
 from ..base.common cimport pow2
 from ..scans.working cimport for_caller
 from .minima cimport column_minima, row_minima
@@ -53,6 +54,7 @@ cdef int spread_potentials(Tableau tableau, const double* potential, double* u, 
     cdef int* massless = &tableau.marks[0]
     cdef double* lowest = &tableau.scratch[0]
     cdef double largest_used = 0
+    heed_ctrl_c(height + width)
     for k in range(height):
         u[k] = -INFINITY
     for k in range(width):
