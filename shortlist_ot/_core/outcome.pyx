@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, fabs
 import numpy as np
 
 from .adaptive.assignment cimport Assignment
-from .base.budget cimport PHASES, PROOF, SETUP, Budget, spend
+from .base.budget cimport PHASES, PROOF, SETUP, Budget, heed_ctrl_c, spend
 from .base.common cimport pow2
 from .base.fixed_point cimport value
 from .options cimport Options
@@ -197,7 +197,7 @@ cdef class Outcome:
             flow[arc] = forest.flow[arc] / solver.flows.unit
             origin[arc] = solver.tableau.index[forest.n + forest.origin[arc]]
             destination[arc] = solver.tableau.index[forest.destination[arc]]
-        return 0
+        return heed_ctrl_c(self.arcs)
 
     cdef int _take_potentials(self, Solver solver, Options options) except -1:
         """From the forest's potentials."""

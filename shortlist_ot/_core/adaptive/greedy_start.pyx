@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs, frexp, ldexp, nextafter
 
 from ..base cimport kernels
-from ..base.budget cimport SHORTLISTS, START, spend, spend_cells
+from ..base.budget cimport SHORTLISTS, START, heed_ctrl_c, spend, spend_cells
 from ..base.common cimport pow2
 from ..base.kernels cimport RANKED
 from ..costs.reader cimport Row, column_of
@@ -64,6 +64,8 @@ cdef class GreedyStart:
                 self.list_pricing.longlists.read(i, &row)
             count = self.scanner.best_of(&row, v, ceiling, self.length, hashed_index(i, row.count), self.tie_width)
             self.lists.fill(i, self.scanner, count)
+            if i < 256:  # the lists are interleaved, so each of the first waits for the system to clear a huge page
+                heed_ctrl_c(self.tableau.m)
             if count:
                 self.tableau.forest.potential[self.tableau.n + i] = self.scanner.minimum
                 self.tied += self._is_tied(self.lists.slot[i], v)

@@ -242,6 +242,7 @@ cdef class Basis:
         """Fill `order`, and return its length."""
         cdef int count = 0, node = self.next[self.root]
         while node != self.root:
+            heed_ctrl_c_at(count)
             self.order[count] = node
             count += 1
             node = self.next[node]

@@ -207,7 +207,7 @@ cdef class ExactFlows:
                 add_arc(self.forest, i, j, flow, self.forest.cost[arc])
         for j in range(n + self.tableau.m):
             self.forest.residual[j] = 0
-        return 0
+        return heed_ctrl_c(arcs)
 
 
 cdef Rescaling rescaling(Weights b, Weights a, double unit) noexcept nogil:

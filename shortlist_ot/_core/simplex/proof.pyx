@@ -8,7 +8,7 @@ potential zero, and the tolerance with them, and the same simplex goes on at the
 cimport cython
 from libc.math cimport INFINITY, fabs, rint
 
-from ..base.budget cimport heed_ctrl_c, spend
+from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at, spend
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
 from ..costs.reader cimport Row, column_of
@@ -53,6 +53,7 @@ cdef class Proof:
                     for digit in range(self.cost.offsets.digits):
                         finest = finer(finest, self.cost.offsets.data[digit * self.cost.offsets.count + node])
             finest = finer(finest, self.arc_cost[node])
+            heed_ctrl_c_at(k)
         spend(self.tableau.budget, 50 * <long long>count)
         self.potentials.clear(root + 1, 2 * (largest + self.basis.max_potential), finest if finest < INFINITY else 1)
 
@@ -67,7 +68,7 @@ cdef class Proof:
                     part = self.cost.offsets.data[digit * self.cost.offsets.count + node]
                     add_double(self.potentials, node, part)
                     carry(self.potentials, node)
-        heed_ctrl_c(count)
+            heed_ctrl_c_at(k)
 
         cdef double unit = self.cost.reader.granularity * self.cost.scale, doubt = 2 * max(self.error_bound, reached)
         self.by_integrality = not self.cost.rebased and doubt < min(finest, unit)
@@ -100,6 +101,7 @@ cdef class Proof:
         """Make the working cost the relative cost under the computed potentials."""
         cdef int node
         self.cost.offsets.copy(self.potentials)
+        heed_ctrl_c(self.basis.root)
         self.cost.just_rebased, self.cost.rebased = not self.cost.rebased, True
         for node in range(self.basis.root):
             self.basis.cost[node] = 0

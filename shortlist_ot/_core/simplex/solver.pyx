@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs, frexp, ldexp
 
-from ..base.budget cimport PROOF, Budget
+from ..base.budget cimport PROOF, Budget, heed_ctrl_c, heed_ctrl_c_at
 from ..base.common cimport pow2, require
 from ..base.fixed_point cimport value
 from ..base.weights cimport Weights
@@ -150,6 +150,7 @@ cdef class Solver:
             potentials += share * self.tableau.mass[k] * fabs(value(self.proof.potentials, k))
         for k in range(self.forest.arcs):
             costs += share * self.forest.flow[k] * fabs(self.forest.cost[k])
+        heed_ctrl_c(self.basis.root)
         return are_oversized(potentials, costs)
 
     cdef int _restart_from_plan(self) except -1 nogil:
@@ -167,6 +168,7 @@ cdef class Solver:
             self.tableau.cost.rebased = False
             for arc in range(self.forest.arcs):
                 self.forest.cost[arc] = self.tableau.cost.at(self.forest.origin[arc], self.forest.destination[arc])
+                heed_ctrl_c_at(arc)
         return 0
 
     cdef int stop_early(self) except -1 nogil:
