@@ -39,4 +39,5 @@ cdef class Longlists:
     cdef int _open(self, const double* v, double tie_width, bint all_rows) except -1 nogil
     cdef int _submit_chunk(self) except -1 nogil
     cdef int _renew(self, Scanner scanner, int top, int end) except -1 nogil
+    cdef double _neighbours_bound(self, int i, Scanner scanner) except? -1 nogil
     cdef int _renew_row(self, int i, Scanner scanner) except -1 nogil

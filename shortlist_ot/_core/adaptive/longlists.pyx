@@ -97,7 +97,7 @@ cdef class Longlists:
         return 0
 
     cdef int _renew_row(self, int i, Scanner scanner) except -1 nogil:
-        cdef double bound, limit, u = self.snapshot[self.tableau.n + i]
+        cdef double bound, limit, guess, u = self.snapshot[self.tableau.n + i]
         cdef int first = hashed_index(i, self.tableau.n), count
         cdef bint current = self.current
         cdef Row row
@@ -106,7 +106,10 @@ cdef class Longlists:
                 scanner.working.reader.set_potentials(&self.snapshot[0], scanner.budget)
                 scanner.working.reader.potentials_version = self.snapshots
             limit = INFINITY if self.all_rows else u if scanner.working.reader.separable else u + self.reach
-            bound = scanner.working.reader.search(i, limit, self.rank, &row, scanner.budget)
+            guess = self._neighbours_bound(i, scanner) if self.all_rows else limit
+            bound = scanner.working.reader.search(i, guess, self.rank, &row, scanner.budget)
+            if guess < limit and 3 * row.count < self.rank:  # most of them tie with the guess
+                bound = scanner.working.reader.search(i, limit, self.rank, &row, scanner.budget)
             self.lists.copy(i, row.column, row.cost, row.count)
             current = True
         else:
@@ -116,6 +119,23 @@ cdef class Longlists:
         bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
         self.margin[i] = bound - u if current else -INFINITY
         return 0
+
+    cdef double _neighbours_bound(self, int i, Scanner scanner) except? -1 nogil:
+        """Origin i's highest price among the pairs of the origin before it, which is its neighbour.
+
+        A search without a limit often begins in the wrong half of the tree, and is slow to find one.
+        """
+        cdef double highest = -INFINITY
+        cdef Row row
+        cdef int j, k
+        if i % BATCH == 0 or scanner.working.reader.separable:  # another thread may have the batch before
+            return INFINITY
+        view(self.lists, i - 1, &row)
+        for k in range(row.count):
+            j = row.column[k]
+            if j != scanner.working.reader.dummy_column:
+                highest = max(highest, scanner.working.reader.at(i, j) - self.snapshot[j])
+        return highest if highest > -INFINITY else INFINITY
 
     cdef int read(self, int i, Row* row) except -1 nogil:
         """Pairs of the pass's next origin, among which is its best candidate, if it has any."""
