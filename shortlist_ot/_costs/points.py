@@ -189,9 +189,10 @@ def _as_points(name: str, given: Any) -> NDArray[Any]:
 
 
 def _copy(name: str, array: NDArray[Any]) -> tuple[Floats, float]:
-    """The points, and a bound on their magnitudes, which is NaN if any is."""
+    """The points, and their largest magnitude, which is NaN if any is."""
     copy = as_float64(name, array)
-    if (largest := math.sqrt(np.vdot(copy, copy))) < 2**53:
+    largest = float(max(copy.max(), -copy.min()))  # a dot product would leave BLAS's threads spinning beside the solve
+    if largest < 2**53:
         return copy, largest
     bad = ~(np.abs(copy) < 2**53 if array.dtype.kind in "iu" else ~np.isinf(copy))
     if bad.any():

@@ -1,10 +1,12 @@
 """`threads` changes nothing but the time."""
 
+import sys
 import threading
 
 import numpy as np
 import pytest
 from problems import make, stored
+from processes import script
 
 from shortlist_ot import GridCost, PointCost, emd, solve
 from shortlist_ot._costs import as_cost
@@ -48,3 +50,24 @@ def test_an_error_on_a_helper_reaches_the_caller(rng):
         with pytest.raises(ValueError, match=rf"M\[{row}, 7\] is nan"):
             emd([], [], M, numThreads=2)
     assert threading.active_count() == before
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+def test_a_solve_on_one_thread_wakes_no_other():
+    """OpenBLAS's threads spin after a call. A fork ends them, so only such a call brings them back."""
+    source = """
+        import os
+        import numpy as np
+        import scipy.linalg  # which starts threads as it loads
+        from shortlist_ot import GridCost, PointCost, solve
+
+        rng = np.random.default_rng(0)
+        if os.fork():
+            os._exit(os.waitstatus_to_exitcode(os.wait()[1]))
+        for shape in ((200, 64), (11_000, 1), (5500, 2)):
+            solve(None, None, PointCost(rng.random(shape), rng.random(shape))).verify()
+        solve(rng.dirichlet(np.ones(104 * 104)), None, GridCost((104, 104))).verify()
+        solve(None, None, rng.random((11_000, 5))).verify()
+        print(len(os.listdir("/proc/self/task")))
+    """
+    assert int(script(source).stdout) == 1
