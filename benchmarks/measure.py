@@ -14,6 +14,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 import shortlist_ot
 
 NO_LIMIT = 10**12  # for POT's numItermax
@@ -21,7 +23,8 @@ ROOT = Path(__file__).parents[1]
 
 
 def use_cores(count: int) -> None:
-    """Pin this process to so many cores, where the system allows it."""
+    """Pin this process to so many cores, where the system allows it, and keep BLAS to one thread."""
+    threadpool_limits(1)  # its threads date from before the pinning, and would spin on the same core
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, range(os.cpu_count() or 1))
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[-count:])
