@@ -32,6 +32,8 @@ else:
     FLAGS = ["-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"]
     FLAGS += ["-fno-wrapv"]  # against Python's default: loops gain 4%, and UBSan sees integers overflow
     FLAGS += ["-O1"] if CHECKED else ["-O3", "-g0"]  # debug tables are a third of the time to compile
+if sys.platform == "linux":
+    FLAGS += ["-fno-plt", "-fvisibility=hidden"]  # calls go direct, which saves the smallest solves 4%
 MACROS = [("SHORTLIST_OT_CHECKED", str(int(CHECKED))), ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
 DIRECTIVES = {
     "language_level": 3,
