@@ -56,6 +56,10 @@ class Cost(ABC):
         """Matrices ever closer below the costs, if those are far quicker to make than the costs are to read."""
         return iter(())
 
+    def above_bounds(self, origins: Indices, destinations: Indices) -> Floats:
+        """As `at`, for a cost that has `lower_bounds`. It serves the solve, and so may use the core."""
+        return self.at(origins, destinations)
+
     def forbids_pairs(self) -> bool:
         return any((block[2] == np.inf).any() for block in self.blocks())
 

@@ -127,6 +127,10 @@ class PointDistances(Distances):
                     np.multiply(np.minimum(part, self.cutoff, out=part), self.unit, out=part)
             yield bounds
 
+    def above_bounds(self, origins: Indices, destinations: Indices) -> Floats:
+        sums = points.squared_distances(self.x, self.y, origins.astype(np.intc), destinations.astype(np.intc))
+        return self.unit * np.minimum(np.sqrt(sums) if self.metric == "euclidean" else sums, self.cutoff)
+
     def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
         """Coincident points pull on each other with zero, and so do those beyond the cutoff."""
         like = framework.widened(next(filter(framework.is_tracked, self.inputs)))

@@ -47,7 +47,7 @@ def _settled(cost: Cost, matrix: Floats, options: Options, solve: Solve) -> Outc
         i, j = i[~exact[i, j]], j[~exact[i, j]]
         if not len(i):
             return outcome
-        costs = cost.at(i, j)
+        costs = cost.above_bounds(i, j)
         if (costs < matrix[i, j]).any():  # a BLAS can be set to round more than its dtype does
             return None
         gap = (costs - matrix[i, j]).max()
@@ -56,7 +56,7 @@ def _settled(cost: Cost, matrix: Floats, options: Options, solve: Solve) -> Outc
             i, j = _nearly_tight(matrix, exact, outcome, _NEAR * gap, left)
             if (left := left - len(i)) < 0:
                 return None
-            matrix[i, j], exact[i, j] = cost.at(i, j), True
+            matrix[i, j], exact[i, j] = cost.above_bounds(i, j), True
         own.warm, earlier = WarmStart(outcome.u, outcome.v, *outcome.entries()[1:]), outcome
         if outcome.pivots == 0:  # augmenting paths are quicker than any warm start
             own.warm = None

@@ -129,6 +129,15 @@ def test_products_bound_the_distances_from_below(rng, kind, scale):
     assert gaps[-1].max() < 1e-12 * M.max()
 
 
+@pytest.mark.parametrize("metric", ["sqeuclidean", "euclidean", "cosine"])
+@pytest.mark.parametrize("count", [0, 1, 4, 7, 50])
+def test_bounded_pairs_get_their_costs(rng, metric, count):
+    x, y = 1e40 * rng.normal(size=(9, 101)), 1e40 * rng.normal(size=(6, 101))
+    M, i, j = cdist(x, y, metric), rng.integers(9, size=count), rng.integers(6, size=count)
+    costs = PointCost(x, y, metric, np.median(M))._cost().above_bounds(i, j)
+    np.testing.assert_allclose(costs, np.minimum(M[i, j], np.median(M)), rtol=1e-13)
+
+
 def test_bounds_that_are_too_high_are_not_believed(rng, monkeypatch):
     cost = PointCost(*rng.normal(size=(2, 30, 5)))
     expected = solve(None, None, cost).cost

@@ -10,6 +10,9 @@ METRICS: tuple[str, ...]
 class PointReader(BufferedReader): ...
 
 def order_of(points: NDArray[np.float64]) -> NDArray[np.intc]: ...
+def squared_distances(
+    x: NDArray[np.float64], y: NDArray[np.float64], origins: NDArray[np.intc], destinations: NDArray[np.intc]
+) -> NDArray[np.float64]: ...
 def between(
     x: NDArray[np.float64],
     y: NDArray[np.float64],

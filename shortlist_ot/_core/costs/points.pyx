@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 import numpy as np
 
 from ..base cimport kernels
-from ..base.budget cimport Budget, heed_ctrl_c
+from ..base.budget cimport Budget, heed_ctrl_c, spend
 from ..base.common cimport CHECKED, reals
 from ..base.kernels cimport RANKED, ROWS_AT_ONCE
 from ..base.sorting cimport argsort
@@ -17,6 +17,7 @@ cdef enum:
     TREE_FROM = 3000  # destinations in the plane, where a k-d tree overtakes a scan; doubles by dimension
     TREE_WANTED = 16  # a search's time grows with this, where a scan's does not
     MERGED = 4        # points in one of a coarser cloud
+    INTERLEAVED = 4   # sums, since each addition waits for the one before
     QUICKLY_SORTED = 1_000_000  # points; NumPy's sort cannot be interrupted
 
 METRICS = ("sqeuclidean", "euclidean", "cityblock")
@@ -39,6 +40,32 @@ def order_of(const double[:, ::1] points):
         else:
             spatial_order(&points[0, 0], <int>points.shape[1], &view[0], <int>points.shape[0], budget)
     return order
+
+
+def squared_distances(
+    const double[:, ::1] x, const double[:, ::1] y, const int[::1] origins, const int[::1] destinations
+):
+    """Of these pairs, each summed in the order of `distance`."""
+    cdef Py_ssize_t count = origins.shape[0], d = x.shape[1], group, axis, k, pair
+    cdef const double* start[INTERLEAVED]
+    cdef const double* end[INTERLEAVED]
+    cdef double[INTERLEAVED] total
+    sums = np.empty(count)
+    cdef double[::1] view = sums
+    cdef Budget budget = Budget()
+    budget.open(None, None, None)
+    with nogil:
+        for group in range((count + INTERLEAVED - 1) // INTERLEAVED):
+            for k in range(<int>INTERLEAVED):
+                pair = min(group * INTERLEAVED + k, count - 1)
+                start[k], end[k], total[k] = &x[origins[pair], 0], &y[destinations[pair], 0], 0
+            for axis in range(d):
+                for k in range(<int>INTERLEAVED):
+                    total[k] += (start[k][axis] - end[k][axis]) * (start[k][axis] - end[k][axis])
+            for k in range(<int>INTERLEAVED):
+                view[min(group * INTERLEAVED + k, count - 1)] = total[k]
+            spend(budget, INTERLEAVED * d)
+    return sums
 
 
 def between(x, y, x_order, y_order, str metric, double cutoff, double unit, double granularity):
