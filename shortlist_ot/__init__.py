@@ -26,8 +26,9 @@ if TYPE_CHECKING:
     from ._solve.assignment import linear_sum_assignment
     from ._solve.certificate import Certificate
     from ._solve.methods import Adaptive, Shortlist, Simplex
-    from ._solve.solution import Solution, Stats
+    from ._solve.solution import Solution
     from ._solve.solve import initial_plan, solve
+    from ._solve.stats import Stats
     from .pot.emd import emd, emd2, emd2_lazy
     from .pot.patch import patch_pot
 
@@ -70,6 +71,7 @@ _HOMES = (
     "._plot",
     "._solve.solution",
     "._solve.solve",
+    "._solve.stats",
     ".pot.emd",
     ".pot.patch",
 )

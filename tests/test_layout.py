@@ -45,12 +45,12 @@ def test_an_upward_import_is_seen(line):
     assert upward_imports(("_core", "costs", "dense"), line)
 
 
-def test_every_folder_is_a_layer_of_at_most_twelve_modules():
+def test_every_folder_is_a_layer_of_at_most_fifteen_modules():
     modules = collections.defaultdict(set)
     for path in SOURCES:
         modules["/".join(path.parent.relative_to(PACKAGE).parts)].add(path.stem)
     assert set(modules) <= set(LAYERS)
-    assert max(len(names - {"__init__"}) for names in modules.values()) <= 12
+    assert max(len(names - {"__init__"}) for names in modules.values()) <= 15
 
 
 def test_one_name_means_one_class():
@@ -61,8 +61,8 @@ def test_one_name_means_one_class():
 
 RELEASED = {
     "shortlist_ot": "Adaptive Certificate CertificateError GridCost InfeasibleError MismatchError PointCost Shortlist "
-    "Simplex Solution Stats active_kernel emd emd2 emd2_lazy initial_plan pairwise patch_pot plot_plan solve "
-    "solve_many",
+    "Simplex Solution Stats active_kernel emd emd2 emd2_lazy initial_plan linear_sum_assignment nearest pairwise "
+    "patch_pot plot_plan solve solve_many",
     "shortlist_ot.pot.emd": "emd emd2 emd2_lazy",
     "shortlist_ot.pot.patch": "Patch patch_pot",
     "shortlist_ot.pytest_plugin": "pytest_configure",

@@ -1,6 +1,5 @@
 """What `solve` returns."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,28 +10,7 @@ from .._errors import CertificateError
 from .certificate import Certificate, certify
 from .partial import PartialOutcome
 from .problem import Problem
-
-
-@dataclass(frozen=True)
-class Stats:
-    """The work that a solve took, with that on any sampled problem.
-
-    Attributes
-    ----------
-    pivots : int
-    cells_priced : int
-        How often a cost was compared with potentials, in lists and in whole rows.
-    passes : int
-        How often `Adaptive` renewed its lists from the matrix.
-    seconds : dict
-        The time in each phase: ``setup``, ``seed`` (the sampled problem), ``shortlists``, ``start``,
-        ``list_pivots``, ``full_passes`` and ``proof``. The paper's four phases are the third to the sixth.
-    """
-
-    pivots: int
-    cells_priced: int
-    passes: int
-    seconds: dict[str, float]
+from .stats import Stats, stats_of
 
 
 class Solution:
@@ -65,7 +43,7 @@ class Solution:
         self.v: Any = found.v
         self.status: str = outcome.status
         self.lower_bound: float = found.lower_bound
-        self.stats: Stats = Stats(outcome.pivots, outcome.cells, outcome.passes, outcome.seconds())
+        self.stats: Stats = stats_of(outcome)
 
     @cached_property
     def unmoved(self) -> tuple[Any, ...]:
