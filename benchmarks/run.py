@@ -6,6 +6,7 @@ import dense
 import geometry
 import partial
 import retrieval
+import routes
 import swap
 import workflows
 from measure import machine, publish, use_cores
@@ -20,6 +21,7 @@ SECTIONS = {
         partial.partial_peers,
         dense.structures,
         dense.growth,
+        routes.routes,
         workflows.threads,
         workflows.sparse_costs,
         workflows.warm_starts,

@@ -39,7 +39,7 @@ def test_declarations_concern_all_that_read_them_even_indirectly(build):
     assert {"forest", "basis", "pivot_rules", "fast_path"} <= stale
     assert not stale & {"dense", "scanner"}
     assert {"kernels", "sorting", "points", "grid"} <= stale_after_editing(build, "base/kernel_table.h")
-    assert "auction" in stale_after_editing(build, "adaptive/tuning.pxd")
+    assert "list_pricing" in stale_after_editing(build, "pricing/tuning.pxd")
 
 
 def test_settings_and_flags_concern_all(build):

@@ -12,7 +12,8 @@ import shortlist_ot
 PACKAGE = Path(__file__).parents[1] / "shortlist_ot"
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd", ".pyi")]
 # Each may use only itself and those before it.
-FOLDERS = ("base", "costs", "scans", "simplex", "paper", "entropic", "geometry", "adaptive")
+FOLDERS = ("base", "costs", "scans", "simplex", "paper", "routes")
+FOLDERS += ("pricing", "sinkhorn", "starts", "multiscale", "direct", "default")
 CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
 LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_solve", "_plot", "_batch", "pot/_startup", "pot", ""]
 
@@ -57,6 +58,10 @@ def test_one_name_means_one_class():
     texts = [path.read_text("utf-8") for path in SOURCES if path.suffix in (".py", ".pyx")]
     names = collections.Counter(name for text in texts for name in re.findall(r"(?m)^(?:cdef )?class (\w+)", text))
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_test_build_is_known_to_few_files():
+    assert len([path for path in SOURCES if "CHECKED" in path.read_text("utf-8")]) <= 5
 
 
 RELEASED = {

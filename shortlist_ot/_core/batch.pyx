@@ -1,13 +1,18 @@
-"""Many pairs of histograms over one cost, on one solver, without the GIL."""
+"""Many pairs of histograms over one cost.
+
+`pairwise` solves thousands of small problems that differ only in their weights. They run here one after another on one
+solver and without the GIL, so that neither allocation nor Python adds to their time.
+"""
 
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
 
-from .adaptive.adaptive_method cimport AdaptiveMethod
+from .default.adaptive_method cimport AdaptiveMethod
 from .base.weights cimport Weights
 from .costs.reader cimport CostReader
 from .engine cimport solve
 from .options cimport Options
+from .routes.chooser cimport searched_from
 from .simplex.solver cimport Solver
 
 from .simplex.basis import PotentialsOverflow
@@ -47,7 +52,8 @@ cdef Solver solver_for_pairs(CostReader cost, Options options):
     solver.budget.open(None, None, options.watcher)
     solver.budget.phase_held = True  # nobody reads the times, so spare the clock
     solver.flows.dummies.mass = options.mass
-    solver.tableau.attach(cost, 1)
+    solver.problem.cost.search_from = searched_from(cost, solver.budget)
+    solver.problem.attach(cost, 1)
     return solver
 
 

@@ -1,4 +1,4 @@
-from .adaptive.assignment cimport Assignment
+from .direct.augmenting_paths cimport AugmentingPaths
 from .base.weights cimport Weights
 from .costs.reader cimport CostReader
 from .options cimport Options
@@ -7,6 +7,6 @@ from .simplex.solver cimport Solver
 
 
 cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding, Options options)
-cdef Assignment assigned(CostReader cost, Options options)
-cdef int put_away(Assignment solver) except -1
-cdef int solve(Solver solver, Weights a, Weights b, bint may_sort) except -1 nogil
+cdef AugmentingPaths assigned(CostReader cost, Options options)
+cdef int put_away(AugmentingPaths solver) except -1
+cdef int solve(Solver solver, Weights a, Weights b, bint is_default) except -1 nogil

@@ -1,15 +1,23 @@
-"""Runs a solver on a validated problem."""
+"""Runs a solver on a validated problem.
 
-from .adaptive.adaptive_method cimport AdaptiveMethod
-from .adaptive.assignment cimport Assignment
+It first tries augmenting paths, if the weights are all equal, and otherwise sets up the simplex: the orientation, the
+threads and the limits. Two failures are cured by a second attempt: potentials that overflow, by scaling the costs down,
+and invalid costs at nodes without mass, by leaving those nodes out.
+"""
+
 from .base.budget cimport START
 from .base.common cimport pow2
+from .base.route cimport Route
 from .base.weights cimport Histogram, Weights
 from .costs.reader cimport CostReader
-from .geometry.line cimport solve_line
+from .default.adaptive_method cimport AdaptiveMethod
+from .direct.augmenting_paths cimport AugmentingPaths
+from .direct.line cimport solve_line
 from .options cimport Options
 from .outcome cimport Outcome
+from .routes cimport chooser
 from .scans.thread_pool cimport ThreadPool
+from .simplex.problem cimport take
 from .simplex.solver cimport Solver
 
 from .base.budget import LimitReached
@@ -36,20 +44,24 @@ def run(
 
 cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding, Options options):
     cdef Outcome outcome = Outcome.__new__(Outcome)
-    cdef Assignment solved = assigned(cost, options) if is_assignment(a, b, cost, options) else None
+    cdef AugmentingPaths solved = assigned(cost, options) if is_assignment(a, b, cost, options) else None
     if solved is not None:
         taken = outcome.take_assignment(solved, a.minimum, options)
         put_away(solved)
         if taken:
             return outcome
     cdef Solver solver = Solver(options.method) if options.method is not None else default_solver()
-    solver.rebalancer.rounding, solver.method.warm = rounding, options.warm
+    solver.rebalancer.rounding = rounding
     solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
     solver.budget.phase_held = not options.timed
-    solver.method.transposed = solver.method.transposes(cost.height, cost.width)
+    solver.problem.cost.search_from = chooser.searched_from(cost, solver.budget)
+    solver.method.transposed = options.method is None and chooser.suits_transposing(cost, solver.budget)
+    if options.method is None:
+        (<AdaptiveMethod>solver.method).warm = options.warm
     if solver.method.transposed:
+        take(solver.problem, Route.TRANSPOSED)
         cost.transpose()
-    solver.tableau.pool = ThreadPool(options.threads - 1) if options.threads > 1 else None
+    solver.problem.pool = ThreadPool(options.threads - 1) if options.threads > 1 else None
     cdef double scale = 1
     solver.flows.always_compact = False
     try:
@@ -68,9 +80,9 @@ cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding,
             solver.budget.phase_held, solver.budget.grace = False, 0
     finally:
         if options.threads > 1:
-            solver.tableau.pool.shut_down()
+            solver.problem.pool.shut_down()
     outcome.take_counts(solver)
-    if options.method is None and solver.tableau.capacity <= KEPT_NODES:
+    if options.method is None and solver.problem.capacity <= KEPT_NODES:
         solver.method.release()
         solver.budget.watcher = solver.rebalancer.rounding = None
         idle_solvers.append(solver)
@@ -80,7 +92,7 @@ cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding,
 cdef bint is_assignment(Weights a, Weights b, CostReader cost, Options options) except -1:
     """Whether the weights are all equal, and the options leave the way to solve it open."""
     cdef int k, n = a.count
-    if b.count != n or cost.bordered or options.method is not None or options.warm is not None:
+    if b.count != n or cost.bordered or options.method is not None or options.warm is not None or options.simplex_only:
         return False
     for k in range(n):
         if a.mass[k] != a.minimum or b.mass[k] != b.minimum:
@@ -88,15 +100,15 @@ cdef bint is_assignment(Weights a, Weights b, CostReader cost, Options options) 
     return options.time_limit is None and (options.max_pivots is None or options.max_pivots >= <long long>n * n)
 
 
-cdef Assignment assigned(CostReader cost, Options options):
+cdef AugmentingPaths assigned(CostReader cost, Options options):
     """The solved assignment of a cost with no more rows than columns, or None. put_away() should follow."""
-    cdef Assignment solver
-    if not Assignment.suits(cost):
+    cdef AugmentingPaths solver
+    if not chooser.suits_augmenting_paths(cost):
         return None
     try:
         solver = idle_assignments.pop()
     except IndexError:
-        solver = Assignment()
+        solver = AugmentingPaths()
     cdef bint solved
     solver.budget.open(None, None, options.watcher)
     solver.cost, solver.budget.phase_held = cost, not options.timed
@@ -109,7 +121,7 @@ cdef Assignment assigned(CostReader cost, Options options):
     return None
 
 
-cdef int put_away(Assignment solver) except -1:
+cdef int put_away(AugmentingPaths solver) except -1:
     if solver.capacity <= KEPT_NODES:
         solver.cost = solver.budget.watcher = None
         idle_assignments.append(solver)
@@ -123,9 +135,9 @@ cdef Solver default_solver():
         return Solver(AdaptiveMethod())
 
 
-cdef int solve(Solver solver, Weights a, Weights b, bint may_sort) except -1 nogil:
+cdef int solve(Solver solver, Weights a, Weights b, bint is_default) except -1 nogil:
     solver.load(a, b)
-    if may_sort and solve_line(solver):
+    if is_default and chooser.suits_line(solver.problem) and solve_line(solver):
         return 0
     solver.start()
     return solver.optimise()
@@ -135,7 +147,7 @@ cdef int attempt(
     Solver solver, Weights a, Weights b, CostReader cost, double scale, Options options, Outcome outcome
 ) except -1:
     cdef bint is_default = options.method is None
-    solver.tableau.attach(cost, scale)
+    solver.problem.attach(cost, scale)
     solver.flows.dummies.mass = options.mass
     solver.flows.dummies.cover = None
     try:

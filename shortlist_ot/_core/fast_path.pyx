@@ -1,12 +1,13 @@
 """A short cut past the Python layer, which would take most of a small solve's time.
 
-It only ever accepts. Whatever it is unsure of, and every error, goes the one ordinary way.
+It reads NumPy arrays that need no conversion and passes them straight to the engine. It only ever accepts: whatever it
+is unsure of, and every error, goes through the one ordinary validation.
 """
 
 cimport numpy as cnp
 from libc.math cimport INFINITY, fabs
 
-from .adaptive.assignment cimport Assignment
+from .direct.augmenting_paths cimport AugmentingPaths
 from .base.weights cimport Weights, add_up
 from .costs.reader cimport CostReader
 from .engine cimport assigned, put_away, run_weights
@@ -84,7 +85,7 @@ def assign(CostReader cost not None):
     cdef bint tall = cost.height > cost.width
     if tall:
         cost.transpose()
-    cdef Assignment solved = assigned(cost, UNTIMED)
+    cdef AugmentingPaths solved = assigned(cost, UNTIMED)
     if solved is None:
         return None
     cdef cnp.npy_intp i, k = 0, count = solved.m

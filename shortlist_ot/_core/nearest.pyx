@@ -2,6 +2,7 @@
 
 Any potentials of the query's bins, with the largest that they allow for all other bins, bound its distance to every
 known row from below. So each solve raises all bounds, and a row whose bound passes the k-th distance is dropped.
+The bounds hold by weak duality, less what rounding may have added.
 """
 
 cimport cython
@@ -11,12 +12,13 @@ from libc.stdint cimport int64_t
 import numpy as np
 
 from .base.budget cimport spend
-from .base.common cimport CHECKED, indices, pow2, reals
+from .base.common cimport indices, pow2, reals
 from .base.fixed_point cimport value
+from .base.sizes cimport KEPT_CELLS
 from .base.weights cimport Weights, add_up
 from .batch cimport histogram, pair_cost, solver_for_pairs
 from .costs.reader cimport CostReader, Row, column_of
-from .entropic.loops cimport loops
+from .sinkhorn.loops cimport loops
 from .options cimport Options
 from .simplex.solver cimport Solver
 
@@ -27,7 +29,6 @@ from .simplex.solver import Infeasible
 cdef double SAFETY = pow2(-30), CONSTRAINED_SAFETY = pow2(-7)
 # Raising bounds may take this share of the work of solving every row, and half of the work that it saves.
 cdef double ALLOWANCE = 0.06
-cdef Py_ssize_t KEPT_CELLS = 60 if CHECKED else 1 << 22
 cdef double LARGEST_SINGLE = pow2(120)
 
 
@@ -129,12 +130,12 @@ cdef class NeighbourSearch:
 
     cdef int _take_potentials(self) except -1 nogil:
         """Those of the last solve's origins, centred. A dummy that it lacked gets the largest that is feasible."""
-        cdef int i, j, n = self.solver.tableau.n, dummy = self.query.count
+        cdef int i, j, n = self.solver.problem.n, dummy = self.query.count
         cdef double mean = 0, lowest = INFINITY
-        for i in range(self.solver.tableau.m):
+        for i in range(self.solver.problem.m):
             self.u[i] = value(self.solver.proof.potentials, n + i)
             mean += self.query.mass[i] / self.query.total * self.u[i] if i < dummy else 0
-        if self.solver.tableau.m < self.height:
+        if self.solver.problem.m < self.height:
             for j in range(n):
                 lowest = min(lowest, self._dummy_cost(j) - value(self.solver.proof.potentials, j))
             self.u[dummy] = lowest if lowest < INFINITY else mean
@@ -144,7 +145,7 @@ cdef class NeighbourSearch:
 
     cdef double _dummy_cost(self, int j) noexcept nogil:
         """From the dummy origin to a destination of the last solve."""
-        cdef int column = self.solver.tableau.index[j], low = 0, high = self.probe.n - 1
+        cdef int column = self.solver.problem.index[j], low = 0, high = self.probe.n - 1
         while low < high:
             if self.bins[(low + high) // 2] < column:
                 low = (low + high) // 2 + 1

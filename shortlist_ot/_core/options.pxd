@@ -1,7 +1,7 @@
 cimport cython
 
 from .simplex.method cimport Method
-from .simplex.warm cimport WarmStart
+from .starts.warm cimport WarmStart
 
 
 @cython.final
@@ -15,4 +15,5 @@ cdef class Options:
     cdef public int threads
     cdef public bint centre        # shift the potentials so that a.u equals b.v
     cdef public bint potentials    # if not, an optimal outcome has none
+    cdef public bint simplex_only  # augmenting paths have been tried already
     cdef public bint timed         # look at the clock between the phases

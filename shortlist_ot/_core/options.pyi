@@ -4,7 +4,7 @@ from typing import final
 from typing_extensions import Self
 
 from .simplex.method import Method
-from .simplex.warm import WarmStart
+from .starts.warm import WarmStart
 
 @final
 class Options:
@@ -18,6 +18,7 @@ class Options:
     centre: bool
     potentials: bool
     timed: bool
+    simplex_only: bool
     def __new__(
         cls,
         *,

@@ -1,9 +1,12 @@
-"""How to solve a problem, as one value from the Python layer to the solver."""
+"""How to solve a problem, as one value that goes from the Python layer to the engine.
+
+The fields are explained in options.pxd. The Python layer has validated them.
+"""
 
 cimport cython
 
 from .simplex.method cimport Method
-from .simplex.warm cimport WarmStart
+from .starts.warm cimport WarmStart
 
 
 @cython.final

@@ -1,7 +1,8 @@
 cimport cython
 
-from .adaptive.assignment cimport Assignment
+from .direct.augmenting_paths cimport AugmentingPaths
 from .base.budget cimport PHASES
+from .base.route cimport Routes
 from .options cimport Options
 from .simplex.solver cimport Solver
 
@@ -11,6 +12,7 @@ cdef class Outcome:
     cdef readonly str status
     cdef readonly double cost, lower_bound
     cdef readonly long long pivots, cells, passes
+    cdef Routes routes
     cdef readonly object u, v
     cdef readonly object cover  # as in Dummies
     cdef double[PHASES] phase_seconds
@@ -18,7 +20,7 @@ cdef class Outcome:
     cdef bytes plan             # flows, then origins, then destinations
 
     cdef int take_optimum(self, Solver solver, Options options) except -1
-    cdef int take_assignment(self, Assignment solved, double mass, Options options) except -1
+    cdef int take_assignment(self, AugmentingPaths solved, double mass, Options options) except -1
     cdef int take_unfinished(self, Solver solver, str limit, Options options) except -1
     cdef int take_infeasible(self, Solver solver) except -1
     cdef int take_counts(self, Solver solver) except -1

@@ -1,4 +1,9 @@
-"""What a solve found, in the caller's numbering and units."""
+"""What a solve found, in the caller's numbering and units.
+
+The solver may have swapped the two sides, dropped nodes without mass, and scaled the weights or the costs; all of that
+is undone here. After a limit, the plan so far is completed greedily and its potentials are lowered until they are
+feasible, so that they give a lower bound on the optimum.
+"""
 
 cimport cython
 cimport numpy as cnp
@@ -8,10 +13,12 @@ from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
-from .adaptive.assignment cimport Assignment
+from .direct.augmenting_paths cimport AugmentingPaths
 from .base.budget cimport PHASES, PROOF, SETUP, Budget, heed_ctrl_c, spend
 from .base.common cimport pow2
 from .base.fixed_point cimport value
+from .base.route cimport Route, Routes, fresh_routes, names_of, record, record_all
+from .base.two_sum cimport Wide, plus
 from .options cimport Options
 from .paper.start_rules cimport northwest_corner, row_minimum
 from .simplex.forest cimport Forest, unmet_demand
@@ -19,6 +26,7 @@ from .simplex.potentials cimport centre_potentials, dual_bound, spread_potential
 from .simplex.solver cimport Solver, are_oversized
 
 from .base.budget import LimitReached
+from .base.route import NAMES
 from .costs.reader import InvalidCost
 
 cnp.import_array()
@@ -43,7 +51,7 @@ cdef double* data_of(object array) noexcept:
 
 cdef double potentials_grace(Solver solver) noexcept:
     """Only a distance has feasible potentials that are known without reading it."""
-    return POTENTIALS_GRACE if solver.tableau.cost.reader.is_distance else INFINITY
+    return POTENTIALS_GRACE if solver.problem.cost.reader.is_distance else INFINITY
 
 
 def narrowed(cnp.ndarray values not None):
@@ -96,24 +104,23 @@ cdef class Outcome:
         self._take_plan(solver)
         if not options.potentials:
             return 0
-        if solver.tableau.cost.reader.mass_is_free:
+        if solver.problem.cost.reader.mass_is_free:
             solver.proof.zero_dummies()
-        for node in range(solver.tableau.m + solver.tableau.n):
+        for node in range(solver.problem.m + solver.problem.n):
             solver.forest.potential[node] = value(solver.proof.potentials, node)
         return self._take_potentials(solver, options)
 
-    cdef int take_assignment(self, Assignment solved, double mass, Options options) except -1:
+    cdef int take_assignment(self, AugmentingPaths solved, double mass, Options options) except -1:
         """For a square problem whose nodes all have this mass. Returns false if the potentials will not do."""
         cdef int n = solved.n, i
-        cdef double high = 0, low = 0, total, part, costs = 0, sizes = 0, shift = 0, u, unit = solved.cost.unit
+        cdef double costs = 0, sizes = 0, shift = 0, u, unit = solved.cost.unit
+        cdef Wide total = Wide(0, 0)
         for i in range(n):
-            total = high + solved.matched_cost[i]
-            part = total - high
-            high, low = total, low + ((high - (total - part)) + (solved.matched_cost[i] - part))
+            total = plus(total, solved.matched_cost[i])
             u = solved.matched_cost[i] - solved.v[solved.destination_of[i]]
             costs, sizes = costs + fabs(solved.matched_cost[i]), sizes + fabs(u) + fabs(solved.v[i])
             shift += (solved.v[i] - u) / (2 * n) * options.centre
-        self.cost = self.lower_bound = (high + low) * mass * unit
+        self.cost = self.lower_bound = (total.high + total.low) * mass * unit
         if not (fabs(self.cost) < INFINITY and sizes * unit < INFINITY) or are_oversized(sizes, costs):
             return False
         self.status, self.height, self.width, self.arcs = "optimal", n, n, n
@@ -128,6 +135,7 @@ cdef class Outcome:
                 data_of(self.u)[i] = (solved.matched_cost[i] - solved.v[solved.destination_of[i]] + shift) * unit
                 data_of(self.v)[i] = (solved.v[i] - shift) * unit
         solved.budget.enter(SETUP)
+        record(&self.routes, Route.AUGMENTING_PATHS)
         self.cells, self.phase_seconds = solved.budget.cells, solved.budget.seconds
         return True
 
@@ -142,45 +150,45 @@ cdef class Outcome:
             solver.stop_early()
         solver.budget.grace = PLAN_GRACE
         try:
-            row_minimum(solver.tableau)
+            row_minimum(solver.problem)
         except LimitReached:
             solver.budget.grace = INFINITY
             with nogil:
-                northwest_corner(solver.tableau)
+                northwest_corner(solver.problem)
         solver.budget.grace = potentials_grace(solver)
         try:
             with nogil:
-                bound = dual_bound(solver.tableau, &solver.forest.potential[0])
+                bound = dual_bound(solver.problem, &solver.forest.potential[0])
         except LimitReached:
             solver.forest.potential[:] = 0
             bound = 0
-        self.cost = solver.plan_cost() if unmet_demand(solver.forest) <= LEFTOVER * solver.tableau.total else INFINITY
-        self.lower_bound = min(self.cost, bound * (solver.tableau.total / solver.flows.unit))
+        self.cost = solver.plan_cost() if unmet_demand(solver.forest) <= LEFTOVER * solver.problem.total else INFINITY
+        self.lower_bound = min(self.cost, bound * (solver.problem.total / solver.flows.unit))
         self._take_plan(solver)
         return self._take_potentials(solver, options)
 
     cdef int take_infeasible(self, Solver solver) except -1:
-        cdef int node, n = solver.tableau.n
+        cdef int node, n = solver.problem.n
         self.status = "infeasible"
         self.cost = self.lower_bound = INFINITY
         self.plan = b""
-        self.u, self.v = zeros(solver.tableau.cost.reader.height), zeros(solver.tableau.cost.reader.width)
+        self.u, self.v = zeros(solver.problem.cost.reader.height), zeros(solver.problem.cost.reader.width)
         for node in range(solver.basis.root):
             if solver.forest.residual[node] > 0:
                 side = self.v if node < n else self.u
-                side[solver.tableau.index[node]] = solver.forest.residual[node] / solver.flows.unit
+                side[solver.problem.index[node]] = solver.forest.residual[node] / solver.flows.unit
         if solver.method.transposed:
             self.u, self.v = self.v, self.u
         return 0
 
     cdef int take_counts(self, Solver solver) except -1:
-        self.height, self.width = solver.tableau.cost.reader.height, solver.tableau.cost.reader.width
+        self.height, self.width = solver.problem.cost.reader.height, solver.problem.cost.reader.width
         self.cover = solver.flows.dummies.cover
         if solver.method.transposed:
             self.height, self.width, self.cover = self.width, self.height, self.cover and self.cover[::-1]
         solver.budget.enter(SETUP)
         self.pivots, self.cells, self.passes = solver.budget.pivots, solver.budget.cells, solver.budget.passes
-        self.phase_seconds = solver.budget.seconds
+        self.phase_seconds, self.routes = solver.budget.seconds, solver.budget.routes
         return 0
 
     cdef int _take_plan(self, Solver solver) except -1:
@@ -195,20 +203,20 @@ cdef class Outcome:
             origin, destination = destination, origin
         for arc in range(self.arcs):
             flow[arc] = forest.flow[arc] / solver.flows.unit
-            origin[arc] = solver.tableau.index[forest.n + forest.origin[arc]]
-            destination[arc] = solver.tableau.index[forest.destination[arc]]
+            origin[arc] = solver.problem.index[forest.n + forest.origin[arc]]
+            destination[arc] = solver.problem.index[forest.destination[arc]]
         return heed_ctrl_c(self.arcs)
 
     cdef int _take_potentials(self, Solver solver, Options options) except -1:
         """From the forest's potentials."""
-        self.u, self.v = zeros(solver.tableau.cost.reader.height), zeros(solver.tableau.cost.reader.width)
+        self.u, self.v = zeros(solver.problem.cost.reader.height), zeros(solver.problem.cost.reader.width)
         if options.centre:
-            centre_potentials(solver.tableau, &solver.forest.potential[0])
+            centre_potentials(solver.problem, &solver.forest.potential[0])
         solver.budget.grace = potentials_grace(solver)
         try:
             self._spread(solver)
         except InvalidCost:
-            solver.tableau.cost.lenient = True
+            solver.problem.cost.lenient = True
             self._spread(solver)
         if solver.method.transposed:
             self.u, self.v = self.v, self.u
@@ -220,16 +228,16 @@ cdef class Outcome:
         cdef bint finite
         try:
             with nogil:
-                finite = spread_potentials(solver.tableau, &solver.forest.potential[0], u, v, True)
+                finite = spread_potentials(solver.problem, &solver.forest.potential[0], u, v, True)
         except LimitReached:
-            finite = spread_potentials(solver.tableau, &solver.forest.potential[0], u, v, False)
+            finite = spread_potentials(solver.problem, &solver.forest.potential[0], u, v, False)
         if not finite:
             raise ResultOverflow
         return 0
 
     def __reduce__(self):
         """To return from a worker process; not a format to store."""
-        counts = self.pivots, self.cells, self.passes, self.phase_seconds, self.cover
+        counts = self.pivots, self.cells, self.passes, self.phase_seconds, self.cover, self.route
         return Outcome, (), (self.status, self.cost, self.lower_bound, self.u, self.v, self.arcs, self.plan, counts)
 
     def __setstate__(self, state):
@@ -237,16 +245,28 @@ cdef class Outcome:
         self.height, self.width = len(self.u), len(self.v)
         self.pivots, self.cells, self.passes = counts[:3]
         self.phase_seconds, self.cover = counts[3], counts[4]
+        for name in counts[5]:
+            record(&self.routes, NAMES.index(name))
 
     @property
     def shape(self):
         return self.height, self.width
 
+    @property
+    def route(self):
+        return names_of(&self.routes)
+
+    def mark_screened(self):
+        """Note that the solve was on bounds of the costs."""
+        cdef Routes first = fresh_routes()
+        record(&first, Route.SCREENING)
+        self.routes = record_all(first, &self.routes)
+
     def add_counts(self, Outcome earlier not None):
         """Count the work of a solve that led up to this one."""
         cdef int phase
         self.pivots, self.cells = self.pivots + earlier.pivots, self.cells + earlier.cells
-        self.passes += earlier.passes
+        self.passes, self.routes = self.passes + earlier.passes, record_all(earlier.routes, &self.routes)
         for phase in range(<int>PHASES):
             self.phase_seconds[phase] += earlier.phase_seconds[phase]
 

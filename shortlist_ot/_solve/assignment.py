@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import engine
-from .._core.adaptive.adaptive_method import AdaptiveMethod
 from .._core.base.weights import Histogram
 from .._core.costs.negated import NegatedReader
 from .._core.costs.reader import CostReader, InvalidCost
@@ -85,7 +84,8 @@ def _reader(cost: Cost, maximize: bool) -> CostReader:
 
 def _by_simplex(cost: Cost, maximize: bool) -> Pairs:
     m, n = cost.size
-    options = Options(method=AdaptiveMethod(), potentials=False, timed=False)
+    options = Options(potentials=False, timed=False)
+    options.simplex_only = True
     weight = math.ldexp(1, -max(m, n).bit_length())  # so that the total cost cannot overflow
     partial = partial_of(None if m == n else min(m, n) * weight, None, cost)
     reader = bordered(_reader(cost, maximize), partial, options)

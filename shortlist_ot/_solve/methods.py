@@ -16,8 +16,8 @@ from .._input.options import whole_number
 class Adaptive:
     """The default method, and the fastest.
 
-    It ranks shortlists by relative cost, refreshes them by passes over the whole matrix, and starts
-    from the potentials of a sampled problem when the cheapest destinations are the wrong ones.
+    It estimates the potentials, makes a first plan from that estimate, and pivots from shortlists that are ranked by
+    reduced cost. How it does each depends on the size and the kind of the cost; `Stats.route` tells which way it went.
     """
 
     def _compiled(self, n: int) -> Method | None:

@@ -11,7 +11,8 @@ from .._core.costs.dense import DenseReader
 from .._core.costs.reader import CostReader
 from .._core.options import Options
 from .._core.outcome import Outcome
-from .._core.simplex.warm import WarmStart
+from .._core.routes.chooser import suits_screening
+from .._core.starts.warm import WarmStart
 from .._costs.interface import Cost, Mask
 from .._input.arrays import Floats, Indices, row_blocks
 from .partial import real_entries
@@ -27,8 +28,9 @@ def screened(cost: Cost, options: Options, solve: Solve) -> Outcome | None:
     """The optimum; or None if the cost has no bounds, or they do not settle it."""
     if options.method is not None or options.max_pivots is not None or options.time_limit is not None:
         return None
-    for bounds in cost.lower_bounds():
+    for bounds in cost.lower_bounds() if suits_screening() else ():
         if (outcome := _settled(cost, bounds, options, solve)) is not None:
+            outcome.mark_screened()
             return outcome
     return None
 
@@ -64,7 +66,7 @@ def _settled(cost: Cost, matrix: Floats, options: Options, solve: Solve) -> Outc
 
 
 def _nearly_tight(matrix: Floats, exact: Mask, outcome: Outcome, near: float, most: int) -> tuple[Indices, Indices]:
-    """The pairs that are not exact and have a relative cost up to `near`; not all of them if there are over `most`."""
+    """The pairs that are not exact and have a reduced cost up to `near`; not all of them if there are over `most`."""
     (m, n), found = matrix.shape, []
     for rows in row_blocks(m, 8 * n):
         cells = rows.start * n + np.flatnonzero(matrix[rows] - outcome.v[:n] <= outcome.u[rows, None] + near)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.simplex.warm import WarmStart
+from .._core.starts.warm import WarmStart
 from .._errors import MismatchError
 from .._input.arrays import Floats, as_float64, real_array
 from .partial import PartialOutcome

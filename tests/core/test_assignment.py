@@ -1,10 +1,11 @@
-"""Equal weights on a square problem, at the sizes that start from augmenting paths, scaling or an auction."""
+"""Equal weights on a square problem, at the sizes that start from augmenting paths or from Sinkhorn's iteration."""
 
 import math
 
 import numpy as np
 import pytest
 from problems import COSTS, stored
+from routes import steered
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
@@ -24,6 +25,7 @@ def check(M, cost=None):
     solution.verify()
     assert solution.plan.data.tolist() == [1] * len(M)
     assert solution.cost == pytest.approx(math.fsum(M[linear_sum_assignment(M)]), rel=1e-12)
+    return solution.stats.route
 
 
 @pytest.mark.parametrize("costs", [*USUAL, "products", "rounded ties", "huge walls", "forbidden", "islands"])
@@ -31,11 +33,17 @@ def test_the_cost_is_scipys(rng, costs):
     check(KINDS[costs](rng, 260, 260))
 
 
+@pytest.mark.parametrize("costs", ["random", "signed", "whole numbers", "few values", "constant", "forbidden"])
+def test_augmenting_paths_give_scipys_cost(rng, costs):
+    assert check(KINDS[costs](rng, 260, 260)) == ("augmenting_paths",)
+
+
 @pytest.mark.large
 @pytest.mark.parametrize("n", [450, 1000])
 @pytest.mark.parametrize("costs", USUAL)
 def test_the_cost_is_scipys_with_longlists(rng, costs, n):
-    check(KINDS[costs](rng, n, n))
+    with steered(forbid=["augmenting_paths"]):
+        assert "longlists" in check(KINDS[costs](rng, n, n))
 
 
 def test_other_kinds_of_cost(rng):

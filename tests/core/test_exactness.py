@@ -8,6 +8,7 @@ import pytest
 from checks import solve_and_check
 from oracle import can_be_improved, optimum
 from problems import COSTS, WEIGHTS, generic, make, normalised, shifted_clouds
+from routes import forcing
 
 from shortlist_ot import InfeasibleError, emd, solve
 
@@ -28,14 +29,16 @@ def test_every_kind_is_exactly_optimal(rng, weights, costs, method):
 
 
 @pytest.mark.parametrize("costs", COSTS)
-def test_every_kind_at_a_size_with_samples_and_longlists(rng, costs):
-    solve_and_check(*make(rng, 210, 400, "counts", costs))
+def test_every_kind_with_samples_and_longlists(rng, costs):
+    with forcing("sample"):
+        solution = solve_and_check(*make(rng, 210, 400, "counts", costs))
+    assert solution is None or {"sample", "longlists"} <= set(solution.stats.route)
 
 
 def test_margins_survive_many_rebasings():
     rng = np.random.default_rng(59258)
     rng.random(2)  # with what follows, a problem on which a margin comes within rounding of zero
-    solve_and_check(*make(rng, 230, 410, "tails", "560 orders"))
+    assert {"longlists", "rebasing"} <= set(solve_and_check(*make(rng, 230, 410, "tails", "560 orders")).stats.route)
 
 
 @pytest.mark.parametrize("costs", ["random", "40 orders", "560 orders", "huge walls", "near overflow"])

@@ -1,10 +1,11 @@
-"""Patches, taxicab grids, lines and screening. The test build takes the first two from a few nodes on."""
+"""Patches, taxicab grids, lines and screening."""
 
 import numpy as np
 import ot
 import pytest
 from checks import check_stopped, solve_and_check
 from problems import WEIGHTS
+from routes import forcing, steered
 from scipy.spatial.distance import cdist
 
 from shortlist_ot import CertificateError, GridCost, PointCost, pairwise, solve
@@ -26,7 +27,10 @@ def image(rng, shape, kind):
     [((61, 67), "counts"), ((110, 97), "shapes"), ((9, 400), "smooth"), ((15, 16, 17), "counts"), ((60, 60), "tails")],
 )
 def test_grids(rng, metric, shape, kind):
-    solve(image(rng, shape, kind), image(rng, shape, kind), GridCost(shape, metric)).verify()
+    with forcing("patches"):
+        solution = solve(image(rng, shape, kind), image(rng, shape, kind), GridCost(shape, metric))
+    solution.verify()
+    assert "patches" in solution.stats.route
 
 
 @pytest.mark.large
@@ -54,8 +58,10 @@ def test_clouds_on_one_thread_and_two(rng, d, kind):
     if kind == "duplicates":
         x, y = np.round(x, 1), np.round(y, 1)
     weights = WEIGHTS["random" if kind == "weighted" else "equal"](rng, m, n)
-    one, two = (solve(*weights, PointCost(x, y), threads=threads) for threads in (1, 2))
+    with forcing("patches"):
+        one, two = (solve(*weights, PointCost(x, y), threads=threads) for threads in (1, 2))
     one.verify()
+    assert "patches" in one.stats.route
     assert (one.plan != two.plan).nnz == 0
     assert one.stats.pivots == two.stats.pivots
 
@@ -75,8 +81,10 @@ def test_small_clouds_and_lines_are_exact(rng, weights, metric):
     for d in (1, 2):
         x, y = rng.integers(40, size=(55, d)), rng.integers(40, size=(23, d))
         a, b, M = *WEIGHTS[weights](rng, 55, 23), cdist(x, y, metric)
-        best = solve_and_check(a, b, M, PointCost(x, y, metric))
-        check_stopped(solve(a, b, PointCost(x, y, metric), max_pivots=30), a, b, M, best.cost)
+        with forcing("line" if d == 1 else "patches"):
+            best = solve_and_check(a, b, M, PointCost(x, y, metric))
+            check_stopped(solve(a, b, PointCost(x, y, metric), max_pivots=30), a, b, M, best.cost)
+        assert {"line", "patches"} & set(best.stats.route) or weights == "300 orders" or np.mean(a > 0) < 0.4
         assert d > 1 or weights == "300 orders" or best.stats.pivots == 0
 
 
@@ -85,7 +93,7 @@ def test_a_long_line(rng, metric):
     x, y, (a, b) = rng.normal(size=3000), rng.normal(size=2500) + 3, WEIGHTS["random"](rng, 3000, 2500)
     solution = solve(a, b, PointCost(x, y, metric))
     solution.verify()
-    assert (solution.stats.pivots, solution.cost) == (0, pytest.approx(ot.emd2_1d(x, y, a, b, metric)))
+    assert (solution.stats.route, solution.cost) == (("line",), pytest.approx(ot.emd2_1d(x, y, a, b, metric)))
     A = rng.dirichlet(np.ones(50), 2)
     assert pairwise(A, cost=GridCost(50, metric))[0, 1] == pytest.approx(ot.emd2_1d(*[np.arange(50.0)] * 2, *A, metric))
 
@@ -104,10 +112,11 @@ def test_many_dimensions(rng, metric, kind, n):
     a, b = WEIGHTS["equal" if kind == "equal" else "random"](rng, n, n)
     cost = PointCost(x, y, metric, float(np.quantile(cdist(x, y, metric), 0.01)) if kind == "cutoff" else None)
     options = {"mass": 0.5} if kind == "partial" else {}
-    assert list(cost._cost().lower_bounds())
     solution = solve(a, b, cost, **options)
     solution.verify()
-    assert solution.cost == pytest.approx(solve(a, b, cost, time_limit=1e9, **options).cost, rel=1e-13, abs=0)
+    assert ("screening" in solution.stats.route) == (kind != "near copies"), "bounds cannot tell near copies apart"
+    with steered(forbid=["screening"]):
+        assert solution.cost == pytest.approx(solve(a, b, cost, **options).cost, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("scale", [1e-25, 1e-6, 1, 1e4, 1e25])
@@ -142,7 +151,9 @@ def test_bounds_that_are_too_high_are_not_believed(rng, monkeypatch):
     cost = PointCost(*rng.normal(size=(2, 30, 5)))
     expected = solve(None, None, cost).cost
     monkeypatch.setattr(type(cost._cost()), "lower_bounds", lambda self: iter([1e3 + rng.random((30, 30))]))
-    assert solve(None, None, cost).cost == pytest.approx(expected, rel=1e-14)
+    solution = solve(None, None, cost)
+    assert solution.cost == pytest.approx(expected, rel=1e-14)
+    assert "screening" not in solution.stats.route
 
 
 @pytest.mark.large

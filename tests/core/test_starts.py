@@ -1,9 +1,10 @@
-"""Starts by scaling and on Monge matrices: they save pivots where they should, and never change the optimum."""
+"""Starts by Sinkhorn's iteration and on Monge matrices: they save pivots where they should, and never change the optimum."""
 
 import numpy as np
 import pytest
 from checks import solve_and_check
 from problems import COSTS, WEIGHTS, generic, make, shifted_clouds
+from routes import forcing
 from scipy.spatial.distance import cdist
 
 from shortlist_ot import solve
@@ -12,25 +13,29 @@ from shortlist_ot import solve
 @pytest.mark.large
 @pytest.mark.parametrize("shape", [(60, 60), (150, 120), (700, 700), (3000, 250)], ids=str)
 @pytest.mark.parametrize("family", [generic, shifted_clouds])
-def test_scaling_leaves_fewer_pivots_than_nodes(rng, family, shape):
+def test_sinkhorn_leaves_fewer_pivots_than_nodes(rng, family, shape):
     solution = solve(*family(rng, *shape))
     solution.verify()
+    assert {"row_sinkhorn", "list_sinkhorn"} & set(solution.stats.route)
     assert solution.stats.pivots < sum(shape)
 
 
 @pytest.mark.large
-def test_an_origin_that_outweighs_its_list_is_scaled_too(rng):
+def test_an_origin_that_outweighs_its_list_takes_part_in_sinkhorn_too(rng):
     a, b, M = shifted_clouds(rng, 700, 700)
     a[3], b[5] = a[3] + a.sum(), b[5] + b.sum()
     solution = solve(a, b, M)
     solution.verify()
+    assert "list_sinkhorn" in solution.stats.route
     assert solution.stats.pivots < 2000
 
 
-@pytest.mark.parametrize("costs", COSTS)
+@pytest.mark.parametrize("route", ["row_sinkhorn", "list_sinkhorn"])
 @pytest.mark.parametrize("weights", ["random", "mostly zero", "300 orders"])
-def test_scaling_survives_hostile_numbers(rng, weights, costs):
-    solve_and_check(*make(rng, 24, 23, weights, costs))
+def test_sinkhorn_survives_hostile_numbers(rng, weights, route):
+    with forcing(route):
+        solutions = [solve_and_check(*make(rng, 24, 23, weights, costs)) for costs in COSTS]
+    assert sum(route in solution.stats.route for solution in solutions if solution) >= 3
 
 
 @pytest.mark.parametrize("weights", WEIGHTS)
@@ -38,6 +43,7 @@ def test_scaling_survives_hostile_numbers(rng, weights, costs):
 def test_a_shuffled_monge_matrix_needs_no_pivots(rng, weights, sign):
     a, b = WEIGHTS[weights](rng, 40, 50)
     solution = solve_and_check(a, b, sign * np.outer(rng.permutation(40), rng.permutation(50)).astype(float))
+    assert "monge" in solution.stats.route or weights == "mostly zero"
     assert solution.stats.pivots == 0 or weights not in ("random", "equal", "counts")
 
 
@@ -61,6 +67,7 @@ def test_potentials_that_are_guessed_in_many_dimensions(rng, flaw):
         M[::6, 7] = flaw
     solution = solve(a, b, M)
     solution.verify()
+    assert "rough_sinkhorn" in solution.stats.route
     assert solution.stats.pivots < 1200
 
 
@@ -71,8 +78,10 @@ def test_a_matrix_that_only_looks_monge(rng, n, flaw):
     M[n // 3, n // 3 - 1 : n // 3 + 2] = flaw
     M[1, n - 2] = -1e6
     a = rng.integers(1, 3, n).astype(float)
-    solution = solve(a, a, M)
+    with forcing("monge"):
+        solution = solve(a, a, M)
     solution.verify()
+    assert "monge" in solution.stats.route or flaw == np.inf
     assert solution.plan[1, n - 2] > 0
 
 
@@ -82,4 +91,6 @@ def test_an_origin_may_have_no_pair_in_the_sample(rng):
     a[:] = b[:] = 1 / 2000
     for i in range(0, 2000, 100):
         M[i, np.arange(2000) != i] = np.inf
-    solve(a, b, M).verify()
+    solution = solve(a, b, M)
+    solution.verify()
+    assert "sample" in solution.stats.route

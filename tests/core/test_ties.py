@@ -1,4 +1,4 @@
-"""Costs that tie but for rounding, where the solver starts again from exact relative costs."""
+"""Costs that tie but for rounding, where the solver starts again from exact reduced costs."""
 
 import numpy as np
 import pytest
@@ -16,7 +16,7 @@ def taxicab_clouds(rng, n, weights, dimension):
 @pytest.mark.parametrize("weights", ["equal", "counts"])
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_rounding_is_settled_exactly(rng, n, weights, dimension):
-    solve_and_check(*taxicab_clouds(rng, n, weights, dimension))
+    assert "rebasing" in solve_and_check(*taxicab_clouds(rng, n, weights, dimension)).stats.route
 
 
 @pytest.mark.large

@@ -9,6 +9,7 @@ import pytest
 from checks import check_stopped, solve_and_check
 from pot_versions import needs_0_9_7
 from problems import WEIGHTS
+from routes import forcing
 from scipy.spatial.distance import cdist
 
 from shortlist_ot import CertificateError, GridCost, MismatchError, PointCost, Simplex, emd2, emd2_lazy, solve
@@ -40,13 +41,14 @@ def test_points(rng, metric, d, shape, method):
 
 
 @pytest.mark.parametrize(("metric", "cutoff"), [*((metric, None) for metric in METRICS), ("euclidean", 0.1)])
-def test_points_at_a_size_with_a_tree(rng, metric, cutoff):
+def test_points_in_a_tree(rng, metric, cutoff):
     x, y = rng.normal(size=(400, 2)), rng.normal(size=(3050, 2)) + 1
     a, b = WEIGHTS["random"](rng, 400, 3050)
     a[:50] = b[:50] = 0
-    assert_as_dense(
-        a / a.sum(), b / b.sum(), PointCost(x, y, metric, cutoff), np.minimum(cdist(x, y, metric), cutoff or 99)
-    )
+    M = np.minimum(cdist(x, y, metric), cutoff or 99)
+    with forcing("kd_tree"):
+        solution = assert_as_dense(a / a.sum(), b / b.sum(), PointCost(x, y, metric, cutoff), M)
+    assert "kd_tree" in solution.stats.route
 
 
 @pytest.mark.parametrize("metric", METRICS)

@@ -5,7 +5,8 @@ import pickle
 
 import numpy as np
 import pytest
-from problems import generic, shifted_clouds
+from problems import WEIGHTS, generic, shifted_clouds
+from routes import forcing
 
 from shortlist_ot import CertificateError, InfeasibleError, Shortlist, solve
 from shortlist_ot._solve.methods import rule_of_thumb
@@ -62,11 +63,15 @@ def test_solutions_and_errors_cross_processes(rng):
     assert pickle.loads(pickle.dumps(caught.value)).origins == [0]
 
 
-def test_a_result_does_not_depend_on_earlier_solves(rng):
-    problem = np.ones(70), np.ones(70), rng.integers(0, 3, (70, 70))
-    first = solve(*problem)
-    solve(*shifted_clouds(rng, 500, 450))
-    second = solve(*problem)
+@pytest.mark.parametrize("route", ["row_pricing", "longlists", "sample"])
+def test_a_result_does_not_depend_on_earlier_solves(rng, route):
+    problem = *WEIGHTS["counts"](rng, 70, 70), rng.integers(0, 3, (70, 70))
+    with forcing(route):
+        first = solve(*problem)
+        solve(*shifted_clouds(rng, 230, 210))
+        second = solve(*problem)
+    assert route in first.stats.route
+    assert first.stats.pivots > 0
     assert (first.plan != second.plan).nnz == 0
     assert first.stats.pivots == second.stats.pivots
 

@@ -5,6 +5,7 @@ python tests/support/soak.py [--problems N] [--first SEED] [--jobs N]
 
 import argparse
 import collections
+import contextlib
 import ctypes
 import faulthandler
 import gc
@@ -18,6 +19,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 from checks import check_assignment, check_stopped, check_stopped_partial, solve_and_check, solve_and_check_partial
 from problems import COSTS, WEIGHTS, make, partial_options, stored
+from routes import NAMES, at_random
 from scipy.spatial.distance import cdist
 from tqdm import tqdm
 
@@ -72,8 +74,22 @@ def problem(rng):
 
 
 def one_problem(seed):
-    """Returns what became of the problem."""
+    """Returns what became of the problem, and the routes that it took."""
     rng = np.random.default_rng(seed)
+    with at_random(rng) if rng.random() < 0.8 else contextlib.nullcontext():
+        solution = screened_problem(rng) if rng.random() < 0.001 else any_problem(rng)
+    return ["infeasible"] if solution is None else ["optimal", *solution.stats.route]
+
+
+def screened_problem(rng):
+    """Whole coordinates, so that SciPy and the solver give the same distances."""
+    x, y = rng.integers(rng.choice([2, 1000]), size=(2, 40, 3000))
+    a, b = WEIGHTS[rng.choice(list(WEIGHTS))](rng, 40, 40)
+    return solve_and_check(a, b, cdist(x, y, "sqeuclidean"), shortlist_ot.PointCost(x, y))
+
+
+def any_problem(rng):
+    """Returns the solution, or None if the problem is infeasible."""
     a, b, M, given = problem(rng)
     kernels.use(rng.choice(kernels.available()))
     options = {"method": method(rng), "threads": 1 + int(rng.random() < 0.05)}
@@ -84,14 +100,12 @@ def one_problem(seed):
     if rng.random() < 0.05:
         check_assignment(M, given)
     solution = solve_and_check(a, b, M, given, **options)
-    if solution is None:
-        return "infeasible"
-    if solution.stats.pivots and rng.random() < 0.2:
+    if solution and solution.stats.pivots and rng.random() < 0.2:
         limit = int(rng.integers(solution.stats.pivots))
         stopped = shortlist_ot.solve(a, b, given, max_pivots=limit, **options)
         assert stopped.status == "max_pivots"
         check_stopped(stopped, a, b, M, solution.cost)
-    return "optimal"
+    return solution
 
 
 def partial_problem(rng, a, b, M, given, options):
@@ -99,13 +113,11 @@ def partial_problem(rng, a, b, M, given, options):
     a, b = (a * rng.choice([1, 2]), b) if a.max() < 1e300 else (a, b)
     partial, penalties = partial_options(rng, a, b, M)
     solution = solve_and_check_partial(a, b, M, penalties, given, **partial, **options)
-    if solution is None:
-        return "infeasible"
-    if solution.stats.pivots and rng.random() < 0.2:
+    if solution and solution.stats.pivots and rng.random() < 0.2:
         limit = int(rng.integers(solution.stats.pivots))
         stopped = shortlist_ot.solve(a, b, given, max_pivots=limit, **partial, **options)
         check_stopped_partial(stopped, a, b, M, penalties, solution)
-    return "optimal"
+    return solution
 
 
 def leaked_bytes():
@@ -138,7 +150,9 @@ def main():
     with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn")) as pool:
         counts = sum(pool.map(soak, [seeds[job::jobs] for job in range(jobs)]), collections.Counter())
     print(dict(counts))
-    return bool(counts["wrong"] or counts["processes that leak"])
+    if unreached := [name for name in NAMES if not counts[name]]:
+        print("routes that were never taken:", *unreached)
+    return bool(unreached or counts["wrong"] or counts["processes that leak"])
 
 
 def soak(seeds):
@@ -154,7 +168,7 @@ def tally(seeds):
     for seed in tqdm(seeds, disable=None):
         faulthandler.dump_traceback_later(SECONDS_FOR_ONE, exit=True)
         try:
-            counts[one_problem(seed)] += 1
+            counts.update(one_problem(seed))
         except Exception:
             counts["wrong"] += 1
             print(f"seed {seed}:", traceback.format_exc(limit=-2), flush=True)

@@ -1,6 +1,7 @@
 cimport cython
 
-from .common cimport CHECKED
+from .route cimport Routes
+from .sizes cimport CTRL_C_NODES
 
 
 cdef enum Phase:
@@ -17,6 +18,7 @@ cdef enum Phase:
 @cython.final
 cdef class Budget:
     cdef long long pivots, cells, passes
+    cdef Routes routes
     cdef double[PHASES] seconds
     cdef Phase phase
     cdef bint phase_held      # time goes on counting towards `phase`, whatever enter() is told
@@ -26,6 +28,7 @@ cdef class Budget:
     cdef double grace         # seconds beyond the deadline, for finishing
     cdef object watcher
     cdef str stage            # how far along a long solve is, in words
+    cdef int levels           # of a solve from coarse to fine, for `stage`
 
     cdef int open(self, object max_pivots, object time_limit, object watcher) except -1
     cdef void enter(self, Phase phase) noexcept nogil
@@ -58,9 +61,9 @@ cdef int check_signals() except -1 nogil
 
 cdef inline int heed_ctrl_c(Py_ssize_t nodes) except -1 nogil:
     """Between long sweeps over so many nodes, at a point where a limit could not leave a plan."""
-    return check_signals() if nodes >= (64 if CHECKED else 1 << 18) else 0
+    return check_signals() if nodes >= CTRL_C_NODES else 0
 
 
 cdef inline int heed_ctrl_c_at(Py_ssize_t node) except -1 nogil:
     """Likewise, at each node of a sweep that mostly waits for memory."""
-    return check_signals() if (node + 1) % (64 if CHECKED else 1 << 18) == 0 else 0
+    return check_signals() if (node + 1) % <int>CTRL_C_NODES == 0 else 0

@@ -1,10 +1,17 @@
-"""Counts a solve's work, and stops it at a limit or at Ctrl-C."""
+"""Counts a solve's work, and stops it at a limit or at Ctrl-C.
+
+Every long loop reports its work, in rough nanoseconds, to spend(). Only after a fixed amount of it is the clock read,
+and a limit or a signal then unwinds the solver as an exception. The budget also holds the routes that the solve may
+take and has taken.
+"""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport perf_counter
 from libc.limits cimport LLONG_MAX
 from libc.math cimport INFINITY
+
+from .route cimport fresh_routes
 
 # A look at the clock costs 30 ns, so one for each 100 us of work is free.
 cdef long long WORK_PER_LOOK = 100_000
@@ -23,7 +30,7 @@ cdef class Budget:
         self.pivots = self.cells = self.passes = 0
         for phase in range(<int>PHASES):
             self.seconds[phase] = 0
-        self.phase = SETUP
+        self.phase, self.routes = SETUP, fresh_routes()
         self.phase_held = False
         self.phase_start = perf_counter()
         self.next_poll = self.phase_start + SECONDS_PER_POLL

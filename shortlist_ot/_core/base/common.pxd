@@ -8,7 +8,6 @@ cdef extern from *:
     double pow2 "SHORTLIST_OT_POW2" (int exponent) noexcept nogil
 
 
-# NumPy owns all memory, so a failed allocation is a MemoryError and an exception frees everything.
 cdef inline object reals(object shape):
     return __import__("numpy").empty(shape, "d")
 

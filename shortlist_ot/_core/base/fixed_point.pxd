@@ -3,19 +3,20 @@ from libc.math cimport fabs
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
+from .storage cimport Storage
+
 
 # A table of fixed-point numbers, wide enough that sums of given doubles are exact. Each digit is a
 # double: a multiple of its own power of two and, below the top digit, at most half the unit above.
 @cython.final
-cdef class FixedPoint:
+cdef class FixedPoint(Storage):
     cdef int digits
-    cdef Py_ssize_t count, capacity
+    cdef Py_ssize_t count
     cdef double[::1] data     # digit k of number x is at k * count + x
     cdef double[48] rounders  # (y + rounders[k]) - rounders[k] rounds y to a multiple of unit k
 
     cdef int clear(self, int count, double largest, double finest) except -1 nogil
     cdef int copy(self, FixedPoint other) except -1 nogil
-    cdef int _reserve(self) except -1 nogil
 
 
 cdef inline double lowest_bit(double y) noexcept nogil:

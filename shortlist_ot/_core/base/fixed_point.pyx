@@ -1,4 +1,9 @@
-"""Sums without rounding, for the potentials of the proof and the flows of the result."""
+"""Sums without rounding, for the potentials of the proof and the flows of the result.
+
+A number is a few doubles, each a multiple of its own power of two, so that adding them digit by digit rounds nothing. A
+table has only as many digits as the range of its data needs, usually two. A double is cut into digits by adding and
+subtracting a large constant, as in Rump, Ogita and Oishi, "Accurate floating-point summation" (2008).
+"""
 
 cimport cython
 from libc.math cimport frexp, ldexp
@@ -6,6 +11,7 @@ from libc.string cimport memcpy, memset
 
 from .budget cimport heed_ctrl_c
 from .common cimport reals
+from .storage cimport Storage, reserve
 
 cdef enum:
     # Five spare bits let a few digits be added before a carry. 45 digits span all doubles.
@@ -14,7 +20,11 @@ cdef enum:
 
 
 @cython.final
-cdef class FixedPoint:
+cdef class FixedPoint(Storage):
+    cdef int _allocate(self, Py_ssize_t size) except -1:
+        self.data = reals(size)
+        return 0
+
     cdef int clear(self, int count, double largest, double finest) except -1 nogil:
         """Hold `count` zeros, with room for magnitudes to `largest` in multiples of `finest`."""
         cdef int unit, bottom, digit
@@ -26,7 +36,7 @@ cdef class FixedPoint:
             unit = max(unit - DIGIT_BITS, <int>SMALLEST_EXPONENT)
             self.rounders[self.digits] = ldexp(1.5, unit + 52)
             self.digits += 1
-        self._reserve()
+        reserve(self, self.digits * self.count)
         for digit in range(self.digits):
             heed_ctrl_c(count)
             memset(&self.data[digit * self.count], 0, count * sizeof(double))
@@ -35,13 +45,6 @@ cdef class FixedPoint:
     cdef int copy(self, FixedPoint other) except -1 nogil:
         self.count, self.digits = other.count, other.digits
         memcpy(self.rounders, other.rounders, self.digits * sizeof(double))
-        self._reserve()
+        reserve(self, self.digits * self.count)
         memcpy(&self.data[0], &other.data[0], self.digits * self.count * sizeof(double))
-        return 0
-
-    cdef int _reserve(self) except -1 nogil:
-        if self.digits * self.count > self.capacity:
-            with gil:
-                self.data = reals(self.digits * self.count)
-            self.capacity = self.digits * self.count
         return 0

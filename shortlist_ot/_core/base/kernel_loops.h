@@ -116,9 +116,9 @@ TARGET static int KERNEL(best_row)(const double *const *c, const double *u, int 
     double lowest[RANKED];
     int i, best = -1;
     for (i = 0; i < rows; i++) {
-        const double relative = (lowest[i] = LEAST(KERNEL(lowest_lanes)(c[i], v, n))) - u[i];
-        best ^= (best ^ i) & -(relative < limit);
-        limit = relative < limit ? relative : limit;
+        const double reduced = (lowest[i] = LEAST(KERNEL(lowest_lanes)(c[i], v, n))) - u[i];
+        best ^= (best ^ i) & -(reduced < limit);
+        limit = reduced < limit ? reduced : limit;
     }
     if (best >= 0) *place = KERNEL(place_of)(c[best], v, n, lowest[best]);
     return best;

@@ -1,4 +1,8 @@
-"""Chooses the row scans at import: the vector ones if the CPU has them, or SHORTLIST_OT_KERNEL's."""
+"""Chooses the vector instructions that scan rows.
+
+The loops are in C, once for each instruction set, and all give the same bits. At import this module picks the fastest
+set that the CPU has, or the one that the environment variable SHORTLIST_OT_KERNEL names.
+"""
 
 import os
 

@@ -1,4 +1,8 @@
-"""A stable sort that can be interrupted."""
+"""A stable sort that can be interrupted.
+
+It is a merge sort whose short runs are ranked by a vector kernel. Unlike NumPy's sort it needs no GIL, heeds the
+limits, and orders ties alike on every CPU.
+"""
 
 from libc.string cimport memcpy
 

@@ -1,24 +1,26 @@
-"""One side's weights, with what validation asks about them from a single pass."""
+"""One side's weights, with what validation asks about them.
+
+A single pass finds their least value, whether all are whole numbers, and their sum to twice the precision of a double.
+"""
 
 cimport cython
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY
 
 from .common cimport pow2
+from .two_sum cimport Wide, plus, two_sum
 
 
 cdef Weights add_up(const double* mass, const int* index, int count) noexcept nogil:
-    cdef double high = 0, low = 0, total, part, two_52 = pow2(52), minimum = INFINITY
+    cdef double two_52 = pow2(52), minimum = INFINITY
+    cdef Wide total = Wide(0, 0)
     cdef bint whole = True
     cdef int k
     for k in range(count):
-        total = high + mass[k]
-        part = total - high
-        low += (high - (total - part)) + (mass[k] - part)
-        high, minimum = total, min(minimum, mass[k])
+        total, minimum = plus(total, mass[k]), min(minimum, mass[k])
         whole &= mass[k] >= two_52 or (mass[k] + two_52) - two_52 == mass[k]
-    total = high + low
-    return Weights(mass, index, count, total, low - (total - high), minimum, whole)
+    total = two_sum(total.high, total.low)
+    return Weights(mass, index, count, total.high, total.low, minimum, whole)
 
 
 @cython.final

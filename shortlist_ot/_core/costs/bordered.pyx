@@ -31,6 +31,7 @@ cdef class BorderedReader(CostReader):
         self.height, self.width, self.mass_is_free = inner.height + 1, inner.width + 1, mass_is_free
         self.unit, self.granularity, self.density = inner.unit, inner.granularity, inner.density  # penalties aside
         self.read_work, self.search_work, self.separable = inner.read_work, inner.search_work, inner.separable
+        self.search_dimension = inner.search_dimension
         self.row_order, self.column_order = inner.row_order, inner.column_order
         self.transposes_freely, self.low_dimensional = inner.transposes_freely, inner.low_dimensional
         self.is_distance, self.coarsens, self.bordered = inner.is_distance, inner.coarsens, True
@@ -52,9 +53,7 @@ cdef class BorderedReader(CostReader):
         self.dummy_row = m - 1 if m and rows[m - 1] == self.inner.height else -1
         self.dummy_column = n - 1 if n and source_column(self, n - 1) == self.inner.width else -1
         self.inner_n = n - (self.dummy_column >= 0)
-        self.inner.select(rows, m - (self.dummy_row >= 0), columns, self.inner_n)
-        self.searchable = self.inner.searchable
-        return 0
+        return self.inner.select(rows, m - (self.dummy_row >= 0), columns, self.inner_n)
 
     cdef int expect(self, int top, int end) except -1 nogil:
         return self.inner.expect(top, min(end, self.inner.m))

@@ -6,7 +6,6 @@ cdef class BufferedReader(CostReader):
     cdef int batch                   # rows that are best made together
     cdef Py_ssize_t pitch            # from one row of the buffer to the next
     cdef double[::1] buffer          # holds rows `first` to `end`
-    cdef Py_ssize_t capacity
     cdef int first, end
     cdef int expected, expected_end  # the rows of the last hint that are still to be made
 

@@ -1,6 +1,11 @@
-"""Keeps the last rows that a cost has made, or all of them if they are few."""
+"""The base of the costs whose rows have to be computed or copied before they can be scanned.
+
+It keeps the last few rows that were made, or all of them if they are few. Several rows at once are often much cheaper
+than each alone, so callers say which rows they will read next.
+"""
 
 from ..base.common cimport reals
+from ..base.storage cimport reserve
 from .reader cimport CostReader, Row
 
 cdef enum:
@@ -11,6 +16,10 @@ cdef enum:
 
 
 cdef class BufferedReader(CostReader):
+    cdef int _allocate(self, Py_ssize_t size) except -1:
+        self.buffer = reals(size)
+        return 0
+
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
         self.first = self.end = self.expected = self.expected_end = 0
         self.pitch = (n + 7) & ~7
@@ -47,10 +56,7 @@ cdef class BufferedReader(CostReader):
         if self._fits_whole():
             i, count = 0, self.m
         self.first = self.end = 0
-        if count * self.pitch > self.capacity:
-            with gil:
-                self.buffer = reals(count * self.pitch)
-            self.capacity = count * self.pitch
+        reserve(self, count * self.pitch)
         while made < count:
             self.make_rows(i + made, min(self.batch, count - made), &self.buffer[made * self.pitch])
             made += self.batch

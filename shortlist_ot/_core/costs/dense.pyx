@@ -1,4 +1,8 @@
-"""A cost matrix, read where it lies, in any layout and any native real type."""
+"""A cost matrix, read where it lies, in any layout and any native real type.
+
+A contiguous row of doubles is scanned in place. Any other row is converted into a buffer, and rows that run across
+memory are copied several at a time, so that whole cache lines are used.
+"""
 
 cimport cython
 cimport numpy as cnp

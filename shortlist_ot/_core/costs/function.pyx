@@ -1,4 +1,8 @@
-"""Costs that a Python function computes, a block of rows at a time."""
+"""Costs that a Python function computes.
+
+A call is dear, so rows are asked for in large blocks, with the GIL held only for the call. Reading a single pair cannot
+raise, so an error there is kept, and raised by the next block or by the Python layer.
+"""
 
 cimport cython
 from libc.string cimport memcpy

@@ -1,4 +1,9 @@
-"""Distances between the cells of a grid, which has coarser grids and separable row minima."""
+"""Distances between the cells of a regular grid.
+
+Squared and taxicab distances are sums over the axes, so every origin's best destination under given potentials is found
+by one sweep along each axis, in time linear in the cells (Felzenszwalb and Huttenlocher, "Distance transforms of
+sampled functions", 2012). A grid also has a natural coarser grid, and neighbours.
+"""
 
 cimport cython
 from libc.math cimport INFINITY, fabs
@@ -6,7 +11,7 @@ from libc.math cimport INFINITY, fabs
 import numpy as np
 
 from ..base.budget cimport Budget, spend, spend_cells
-from ..base.common cimport CHECKED, indices, reals
+from ..base.common cimport indices, reals
 from ..base.kernels cimport CITYBLOCK, EUCLIDEAN
 from .points cimport PointReader
 from .reader cimport CostReader, Row, source_column
@@ -14,8 +19,7 @@ from .reader cimport CostReader, Row, source_column
 from .points import METRICS
 
 cdef enum:
-    SEPARABLE_FROM = 200  # cells, where separable minima overtake a scan
-    RING = 8              # cells around one, which are too few neighbours for cells that are scattered
+    RING = 8  # cells around one, which are too few neighbours for cells that are scattered
 
 cdef object NO_ORDER = np.empty(0, np.intc)
 
@@ -92,12 +96,6 @@ cdef class GridReader(PointReader):
                 )
             stride *= side
         return total
-
-    cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
-        PointReader.select(self, rows, m, columns, n)
-        if self.separable:
-            self.searchable = n >= (6 if CHECKED else SEPARABLE_FROM)
-        return 0
 
     cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
         """Minimise the price along one axis after another, for all origins at once."""

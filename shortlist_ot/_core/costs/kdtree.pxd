@@ -2,6 +2,7 @@ cimport cython
 
 from ..base.budget cimport Budget
 from ..base.kernels cimport RANKED
+from ..base.storage cimport Storage
 from .reader cimport Row
 
 cdef enum:
@@ -15,9 +16,9 @@ cdef void tile(const double* points, int d, const int* order, int count, double*
 # Boxes of destinations, each with a plane that lies above their potentials. Every metric is convex in
 # the destination, so that gives a lower bound on an origin's prices in the box.
 @cython.final
-cdef class KdTree:
+cdef class KdTree(Storage):
     cdef const double* points
-    cdef int d, n, metric, boxes, capacity
+    cdef int d, n, metric, boxes
     cdef double cutoff
     cdef int[::1] point, column       # by place: the point, and its number in the selection
     cdef double[::1] tiles, v         # by place

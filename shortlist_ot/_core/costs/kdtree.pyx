@@ -1,4 +1,8 @@
-"""Finds an origin's best destinations among points in few dimensions, without looking at most of them."""
+"""Finds an origin's best destinations among points in few dimensions, without looking at most of them.
+
+A k-d tree (Bentley, 1975) halves the destinations again and again into boxes. Each box keeps a plane that lies above
+the potentials in it, which bounds the prices there from below, and a search skips every box whose bound is too high.
+"""
 
 cimport cython
 from libc.math cimport INFINITY, fabs, nextafter, sqrt
@@ -7,6 +11,7 @@ from ..base cimport kernels
 from ..base.budget cimport Budget, heed_ctrl_c, spend, spend_cells
 from ..base.common cimport indices, pow2, reals
 from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, RANKED, SQEUCLIDEAN, TILE
+from ..base.storage cimport Storage, reserve
 from .reader cimport Row
 
 cdef enum:
@@ -88,22 +93,23 @@ cdef void tile(const double* points, int d, const int* order, int count, double*
 
 
 @cython.final
-cdef class KdTree:
+cdef class KdTree(Storage):
     def __cinit__(self, int d, int metric, double cutoff):
         self.d, self.metric, self.cutoff = d, metric, cutoff
         self.best_first = cutoff < INFINITY  # where the best may be anywhere; otherwise a heap costs more than it saves
 
+    cdef int _allocate(self, Py_ssize_t size) except -1:
+        cdef Py_ssize_t boxes = 2 * (size // TILE + 1)
+        self.point, self.column, self.v = indices(size), indices(size), reals(size)
+        self.begin, self.end, self.second, self.pending_box = indices((4, boxes))
+        self.tiles, self.shape = reals((size + TILE) * self.d), reals((boxes, 3 * self.d + 2))
+        self.pending_bound = reals(boxes)
+        return 0
+
     cdef int build(self, const double* points, int size, const int* columns, int n, Budget budget) except -1 nogil:
         """Hold these n of the `size` points; all of them if `columns` is NULL."""
-        cdef int k, most_boxes = 2 * (size // TILE + 1)
-        if size > self.capacity:
-            with gil:
-                self.point, self.column, self.v = indices(size), indices(size), reals(size)
-                self.tiles = reals((<Py_ssize_t>size + TILE) * self.d)
-                self.begin, self.end, self.second = indices(most_boxes), indices(most_boxes), indices(most_boxes)
-                self.pending_box, self.pending_bound = indices(most_boxes), reals(most_boxes)
-                self.shape = reals((most_boxes, 3 * self.d + 2))
-            self.capacity = size
+        cdef int k
+        reserve(self, size)
         self.points, self.n, self.boxes = points, n, 0
         for k in range(n):
             self.point[k] = k if columns == NULL else columns[k]

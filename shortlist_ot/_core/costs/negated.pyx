@@ -1,4 +1,7 @@
-"""A cost with its sign turned, for finding the dearest plan. -inf forbids a pair, and so does a lacking one."""
+"""A cost with its sign turned, for finding the dearest plan.
+
+It wraps any other reader. In the wrapped cost it is then -inf that forbids a pair, and so does the lack of an entry.
+"""
 
 cimport cython
 from libc.math cimport INFINITY

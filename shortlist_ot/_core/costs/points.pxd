@@ -1,3 +1,4 @@
+from ..base.storage cimport Block
 from .buffered cimport BufferedReader
 from .kdtree cimport KdTree
 
@@ -8,8 +9,7 @@ cdef class PointReader(BufferedReader):
     cdef int[::1] x_merged, y_merged       # since coarser()
     cdef int d, metric
     cdef double cutoff
-    cdef double[::1] tiles                 # the selected destinations, once a row is asked for
-    cdef Py_ssize_t tiles_capacity
+    cdef Block tiles                       # the selected destinations, once a row is asked for
     cdef bint tiled, built
     cdef KdTree tree
 

@@ -1,4 +1,8 @@
-"""Distances between points, computed when they are asked for."""
+"""Distances between points, computed when they are asked for.
+
+Rows come from a vector kernel, so no matrix is ever stored. In up to six dimensions the reader can also search a k-d
+tree, merge its points into a coarser cloud, and name each point's neighbours.
+"""
 
 from libc.math cimport INFINITY
 
@@ -6,15 +10,14 @@ import numpy as np
 
 from ..base cimport kernels
 from ..base.budget cimport Budget, heed_ctrl_c, spend
-from ..base.common cimport CHECKED, reals
 from ..base.kernels cimport RANKED, ROWS_AT_ONCE
 from ..base.sorting cimport argsort
+from ..base.storage cimport Block, room_in
 from .buffered cimport BufferedReader
 from .kdtree cimport MOST_DIMENSIONS, KdTree, spatial_order, tile
 from .reader cimport CostReader, Row, Space, distance, source_column
 
 cdef enum:
-    TREE_FROM = 3000  # destinations in the plane, where a k-d tree overtakes a scan; doubles by dimension
     TREE_WANTED = 16  # a search's time grows with this, where a scan's does not
     MERGED = 4        # points in one of a coarser cloud
     INTERLEAVED = 4   # sums, since each addition waits for the one before
@@ -105,6 +108,7 @@ cdef class PointReader(BufferedReader):
         self.batch, self.read_work, self.tree = ROWS_AT_ONCE, 1 + self.d // 8, KdTree(self.d, metric, cutoff)
         self.search_work, self.transposes_freely = 2000 * self.d, True
         self.low_dimensional, self.is_distance = self.d <= MOST_DIMENSIONS, True
+        self.search_dimension, self.tiles = self.d if self.low_dimensional else 0, Block()
         if self.low_dimensional and cutoff == INFINITY:
             self.space = Space(&self.x[0, 0], &self.y[0, 0], self.d, metric)
         return 0
@@ -123,24 +127,18 @@ cdef class PointReader(BufferedReader):
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
         BufferedReader.select(self, rows, m, columns, n)
         self.columns, self.tiled, self.built = columns, False, False
-        self.searchable = self.d <= MOST_DIMENSIONS and n >= (6 if CHECKED else TREE_FROM << max(0, self.d - 2))
         return 0
 
     cdef int make_rows(self, int top, int count, double* out) except -1 nogil:
         cdef const double* origins[ROWS_AT_ONCE]
         cdef int k
+        cdef double* tiles = <double*>room_in(self.tiles, self.pitch * self.d * sizeof(double))
         if not self.tiled:
-            if self.pitch * self.d > self.tiles_capacity:
-                with gil:
-                    self.tiles = reals(self.pitch * self.d)
-                self.tiles_capacity = self.pitch * self.d
-            tile(&self.y[0, 0], self.d, self.columns, self.n, &self.tiles[0])
+            tile(&self.y[0, 0], self.d, self.columns, self.n, tiles)
             self.tiled = True
         for k in range(count):
             origins[k] = &self.x[self.rows[top + k], 0]
-        kernels.active.distances(
-            origins, count, &self.tiles[0], self.n, self.d, self.metric, self.cutoff, out, self.pitch
-        )
+        kernels.active.distances(origins, count, tiles, self.n, self.d, self.metric, self.cutoff, out, self.pitch)
         return 0
 
     cdef double at(self, int i, int j) noexcept nogil:

@@ -2,6 +2,7 @@ from libc.math cimport fabs, sqrt
 
 from ..base.budget cimport Budget
 from ..base.kernels cimport CITYBLOCK, EUCLIDEAN
+from ..base.storage cimport Storage
 
 
 # Positions by row and by column, where every cost is the distance between two of them, or a dummy's finite one.
@@ -20,7 +21,7 @@ cdef struct Row:
 
 # A kind of cost. The solver sees a selection of its rows and columns, numbered from 0. A pair that
 # a row does not list, or lists at +inf, is forbidden.
-cdef class CostReader:
+cdef class CostReader(Storage):
     cdef int height, width       # of the whole cost
     cdef readonly double unit    # the caller's costs are these times `unit`
     cdef double granularity      # a power of two that divides every cost, or 0 if none is known
@@ -35,6 +36,7 @@ cdef class CostReader:
     cdef bint is_distance        # every cost is finite and not negative, so none has to be read to know that
     cdef Space space             # if it has positions, coarser(), merged() and neighbours() work
     cdef bint coarsens           # interpolate() works too, and that beats a sample
+    cdef int search_dimension    # of the space that search() looks through, or 0 if the cost cannot be searched
     cdef bint separable          # set_potentials() finds every row's best pair, so a search only looks it up
     cdef bint bordered           # the last row and column are dummies, which the orders leave out
     cdef bint mass_is_free       # and the pair of them is allowed
@@ -45,7 +47,6 @@ cdef class CostReader:
     cdef const int* columns            # NULL selects them all
     cdef long long version             # counts selections
     cdef long long potentials_version  # for the caller of set_potentials(), to tell whether it is needed again
-    cdef bint searchable               # set_potentials() and search() work, and beat scanning the rows
 
     cdef CostReader clone(self)
     cdef int transpose(self) except -1 nogil

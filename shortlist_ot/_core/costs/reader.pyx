@@ -1,15 +1,21 @@
-"""The interface of every kind of cost: read a row, or read one pair."""
+"""The interface of every kind of cost.
+
+The solver asks only for a row, or for one pair, of a selection of the rows and columns. Costs with positions can do
+more: search for an origin's best pairs, and make a coarser cost. A pair's price, here and everywhere in the core, is
+its cost less its destination's potential.
+"""
 
 from libc.math cimport NAN
 
 from ..base.budget cimport Budget
+from ..base.storage cimport Storage
 
 
 class InvalidCost(Exception):
     """A scan met a NaN or -inf."""
 
 
-cdef class CostReader:
+cdef class CostReader(Storage):
     def __cinit__(self):
         self.unit = self.density = self.read_work = 1
         self.dummy_row = self.dummy_column = -1

@@ -1,4 +1,8 @@
-"""Costs of the allowed pairs only, in compressed rows."""
+"""Costs of the allowed pairs only, in compressed rows.
+
+A row is read in place unless some columns are left out of the selection, and one pair is found by bisection.
+Transposing makes a copy, by a counting sort.
+"""
 
 cimport cython
 from libc.math cimport INFINITY

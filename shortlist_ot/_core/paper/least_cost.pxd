@@ -1,4 +1,4 @@
-from ..simplex.tableau cimport Tableau
+from ..simplex.problem cimport BalancedProblem
 
 
-cdef int least_cost(Tableau tableau, const double[::1] offset) except -1
+cdef int least_cost(BalancedProblem problem, const double[::1] offset) except -1

@@ -1,4 +1,8 @@
-"""The least cost rule by one sort of all pairs, which three start rules share."""
+"""The least cost rule, which three of the paper's start rules share.
+
+It sorts all pairs once, by a radix sort of their costs less an offset for each node, and ships all that is possible
+along each in turn. See Gottschlich and Schuhmacher (2014).
+"""
 
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint64_t
@@ -8,7 +12,7 @@ import numpy as np
 
 from ..base.budget cimport Budget, spend
 from ..costs.reader cimport Row, column_of
-from ..simplex.tableau cimport Tableau
+from ..simplex.problem cimport BalancedProblem
 from .sorted_costs cimport ship
 
 cdef enum:
@@ -21,39 +25,39 @@ cdef struct Pair:
     int i, j
 
 
-cdef int least_cost(Tableau tableau, const double[::1] offset) except -1:
+cdef int least_cost(BalancedProblem problem, const double[::1] offset) except -1:
     """Allocate in the order of cost less both nodes' offsets. This takes 32 bytes for each pair."""
     cdef Py_ssize_t k, count
-    cdef int n = tableau.n
+    cdef int n = problem.n
     with nogil:
-        count = list_pairs(tableau, &offset[0], NULL)
+        count = list_pairs(problem, &offset[0], NULL)
     cdef uint64_t[::1] memory = np.empty(4 * count + 1, np.uint64)
     cdef Pair* pairs = <Pair*>&memory[0]
     with nogil:
-        count = list_pairs(tableau, &offset[0], pairs)
-        pairs = sort(pairs, pairs + count, count, tableau.budget)
+        count = list_pairs(problem, &offset[0], pairs)
+        pairs = sort(pairs, pairs + count, count, problem.budget)
         for k in range(count):
-            if tableau.scratch[pairs[k].j] == 0 and tableau.scratch[n + pairs[k].i] == 0:
-                ship(tableau, pairs[k].i, pairs[k].j, tableau.cost.at(pairs[k].i, pairs[k].j))
+            if problem.forest.open_[pairs[k].j] == 0 and problem.forest.open_[n + pairs[k].i] == 0:
+                ship(problem, pairs[k].i, pairs[k].j, problem.cost.at(pairs[k].i, pairs[k].j))
             if k % STRIDE == 0:
-                spend(tableau.budget, 2 * STRIDE)
+                spend(problem.budget, 2 * STRIDE)
     return 0
 
 
-cdef Py_ssize_t list_pairs(Tableau tableau, const double* offset, Pair* pairs) except -1 nogil:
+cdef Py_ssize_t list_pairs(BalancedProblem problem, const double* offset, Pair* pairs) except -1 nogil:
     """Write the allowed pairs and count them; or with NULL, count all that the rows list."""
     cdef Py_ssize_t count = 0
     cdef int i, j, k
     cdef Row row
-    for i in range(tableau.m):
-        tableau.cost.read(i, &row)
-        spend(tableau.budget, 8 * <long long>row.count)
+    for i in range(problem.m):
+        problem.cost.read(i, &row)
+        spend(problem.budget, 8 * <long long>row.count)
         if pairs == NULL:
             count += row.count
             continue
         for k in range(row.count):
             j = column_of(&row, k)
-            pairs[count] = Pair(sortable(row.cost[k] - offset[j] - offset[tableau.n + i]), i, j)
+            pairs[count] = Pair(sortable(row.cost[k] - offset[j] - offset[problem.n + i]), i, j)
             count += fabs(row.cost[k]) < INFINITY
     return count
 

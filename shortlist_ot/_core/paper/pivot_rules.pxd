@@ -1,6 +1,6 @@
-from ..simplex.tableau cimport Tableau
+from ..simplex.problem cimport BalancedProblem
 
 
-cdef int matrix_most_negative(Tableau tableau) except -1 nogil
-cdef int first_negative(Tableau tableau) except -1 nogil
-cdef int modified_row_most_negative(Tableau tableau) except -1 nogil
+cdef int matrix_most_negative(BalancedProblem problem) except -1 nogil
+cdef int first_negative(BalancedProblem problem) except -1 nogil
+cdef int modified_row_most_negative(BalancedProblem problem) except -1 nogil

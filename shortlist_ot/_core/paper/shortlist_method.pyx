@@ -1,12 +1,18 @@
-"""The Shortlist Method, as the paper gives it. Its first two phases are a start rule."""
+"""The Shortlist Method, as Gottschlich and Schuhmacher (2014) give it.
+
+Phase one lists each origin's cheapest destinations, and phase two builds a plan from the lists; those two are a start
+rule in start_rules.pyx. Phase three pivots on pairs from the lists, and phase four on whole rows.
+"""
 
 cimport cython
 from libc.math cimport ceil
 
 from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, spend_cells
+from ..base.route cimport Route
 from ..scans.shortlists cimport Shortlists
 from ..simplex.basis cimport origin_potential
 from ..simplex.method cimport Method
+from ..simplex.problem cimport take
 from .pivot_rules cimport modified_row_most_negative
 from .start_rules cimport shortlist_rule
 
@@ -21,40 +27,41 @@ cdef class ShortlistMethod(Method):
         self.s, self.k, self.p = s, k, p
 
     cdef int start(self) except -1 nogil:
+        take(self.problem, Route.SHORTLIST_METHOD)
         with gil:
-            self.lists = shortlist_rule(self.tableau, self.s)
+            self.lists = shortlist_rule(self.problem, self.s)
         return 0
 
     cdef int improve(self) except -1 nogil:
         self.budget.enter(LIST_PIVOTS)
         self._phase_three()
         self.budget.enter(FULL_PASSES)
-        return modified_row_most_negative(self.tableau)
+        return modified_row_most_negative(self.problem)
 
     cdef int reprice(self, double moved) except -1 nogil:
-        return self.lists.reprice(self.tableau.cost, self.budget)
+        return self.lists.reprice(self.problem.cost, self.budget)
 
     cdef int _phase_three(self) except -1 nogil:
         """Pivot on the best candidate of each batch of lists, until a whole round has none."""
-        cdef int m = self.tableau.m, most_lists = <int>ceil(self.p * m)
+        cdef int m = self.problem.m, most_lists = <int>ceil(self.p * m)
         cdef int i = 0, idle = 0, searched, origin
         cdef Py_ssize_t entry, best, candidates
-        cdef double u, relative, lowest, limit
+        cdef double u, reduced, lowest, limit
         while idle < m:
             searched = candidates = origin = best = 0
             limit = lowest = -self.basis.tolerance
             while candidates < self.k and searched < most_lists:
                 u = origin_potential(self.basis, i)
                 for entry in range(i * self.lists.width, i * self.lists.width + self.lists.length[i]):
-                    relative = self.lists.cost[entry] - self.basis.potential[self.lists.column[entry]] - u
-                    candidates += relative < limit
-                    if relative < lowest:
-                        lowest, origin, best = relative, i, entry
+                    reduced = self.lists.cost[entry] - self.basis.potential[self.lists.column[entry]] - u
+                    candidates += reduced < limit
+                    if reduced < lowest:
+                        lowest, origin, best = reduced, i, entry
                 spend_cells(self.budget, self.lists.length[i])
                 searched += 1
                 i = i + 1 if i + 1 < m else 0
             idle += searched
             if candidates:
-                self.tableau.pivot(origin, self.lists.column[best], self.lists.cost[best])
+                self.problem.pivot(origin, self.lists.column[best], self.lists.cost[best])
                 idle = 0
         return 0

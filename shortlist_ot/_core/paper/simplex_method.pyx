@@ -1,9 +1,14 @@
-"""The Shortlist Method's rivals: any of the paper's start rules with any of its pivot rules."""
+"""The rivals of the Shortlist Method in Gottschlich and Schuhmacher (2014).
+
+Each is the revised simplex with one of the paper's start rules and one of its pivot strategies.
+"""
 
 cimport cython
 
 from ..base.budget cimport FULL_PASSES
+from ..base.route cimport Route
 from ..simplex.method cimport Method
+from ..simplex.problem cimport take
 from .pivot_rules cimport first_negative, matrix_most_negative, modified_row_most_negative
 from .start_rules cimport apply_rule
 
@@ -19,11 +24,12 @@ cdef class SimplexMethod(Method):
         self.rule, self.pivot, self.s = rule, PIVOTS.index(pivot), s
 
     cdef int start(self) except -1 nogil:
+        take(self.problem, Route.SIMPLEX_METHOD)
         with gil:
-            return apply_rule(self.rule, self.tableau, self.s)
+            return apply_rule(self.rule, self.problem, self.s)
 
     cdef int improve(self) except -1 nogil:
         self.budget.enter(FULL_PASSES)
         if self.pivot == 0:
-            return matrix_most_negative(self.tableau)
-        return first_negative(self.tableau) if self.pivot == 1 else modified_row_most_negative(self.tableau)
+            return matrix_most_negative(self.problem)
+        return first_negative(self.problem) if self.pivot == 1 else modified_row_most_negative(self.problem)

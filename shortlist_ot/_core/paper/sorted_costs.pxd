@@ -3,14 +3,14 @@ cimport cython
 from ..scans.scanner cimport Scanner
 from ..scans.shortlists cimport Shortlists
 from ..simplex.forest cimport Forest
-from ..simplex.tableau cimport Tableau
+from ..simplex.problem cimport BalancedProblem
 
 
 # The rows, or the columns, of a problem whose forest is being filled. Each keeps a sorted list of
 # its best open partners, and is scanned again only when those have all closed.
 @cython.final
 cdef class SortedCosts:
-    cdef Tableau tableau
+    cdef BalancedProblem problem
     cdef Forest forest
     cdef Scanner scanner
     cdef Shortlists lists
@@ -34,8 +34,8 @@ cdef class SortedCosts:
     cdef int _scan(self, int index, int wanted) except -1 nogil
 
 
-cdef int mark_open(Tableau tableau) except -1 nogil
-cdef int ship(Tableau tableau, int i, int j, double cost) except -1 nogil
+cdef int mark_open(BalancedProblem problem) except -1 nogil
+cdef int ship(BalancedProblem problem, int i, int j, double cost) except -1 nogil
 
 
 cdef inline bint is_open(SortedCosts side, int index) noexcept nogil:

@@ -1,41 +1,45 @@
-"""The question that most start rules ask: which is this row's, or this column's, best open partner?"""
+"""Answers the question that most start rules ask: which is this row's, or this column's, best open partner?
+
+A node is open while it has mass left. Each row or column keeps a short sorted list of partners, and is scanned again
+only when all of them have closed.
+"""
 
 cimport cython
 from libc.math cimport INFINITY
 
 from ..base.budget cimport spend
 from ..base.common cimport indices, reals
+from ..base.storage cimport reserve
 from ..costs.reader cimport Row
 from ..scans.scanner cimport Scanner
 from ..scans.shortlists cimport Shortlists
-from ..scans.working cimport WorkingCost
 from ..simplex.forest cimport allocate
-from ..simplex.tableau cimport Tableau
+from ..simplex.problem cimport BalancedProblem
 
 
-cdef int mark_open(Tableau tableau) except -1 nogil:
-    """Make the problem's scratch the potentials under which scans see only nodes with mass left."""
+cdef int mark_open(BalancedProblem problem) except -1 nogil:
+    """Set the forest's potentials under which scans see only nodes with mass left."""
     cdef int node
-    for node in range(tableau.m + tableau.n):
-        tableau.scratch[node] = 0 if tableau.forest.residual[node] > 0 else -INFINITY
+    for node in range(problem.m + problem.n):
+        problem.forest.open_[node] = 0 if problem.forest.residual[node] > 0 else -INFINITY
     return 0
 
 
-cdef int ship(Tableau tableau, int i, int j, double cost) except -1 nogil:
+cdef int ship(BalancedProblem problem, int i, int j, double cost) except -1 nogil:
     """Allocate, and close whichever end that exhausts."""
-    allocate(tableau.forest, i, j, cost)
-    if tableau.forest.residual[j] == 0:
-        tableau.scratch[j] = -INFINITY
-    if tableau.forest.residual[tableau.n + i] == 0:
-        tableau.scratch[tableau.n + i] = -INFINITY
+    allocate(problem.forest, i, j, cost)
+    if problem.forest.residual[j] == 0:
+        problem.forest.open_[j] = -INFINITY
+    if problem.forest.residual[problem.n + i] == 0:
+        problem.forest.open_[problem.n + i] = -INFINITY
     return 0
 
 
 @cython.final
 cdef class SortedCosts:
-    def __cinit__(self, Tableau tableau, int length=16, bint columns=False, bint dearest=False):
-        cdef int m = tableau.m, n = tableau.n
-        self.tableau, self.forest, self.scanner = tableau, tableau.forest, tableau.scanner
+    def __cinit__(self, BalancedProblem problem, int length=16, bint columns=False, bint dearest=False):
+        cdef int m = problem.m, n = problem.n
+        self.problem, self.forest, self.scanner = problem, problem.forest, problem.scanner
         self.length, self.columns, self.dearest = length, columns, dearest
         self.count, self.base = n if columns else m, 0 if columns else n
         self.partner_base = n - self.base
@@ -45,7 +49,7 @@ cdef class SortedCosts:
         self.lists = Shortlists()
         self.lists.clear(self.count, length, False)
         if columns:
-            self.scanner = column_scanner(tableau)
+            self.scanner = column_scanner(problem)
 
     cdef int fill_all(self) except -1 nogil:
         """Scan the whole side now, in order, which is much quicker for columns than one by one."""
@@ -56,7 +60,7 @@ cdef class SortedCosts:
 
     cdef int best(self, int index, bint with_runner_up) except -1 nogil:
         """Find the best open partner, and the next one's cost (inf if none). Returns whether there is one."""
-        cdef const double* open_ = &self.tableau.scratch[self.partner_base]
+        cdef const double* open_ = &self.forest.open_[self.partner_base]
         cdef const int* partner = &self.lists.column[index * self.lists.width]
         cdef const double* cost = &self.lists.cost[index * self.lists.width]
         cdef int first = self.cursor[index], second, length = self.lists.length[index], found
@@ -66,7 +70,7 @@ cdef class SortedCosts:
         second = first + with_runner_up
         while second < length and open_[partner[second]] != 0:
             second += 1
-        spend(self.tableau.budget, 8)
+        spend(self.problem.budget, 8)
         # A list that a scan could not fill holds every partner that is left.
         if second < length or 0 < length < self.length:
             if first < length:
@@ -87,9 +91,9 @@ cdef class SortedCosts:
         if not (is_open(self, index) and self.best(index, False)):
             return False
         if self.columns:
-            ship(self.tableau, self.partner, index, self.cost)
+            ship(self.problem, self.partner, index, self.cost)
         else:
-            ship(self.tableau, index, self.partner, self.cost)
+            ship(self.problem, index, self.partner, self.cost)
         return is_open(self, index)
 
     cdef int _scan(self, int index, int wanted) except -1 nogil:
@@ -100,15 +104,13 @@ cdef class SortedCosts:
             for k in range(row.count):
                 self.negated[k] = INFINITY if row.cost[k] == INFINITY else -row.cost[k]
             row.cost = &self.negated[0]
-        return self.scanner.best_of(&row, &self.tableau.scratch[self.partner_base], INFINITY, wanted, 0, 0)
+        return self.scanner.best_of(&row, &self.forest.open_[self.partner_base], INFINITY, wanted, 0, 0)
 
 
-cdef Scanner column_scanner(Tableau tableau):
-    cdef Scanner scanner = Scanner()
-    scanner.budget, scanner.working = tableau.budget, WorkingCost(tableau.budget)
-    scanner.reserve(tableau.m)
-    scanner.working.reserve(tableau.m)
-    scanner.working.reader, scanner.working.scale = tableau.cost.reader.clone(), tableau.cost.scale
+cdef Scanner column_scanner(BalancedProblem problem):
+    cdef Scanner scanner = Scanner(problem.budget)
+    reserve(scanner, problem.m)
+    scanner.working.reader, scanner.working.scale = problem.cost.reader.clone(), problem.cost.scale
     scanner.working.reader.transpose()
-    scanner.working.reader.select(&tableau.index[0], tableau.n, &tableau.index[tableau.n], tableau.m)
+    scanner.working.reader.select(&problem.index[0], problem.n, &problem.index[problem.n], problem.m)
     return scanner

@@ -1,8 +1,8 @@
 from ..scans.shortlists cimport Shortlists
-from ..simplex.tableau cimport Tableau
+from ..simplex.problem cimport BalancedProblem
 
 
-cdef int apply_rule(str name, Tableau tableau, int shortlist_length) except -1
-cdef Shortlists shortlist_rule(Tableau tableau, int length)
-cdef int row_minimum(Tableau tableau) except -1
-cdef int northwest_corner(Tableau tableau) except -1 nogil
+cdef int apply_rule(str name, BalancedProblem problem, int shortlist_length) except -1
+cdef Shortlists shortlist_rule(BalancedProblem problem, int length)
+cdef int row_minimum(BalancedProblem problem) except -1
+cdef int northwest_corner(BalancedProblem problem) except -1 nogil

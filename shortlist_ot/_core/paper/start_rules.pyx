@@ -1,4 +1,4 @@
-"""The paper's rules for a first plan.
+"""The rules for a first plan that Gottschlich and Schuhmacher (2014) compare.
 
 Ties go to the lowest index, rows before columns. No rule uses a forbidden pair, so one may leave mass
 unplaced. Nodes without mass count as exhausted from the start.
@@ -11,7 +11,7 @@ from ..base.budget cimport SHORTLISTS, START, spend
 from ..base.common cimport pow2, reals
 from ..costs.reader cimport Row, column_of
 from ..scans.shortlists cimport Shortlists
-from ..simplex.tableau cimport Tableau
+from ..simplex.problem cimport BalancedProblem
 from .least_cost cimport least_cost
 from .sorted_costs cimport SortedCosts, is_open, mark_open, ship
 
@@ -42,37 +42,37 @@ cdef dict SWEEPS = {
 }
 
 
-cdef int apply_rule(str name, Tableau tableau, int shortlist_length) except -1:
+cdef int apply_rule(str name, BalancedProblem problem, int shortlist_length) except -1:
     """Fill the forest. This only allocates: each rule releases the GIL for its work."""
     cdef SortedCosts rows
     cdef double[::1] offset
-    mark_open(tableau)
-    tableau.budget.enter(START)
+    mark_open(problem)
+    problem.budget.enter(START)
     if name in SWEEPS:
-        sweep(filled(SortedCosts(tableau, columns=SWEEPS[name][0])), SWEEPS[name][1])
+        sweep(filled(SortedCosts(problem, columns=SWEEPS[name][0])), SWEEPS[name][1])
     elif name == "shortlist":
-        shortlist_rule(tableau, shortlist_length)
+        shortlist_rule(problem, shortlist_length)
     elif name == "northwest_corner":
         with nogil:
-            northwest_corner(tableau)
+            northwest_corner(problem)
     elif name == "least_cost":
-        offset = reals(tableau.m + tableau.n)
+        offset = reals(problem.m + problem.n)
         offset[:] = 0
-        least_cost(tableau, offset)
+        least_cost(problem, offset)
     elif name == "modified_russell":
-        least_cost(tableau, maxima(tableau))
+        least_cost(problem, maxima(problem))
     elif name == "weighted_frequency":
-        least_cost(tableau, means(tableau))
+        least_cost(problem, means(problem))
     elif name == "russell":
-        russell(filled(SortedCosts(tableau, dearest=True)), filled(SortedCosts(tableau, columns=True, dearest=True)))
+        russell(filled(SortedCosts(problem, dearest=True)), filled(SortedCosts(problem, columns=True, dearest=True)))
     else:
-        rows = filled(SortedCosts(tableau))
+        rows = filled(SortedCosts(problem))
         if name == "houthakker":
-            houthakker(rows, filled(SortedCosts(tableau, columns=True)))
+            houthakker(rows, filled(SortedCosts(problem, columns=True)))
         elif name == "vogel":
-            vogel(rows, filled(SortedCosts(tableau, columns=True)))
+            vogel(rows, filled(SortedCosts(problem, columns=True)))
         else:
-            alternate(rows, filled(SortedCosts(tableau, columns=True)))
+            alternate(rows, filled(SortedCosts(problem, columns=True)))
     return 0
 
 
@@ -82,21 +82,21 @@ cdef SortedCosts filled(SortedCosts side):
     return side
 
 
-cdef Shortlists shortlist_rule(Tableau tableau, int length):
+cdef Shortlists shortlist_rule(BalancedProblem problem, int length):
     """Phases one and two of the Shortlist Method. Returns the shortlists."""
-    mark_open(tableau)
-    tableau.budget.enter(SHORTLISTS)
-    cdef SortedCosts rows = filled(SortedCosts(tableau, min(length, tableau.n)))
+    mark_open(problem)
+    problem.budget.enter(SHORTLISTS)
+    cdef SortedCosts rows = filled(SortedCosts(problem, min(length, problem.n)))
     rows.fixed = True
-    tableau.budget.enter(START)
+    problem.budget.enter(START)
     sweep(rows, 1)
     return rows.lists
 
 
-cdef int row_minimum(Tableau tableau) except -1:
+cdef int row_minimum(BalancedProblem problem) except -1:
     """Also completes a forest that is partly filled, and then reads only the rows with mass left."""
-    mark_open(tableau)
-    return sweep(SortedCosts(tableau), INT_MAX)
+    mark_open(problem)
+    return sweep(SortedCosts(problem), INT_MAX)
 
 
 cdef int sweep(SortedCosts side, int per_visit) except -1:
@@ -133,33 +133,33 @@ cdef int ship_next(SortedCosts side, int index) except -2 nogil:
         side.ship(index)
         index = index + 1 if index + 1 < side.count else 0
         if side.forest.arcs > arcs:
-            spend(side.tableau.budget, 4 * <long long>step)
+            spend(side.problem.budget, 4 * <long long>step)
             return index
     return -1
 
 
-cdef int northwest_corner(Tableau tableau) except -1 nogil:
+cdef int northwest_corner(BalancedProblem problem) except -1 nogil:
     """Also completes a forest that is partly filled. It reads a whole row only to get past a forbidden pair."""
-    cdef const double* residual = &tableau.forest.residual[0]
-    cdef int n = tableau.n, i, k, first_open = 0
+    cdef const double* residual = &problem.forest.residual[0]
+    cdef int n = problem.n, i, k, first_open = 0
     cdef double cost = 0
     cdef Row row
-    for i in range(tableau.m):
+    for i in range(problem.m):
         while residual[n + i] > 0:
             while first_open < n and residual[first_open] == 0:
                 first_open += 1
-            spend(tableau.budget, 20 * tableau.cost.reader.read_work)
-            cost = tableau.cost.at(i, first_open) if first_open < n else INFINITY
+            spend(problem.budget, 20 * problem.cost.reader.read_work)
+            cost = problem.cost.at(i, first_open) if first_open < n else INFINITY
             if not fabs(cost) < INFINITY:
                 break
-            ship(tableau, i, first_open, cost)
+            ship(problem, i, first_open, cost)
         if residual[n + i] > 0 and first_open < n:
-            tableau.cost.read(i, &row)
-            spend(tableau.budget, row.count)
+            problem.cost.read(i, &row)
+            spend(problem.budget, row.count)
             k = first_open if row.column == NULL else 0
             while k < row.count and residual[n + i] > 0:
                 if fabs(row.cost[k]) < INFINITY:
-                    ship(tableau, i, column_of(&row, k), row.cost[k])
+                    ship(problem, i, column_of(&row, k), row.cost[k])
                 k += 1
     return 0
 
@@ -173,7 +173,7 @@ cdef int houthakker(SortedCosts rows, SortedCosts columns) except -1:
                 if is_open(rows, i) and rows.best(i, False) and columns.best(rows.partner, False):
                     rows.waiting[mutual] = i
                     mutual += columns.partner == i
-            spend(rows.tableau.budget, rows.count)
+            spend(rows.problem.budget, rows.count)
             for k in range(mutual):
                 rows.ship(rows.waiting[k])
     return 0
@@ -201,14 +201,14 @@ cdef double largest_opportunity(SortedCosts side, int* where) except? -1 nogil:
     for index in range(side.count):
         if is_open(side, index) and side.best(index, True) and side.runner_up - side.cost > largest:
             largest, where[0] = side.runner_up - side.cost, index
-    spend(side.tableau.budget, side.count)
+    spend(side.problem.budget, side.count)
     return largest
 
 
 cdef int russell(SortedCosts rows, SortedCosts columns) except -1:
     """The maxima only fall, so a row's old lowest price is a bound, and only the leading row is rescanned."""
-    cdef Tableau tableau = rows.tableau
-    cdef int m = tableau.m, n = tableau.n, i, leader
+    cdef BalancedProblem problem = rows.problem
+    cdef int m = problem.m, n = problem.n, i, leader
     cdef double[::1] highest = reals(m + n), price = reals(m)
     cdef double lowest
     price[:] = -INFINITY
@@ -219,15 +219,15 @@ cdef int russell(SortedCosts rows, SortedCosts columns) except -1:
             for i in range(m):
                 if is_open(rows, i) and price[i] - highest[n + i] < lowest:
                     leader, lowest = i, price[i] - highest[n + i]
-            spend(tableau.budget, m)
+            spend(problem.budget, m)
             if leader < 0:
                 break
-            tableau.scanner.best(leader, &highest[0], INFINITY, 1, 0)
-            if tableau.scanner.minimum == price[leader]:
-                ship(tableau, leader, tableau.scanner.column[0], tableau.scanner.cost[0])
+            problem.scanner.best(leader, &highest[0], INFINITY, 1, 0)
+            if problem.scanner.minimum == price[leader]:
+                ship(problem, leader, problem.scanner.column[0], problem.scanner.cost[0])
                 find_maxima(rows, columns, &highest[0])
             else:
-                price[leader] = tableau.scanner.minimum
+                price[leader] = problem.scanner.minimum
     return 0
 
 
@@ -246,31 +246,31 @@ cdef int side_maxima(SortedCosts side, double* highest) except -1 nogil:
     return 0
 
 
-cdef double[::1] maxima(Tableau tableau):
-    cdef double[::1] highest = reals(tableau.m + tableau.n)
-    cdef SortedCosts rows = filled(SortedCosts(tableau, 1, dearest=True))
-    cdef SortedCosts columns = filled(SortedCosts(tableau, 1, columns=True, dearest=True))
+cdef double[::1] maxima(BalancedProblem problem):
+    cdef double[::1] highest = reals(problem.m + problem.n)
+    cdef SortedCosts rows = filled(SortedCosts(problem, 1, dearest=True))
+    cdef SortedCosts columns = filled(SortedCosts(problem, 1, columns=True, dearest=True))
     with nogil:
         find_maxima(rows, columns, &highest[0])
     return highest
 
 
-cdef double[::1] means(Tableau tableau):
+cdef double[::1] means(BalancedProblem problem):
     """By node, the mean of the finite costs among open pairs."""
-    cdef int n = tableau.n, i, j, k
-    cdef double[::1] total = reals(tableau.m + n), count = reals(tableau.m + n)
+    cdef int n = problem.n, i, j, k
+    cdef double[::1] total = reals(problem.m + n), count = reals(problem.m + n)
     cdef Row row
     total[:] = 0
     count[:] = 0
     with nogil:
-        for i in range(tableau.m):
-            tableau.cost.read(i, &row)
-            spend(tableau.budget, 4 * <long long>row.count)
+        for i in range(problem.m):
+            problem.cost.read(i, &row)
+            spend(problem.budget, 4 * <long long>row.count)
             for k in range(row.count):
                 j = column_of(&row, k)
-                if row.cost[k] < INFINITY and tableau.mass[j] > 0:
+                if row.cost[k] < INFINITY and problem.mass[j] > 0:
                     total[j], count[j] = total[j] + row.cost[k], count[j] + 1
                     total[n + i], count[n + i] = total[n + i] + row.cost[k], count[n + i] + 1
-        for k in range(tableau.m + n):
+        for k in range(problem.m + n):
             total[k] /= max(count[k], 1.0)
     return total

@@ -1,13 +1,14 @@
 cimport cython
 
 from ..base.budget cimport Budget
+from ..base.storage cimport Storage
 from ..costs.reader cimport Row
 from .working cimport WorkingCost
 
 
 # Finds the best pairs of a row. A pair's price is its cost less its destination's potential.
 @cython.final
-cdef class Scanner:
+cdef class Scanner(Storage):
     cdef WorkingCost working
     cdef Budget budget
     cdef int thread  # 0 for the solving thread, and from 1 for its helpers
@@ -21,7 +22,6 @@ cdef class Scanner:
     cdef int[::1] places, order, spare
     cdef double[::1] keys, gathered
 
-    cdef int reserve(self, int nodes) except -1
     cdef int best(self, int i, const double* v, double limit, int wanted, int first) except -1 nogil
     cdef int best_of(
         self, Row* row, const double* v, double limit, int wanted, int first, double tie_width

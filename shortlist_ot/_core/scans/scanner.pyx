@@ -1,14 +1,21 @@
-"""Row scans: the only place where whole rows of costs are priced, and so where they are validated."""
+"""Finds the best pairs of a row.
+
+A vector kernel deals the prices round into a few dozen lanes and keeps the minimum of each. Those minima bound the best
+few prices, so a second, cached read collects them without sorting the row. All costs pass through here, so this is also
+where a NaN or -inf is refused.
+"""
 
 cimport cython
 from libc.math cimport INFINITY, nextafter
 
 from ..base cimport kernels
-from ..base.budget cimport spend_cells
+from ..base.budget cimport Budget, spend_cells
 from ..base.common cimport indices, reals
 from ..base.kernels cimport LANES, RANKED
 from ..base.sorting cimport argsort
+from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport Row, column_of
+from .working cimport WorkingCost
 
 from ..costs.reader import InvalidCost
 
@@ -19,13 +26,16 @@ cdef int refuse() except -1 nogil:
 
 
 @cython.final
-cdef class Scanner:
-    cdef int reserve(self, int nodes) except -1:
-        cdef Py_ssize_t room = <Py_ssize_t>nodes + 2 * RANKED
+cdef class Scanner(Storage):
+    def __cinit__(self, Budget budget):
+        self.budget, self.working = budget, WorkingCost(budget)
+
+    cdef int _allocate(self, Py_ssize_t nodes) except -1:
+        cdef Py_ssize_t room = nodes + 2 * RANKED
         self.column, self.cost, self.price = indices(room), reals(room), reals(room)
         self.places, self.order, self.spare = indices(room), indices(room), indices(room)
         self.keys, self.gathered = reals(room), reals(nodes)
-        return 0
+        return reserve(self.working, nodes)
 
     cdef int best(self, int i, const double* v, double limit, int wanted, int first) except -1 nogil:
         """Find origin i's `wanted` lowest prices below `limit`, and return how many there are.

@@ -2,6 +2,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ..base.budget cimport Budget
+from ..base.storage cimport Storage
 from ..costs.reader cimport Row
 from .scanner cimport Scanner
 from .working cimport WorkingCost
@@ -10,14 +11,13 @@ from .working cimport WorkingCost
 # One list of destinations, with their working costs, for each origin. Lists lie in slots, in the order
 # in which they are priced. Each is padded with +inf to a multiple of four entries.
 @cython.final
-cdef class Shortlists:
-    cdef int m
+cdef class Shortlists(Storage):
+    cdef int m, slots             # in use, and allocated
     cdef Py_ssize_t width         # the most entries in a list; slot s begins at s * width
     cdef int[::1] owner, slot     # inverse permutations
     cdef int[::1] length          # by slot
     cdef int[::1] column
     cdef double[::1] cost
-    cdef Py_ssize_t capacity, slots
 
     cdef int clear(self, int m, int width, bint interleaved) except -1 nogil
     cdef int fill(self, int i, Scanner scanner, int count) except -1 nogil

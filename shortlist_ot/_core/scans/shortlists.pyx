@@ -1,4 +1,8 @@
-"""The storage of the shortlists."""
+"""The storage of one short list of destinations for each origin.
+
+The lists have a fixed width and hold the costs beside the destinations, so that pricing them reads memory in order and
+never touches the matrix. Shortlists and longlists both use it.
+"""
 
 cimport cython
 from libc.math cimport INFINITY
@@ -7,22 +11,24 @@ from ..base cimport kernels
 from ..base.budget cimport Budget, heed_ctrl_c, spend
 from ..base.common cimport indices, reals
 from ..base.kernels cimport RANKED
+from ..base.storage cimport Storage, reserve
 from .scanner cimport Scanner
 from .working cimport WorkingCost
 
 
 @cython.final
-cdef class Shortlists:
+cdef class Shortlists(Storage):
+    cdef int _allocate(self, Py_ssize_t entries) except -1:
+        self.owner, self.slot, self.length = indices((3, self.m))
+        self.column, self.cost, self.slots = indices(entries), reals(entries), self.m
+        return 0
+
     cdef int clear(self, int m, int width, bint interleaved) except -1 nogil:
         """Make m empty lists. Interleaving parts neighbouring origins, whose candidates are alike."""
         cdef int slot, i = 0, step = coprime_step(m) if interleaved else 1
         self.m, self.width = m, (width + 3) & ~3
-        if m > self.slots or m * self.width > self.capacity:
-            self.slots = self.capacity = 0
-            with gil:
-                self.owner, self.slot, self.length = indices(m), indices(m), indices(m)
-                self.column, self.cost = indices(m * self.width), reals(m * self.width)
-            self.slots, self.capacity = m, m * self.width
+        self.capacity *= m <= self.slots
+        reserve(self, m * self.width)
         for slot in range(m):
             self.owner[slot], self.slot[i], self.length[slot] = i, slot, 0
             i += step

@@ -20,8 +20,8 @@ from libc.math cimport INFINITY
 import threading
 
 from ..base.budget cimport Budget
+from ..base.storage cimport reserve
 from .scanner cimport Scanner
-from .working cimport WorkingCost
 
 cdef enum:
     SPINS = 4000  # tries at a lock before sleeping, since waking takes as long as scanning twenty rows
@@ -173,13 +173,11 @@ cdef class ThreadPool:
         cdef int thread = 0
         self.original, self.version = own.working.reader, own.working.reader.version
         while helper is not None:
-            helper.scanner = scanner = Scanner()
-            thread += 1
-            scanner.thread, scanner.budget = thread, Budget()
+            helper.scanner = scanner = Scanner(Budget())
+            scanner.thread = thread = thread + 1
             scanner.budget.open(None, None, None)
-            scanner.working = WorkingCost(scanner.budget)
-            scanner.reserve(self.original.n)
-            scanner.working.reserve(self.original.n)
+            reserve(scanner, self.original.n)
+            scanner.working.search_from = own.working.search_from
             scanner.working.reader, scanner.working.offsets = self.original.clone(), own.working.offsets
             scanner.working.reader.select(self.original.rows, self.original.m, self.original.columns, self.original.n)
             if helper.thread is None:

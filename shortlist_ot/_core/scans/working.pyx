@@ -1,21 +1,27 @@
-"""The cost as the simplex sees it."""
+"""The cost as the simplex sees it.
+
+That is the caller's, with two changes that keep the optimal plans: it is scaled by a power of two if the potentials
+would overflow, and the exact finish may rebase it, which subtracts exact potentials from it.
+"""
 
 cimport cython
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY
 
 from ..base cimport kernels
 from ..base.budget cimport Budget, spend
 from ..base.common cimport reals
 from ..base.fixed_point cimport FixedPoint
+from ..base.storage cimport Storage
 from ..costs.reader cimport Row
 
 
 @cython.final
-cdef class WorkingCost:
+cdef class WorkingCost(Storage):
     def __cinit__(self, Budget budget):
-        self.budget, self.offsets = budget, FixedPoint()
+        self.budget, self.offsets, self.search_from = budget, FixedPoint(), INT_MAX
 
-    cdef int reserve(self, int nodes) except -1:
+    cdef int _allocate(self, Py_ssize_t nodes) except -1:
         self.buffer = reals(nodes)
         return 0
 
@@ -23,7 +29,7 @@ cdef class WorkingCost:
         return self.read_less(self.offsets, i, row) if self.rebased else self._read_scaled(i, row)
 
     cdef int read_less(self, FixedPoint offsets, int i, Row* row) except -1 nogil:
-        """Row i's relative costs under these exact potentials."""
+        """Row i's reduced costs under these exact potentials."""
         cdef int k
         self._read_scaled(i, row)
         if row.column == NULL:
@@ -49,7 +55,7 @@ cdef class WorkingCost:
         return self.reader.at(i, j) * self.scale
 
     cdef double less(self, FixedPoint offsets, int i, int j, double cost) noexcept nogil:
-        """The relative cost of one pair under these exact potentials."""
+        """The reduced cost of one pair under these exact potentials."""
         kernels.active.subtract_exactly(
             &cost, 1, &offsets.data[self.reader.n + i], &offsets.data[j], offsets.count,
             offsets.rounders, offsets.digits, &cost,

@@ -1,6 +1,7 @@
 cimport cython
 
 from ..base.common cimport pow2
+from ..base.storage cimport Storage
 from .forest cimport Forest
 
 
@@ -18,13 +19,13 @@ cdef struct Exchange:
 # an artificial node, n + m. Each other node owns the arc to its parent, and mass always runs from the
 # origin to the destination, so an origin's arc points up and a destination's points down.
 #
-# The arcs at the root are artificial. Their flow is mass that is not placed yet and their cost is a
-# price, which raise_penalty() lifts until that flow is gone. They leave the basis and never re-enter.
+# The arcs at the root are artificial. Their flow is mass that is not placed yet and their cost is
+# lifted by raise_artificial_costs() until that flow is gone. They leave the basis and never re-enter.
 #
 # The tree is strongly feasible: every arc that points down has positive flow. The leaving arc is
 # chosen to keep it so, which is why degenerate pivots cannot cycle.
 @cython.final
-cdef class Basis:
+cdef class Basis(Storage):
     cdef int m, n, root
     cdef int[::1] parent          # -1 at the root and at destinations without mass, which are left out
     cdef int[::1] size            # nodes in the subtree
@@ -39,16 +40,16 @@ cdef class Basis:
     # entries of origins mean nothing: origin_potential() derives u.
     cdef double[::1] potential
     cdef double max_potential  # no potential is larger in magnitude
-    cdef double tolerance      # a relative cost below -tolerance is negative beyond rounding
+    cdef double tolerance      # a reduced cost below -tolerance is negative beyond rounding
     cdef int stale_pivots      # pivots since refresh()
 
     cdef int[::1] order           # after list_nodes(), every node but the root, parents first
+    cdef int[::1] in_deficit      # by node; see mark_deficit()
     cdef int[::1] origin_path, destination_path, links
     cdef double[::1] carry
     cdef int[::1] visit           # the `clock` when a search for a cycle last came by
     cdef int clock
 
-    cdef int reserve(self, int nodes) except -1
     cdef int build(self, Forest forest) except -1 nogil
     cdef int refresh(self) except -1 nogil
     cdef int pivot(self, int i, int j, double cost) except -1 nogil
@@ -56,8 +57,8 @@ cdef class Basis:
     cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil
     cdef int list_nodes(self) except -1 nogil
     cdef double unplaced(self) except -1 nogil
-    cdef int mark_deficit(self, int* in_deficit) except -1 nogil
-    cdef int raise_penalty(self, double amount) except -1 nogil
+    cdef int mark_deficit(self) except -1 nogil
+    cdef int raise_artificial_costs(self, double amount) except -1 nogil
     cdef int check(self) except -1 nogil
 
     cdef int _thread_tree(self, Forest forest, int top, int tail) except -1 nogil

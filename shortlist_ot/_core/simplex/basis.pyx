@@ -1,4 +1,9 @@
-"""The spanning tree, its flows and potentials, and the pivot."""
+"""The spanning tree, its flows and potentials, and the pivot of the network simplex.
+
+A pivot climbs from both ends of the entering pair to find its cycle, pushes flow round that, and hangs the subtree that
+the leaving arc cuts off under the entering pair. The tree is threaded in preorder and strongly feasible (Cunningham,
+1976); see Ahuja, Magnanti and Orlin, "Network Flows" (1993), chapter 11.
+"""
 
 cimport cython
 from libc.limits cimport INT_MAX
@@ -7,6 +12,8 @@ from libc.math cimport INFINITY, fabs
 from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at
 from ..base.common cimport CHECKED, indices, pow2, reals, require
 from ..base.kernels cimport TILE
+from ..base.storage cimport Storage
+from ..base.two_sum cimport Wide, two_sum
 from .forest cimport Forest
 
 # Fresh potentials are right to 2**-53 of the largest. The rest is room for what pivots add to that.
@@ -26,14 +33,14 @@ cdef inline int link(Basis basis, int first, int second) except -1 nogil:
 
 
 @cython.final
-cdef class Basis:
-    cdef int reserve(self, int nodes) except -1:
+cdef class Basis(Storage):
+    cdef int _allocate(self, Py_ssize_t nodes) except -1:
         nodes += 1
         self.parent, self.size, self.order = indices(nodes), indices(nodes), indices(nodes)
         self.next, self.previous, self.last = indices(nodes), indices(nodes), indices(nodes)
         self.origin_path, self.destination_path = indices(nodes), indices(nodes)
         self.visit, self.clock = indices(nodes), INT_MAX
-        self.links = indices(2 * <Py_ssize_t>nodes)
+        self.links, self.in_deficit = indices(2 * nodes), indices(nodes)
         self.flow, self.cost = reals(nodes), reals(nodes)
         self.potential, self.carry = reals(nodes + TILE), reals(nodes)
         self.potential[:] = 0  # scans of padded rows read beyond the destinations
@@ -107,16 +114,14 @@ cdef class Basis:
     cdef int refresh(self) except -1 nogil:
         """Recompute the potentials from the tree, in two doubles, so that depth adds no error."""
         cdef int node = self.next[self.root], i
-        cdef double above, high, low, part, max_potential = 0
+        cdef double max_potential = 0
+        cdef Wide own
         self.potential[self.root] = self.carry[self.root] = 0
         heed_ctrl_c(self.root)
         while node != self.root:
-            above = self.potential[self.parent[node]]
-            high = self.cost[node] - above
-            part = high + above
-            low = (self.cost[node] - part) + ((part - high) - above) - self.carry[self.parent[node]]
-            self.potential[node], self.carry[node] = high, low
-            max_potential = max(max_potential, fabs(high))
+            own = two_sum(self.cost[node], -self.potential[self.parent[node]])
+            self.potential[node], self.carry[node] = own.high, own.low - self.carry[self.parent[node]]
+            max_potential = max(max_potential, fabs(own.high))
             node = self.next[node]
         for node in range(self.n):
             if self.parent[node] >= 0:
@@ -261,8 +266,9 @@ cdef class Basis:
             supply += self.flow[node] if self.parent[node] == self.root else 0
         return min(supply, demand)
 
-    cdef int mark_deficit(self, int* in_deficit) except -1 nogil:
+    cdef int mark_deficit(self) except -1 nogil:
         """Mark the nodes that hang under a destination with unmet demand."""
+        cdef int* in_deficit = &self.in_deficit[0]
         cdef int k, node
         for node in range(self.n):
             in_deficit[node] = False
@@ -271,7 +277,7 @@ cdef class Basis:
             in_deficit[node] = node < self.n if self.parent[node] == self.root else in_deficit[self.parent[node]]
         return 0
 
-    cdef int raise_penalty(self, double amount) except -1 nogil:
+    cdef int raise_artificial_costs(self, double amount) except -1 nogil:
         """Make every pair into the subtrees with unmet demand more attractive by `amount`."""
         cdef int j
         for j in range(self.n):
@@ -280,7 +286,9 @@ cdef class Basis:
         return self.refresh()
 
     cdef int check(self) except -1 nogil:
-        """Verify every invariant of basis.pxd. The test build calls it after each pivot."""
+        """In the test build, verify every invariant of basis.pxd."""
+        if not CHECKED:
+            return 0
         cdef int* size = &self.origin_path[0]
         cdef int* last = &self.destination_path[0]
         cdef int node, above, steps = 0
@@ -351,7 +359,7 @@ cdef inline int push_round(
 
 
 cdef inline int swap_arcs(Basis basis, const Exchange* exchange, int i, int j, double cost) except -1 nogil:
-    cdef double relative = cost - origin_potential(basis, i) - basis.potential[j]
+    cdef double reduced = cost - origin_potential(basis, i) - basis.potential[j]
     cdef int* stem = exchange.stem
     cdef int origin = basis.n + i, top = stem[exchange.leaving], moved = exchange.moved, old_parent = basis.parent[top]
     cdef int work = 150 + 4 * (exchange.cycle + exchange.leaving), above = basis.parent[origin]
@@ -362,7 +370,7 @@ cdef inline int swap_arcs(Basis basis, const Exchange* exchange, int i, int j, d
         basis.last[origin] = origin
         basis._replace_last(above, above, origin)
     if not leaf_moves:
-        work += basis._update_potentials(top, moved, -relative if origin_moves else relative)
+        work += basis._update_potentials(top, moved, -reduced if origin_moves else reduced)
         basis._update_tree(stem, exchange.leaving + 1, j if origin_moves else origin)
     basis.size[stem[0]] = moved
     basis.parent[stem[0]] = j if origin_moves else origin
@@ -371,7 +379,7 @@ cdef inline int swap_arcs(Basis basis, const Exchange* exchange, int i, int j, d
         basis._drop_if_leaf(top)
         basis._drop_if_leaf(old_parent)
 
-    basis.max_potential += fabs(relative)
+    basis.max_potential += fabs(reduced)
     basis.tolerance = TOLERANCE * basis.max_potential
     basis.stale_pivots += 1
     if basis.stale_pivots > basis.root or not basis.max_potential < LARGEST_POTENTIAL:

@@ -1,4 +1,8 @@
-"""How much of a partial problem's mass stays unmoved."""
+"""How much of a partial problem's mass stays unmoved.
+
+A dummy origin and a dummy destination make the problem balanced. Each weighs the other side's total less the mass that
+moves. That difference is computed without rounding, since it may be far smaller than the totals.
+"""
 
 cimport cython
 from libc.math cimport INFINITY

@@ -1,11 +1,12 @@
 cimport cython
 
 from ..base.fixed_point cimport FixedPoint
+from ..base.storage cimport Storage
 from ..base.weights cimport Weights
 from .basis cimport Basis
 from .dummies cimport Dummies
 from .forest cimport Forest
-from .tableau cimport Tableau
+from .problem cimport BalancedProblem
 
 
 cdef struct Rescaling:
@@ -15,8 +16,8 @@ cdef struct Rescaling:
 
 # The weights of a problem without rounding, and the flows that follow from them on a basis.
 @cython.final
-cdef class ExactFlows:
-    cdef Tableau tableau
+cdef class ExactFlows(Storage):
+    cdef BalancedProblem problem
     cdef Basis basis
     cdef Forest forest
     cdef Dummies dummies
@@ -28,7 +29,6 @@ cdef class ExactFlows:
     cdef bint always_compact  # massless columns hold invalid costs, so no scan may read them
     cdef Weights a, b         # of the origins and the destinations
     cdef Rescaling of_a, of_b
-    cdef int capacity
 
     cdef int load(self, Weights a, Weights b, bint transposed) except -1 nogil
     cdef int move_less(self) except -1

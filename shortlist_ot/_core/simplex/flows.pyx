@@ -1,4 +1,8 @@
-"""Exact weights and flows. Pivots move rounded flows; the plan that is returned is computed here."""
+"""Exact weights, and the flows that follow from them.
+
+Pivots move rounded flows, whose errors add up. But a basis determines its flows: a leaf's arc carries the leaf's
+weight, and so on up the tree. The plan that is returned is computed so, in fixed-point numbers.
+"""
 
 cimport cython
 from libc.math cimport INFINITY, frexp, ldexp
@@ -9,12 +13,13 @@ import numpy as np
 from ..base.budget cimport heed_ctrl_c, spend
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_zero, value
+from ..base.storage cimport Storage, reserve
 from ..base.weights cimport Weights
 from ..costs.reader cimport CostReader
 from .basis cimport node_potential
 from .dummies cimport LACKING, LEFT, MOVED, Dummies
 from .forest cimport add_arc
-from .tableau cimport Tableau, is_dummy
+from .problem cimport BalancedProblem, is_dummy
 
 cdef extern from "math.h":
     double fma(double, double, double) noexcept nogil
@@ -31,34 +36,34 @@ cdef int SHORT_ROW = 100
 
 
 @cython.final
-cdef class ExactFlows:
-    def __cinit__(self, Tableau tableau):
-        self.tableau, self.basis, self.forest = tableau, tableau.basis, tableau.forest
+cdef class ExactFlows(Storage):
+    def __cinit__(self, BalancedProblem problem):
+        self.problem, self.basis, self.forest = problem, problem.basis, problem.forest
         self.numbers, self.dummies = FixedPoint(), Dummies()
+
+    cdef int _allocate(self, Py_ssize_t nodes) except -1:
+        self.low = reals(nodes)
+        return reserve(self.problem, nodes)
 
     cdef int load(self, Weights a, Weights b, bint transposed) except -1 nogil:
         """Set up the problem of moving a to b, or b to a if `transposed`.
 
         On a bordered cost the dummies balance it, and otherwise b is rescaled to a's total.
         """
-        cdef bint bordered = self.tableau.cost.reader.bordered
+        cdef bint bordered = self.problem.cost.reader.bordered
         cdef int nodes = a.count + b.count + 2 * bordered
         cdef double total = max(a.total, b.total) if bordered else a.total
         cdef Rescaling of_a = Rescaling(512 if total < pow2(-256) else -128 if total > pow2(900) else 0, 1, 0)
         cdef Rescaling of_b = of_a if bordered else rescaling(b, a, pow2(of_a.shift))
         cdef bint exact = a.whole and b.whole and (bordered or a.total == b.total) and total <= pow2(53)
-        self.tableau.reserve(nodes)
-        if nodes > self.capacity:
-            with gil:
-                self.low = reals(nodes)
-            self.capacity = nodes
+        reserve(self, nodes)
         if transposed:
             a, b, of_a, of_b = b, a, of_b, of_a
         self.a, self.b, self.of_a, self.of_b = a, b, of_a, of_b
         self.unit = pow2(of_b.shift if transposed else of_a.shift)
         if bordered:
             self.dummies.weigh(a, b, self.unit)
-            total = min(a.total, b.total, INFINITY if self.tableau.cost.reader.mass_is_free else self.dummies.mass)
+            total = min(a.total, b.total, INFINITY if self.problem.cost.reader.mass_is_free else self.dummies.mass)
         self.most_moved = total * self.unit
         self.roundoff = 0 if exact else ROUNDOFF_OF_TOTAL * self.most_moved
         return self._lay_out()
@@ -68,34 +73,34 @@ cdef class ExactFlows:
         for k in range(self.b.count):
             active += self.b.mass[k] > 0
         cdef bint compact = active < COMPACT_BELOW * self.b.count or self.b.count < SHORT_ROW
-        compact |= self.always_compact or self.tableau.cost.reader.low_dimensional
-        n = self._add_nodes(self.b, self.of_b, self.tableau.cost.reader.column_order, 0, compact)
-        n = self._add_dummy(LEFT, self.tableau.cost.reader.width - 1, n)
-        nodes = self._add_nodes(self.a, self.of_a, self.tableau.cost.reader.row_order, n, True)
-        nodes = self._add_dummy(LACKING, self.tableau.cost.reader.height - 1, nodes)
-        self.tableau.set_up(nodes - n, n)
+        compact |= self.always_compact or self.problem.cost.reader.low_dimensional
+        n = self._add_nodes(self.b, self.of_b, self.problem.cost.reader.column_order, 0, compact)
+        n = self._add_dummy(LEFT, self.problem.cost.reader.width - 1, n)
+        nodes = self._add_nodes(self.a, self.of_a, self.problem.cost.reader.row_order, n, True)
+        nodes = self._add_dummy(LACKING, self.problem.cost.reader.height - 1, nodes)
+        self.problem.set_up(nodes - n, n)
         return self._store_exactly()
 
     cdef int _add_dummy(self, int which, int index, int node) except -1 nogil:
-        if not self.tableau.cost.reader.bordered:
+        if not self.problem.cost.reader.bordered:
             return node
-        self.tableau.index[node], self.tableau.mass[node], self.low[node] = index, value(self.dummies.numbers, which), 0
-        return node + (self.tableau.mass[node] > 0)
+        self.problem.index[node], self.problem.mass[node], self.low[node] = index, value(self.dummies.numbers, which), 0
+        return node + (self.problem.mass[node] > 0)
 
     cdef int move_less(self) except -1:
-        """Set the problem up anew with the marked nodes' shortage left unmoved, if that is allowed and cures it."""
-        cdef CostReader cost = self.tableau.cost.reader
-        cdef int n = self.tableau.n, nodes = self.basis.root
+        """Set the problem up anew with the deficit's shortage left unmoved, if that is allowed and cures it."""
+        cdef CostReader cost = self.problem.cost.reader
+        cdef int n = self.problem.n, nodes = self.basis.root
         if not (cost.bordered and self.dummies.mass == INFINITY):
             return False
-        if cost.dummy_column >= 0 and self.tableau.marks[n - 1]:
+        if cost.dummy_column >= 0 and self.basis.in_deficit[n - 1]:
             return False
-        if cost.dummy_row >= 0 and not self.tableau.marks[nodes - 1]:
+        if cost.dummy_row >= 0 and not self.basis.in_deficit[nodes - 1]:
             return False
         self.shortage()
         if not self.dummies.move_less(self.numbers, 2 * nodes):
             return False
-        index, marked = np.asarray(self.tableau.index[:nodes]), np.asarray(self.tableau.marks[:nodes]) != 0
+        index, marked = np.asarray(self.problem.index[:nodes]), np.asarray(self.basis.in_deficit[:nodes]) != 0
         self.dummies.cover = np.zeros(cost.height, bool), np.zeros(cost.width, bool)
         self.dummies.cover[0][index[n:]], self.dummies.cover[1][index[:n]] = marked[n:], ~marked[:n]
         self.most_moved = value(self.dummies.numbers, MOVED)
@@ -112,31 +117,31 @@ cdef class ExactFlows:
             weight = ldexp(side.mass[k], by.shift) if by.shift else side.mass[k]
             product = weight * by.ratio
             error = (0 if by.ratio == 1 else fma(weight, by.ratio, -product)) + weight * by.ratio_low
-            self.tableau.index[node] = k if side.index == NULL else side.index[k]
-            self.tableau.mass[node], self.low[node] = product + error, error - ((product + error) - product)
+            self.problem.index[node] = k if side.index == NULL else side.index[k]
+            self.problem.mass[node], self.low[node] = product + error, error - ((product + error) - product)
             node += product > 0 or not compact
         heed_ctrl_c(side.count)
         return node
 
     cdef int _store_exactly(self) except -1 nogil:
         """Hold the weights exactly. What the rescaling leaves over goes to the heaviest destination."""
-        cdef int n = self.tableau.n, nodes = n + self.tableau.m, spare = 2 * nodes, node, heaviest = 0
+        cdef int n = self.problem.n, nodes = n + self.problem.m, spare = 2 * nodes, node, heaviest = 0
         cdef double finest = INFINITY, mass
         for node in range(nodes):
-            mass = self.tableau.mass[node]
+            mass = self.problem.mass[node]
             if mass > 0:
                 finest = min(finest, lowest_bit(mass) if self.low[node] == 0 else mass * RESOLUTION)
-            if node < n and mass > self.tableau.mass[heaviest]:
+            if node < n and mass > self.problem.mass[heaviest]:
                 heaviest = node
-        if self.tableau.cost.reader.bordered:
+        if self.problem.cost.reader.bordered:
             finest = self.dummies.finest
-        self.numbers.clear(spare + 1, self.tableau.total, finest)
+        self.numbers.clear(spare + 1, self.problem.total, finest)
         heed_ctrl_c(nodes)
         for node in range(nodes):
-            if is_dummy(self.tableau, node):
+            if is_dummy(self.problem, node):
                 self.dummies.add_to(self.numbers, node, LEFT if node < n else LACKING)
             else:
-                add_double(self.numbers, node, self.tableau.mass[node])
+                add_double(self.numbers, node, self.problem.mass[node])
             if self.low[node] != 0:
                 add_double(self.numbers, node, self.low[node])
                 carry(self.numbers, node)
@@ -150,7 +155,7 @@ cdef class ExactFlows:
         From the leaves up, each arc takes all it can. Where rounding has let the basis become
         infeasible, that leaves mass over, and the forest is then one to build a better basis from.
         """
-        cdef int n = self.tableau.n, root = self.basis.root, k, node, above
+        cdef int n = self.problem.n, root = self.basis.root, k, node, above
         cdef double flow, left
         cdef double* weights
         cdef bint placed = True
@@ -176,36 +181,36 @@ cdef class ExactFlows:
                 if flow > 0:
                     add_arc(self.forest, max(node, above) - n, min(node, above), flow, self.basis.cost[node])
             self.forest.residual[node] = left
-            placed &= self._is_roundoff(left, self.tableau.mass[node])
-            spend(self.tableau.budget, 50)
-        if self.tableau.cost.reader.mass_is_free:  # their pair has to carry all that moves, however little
+            placed &= self._is_roundoff(left, self.problem.mass[node])
+            spend(self.problem.budget, 50)
+        if self.problem.cost.reader.mass_is_free:  # their pair has to carry all that moves, however little
             placed &= self.forest.residual[n - 1] == 0 and self.forest.residual[root - 1] == 0
         if placed:
             self.drop_roundoff()
         return placed
 
     cdef double shortage(self) noexcept nogil:
-        """By how much the demand of the marked nodes exceeds their supply."""
+        """By how much the demand of the nodes in deficit exceeds their supply."""
         cdef int node, spare = 2 * self.basis.root
         set_zero(self.numbers, spare)
         for node in range(self.basis.root):
-            if self.tableau.marks[node]:
-                add_number(self.numbers, spare, node, 1 if node < self.tableau.n else -1)
+            if self.basis.in_deficit[node]:
+                add_number(self.numbers, spare, node, 1 if node < self.problem.n else -1)
         return value(self.numbers, spare)
 
     cdef bint _is_roundoff(self, double amount, double mass) noexcept nogil:
         return amount <= self.roundoff and amount <= ROUNDOFF_OF_NODE * mass
 
     cdef int drop_roundoff(self) except -1 nogil:
-        cdef int arc, i, j, n = self.tableau.n, arcs = self.forest.arcs
+        cdef int arc, i, j, n = self.problem.n, arcs = self.forest.arcs
         cdef double flow
         self.forest.arcs = 0
         for arc in range(arcs):
             i, j = self.forest.origin[arc], self.forest.destination[arc]
             flow = self.forest.flow[arc]
-            if not self._is_roundoff(flow, min(self.tableau.mass[n + i], self.tableau.mass[j])):
+            if not self._is_roundoff(flow, min(self.problem.mass[n + i], self.problem.mass[j])):
                 add_arc(self.forest, i, j, flow, self.forest.cost[arc])
-        for j in range(n + self.tableau.m):
+        for j in range(n + self.problem.m):
             self.forest.residual[j] = 0
         return heed_ctrl_c(arcs)
 

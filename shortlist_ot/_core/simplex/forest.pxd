@@ -1,10 +1,12 @@
 cimport cython
 
+from ..base.storage cimport Storage
+
 
 # A plan without cycles, whole or in the making. Nodes are numbered as in the basis: destination j is
 # node j and origin i is node n + i.
 @cython.final
-cdef class Forest:
+cdef class Forest(Storage):
     cdef int m, n, arcs
     cdef int[::1] origin, destination
     cdef double[::1] flow, cost  # flows are positive
@@ -12,8 +14,9 @@ cdef class Forest:
     cdef double[::1] residual
     # By node, the potential that it takes if its tree hangs from the root by it.
     cdef double[::1] potential
+    # By node, for a rule that fills the forest: potentials under which scans see only nodes with mass left.
+    cdef double[::1] open_
 
-    cdef int reserve(self, int nodes) except -1
     cdef int clear(self, int m, int n, const double* mass) except -1 nogil
 
 

@@ -1,26 +1,25 @@
 from ..base.budget cimport Budget
+from ..base.storage cimport Storage
 from ..scans.scanner cimport Scanner
 from .basis cimport Basis
 from .forest cimport Forest
 from .proof cimport Proof
-from .tableau cimport Tableau
-from .warm cimport WarmStart
+from .problem cimport BalancedProblem
 
 
 # A way to start and to choose pivots. The solver does the rest, alike for every method.
-cdef class Method:
-    cdef Tableau tableau
+cdef class Method(Storage):
+    cdef BalancedProblem problem
     cdef Basis basis
     cdef Forest forest
     cdef Scanner scanner
     cdef Budget budget
-    cdef WarmStart warm       # or None
     cdef bint transposed      # the problem's origins are the caller's destinations
 
-    cdef int bind(self, Tableau tableau) except -1
+    cdef int bind(self, BalancedProblem problem) except -1
     cdef void release(self) noexcept
-    cdef bint transposes(self, int m, int n) noexcept nogil
     cdef int start(self) except -1 nogil
+    cdef int solve_roughly(self) except -1 nogil
     cdef int salvage(self) except -1 nogil
     cdef int improve(self) except -1 nogil
     cdef int refine(self, double error_bound) except -1 nogil

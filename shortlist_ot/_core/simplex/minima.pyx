@@ -1,4 +1,8 @@
-"""The largest potentials of one side that those of the other side allow."""
+"""The largest potentials of one side that those of the other side allow.
+
+An origin's is the least of its costs less the destinations' potentials, and the other way round. In the literature on
+optimal transport this is the c-transform.
+"""
 
 from libc.math cimport INFINITY
 
@@ -6,7 +10,7 @@ from ..costs.reader cimport Row
 from ..scans.scanner cimport Scanner
 from ..scans.thread_pool cimport Job
 from ..scans.working cimport can_search
-from .tableau cimport Tableau
+from .problem cimport BalancedProblem
 
 cdef enum:
     VERSION_FOR_MINIMA = -1  # the longlists count their versions from 1
@@ -17,11 +21,11 @@ cdef struct Potentials:
     double* u
 
 
-cdef int row_minima(Tableau tableau, const double* v, double* u) except -1 nogil:
+cdef int row_minima(BalancedProblem problem, const double* v, double* u) except -1 nogil:
     """For each row of the cost's selection, at most once for each selection."""
     cdef Potentials potentials = Potentials(v, u)
-    tableau.submit(Job(fill_minima, &potentials, 0, tableau.cost.reader.m), tableau.cost.reader.m)
-    return tableau.complete()
+    problem.submit(Job(fill_minima, &potentials, 0, problem.cost.reader.m), problem.cost.reader.m)
+    return problem.complete()
 
 
 cdef int fill_minima(void* context, Scanner scanner, int top, int end) except -1 nogil:
@@ -48,40 +52,40 @@ cdef double row_minimum(Scanner scanner, int i, const double* v) except? -1 nogi
     return lowest
 
 
-cdef int column_minima(Tableau tableau, const double* u, const int* columns, int n, double* v) except -1 nogil:
+cdef int column_minima(BalancedProblem problem, const double* u, const int* columns, int n, double* v) except -1 nogil:
     """For these columns, against the problem's origins. This leaves another selection on the cost."""
     cdef Row row
     cdef int k
-    if tableau.cost.reader.transposes_freely:
-        tableau.cost.reader.transpose()
-        tableau.cost.reader.select(columns, n, &tableau.index[tableau.n], tableau.m)
+    if problem.cost.reader.transposes_freely:
+        problem.cost.reader.transpose()
+        problem.cost.reader.select(columns, n, &problem.index[problem.n], problem.m)
         try:
-            row_minima(tableau, u, v)
+            row_minima(problem, u, v)
         finally:
-            tableau.cost.reader.transpose()
+            problem.cost.reader.transpose()
         return 0
-    tableau.cost.reader.select(&tableau.index[tableau.n], tableau.m, columns, n)
+    problem.cost.reader.select(&problem.index[problem.n], problem.m, columns, n)
     for k in range(n):
         v[k] = INFINITY
-    for k in range(tableau.m):
-        tableau.cost.read(k, &row)
-        tableau.scanner.lower_columns(&row, u[k], v)
+    for k in range(problem.m):
+        problem.cost.read(k, &row)
+        problem.scanner.lower_columns(&row, u[k], v)
     return 0
 
 
-cdef int reduce_columns(Tableau tableau, double* v) except -1 nogil:
+cdef int reduce_columns(BalancedProblem problem, double* v) except -1 nogil:
     """Raise v as far as the origins' largest potentials under it allow. The cost may be rebased."""
-    cdef double* raised = &tableau.scratch[0]
+    cdef double* raised = problem.scratch.reals(problem.n)
     cdef double u
     cdef Row row
     cdef int k
-    for k in range(tableau.n):
+    for k in range(problem.n):
         raised[k] = INFINITY
-    for k in range(tableau.m):
-        tableau.cost.read(k, &row)
-        u = tableau.scanner.minimum_of(&row, v)
+    for k in range(problem.m):
+        problem.cost.read(k, &row)
+        u = problem.scanner.minimum_of(&row, v)
         if u < INFINITY:
-            tableau.scanner.lower_columns(&row, u, raised)
-    for k in range(tableau.n):
+            problem.scanner.lower_columns(&row, u, raised)
+    for k in range(problem.n):
         v[k] = raised[k]
     return 0

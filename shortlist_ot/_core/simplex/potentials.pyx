@@ -1,4 +1,8 @@
-"""Turns the solver's potentials into the ones that callers get."""
+"""Turns the solver's potentials into the ones that callers get.
+
+The solver leaves nodes without mass out, so they get the largest potentials that are feasible. After a limit, the
+origins' potentials are lowered until all are feasible, which by weak duality bounds the optimum from below.
+"""
 
 from libc.math cimport INFINITY, fabs
 
@@ -6,7 +10,7 @@ from ..base.budget cimport heed_ctrl_c
 from ..base.common cimport pow2
 from ..scans.working cimport for_caller
 from .minima cimport column_minima, row_minima
-from .tableau cimport Tableau
+from .problem cimport BalancedProblem
 
 from ..costs.reader import InvalidCost
 
@@ -16,52 +20,54 @@ cdef double OUTLYING = pow2(10)
 cdef double ROUNDING = pow2(-50)
 
 
-cdef double dual_bound(Tableau tableau, double* potential) except? -1 nogil:
+cdef double dual_bound(BalancedProblem problem, double* potential) except? -1 nogil:
     """Give the origins feasible potentials. Returns a lower bound on the caller's cost per unit of mass."""
     cdef double bound = 0, size = 0, term
-    cdef int node, n = tableau.n
+    cdef int node, n = problem.n
     cdef bint stranded = False
-    row_minima(tableau, potential, potential + n)
-    for node in range(n + tableau.m):
+    row_minima(problem, potential, potential + n)
+    for node in range(n + problem.m):
         if potential[node] == INFINITY:
             potential[node], stranded = 0, True
-        if tableau.mass[node] > 0:
-            term = tableau.mass[node] / tableau.total * potential[node]
+        if problem.mass[node] > 0:
+            term = problem.mass[node] / problem.total * potential[node]
             bound, size = bound + term, size + fabs(term)
-    return INFINITY if stranded else for_caller(tableau.cost, bound - ROUNDING * (n + tableau.m) * size)
+    return INFINITY if stranded else for_caller(problem.cost, bound - ROUNDING * (n + problem.m) * size)
 
 
-cdef int centre_potentials(Tableau tableau, double* potential) except -1 nogil:
+cdef int centre_potentials(BalancedProblem problem, double* potential) except -1 nogil:
     """Shift the potentials so that a.u equals b.v."""
-    cdef double shift = 0, share = 0.5 / tableau.total
-    cdef int node, n = tableau.n
-    for node in range(n + tableau.m):
-        if tableau.mass[node] > 0:
-            shift += (share if node < n else -share) * tableau.mass[node] * potential[node]
-    for node in range(n + tableau.m):
+    cdef double shift = 0, share = 0.5 / problem.total
+    cdef int node, n = problem.n
+    for node in range(n + problem.m):
+        if problem.mass[node] > 0:
+            shift += (share if node < n else -share) * problem.mass[node] * potential[node]
+    for node in range(n + problem.m):
         potential[node] += -shift if node < n else shift
     return 0
 
 
-cdef int spread_potentials(Tableau tableau, const double* potential, double* u, double* v, bint scan) except -1 nogil:
+cdef int spread_potentials(
+    BalancedProblem problem, const double* potential, double* u, double* v, bint scan
+) except -1 nogil:
     """Fill u and v for all rows and columns; massless ones get the largest potentials that are feasible.
 
     Unless it may `scan`, it knows of their costs only that none is negative. Returns whether all are finite.
     This leaves another selection on the cost.
     """
-    cdef int height = tableau.cost.reader.height, width = tableau.cost.reader.width
-    cdef int node, k, n = tableau.n, count = 0
-    cdef int* massless = &tableau.marks[0]
-    cdef double* lowest = &tableau.scratch[0]
+    cdef int height = problem.cost.reader.height, width = problem.cost.reader.width
+    cdef int node, k, n = problem.n, count = 0
+    cdef int* massless = problem.scratch.indices(max(height, width))
+    cdef double* lowest = problem.scratch.reals(max(height, width))
     cdef double largest_used = 0
     heed_ctrl_c(height + width)
     for k in range(height):
         u[k] = -INFINITY
     for k in range(width):
         v[k] = -INFINITY
-    for node in range(n + tableau.m):
-        if node >= n or tableau.mass[node] > 0:
-            (v if node < n else u)[tableau.index[node]] = potential[node]
+    for node in range(n + problem.m):
+        if node >= n or problem.mass[node] > 0:
+            (v if node < n else u)[problem.index[node]] = potential[node]
             largest_used = max(largest_used, fabs(potential[node]))
 
     for k in range(width):
@@ -69,7 +75,7 @@ cdef int spread_potentials(Tableau tableau, const double* potential, double* u, 
         count += v[k] == -INFINITY
     if count:
         if scan:
-            column_minima(tableau, potential + n, massless, count, lowest)
+            column_minima(problem, potential + n, massless, count, lowest)
         else:
             fill_negated_maximum(u, height, lowest, count)
         for k in range(count):
@@ -81,13 +87,13 @@ cdef int spread_potentials(Tableau tableau, const double* potential, double* u, 
         count += u[k] == -INFINITY
     if count:
         if scan:
-            tableau.cost.reader.select(massless, count, NULL, width)
-            row_minima(tableau, v, lowest)
+            problem.cost.reader.select(massless, count, NULL, width)
+            row_minima(problem, v, lowest)
         else:
             fill_negated_maximum(v, width, lowest, count)
         for k in range(count):
             u[massless[k]] = safely_feasible(lowest[k], largest_used)
-    return unscale(tableau, u, height) & unscale(tableau, v, width)
+    return unscale(problem, u, height) & unscale(problem, v, width)
 
 
 cdef void fill_negated_maximum(const double* values, int size, double* out, int count) noexcept nogil:
@@ -108,9 +114,9 @@ cdef inline double safely_feasible(double largest, double largest_used) except? 
     return largest - ROUNDING * fabs(largest) if fabs(largest) > OUTLYING * largest_used else largest
 
 
-cdef inline bint unscale(Tableau tableau, double* values, int count) noexcept nogil:
+cdef inline bint unscale(BalancedProblem problem, double* values, int count) noexcept nogil:
     cdef bint finite = True
-    cdef double factor = for_caller(tableau.cost, 1)
+    cdef double factor = for_caller(problem.cost, 1)
     cdef int k
     for k in range(count):
         values[k] *= factor

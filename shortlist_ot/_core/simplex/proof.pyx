@@ -1,7 +1,7 @@
 """The last word on optimality, in exact arithmetic.
 
-Pivots stop at a tolerance that grows with the largest potential. If a relative cost within it is
-truly negative, the costs are rebased: each is replaced by its exact relative cost. That makes every
+Pivots stop at a tolerance that grows with the largest potential. If a reduced cost within it is
+truly negative, the costs are rebased: each is replaced by its exact reduced cost. That makes every
 potential zero, and the tolerance with them, and the same simplex goes on at the finer scale.
 """
 
@@ -11,32 +11,34 @@ from libc.math cimport INFINITY, fabs, rint
 from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at, spend
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
+from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport Row, column_of
 from .basis cimport origin_potential
-from .tableau cimport Tableau
+from .problem cimport BalancedProblem
 
 cdef enum:
-    # A row with this many relative costs near zero is full of ties, and is quicker to check whole.
+    # A row with this many reduced costs near zero is full of ties, and is quicker to check whole.
     MOST_NEAR_ZERO = 24
     MOST_REMAINDERS = 8
 
 
 @cython.final
-cdef class Proof:
-    def __cinit__(self, Tableau tableau):
-        self.tableau, self.basis, self.cost = tableau, tableau.basis, tableau.cost
-        self.scanner, self.potentials = tableau.scanner, FixedPoint()
+cdef class Proof(Storage):
+    def __cinit__(self, BalancedProblem problem):
+        self.problem, self.basis, self.cost = problem, problem.basis, problem.cost
+        self.scanner, self.potentials = problem.scanner, FixedPoint()
+
+    cdef int _allocate(self, Py_ssize_t nodes) except -1:
+        self.arc_cost, self.zeros = reals(nodes), reals(nodes)
+        return 0
 
     cdef int compute(self, double reached) except -1 nogil:
-        """Solve u + v = c along the tree, after pivots have left no relative cost below -reached."""
+        """Solve u + v = c along the tree, after pivots have left no reduced cost below -reached."""
         cdef int n = self.basis.n, root = self.basis.root, count = self.basis.list_nodes()
         cdef int k, digit, node, above
         cdef double finest = INFINITY, largest = 0, part
-        if root > self.capacity:
-            with gil:
-                self.arc_cost, self.zeros = reals(root), reals(root)
-            self.capacity = root
-        self.tableau.zero_potentials(&self.zeros[0])
+        reserve(self, root)
+        self.problem.zero_potentials(&self.zeros[0])
         self.error_bound = self.basis.tolerance
         if self.cost.rebased:  # such costs are rounded, and the errors add up along the tree
             self.error_bound += pow2(-49) * root * self.basis.max_potential
@@ -54,7 +56,7 @@ cdef class Proof:
                         finest = finer(finest, self.cost.offsets.data[digit * self.cost.offsets.count + node])
             finest = finer(finest, self.arc_cost[node])
             heed_ctrl_c_at(k)
-        spend(self.tableau.budget, 50 * <long long>count)
+        spend(self.problem.budget, 50 * <long long>count)
         self.potentials.clear(root + 1, 2 * (largest + self.basis.max_potential), finest if finest < INFINITY else 1)
 
         for k in range(count):
@@ -98,7 +100,7 @@ cdef class Proof:
         return self.scanner.minimum_of(&row, &self.zeros[0]) >= 0
 
     cdef int rebase(self) except -1 nogil:
-        """Make the working cost the relative cost under the computed potentials."""
+        """Make the working cost the reduced cost under the computed potentials."""
         cdef int node
         self.cost.offsets.copy(self.potentials)
         heed_ctrl_c(self.basis.root)
@@ -111,7 +113,7 @@ cdef class Proof:
         """Shift the potentials so that the heaviest origin's is zero."""
         cdef int node, n = self.basis.n, spare = self.basis.root, heaviest = n
         for node in range(n, spare):
-            if self.tableau.mass[node] > self.tableau.mass[heaviest]:
+            if self.problem.mass[node] > self.problem.mass[heaviest]:
                 heaviest = node
         set_number(self.potentials, spare, heaviest)
         for node in range(spare):

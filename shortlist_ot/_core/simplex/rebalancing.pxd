@@ -1,14 +1,14 @@
 cimport cython
 
 from .flows cimport ExactFlows
-from .tableau cimport Tableau
+from .problem cimport BalancedProblem
 
 
 # Splits the nodes into groups that forbidden pairs make self-sufficient. The weights of every group balance exactly.
 @cython.final
 cdef class Rebalancer:
     cdef ExactFlows flows
-    cdef Tableau tableau
+    cdef BalancedProblem problem
     cdef object rounding    # as shortlist_ot._input.rounding.Rounding; None is float64's
     cdef int groups         # 0 until a solve meets a shortage
     cdef int[::1] group     # by node
@@ -19,4 +19,4 @@ cdef class Rebalancer:
     cdef int absorb(self, bint transposed) except -1
     cdef int _begin(self, bint transposed) except -1
     cdef int _limit_errors(self) except -1
-    cdef int _add_up(self, bint marked_only) except -1
+    cdef int _add_up(self, bint deficit_only) except -1

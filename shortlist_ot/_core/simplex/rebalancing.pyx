@@ -12,17 +12,17 @@ import numpy as np
 
 from ..base.fixed_point cimport add_double, add_number, carry, set_zero, value
 from .flows cimport ExactFlows
-from .tableau cimport is_dummy
+from .problem cimport is_dummy
 
 
 @cython.final
 cdef class Rebalancer:
     def __cinit__(self, ExactFlows flows):
-        self.flows, self.tableau = flows, flows.tableau
+        self.flows, self.problem = flows, flows.problem
 
     cdef int absorb(self, bint transposed) except -1:
-        """Balance the marked nodes, and the others. Returns false, with the weights unchanged, if that is too much."""
-        cdef int n = self.tableau.n, nodes = n + self.tableau.m, node, g
+        """Balance the nodes in deficit, and the others. Returns false, and changes nothing, if that is too much."""
+        cdef int n = self.problem.n, nodes = n + self.problem.m, node, g
         if self.flows.roundoff == 0:
             return False
         if self.groups == 0:
@@ -34,11 +34,11 @@ cdef class Rebalancer:
                 part[g], self.used[self.groups] = self.groups, self.used[g]
                 self.groups += 1
         for node in range(nodes):
-            if self.tableau.marks[node]:
+            if self.problem.basis.in_deficit[node]:
                 self.group[node] = part[self.group[node]]
 
         cdef double[::1] errors = np.bincount(self.group, self.error, self.groups)
-        cdef double[::1] masses = np.bincount(self.group, self.tableau.mass[:nodes], self.groups)
+        cdef double[::1] masses = np.bincount(self.group, self.problem.mass[:nodes], self.groups)
         cdef double[::1] step = np.zeros(self.groups)
         cdef int[::1] heaviest = np.full(self.groups, -1, np.intc)
         cdef double shortage, allowed
@@ -53,9 +53,9 @@ cdef class Rebalancer:
                     return False
         for node in range(nodes):
             g = self.group[node]
-            if fabs(step[g]) * self.error[node] > 0.9 * self.tableau.mass[node]:
+            if fabs(step[g]) * self.error[node] > 0.9 * self.problem.mass[node]:
                 return False
-            if heaviest[g] < 0 or self.tableau.mass[node] > self.tableau.mass[heaviest[g]]:
+            if heaviest[g] < 0 or self.problem.mass[node] > self.problem.mass[heaviest[g]]:
                 heaviest[g] = node
 
         for node in range(nodes):
@@ -65,45 +65,45 @@ cdef class Rebalancer:
         for g in range(self.groups):
             add_number(self.flows.numbers, heaviest[g], nodes + g, -1 if heaviest[g] < n else 1)
         for node in range(nodes):
-            self.tableau.mass[node] = value(self.flows.numbers, node)
+            self.problem.mass[node] = value(self.flows.numbers, node)
         return True
 
     cdef int _begin(self, bint transposed) except -1:
-        cdef int n = self.tableau.n, nodes = n + self.tableau.m
+        cdef int n = self.problem.n, nodes = n + self.problem.m
         if self.rounding is None:
             self.share = 4 * DBL_EPSILON
-            self.error = self.share * np.asarray(self.tableau.mass[:nodes])
+            self.error = self.share * np.asarray(self.problem.mass[:nodes])
         else:
             self.share, rows, columns = self.rounding.errors()
             if transposed:
                 rows, columns = columns, rows
             rows, columns = np.append(rows, 0), np.append(columns, 0)
-            index = np.asarray(self.tableau.index)
+            index = np.asarray(self.problem.index)
             self.error = np.concatenate([columns[index[:n]], rows[index[n:nodes]]]) * self.flows.unit
-        if self.tableau.cost.reader.bordered:
+        if self.problem.cost.reader.bordered:
             self._limit_errors()
         self.groups, self.group, self.used = 1, np.zeros(nodes, np.intc), np.zeros(nodes)
         return 0
 
     cdef int _limit_errors(self) except -1:
         """Only the rounding of mass that can move excuses anything. A dummy has the error of the other side."""
-        cdef int n = self.tableau.n, nodes = n + self.tableau.m, node
+        cdef int n = self.problem.n, nodes = n + self.problem.m, node
         cdef double[2] total = [0, 0]
         for node in range(nodes):
-            if self.tableau.mass[node] > self.flows.most_moved:
-                self.error[node] *= self.flows.most_moved / self.tableau.mass[node]
+            if self.problem.mass[node] > self.flows.most_moved:
+                self.error[node] *= self.flows.most_moved / self.problem.mass[node]
             total[node < n] += self.error[node]
         for node in (n - 1, nodes - 1):
-            if is_dummy(self.tableau, node):
-                self.error[node] = min(total[node >= n], 0.5 * self.tableau.mass[node])
+            if is_dummy(self.problem, node):
+                self.error[node] = min(total[node >= n], 0.5 * self.problem.mass[node])
         return 0
 
-    cdef int _add_up(self, bint marked_only) except -1:
+    cdef int _add_up(self, bint deficit_only) except -1:
         """Put each group's demand less its supply where the flows keep their residuals."""
-        cdef int n = self.tableau.n, nodes = n + self.tableau.m, node
+        cdef int n = self.problem.n, nodes = n + self.problem.m, node
         for node in range(self.groups):
             set_zero(self.flows.numbers, nodes + node)
         for node in range(nodes):
-            if self.tableau.marks[node] or not marked_only:
+            if self.problem.basis.in_deficit[node] or not deficit_only:
                 add_number(self.flows.numbers, nodes + self.group[node], node, 1 if node < n else -1)
         return 0

@@ -8,12 +8,12 @@ from .forest cimport Forest
 from .method cimport Method
 from .proof cimport Proof
 from .rebalancing cimport Rebalancer
-from .tableau cimport Tableau
+from .problem cimport BalancedProblem
 
 
 @cython.final
 cdef class Solver:
-    cdef Tableau tableau
+    cdef BalancedProblem problem
     cdef Basis basis
     cdef Forest forest
     cdef Budget budget

@@ -1,4 +1,10 @@
-"""The main loop, which takes any method to the exact optimum."""
+"""The main loop, which takes any method to the exact optimum.
+
+Mass that the start has not placed hangs on artificial arcs, whose costs are raised until pivots have emptied them: a
+big-M method whose M is no larger than it has to be. Then the flows and potentials are recomputed exactly. If they are
+not optimal, the costs are rebased and the pivots go on, which is iterative refinement (Gleixner, Steffy and Wolter,
+2016).
+"""
 
 cimport cython
 from libc.math cimport INFINITY, fabs, frexp, ldexp
@@ -6,6 +12,8 @@ from libc.math cimport INFINITY, fabs, frexp, ldexp
 from ..base.budget cimport PROOF, Budget, heed_ctrl_c, heed_ctrl_c_at
 from ..base.common cimport pow2, require
 from ..base.fixed_point cimport value
+from ..base.route cimport Route
+from ..base.two_sum cimport Wide, plus
 from ..base.weights cimport Weights
 from ..scans.working cimport for_caller
 from .basis cimport flow_noise, origin_potential
@@ -14,12 +22,12 @@ from .method cimport Method
 from .minima cimport row_minimum
 from .proof cimport Proof
 from .rebalancing cimport Rebalancer
-from .tableau cimport Tableau
+from .problem cimport BalancedProblem, take
 
 # A tolerance that fresh potentials cut by more than this may have hidden candidates.
 cdef double STALE = pow2(-12)
-# Each raise of the penalty is this many times the last, so that few are needed.
-cdef double PENALTY_GROWTH = 4
+# Each raise of the artificial costs is this many times the last, so that few are needed.
+cdef double RAISE_GROWTH = 4
 
 cdef enum:
     # Each round gains some 40 of a double's 2100 binary orders of magnitude in costs or in masses.
@@ -34,11 +42,11 @@ class Infeasible(Exception):
 cdef class Solver:
     def __cinit__(self, Method method):
         self.budget = Budget()
-        self.tableau = Tableau(self.budget)
-        self.basis, self.forest = self.tableau.basis, self.tableau.forest
-        self.flows, self.proof = ExactFlows(self.tableau), Proof(self.tableau)
+        self.problem = BalancedProblem(self.budget)
+        self.basis, self.forest = self.problem.basis, self.problem.forest
+        self.flows, self.proof = ExactFlows(self.problem), Proof(self.problem)
         self.method, self.rebalancer = method, Rebalancer(self.flows)
-        method.bind(self.tableau)
+        method.bind(self.problem)
 
     cdef int load(self, Weights a, Weights b) except -1 nogil:
         """Set up the problem on the attached cost."""
@@ -52,7 +60,7 @@ cdef class Solver:
         self.basis.build(self.forest)
         self.started = True
         # Mass that only rounding left over would hang on arcs that pivots could fill again.
-        if 0 < self.basis.unplaced() <= flow_noise() * self.tableau.total and self.flows.compute():
+        if 0 < self.basis.unplaced() <= flow_noise() * self.problem.total and self.flows.compute():
             self.basis.build(self.forest)
         return 0
 
@@ -65,6 +73,7 @@ cdef class Solver:
                 continue
             self.proof.compute(self.reached)
             if not (self.proof.by_integrality or self.method.proves(self.proof)):
+                take(self.problem, Route.REBASING)
                 self.proof.rebase()
                 if refined:
                     self.method.reprice(self.proof.error_bound)
@@ -82,25 +91,25 @@ cdef class Solver:
         return require(False, "the solve converges")
 
     cdef int _place_all_mass(self) except -1 nogil:
-        """Pivot, with ever higher penalties until the pivots see no unplaced mass.
+        """Pivot, with ever higher artificial costs until the pivots see no unplaced mass.
 
         Returns whether the exact flows agree. If not, the basis is rebuilt from them.
         """
-        cdef double cheapest, penalty = 0, shortage = 0, noise = flow_noise() * self.basis.unplaced()
+        cdef double cheapest, amount = 0, shortage = 0, noise = flow_noise() * self.basis.unplaced()
         cdef int exponent
         cdef bint moves_less
         self._improve()
         while self.basis.unplaced() > noise:
-            if self.basis.unplaced() <= flow_noise() * self.tableau.total and self.flows.compute():
+            if self.basis.unplaced() <= flow_noise() * self.problem.total and self.flows.compute():
                 return True
             cheapest = self._cheapest_into_deficit()
             if cheapest == INFINITY:
                 shortage = self.flows.shortage()
                 break
-            penalty = max(PENALTY_GROWTH * max(penalty, cheapest), pow2(-20) * self.basis.max_potential)
-            frexp(penalty, &exponent)
-            penalty = ldexp(0.5, exponent)  # a power of two keeps whole-number potentials whole
-            self.basis.raise_penalty(penalty)
+            amount = max(RAISE_GROWTH * max(amount, cheapest), pow2(-20) * self.basis.max_potential)
+            frexp(amount, &exponent)
+            amount = ldexp(0.5, exponent)  # a power of two keeps whole-number potentials whole
+            self.basis.raise_artificial_costs(amount)
             self._improve()
 
         self.budget.enter(PROOF)
@@ -128,26 +137,26 @@ cdef class Solver:
         return 0
 
     cdef double _cheapest_into_deficit(self) except? -1 nogil:
-        """The lowest relative cost of a pair into the subtrees with unmet demand; inf if all are forbidden."""
-        cdef int i, j, n = self.tableau.n
+        """The lowest reduced cost of a pair into the subtrees with unmet demand; inf if all are forbidden."""
+        cdef int i, j, n = self.problem.n
         cdef double lowest = INFINITY
-        cdef double* v = &self.tableau.scratch[0]
-        self.basis.mark_deficit(&self.tableau.marks[0])
+        cdef double* v = self.problem.scratch.reals(n)
+        self.basis.mark_deficit()
         for j in range(n):
-            v[j] = self.basis.potential[j] if self.tableau.marks[j] else -INFINITY
-        self.tableau.cost.reader.potentials_version = 0
-        for i in range(self.tableau.m):
-            if not self.tableau.marks[n + i]:
-                lowest = min(lowest, row_minimum(self.tableau.scanner, i, v) - origin_potential(self.basis, i))
-        self.tableau.cost.reader.potentials_version = 0
+            v[j] = self.basis.potential[j] if self.basis.in_deficit[j] else -INFINITY
+        self.problem.cost.reader.potentials_version = 0
+        for i in range(self.problem.m):
+            if not self.basis.in_deficit[n + i]:
+                lowest = min(lowest, row_minimum(self.problem.scanner, i, v) - origin_potential(self.basis, i))
+        self.problem.cost.reader.potentials_version = 0
         return lowest
 
     cdef int _has_oversized_potentials(self) except -1 nogil:
         """Whether the potentials are far larger than the plan needs, as from a huge arc without flow."""
-        cdef double potentials = 0, costs = 0, share = 1 / self.tableau.total
+        cdef double potentials = 0, costs = 0, share = 1 / self.problem.total
         cdef int k
         for k in range(self.basis.root):
-            potentials += share * self.tableau.mass[k] * fabs(value(self.proof.potentials, k))
+            potentials += share * self.problem.mass[k] * fabs(value(self.proof.potentials, k))
         for k in range(self.forest.arcs):
             costs += share * self.forest.flow[k] * fabs(self.forest.cost[k])
         heed_ctrl_c(self.basis.root)
@@ -164,10 +173,10 @@ cdef class Solver:
     cdef int _unrebase(self) except -1 nogil:
         """Go back to the caller's costs, in the forest too. The basis is stale after this."""
         cdef int arc
-        if self.tableau.cost.rebased:
-            self.tableau.cost.rebased = False
+        if self.problem.cost.rebased:
+            self.problem.cost.rebased = False
             for arc in range(self.forest.arcs):
-                self.forest.cost[arc] = self.tableau.cost.at(self.forest.origin[arc], self.forest.destination[arc])
+                self.forest.cost[arc] = self.problem.cost.at(self.forest.origin[arc], self.forest.destination[arc])
                 heed_ctrl_c_at(arc)
         return 0
 
@@ -175,24 +184,20 @@ cdef class Solver:
         """After a limit, leave the plan so far in the forest, and v in its potentials."""
         cdef int j
         if not self.started:
-            self.forest.clear(self.tableau.m, self.tableau.n, &self.tableau.mass[0])
+            self.forest.clear(self.problem.m, self.problem.n, &self.problem.mass[0])
             if not self.method.salvage():
-                return self.tableau.zero_potentials(&self.forest.potential[0])
+                return self.problem.zero_potentials(&self.forest.potential[0])
         self.flows.compute()
-        for j in range(self.tableau.n):
+        for j in range(self.problem.n):
             self.forest.potential[j] = self.basis.potential[j]
-            if self.tableau.cost.rebased:
-                self.forest.potential[j] += value(self.tableau.cost.offsets, j)
+            if self.problem.cost.rebased:
+                self.forest.potential[j] += value(self.problem.cost.offsets, j)
         return self._unrebase()
 
     cdef double plan_cost(self) except? -1 nogil:
         """The cost of the forest in the caller's units, summed with compensation."""
-        cdef double high = 0, low = 0, term, total, part
+        cdef Wide total = Wide(0, 0)
         cdef int arc
         for arc in range(self.forest.arcs):
-            term = self.forest.flow[arc] / self.flows.unit * self.forest.cost[arc]
-            total = high + term
-            part = total - high
-            low += (high - (total - part)) + (term - part)
-            high = total
-        return for_caller(self.tableau.cost, high + low)
+            total = plus(total, self.forest.flow[arc] / self.flows.unit * self.forest.cost[arc])
+        return for_caller(self.problem.cost, total.high + total.low)

@@ -1,1 +1,0 @@
-"""The default method: its estimates, starts and pricing, and their constants."""

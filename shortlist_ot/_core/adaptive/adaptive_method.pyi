@@ -1,6 +1,0 @@
-from typing import final
-
-from ..simplex.method import Method
-
-@final
-class AdaptiveMethod(Method): ...

@@ -1,0 +1,58 @@
+# The ways that a solve can go. routes/chooser.pyx says when each is taken, and docs/algorithm.md what it is.
+cpdef enum Route:
+    SCREENING
+    AUGMENTING_PATHS
+    LINE
+    TRANSPOSED
+    ROW_PRICING
+    LIST_PRICING
+    LONGLISTS
+    KD_TREE
+    GRID_SWEEPS
+    LIST_TOUR
+    WARM_START
+    MONGE
+    PATCHES
+    TAXICAB_HOPS
+    EULER_TOUR
+    SAMPLE
+    COLUMN_MEANS
+    ROUGH_SINKHORN
+    ROW_SINKHORN
+    LIST_SINKHORN
+    GREEDY
+    AUCTION
+    REBASING
+    RESTART_AMONG_TIES
+    SAMPLE_AMONG_TIES
+    SHORTLIST_METHOD
+    SIMPLEX_METHOD
+
+
+# The masks have a bit for each route.
+cdef struct Routes:
+    unsigned allowed, forced, taken
+    unsigned char[32] order  # of those that were taken
+    int count
+
+
+cdef Routes fresh_routes() noexcept nogil
+cdef tuple names_of(const Routes* routes)
+
+
+cdef inline bint chooses(const Routes* routes, Route route, bint pays) noexcept nogil:
+    """Whether to take a route that is possible, and that is expected to pay or not."""
+    return (routes.allowed if pays else routes.forced) >> <int>route & 1
+
+
+cdef inline void record(Routes* routes, Route route) noexcept nogil:
+    if not routes.taken >> <int>route & 1:
+        routes.order[routes.count] = <int>route
+        routes.taken, routes.count = routes.taken | 1u << <int>route, routes.count + 1
+
+
+cdef inline Routes record_all(Routes routes, const Routes* later) noexcept nogil:
+    cdef int k
+    for k in range(later.count):
+        record(&routes, <Route>later.order[k])
+    return routes

@@ -1,0 +1,35 @@
+"""The names of the routes, and the switch by which tests and benchmarks force or forbid them.
+
+A route is one of the ways to start, to price or to avoid the simplex. It changes the time of a solve, never its cost.
+"""
+
+from contextlib import contextmanager
+
+__all__ = ["NAMES", "steered"]
+
+NAMES = tuple(route.name.lower() for route in Route)
+
+cdef unsigned forced = 0, forbidden = 0
+
+
+@contextmanager
+def steered(force=(), forbid=()):
+    """Make all solves of this process take some routes wherever they are possible, and never take others."""
+    global forced, forbidden
+    before = forced, forbidden
+    forced |= sum(1 << NAMES.index(name) for name in set(force))
+    forbidden |= sum(1 << NAMES.index(name) for name in set(forbid))
+    try:
+        yield
+    finally:
+        forced, forbidden = before
+
+
+cdef Routes fresh_routes() noexcept nogil:
+    cdef Routes routes
+    routes.allowed, routes.forced, routes.taken, routes.count = ~forbidden, forced & ~forbidden, 0, 0
+    return routes
+
+
+cdef tuple names_of(const Routes* routes):
+    return tuple([NAMES[routes.order[k]] for k in range(routes.count)])

@@ -1,0 +1,82 @@
+/* Eight floats at a time, in plain C and in AVX2, for sinkhorn_loops.h. Both give the same bits. */
+#ifndef SHORTLIST_OT_SINKHORN_H
+#define SHORTLIST_OT_SINKHORN_H
+
+#include <string.h>
+
+#include "portable.h"
+
+typedef struct {
+    void (*gibbs)(const double *, const double *, double, double, int, float *);
+    float (*rescale)(float *, float *, const float *, int, float);
+    void (*sweep)(const float *, int, ptrdiff_t, float *, const float *, const float *, float *, float);
+    void (*square)(float *, int, int, const float *, const float *);
+    int (*significant)(const float *, float, const float *, float, const float *, int, int *);
+    void (*lower)(const float *, int, ptrdiff_t, const float *, float *);
+} SinkhornLoops;
+
+typedef struct { float lane[8]; } Floats;
+#define LANEWISE(name, parameters, value) \
+    static inline Floats name##_plain parameters { Floats z; int k; for (k = 0; k < 8; k++) z.lane[k] = value; return z; }
+LANEWISE(load, (const float *p), p[k])
+LANEWISE(splat, (float x), x)
+LANEWISE(add, (Floats x, Floats y), x.lane[k] + y.lane[k])
+LANEWISE(sub, (Floats x, Floats y), x.lane[k] - y.lane[k])
+LANEWISE(mul, (Floats x, Floats y), x.lane[k] * y.lane[k])
+LANEWISE(div, (Floats x, Floats y), x.lane[k] / y.lane[k])
+LANEWISE(min, (Floats x, Floats y), x.lane[k] < y.lane[k] ? x.lane[k] : y.lane[k])
+LANEWISE(max, (Floats x, Floats y), x.lane[k] > y.lane[k] ? x.lane[k] : y.lane[k])
+LANEWISE(reduced, (const double *c, const double *v, double u, double scale), (float)((c[k] - v[k] - u) * scale))
+#define FOUR(x, k) ((x.lane[k] + x.lane[k + 1]) + (x.lane[k + 2] + x.lane[k + 3]))
+LANEWISE(totals, (const Floats *x), FOUR(x[k], 0) + FOUR(x[k], 4))
+static inline void store_plain(float *p, Floats x) { memcpy(p, &x, sizeof x); }
+static inline Floats as_exponent_plain(Floats x) {
+    uint32_t bits[8];
+    int k;
+    memcpy(bits, &x, sizeof x);
+    for (k = 0; k < 8; k++) bits[k] <<= 23;
+    memcpy(&x, bits, sizeof x);
+    return x;
+}
+static inline unsigned less_plain(Floats x, Floats y) {
+    unsigned bits = 0, k;
+    for (k = 0; k < 8; k++) bits |= (unsigned)(x.lane[k] < y.lane[k]) << k;
+    return bits;
+}
+#define EIGHT Floats
+#define V(name) name##_plain
+#define TARGET
+#include "sinkhorn_loops.h"
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#include <immintrin.h>
+#define TARGET TARGET_AVX2
+#define load_avx2 _mm256_loadu_ps
+#define store_avx2 _mm256_storeu_ps
+#define splat_avx2 _mm256_set1_ps
+#define add_avx2 _mm256_add_ps
+#define sub_avx2 _mm256_sub_ps
+#define mul_avx2 _mm256_mul_ps
+#define div_avx2 _mm256_div_ps
+#define min_avx2 _mm256_min_ps
+#define max_avx2 _mm256_max_ps
+#define as_exponent_avx2(x) _mm256_castsi256_ps(_mm256_slli_epi32(_mm256_castps_si256(x), 23))
+#define less_avx2(x, y) (unsigned)_mm256_movemask_ps(_mm256_cmp_ps(x, y, _CMP_LT_OQ))
+TARGET static inline __m256 reduced_avx2(const double *c, const double *v, double u, double scale) {
+#define HALF(k) _mm256_cvtpd_ps(_mm256_mul_pd(_mm256_set1_pd(scale), \
+    _mm256_sub_pd(_mm256_sub_pd(_mm256_loadu_pd(c + k), _mm256_loadu_pd(v + k)), _mm256_set1_pd(u))))
+    return _mm256_insertf128_ps(_mm256_castps128_ps256(HALF(0)), HALF(4), 1);
+}
+TARGET static inline __m256 totals_avx2(const __m256 *x) {
+    const __m256 low = _mm256_hadd_ps(_mm256_hadd_ps(x[0], x[1]), _mm256_hadd_ps(x[2], x[3]));
+    const __m256 high = _mm256_hadd_ps(_mm256_hadd_ps(x[4], x[5]), _mm256_hadd_ps(x[6], x[7]));
+    return _mm256_add_ps(_mm256_permute2f128_ps(low, high, 0x20), _mm256_permute2f128_ps(low, high, 0x31));
+}
+#define EIGHT __m256
+#define V(name) name##_avx2
+#include "sinkhorn_loops.h"
+#else
+#define loops_avx2 loops_plain
+#endif
+
+#endif

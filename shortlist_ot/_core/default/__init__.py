@@ -1,0 +1,1 @@
+"""The default method, which puts a start and a pricing together."""

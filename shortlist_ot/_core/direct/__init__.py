@@ -1,0 +1,1 @@
+"""Methods that need no pivots, for assignments and for points on a line."""

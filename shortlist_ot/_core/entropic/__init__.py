@@ -1,1 +1,0 @@
-"""Sinkhorn's scaling in single precision, as a start for the simplex."""

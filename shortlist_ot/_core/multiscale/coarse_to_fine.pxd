@@ -1,0 +1,17 @@
+cimport cython
+
+from ..simplex.problem cimport BalancedProblem
+from .level cimport Level
+
+
+@cython.final
+cdef class CoarseToFine:
+    cdef BalancedProblem problem
+    cdef object method_class
+    cdef Level level   # while patches improve its plan
+    cdef bint checked  # the last plan has been priced against all pairs
+
+    cdef int start(self, double* v) except -1 with gil
+    cdef int salvage(self) except -1 nogil
+
+    cdef int _plan_from_coarser(self, Level level, bint in_hops) except -1

@@ -1,0 +1,73 @@
+"""A start for large problems with positions, from the solution of a coarser problem.
+
+Neighbouring nodes are merged, and that problem is solved, in the same way if it is still large. Its plan is shared out
+among the fine nodes and improved patch by patch. Few pivots are then left. The scheme is that of Merigot (2011) and
+Schmitzer, "A sparse multiscale algorithm for dense optimal transport" (2016).
+"""
+
+cimport cython
+
+from ..base.budget cimport SEED, START, Budget
+from ..base.route cimport Route
+from ..costs.reader cimport CostReader
+from ..routes.chooser cimport suits_taxicab_hops
+from ..scans.working cimport is_searched
+from ..simplex.method cimport Method
+from ..simplex.problem cimport LEVEL, BalancedProblem, take
+from ..starts.sample cimport merge_nodes
+from .level cimport Level
+from .patch cimport ALL_PAIRS, NEIGHBOURS, NO_PIVOTS
+from .patches cimport Patches
+from .taxicab cimport set_up_transit, split_into_paths
+
+
+@cython.final
+cdef class CoarseToFine:
+    def __cinit__(self, BalancedProblem problem, method_class):
+        self.problem, self.method_class = problem, method_class
+
+    cdef int start(self, double* v) except -1 with gil:
+        """Fill the forest and v. Returns false if the coarse plan is of no use."""
+        cdef Level level = Level(self.problem)
+        cdef Budget budget = self.problem.budget
+        cdef bint in_hops = suits_taxicab_hops(self.problem)
+        if not self._plan_from_coarser(level, in_hops):
+            return False
+        take(self.problem, Route.PATCHES)
+        if in_hops:
+            take(self.problem, Route.TAXICAB_HOPS)
+        self.level, name = level, f"level {budget.levels - self.problem.depth}/{budget.levels}"
+        self.checked = is_searched(self.problem.cost) and self.problem.cost.reader.separable and not in_hops
+        level.find_neighbours()
+        cdef Patches patches = Patches(level)
+        stages = 2 if in_hops else patches.improve(name) + 2
+        patches.finish(v, NO_PIVOTS if in_hops else ALL_PAIRS if self.checked else NEIGHBOURS)
+        budget.stage = f"{name}, stage {stages}/{stages}"
+        return True
+
+    cdef int _plan_from_coarser(self, Level level, bint in_hops) except -1:
+        cdef Budget budget = self.problem.budget
+        cdef CostReader cost = self.problem.cost.reader
+        cdef BalancedProblem coarse = BalancedProblem(budget)
+        cdef Method method = self.method_class()
+        cdef bint held = budget.phase_held
+        budget.enter(SEED)
+        budget.phase_held, budget.levels = True, self.problem.depth + 1
+        method.bind(coarse)
+        coarse.derive(self.problem, LEVEL, cost.clone() if in_hops else cost.coarser())
+        if in_hops:
+            set_up_transit(level, coarse)
+        else:
+            if self.problem.role != LEVEL:
+                level.round_masses(self.problem.total)
+            merge_nodes(self.problem, coarse, &level.mass[0], &level.parent[0])
+        with nogil:
+            method.solve_roughly()
+        budget.phase_held = held
+        budget.enter(START)
+        return split_into_paths(level, coarse) if in_hops else level.share_out(coarse)
+
+    cdef int salvage(self) except -1 nogil:
+        if self.level is not None:
+            self.level.salvage()
+        return self.level is not None

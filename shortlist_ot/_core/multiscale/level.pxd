@@ -1,0 +1,39 @@
+cimport cython
+
+from ..base.storage cimport Storage
+from ..simplex.problem cimport BalancedProblem
+
+
+cdef struct Arc:
+    int origin, destination  # as nodes
+    double flow
+
+
+# A problem with positions, and a feasible plan for it that may have cycles.
+#
+# Its masses are whole numbers, so that sharing out and pivoting round nothing, and are perturbed, so that no pivot is
+# degenerate and every plan spans the nodes. A basis that is optimal for them is, as a rule, so for the true ones.
+@cython.final
+cdef class Level(Storage):
+    cdef BalancedProblem problem
+    cdef int n, nodes, d, metric, degree
+    cdef int dummy_origin, dummy_destination  # as nodes, or -1
+    cdef double unit                          # the problem's masses are these times `unit`
+    cdef double[::1] mass                     # by node
+    cdef double[:, ::1] position              # by node
+    cdef double[::1] penalty                  # by node, the cost of its pair with a dummy
+    cdef int[:, ::1] neighbour                # by destination, `degree` of them
+    cdef int[::1] parent                      # by node, the one that holds it in the coarser problem
+    cdef object memory
+    cdef Arc* arcs
+    cdef Py_ssize_t count
+
+    cdef int round_masses(self, double total) except -1 nogil
+    cdef int share_out(self, BalancedProblem coarse) except -1
+    cdef int find_neighbours(self) except -1
+    cdef int salvage(self) except -1 nogil
+
+
+cdef inline void add(Level level, int origin, int destination, double flow) noexcept nogil:
+    level.arcs[level.count] = Arc(origin, destination, flow)
+    level.count += 1

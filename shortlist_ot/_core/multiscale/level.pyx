@@ -1,0 +1,143 @@
+"""One level of a problem that is solved from coarse to fine.
+
+It holds the nodes' positions and neighbours, and a feasible plan as a plain list of arcs, which may have cycles. The
+first such plan comes from sharing each flow of the coarser level out among the nodes that were merged at its ends.
+"""
+
+cimport cython
+from libc.math cimport floor, frexp
+from libc.string cimport memcpy
+
+import numpy as np
+
+from ..base.budget cimport spend
+from ..base.common cimport indices, pow2, reals
+from ..base.sorting cimport argsort
+from ..base.storage cimport Storage, reserve
+from ..costs.reader cimport CostReader
+from ..simplex.forest cimport add_arc, join
+from ..simplex.problem cimport BalancedProblem, is_dummy
+from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
+
+cdef enum:
+    NOISE_BITS = 6  # of the 52 that the total mass has. More would often make the last basis infeasible.
+
+
+@cython.final
+cdef class Level(Storage):
+    def __cinit__(self, BalancedProblem problem):
+        cdef CostReader cost = problem.cost.reader
+        cdef int node, axis, n = problem.n
+        cdef const double* point
+        self.problem, self.n, self.nodes = problem, n, n + problem.m
+        self.d, self.metric = cost.space.d, cost.space.metric
+        self.dummy_origin, self.dummy_destination = n + cost.dummy_row if cost.dummy_row >= 0 else -1, cost.dummy_column
+        self.mass, self.unit, self.parent = np.array(problem.mass[:self.nodes]), 1, indices(self.nodes)
+        self.position, self.penalty = np.zeros((self.nodes, self.d)), np.zeros(self.nodes)
+        for node in range(self.nodes):
+            if node < n and cost.dummy_row >= 0:
+                self.penalty[node] = cost.at(cost.dummy_row, node)
+            elif node >= n and cost.dummy_column >= 0:
+                self.penalty[node] = cost.at(node - n, cost.dummy_column)
+            point = (cost.space.y if node < n else cost.space.x) + <Py_ssize_t>problem.index[node] * self.d
+            for axis in range(0 if is_dummy(problem, node) else self.d):
+                self.position[node, axis] = point[axis]
+            spend(problem.budget, 20)
+        reserve(self, self.nodes)
+
+    cdef int _allocate(self, Py_ssize_t count) except -1:
+        """Keep the arcs that there are."""
+        cdef double[::1] memory = reals(2 * count)
+        if self.count:
+            memcpy(&memory[0], self.arcs, self.count * sizeof(Arc))
+        self.memory, self.arcs = memory, <Arc*>&memory[0]
+        return 0
+
+    cdef int round_masses(self, double total) except -1 nogil:
+        """Make them whole, with room for this total, and noise. The lighter side's heaviest node makes up the rest."""
+        cdef int exponent, node, side
+        cdef unsigned long long state = 1
+        cdef double[2] sums = [0, 0]
+        cdef int[2] heaviest = [0, self.n]
+        frexp(total, &exponent)
+        self.unit = pow2(exponent - 52)
+        for node in range(self.nodes):
+            state, side = state * 6364136223846793005ULL + 1442695040888963407ULL, node >= self.n
+            self.mass[node] = floor(self.mass[node] / self.unit + 0.5) + <int>(state >> 64 - NOISE_BITS)
+            self.mass[node] = max(1.0, self.mass[node] - (1 << NOISE_BITS - 1) + <int>(state >> 40 & 1))
+            sums[side] += self.mass[node]
+            heaviest[side] = node if self.mass[node] > self.mass[heaviest[side]] else heaviest[side]
+        spend(self.problem.budget, 10 * <long long>self.nodes)
+        side = sums[1] < sums[0]
+        self.mass[heaviest[side]] += sums[1 - side] - sums[side]
+        return 0
+
+    cdef int share_out(self, BalancedProblem coarse) except -1:
+        """Share each flow of the coarse basis out among the nodes at its ends, by the northwest corner rule.
+
+        Nodes are in a spatial order, so taking the flows in that order too makes few of them cross.
+        """
+        cdef int[::1] first = np.full(coarse.m + coarse.n, -1, np.intc), following = indices(self.nodes)
+        cdef double[::1] left = np.array(self.mass)
+        cdef int* order = coarse.scratch.indices(2 * first.shape[0])
+        cdef double* keys = coarse.scratch.reals(first.shape[0])
+        cdef int node, above, i, j, k
+        cdef double flow, part
+        reserve(self, 2 * <Py_ssize_t>self.nodes + first.shape[0])
+        with nogil:
+            for node in range(self.nodes - 1, -1, -1):
+                following[node], first[self.parent[node]] = first[self.parent[node]], node
+            for node in range(coarse.m + coarse.n):
+                keys[node] = node + coarse.basis.parent[node]
+            argsort(keys, coarse.m + coarse.n, order, order + first.shape[0], self.problem.budget)
+            for k in range(coarse.m + coarse.n):
+                node = order[k]
+                above, flow = coarse.basis.parent[node], coarse.basis.flow[node]
+                while flow > 0 and above != coarse.basis.root:
+                    i, j = first[max(node, above)], first[min(node, above)]
+                    if i < 0 or j < 0:
+                        break
+                    part = min(flow, left[i], left[j])
+                    add(self, i, j, part)
+                    flow, left[i], left[j] = flow - part, left[i] - part, left[j] - part
+                    first[self.parent[i]] = i if left[i] else following[i]
+                    first[self.parent[j]] = j if left[j] else following[j]
+                spend(self.problem.budget, 100)
+            i, j = self.n, 0
+            while i < self.nodes and j < self.n:  # whatever the coarse problem had not placed
+                part = min(left[i], left[j])
+                if part and i == self.dummy_origin and j == self.dummy_destination:
+                    return False
+                if part:
+                    add(self, i, j, part)
+                left[i], left[j] = left[i] - part, left[j] - part
+                i, j = i + (left[i] == 0), j + (left[j] == 0)
+        return True
+
+    cdef int find_neighbours(self) except -1:
+        cdef CostReader cost = self.problem.cost.reader
+        cdef int enough
+        for self.degree in (CELL_NEIGHBOURS, POINT_NEIGHBOURS)[not (cost.coarsens and self.d == 2):]:
+            self.neighbour = np.full((self.n, self.degree), self.n - 1, np.intc)
+            with nogil:
+                enough = cost.neighbours(&self.neighbour[0, 0], self.degree, self.problem.budget)
+            if enough:
+                break
+        return 0
+
+    cdef int salvage(self) except -1 nogil:
+        """Make the plan the problem's basis, less the lightest arcs of its cycles."""
+        cdef Py_ssize_t k
+        cdef int i, j
+        cdef double share = 1
+        cdef int* group = self.problem.scratch.indices(self.nodes)
+        for i in range(self.nodes):
+            group[i], self.problem.forest.residual[i] = i, 0
+        while share:
+            share = share / 4 if share > 0.1 else 0
+            for k in range(self.count):
+                i, j = self.arcs[k].origin, self.arcs[k].destination
+                if self.arcs[k].flow > share * min(self.mass[i], self.mass[j]) and join(group, i, j):
+                    add_arc(self.problem.forest, i - self.n, j, self.arcs[k].flow, self.problem.cost.at(i - self.n, j))
+                spend(self.problem.budget, 30)
+        return self.problem.basis.build(self.problem.forest)

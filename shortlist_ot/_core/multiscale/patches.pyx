@@ -1,0 +1,182 @@
+"""Improves a level's plan patch by patch, from small patches to the whole.
+
+A pivot costs time in proportion to its tree, but most are local. Each size of patch is laid twice, the second time
+across the borders of the first. Patches are independent, so the plan is the same for any number of threads.
+This is domain decomposition, as in Bonafini and Schmitzer (2021).
+"""
+
+cimport cython
+from cpython.object cimport PyObject
+from libc.limits cimport LLONG_MAX
+from libc.string cimport memcpy
+
+import numpy as np
+
+from ..base.budget cimport Budget, spend
+from ..base.common cimport indices, reals
+from ..base.route cimport Route
+from ..base.sizes cimport FIRST_PATCH
+from ..base.sorting cimport argsort
+from ..base.storage cimport Storage, reserve
+from ..scans.scanner cimport Scanner
+from ..scans.thread_pool cimport BATCH, Job
+from ..simplex.forest cimport add_arc
+from ..simplex.problem cimport BalancedProblem, take
+from .level cimport Arc, Level
+from .patch cimport NEIGHBOURS, Effort, PatchSolver
+from .tuning cimport FEWEST_PATCHES, PATCH_GROWTH
+
+
+@cython.final
+cdef class Patches(Storage):
+    def __cinit__(self, Level level):
+        cdef int helpers = 0 if level.problem.pool is None else level.problem.pool.helpers
+        self.level, self.label = level, indices(level.nodes)
+        self.solvers = [PatchSolver(level) for _ in range(1 + helpers)]
+
+    cdef int improve(self, str name) except -1:
+        """Every stage short of the whole; returns how many. `name` is the level's, for the progress bar."""
+        cdef Level level = self.level
+        cdef int m = level.problem.m - (level.dummy_origin >= 0), axis
+        cdef int[::1] spare = indices(m)
+        cdef double[::1] keys
+        self.ranked, self.extent = indices((level.d, m)), reals(level.d)
+        for axis in range(level.d):
+            keys = np.array(level.position[level.n:level.n + m, axis])
+            with nogil:
+                argsort(&keys[0], m, &self.ranked[axis, 0], &spare[0], level.problem.budget)
+            self.extent[axis] = keys[self.ranked[axis, m - 1 - m // 10]] - keys[self.ranked[axis, m // 10]]
+        size, stages = <int>FIRST_PATCH, []
+        while size * <int>FEWEST_PATCHES <= m:
+            stages += [(size, 0), (size, 0.5)]
+            size *= <int>PATCH_GROWTH
+        for done, (size, stagger) in enumerate(stages):
+            level.problem.budget.stage = f"{name}, stage {done + 1}/{len(stages) + 2}"
+            self._stage(self._partition(size, stagger))
+        level.problem.budget.stage = f"{name}, stage {len(stages) + 1}/{len(stages) + 2}"
+        return len(stages)
+
+    cdef int finish(self, double* v, Effort effort) except -1:
+        """Make the whole plan one patch, and leave it in the problem's forest, with its potentials there and in v."""
+        cdef Level level = self.level
+        cdef BalancedProblem problem = level.problem
+        cdef PatchSolver patch = self.solvers[0]
+        cdef Py_ssize_t k
+        cdef int i, j
+        reserve(self, 2 * level.count)
+        self.solved = <Arc*>&self.memory[0]
+        with nogil:
+            for k in range(patch.solve(level.arcs, level.count, self.solved, effort, problem.budget)):
+                i, j = self.solved[k].origin - level.n, self.solved[k].destination
+                add_arc(problem.forest, i, j, self.solved[k].flow * level.unit, problem.cost.at(i, j))
+                spend(problem.budget, 30)
+            for i in range(level.nodes):
+                problem.forest.residual[i], problem.forest.potential[patch.node[i]] = 0, patch.potential(i)
+                spend(problem.budget, 10)
+            memcpy(v, &problem.forest.potential[0], level.n * sizeof(double))
+        if patch.toured:
+            take(problem, Route.EULER_TOUR)
+        return 0
+
+    cdef int _allocate(self, Py_ssize_t arcs) except -1:
+        self.memory = reals(2 * arcs)
+        return 0
+
+    cdef int _partition(self, double size, double stagger) except -1:
+        """Label the origins: cut them into slabs of equal counts along one axis, those along the next, and so on.
+
+        Returns the number of labels.
+        """
+        cdef int m = <int>self.ranked.shape[1], labels = 1, axis, slabs, k, i
+        cdef int* label = &self.label[self.level.n]
+        cdef int[::1] total, seen
+        cdef double offset, share
+        cuts = [1] * self.level.d
+        while np.prod(cuts) * size < 0.95 * m:
+            cuts[np.argmax(np.divide(self.extent, cuts))] += 1
+        self.label[:] = 0
+        for axis, slabs in enumerate(cuts):
+            total = np.bincount(self.label[self.level.n:self.level.n + m]).astype(np.intc)
+            seen, offset = np.zeros(labels, np.intc), stagger * (slabs > 1)
+            with nogil:
+                for k in range(m):
+                    i = self.ranked[axis, k]
+                    seen[label[i]] += 1
+                    share = (seen[label[i]] - 0.5) / total[label[i]]
+                    label[i] = label[i] * (slabs + 1) + <int>(share * slabs + offset)
+                spend(self.level.problem.budget, 10 * <long long>m)
+            labels *= slabs + 1
+        return labels
+
+    cdef int _label_destinations(self, int unplaced) except -1 nogil:
+        """The dummy origin's arcs go to the patch that serves their destination or a neighbour, else to `unplaced`."""
+        cdef Py_ssize_t arc
+        cdef int j, k, other
+        for j in range(self.level.n):
+            self.label[j] = unplaced
+        for arc in range(self.level.count):
+            j = self.level.arcs[arc].destination
+            if self.level.arcs[arc].origin != self.level.dummy_origin and j != self.level.dummy_destination:
+                self.label[j] = self.label[self.level.arcs[arc].origin]
+        for j in range(self.level.n):
+            for k in range(self.level.degree if self.label[j] == unplaced else 0):
+                other = self.label[self.level.neighbour[j, k]]
+                self.label[j] = other if other != unplaced else self.label[j]
+        return 0
+
+    cdef int _stage(self, int patches) except -1:
+        cdef Level level = self.level
+        cdef Py_ssize_t k, count = 0
+        cdef int patch
+        self.start, self.found = np.zeros(patches + 3, np.intp), np.zeros(patches + 1, np.intp)
+        reserve(self, max(3 * level.count, 5 * <Py_ssize_t>level.nodes))  # stages differ, and new pages are dear
+        self.given, self.solved = <Arc*>&self.memory[0], <Arc*>&self.memory[2 * level.count]
+        with nogil:
+            if level.dummy_origin >= 0:
+                self._label_destinations(patches)
+            for k in range(level.count):
+                self.start[patch_of(self, level.arcs[k]) + 2] += 1
+            for patch in range(patches + 1):
+                self.start[patch + 2] += self.start[patch + 1]
+            for k in range(level.count):
+                patch = patch_of(self, level.arcs[k])
+                self.given[self.start[patch + 1]] = level.arcs[k]
+                self.start[patch + 1] += 1
+            spend(level.problem.budget, 10 * level.count)
+
+            if level.problem.budget.max_pivots < LLONG_MAX:  # which only one thread can keep to
+                for patch in range(patches + 1):
+                    self._solve(patch, 0, level.problem.budget)
+            else:
+                level.problem.submit(Job(solve_patch, <void*>self, 0, BATCH * (patches + 1)), 4 * level.nodes)
+                level.problem.complete()
+
+            for patch in range(patches + 1):
+                count += self.found[patch]
+            reserve(level, count)
+            level.count = 0
+            for patch in range(patches + 1):
+                memcpy(level.arcs + level.count, self.solved + 2 * self.start[patch], self.found[patch] * sizeof(Arc))
+                level.count += self.found[patch]
+        return 0
+
+    cdef int _solve(self, int patch, int thread, Budget budget) except -1 nogil:
+        cdef Py_ssize_t begin = self.start[patch], count = self.start[patch + 1] - begin
+        if count:
+            self.found[patch] = (<PatchSolver>list_item(<PyObject*>self.solvers, thread)).solve(
+                self.given + begin, count, self.solved + 2 * begin, NEIGHBOURS, budget
+            )
+        return 0
+
+
+cdef extern from "Python.h":
+    PyObject* list_item "PyList_GET_ITEM" (PyObject* items, Py_ssize_t index) noexcept nogil
+
+
+cdef inline int patch_of(Patches patches, Arc arc) noexcept nogil:
+    return patches.label[arc.destination if arc.origin == patches.level.dummy_origin else arc.origin]
+
+
+cdef int solve_patch(void* patches, Scanner scanner, int top, int end) except -1 nogil:
+    """Each batch of the job stands for one patch."""
+    return (<Patches>patches)._solve(top // BATCH, scanner.thread, scanner.budget)

@@ -1,0 +1,13 @@
+# The constants of patches. They change the speed of a solve, never the cost of its result.
+
+cdef enum:
+    PATCH_GROWTH = 4    # from one size of patch to the next
+    FEWEST_PATCHES = 3  # then comes the whole
+
+    # Neighbours, a multiple of four. Points and volumes need more, or long pivots are left for the whole tree.
+    CELL_NEIGHBOURS = 8
+    POINT_NEIGHBOURS = 20
+
+    # Nodes that are priced for one pivot, and twice that on a tour, whose data come from memory. Choosing among
+    # more saves no pivots here, and takes more rounds.
+    STRETCH = 4

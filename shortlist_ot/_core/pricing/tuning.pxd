@@ -1,0 +1,43 @@
+# The constants of pricing. They change the speed of a solve, never the cost of its result.
+# "Work" is counted in rough nanoseconds, from sizes and not from the clock, so that solves repeat exactly.
+
+cdef enum:
+    ROW_BLOCK = 6            # whole rows that are priced for one pivot
+    BLOCK_AMONG_TIES = 1200  # and at most so many cells, once the costs are rebased
+
+    # The list lengths are for a square problem. They shrink by up to half as origins come to
+    # outnumber destinations, since each origin then has fewer arcs in the plan.
+    ADDED_PER_PASS = 8     # more only repeat the same few destinations
+    MOST_LENGTH = 16       # longer lists cost more to price than they save in passes
+    # An origin with over half the mass of its candidates needs more than a list, and gets them so many at a time.
+    HEAVY_PERCENT = 50
+    HEAVY_BATCH = 24
+    DUMMY_SCANS = 2        # of the dummy origin's whole row, in each round of the lists
+
+    # Pairs priced for one pivot at 2000 nodes. It grows slowly with the size, as pivots get dearer.
+    BLOCK_AT_2000 = 128
+    # It also follows the work of recent pivots; less so from good potentials, where choosing gains little.
+    UNSEEDED_BLOCK_PERCENT = 60
+    SEEDED_BLOCK_PERCENT = 20
+
+    # Before a pass the longlists are priced, and again while more than one row in so many has a candidate.
+    LONGLIST_ROUND_ONE_IN = 10
+    MOST_LONGLIST_ROUNDS = 3
+
+    # A pass pivots as it goes once more than one row in this many has a candidate. The potentials are
+    # then far off, and every row would otherwise name the same destinations.
+    EAGER_ONE_IN = 10
+    EAGER_AFTER = 8        # rows with a candidate, so that chance does not decide
+    ROUGHLY_ONE_IN = 20    # a sample is solved well enough when this few rows have a candidate
+
+    # The first raise of the artificial costs is the spread of a list, and each further one is twice the last. Raising
+    # them sooner sends mass on detours that a pass would have spared; raising them later takes more passes.
+    RAISES_PER_PASS = 2
+    MOST_RAISES = 16       # then the solver works out what is needed, or that nothing will do
+    # Where a pass costs this little for a row, the start is more cautious, and leaves more to the passes.
+    CHEAP_ROW_WORK = 100
+    CHEAP_RAISE_DIVISOR = 4
+
+    # A pass scans one chunk of rows ahead of its pivots. Larger chunks are priced with older potentials.
+    CHUNK_WORK = 4_000_000
+    CHUNKS_AT_LEAST = 24

@@ -1,0 +1,113 @@
+"""Reads a few costs to guess the structure of a problem, for the chooser.
+
+A second difference is c[i, j] + c[k, l] - c[i, l] - c[k, j], the cost of letting two origins exchange their
+destinations. Where it is zero, plans tie; where its sign follows from an order of the rows and columns, the matrix is a
+Monge matrix. A wrong guess costs time, never correctness.
+"""
+
+from libc.math cimport INFINITY, fabs, sqrt
+
+from ..base.budget cimport spend
+from ..base.common cimport pow2
+from ..scans.scanner cimport hashed_index
+from ..simplex.problem cimport BalancedProblem
+
+cdef enum:
+    MONGE_PROBES = 40     # clouds in the plane pass each with a chance of about two thirds
+    ADDITIVE_PROBES = 24
+    PROBED_ROWS = 8
+    ALIKE = 8             # two destinations look alike to an origin if their costs are this much closer than any two
+
+
+cdef bint looks_monge(BalancedProblem problem) noexcept nogil:
+    """Whether the keys foretell the signs of some second differences, and those are more than rounding."""
+    cdef int m = problem.m, n = problem.n, k, i, j, other_i, other_j
+    cdef int first = second_difference(problem, 0, m // 2, 0, n // 2)
+    for k in range(MONGE_PROBES):
+        i, j = hashed_index(k + 1, m), hashed_index(k * k + 2, n)
+        other_i, other_j = (i + 1 + hashed_index(3 * k + 2, m - 1)) % m, (j + 1 + hashed_index(7 * k + 4, n - 1)) % n
+        if not (
+            first * second_difference(problem, i, other_i, j, other_j)
+            * second_difference(problem, i, other_i, 0, n // 2) * second_difference(problem, 0, m // 2, j, other_j)
+        ) > 0:
+            return False
+    return True
+
+
+cdef int looks_additive(BalancedProblem problem) except -1 nogil:
+    """Whether each cost seems a row's term plus a column's. Two whole rows must agree, as exceptions may be rare."""
+    cdef int m = problem.m, n = problem.n, k
+    if second_difference(problem, 0, m // 2, 0, n // 2) or additive_percent(problem) < 100:
+        return False
+    for k in range(n):
+        if second_difference(problem, 0, m // 2, 0, k):
+            return False
+        spend(problem.budget, 20 * problem.cost.reader.read_work)
+    return True
+
+
+cdef int additive_percent(BalancedProblem problem) noexcept nogil:
+    """The share of a few second differences that vanish, so that plans tie; 0 if the first ones do not."""
+    cdef int m = problem.m, n = problem.n, k, unequal = 0
+    if min(m, n) < 16:  # most probes would name a row or a column twice
+        return 0
+    for k in range(1, ADDITIVE_PROBES + 1):
+        unequal += second_difference(
+            problem, hashed_index(k, m), hashed_index(k * k + 20, m), hashed_index(3 * k, n), hashed_index(k + 50, n)
+        ) != 0
+        if unequal == k == 5:
+            return 0
+    return 100 - 100 * unequal // ADDITIVE_PROBES
+
+
+cdef int second_difference(BalancedProblem problem, int i, int other_i, int j, int other_j) noexcept nogil:
+    """The sign of a second difference, or 0 if rounding could explain it."""
+    cdef double straight = problem.cost.at(i, j) + problem.cost.at(other_i, other_j)
+    cdef double crossed = problem.cost.at(i, other_j) + problem.cost.at(other_i, j)
+    return (1 if straight > crossed else -1) * (fabs(straight - crossed) > pow2(-48) * fabs(straight))
+
+
+cdef double collisions(BalancedProblem problem, const double* v, int length, double* alike) except -1 nogil:
+    """How often a few origins' lists of this length share a destination, over what chance would have.
+
+    `alike`, if given, gets the share of other origins to which their best two destinations look alike.
+    """
+    cdef int m = problem.m, n = problem.n, rows = PROBED_ROWS + <int>sqrt(n) // 2, row, k, count, votes = 0
+    cdef int* listed = problem.scratch.indices(n)
+    cdef int* column = &problem.scanner.column[0]
+    cdef double entries = 0, shared = 0
+    for k in range(n):
+        listed[k] = 0
+    for row in range(rows):
+        count = problem.scanner.best(hashed_index(row, m), v, INFINITY, length, hashed_index(2 * row, n))
+        entries += count
+        for k in range(count):
+            shared += listed[column[k]]
+            listed[column[k]] += 1
+        for k in range(PROBED_ROWS if count > 1 and alike else 0):
+            votes += look_alike(problem, column[0], column[1], rows + PROBED_ROWS * row + k)
+    if alike:
+        alike[0] = votes / <double>(PROBED_ROWS * rows)
+    return shared / (entries * entries / (2 * n)) if shared else 0
+
+
+cdef bint look_alike(BalancedProblem problem, int j, int other, int draw) noexcept nogil:
+    cdef int i = hashed_index(draw, problem.m), any_ = hashed_index(<unsigned>draw * draw, problem.n)
+    cdef double cost = problem.cost.at(i, j)
+    return ALIKE * fabs(cost - problem.cost.at(i, other)) < fabs(cost - problem.cost.at(i, any_)) < INFINITY
+
+
+cdef int most_rows_have_candidates(BalancedProblem problem, const double* v) except -1 nogil:
+    """Whether most of a few origins have a negative price."""
+    cdef int row, votes = 0
+    for row in range(PROBED_ROWS):
+        votes += problem.scanner.row_minimum(hashed_index(row, problem.m), v) < 0
+    return 2 * votes > PROBED_ROWS
+
+
+cdef bint is_assignment(BalancedProblem problem) noexcept nogil:
+    cdef int node
+    for node in range(problem.m + problem.n):
+        if problem.mass[node] != problem.mass[0]:
+            return False
+    return problem.m == problem.n

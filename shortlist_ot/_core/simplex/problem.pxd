@@ -1,0 +1,67 @@
+cimport cython
+
+from ..base.budget cimport Budget
+from ..base.route cimport Route, record
+from ..base.storage cimport Scratch, Storage
+from ..costs.reader cimport CostReader
+from ..scans.scanner cimport Scanner
+from ..scans.thread_pool cimport Job, ThreadPool
+from ..scans.working cimport WorkingCost
+from .basis cimport Basis
+from .forest cimport Forest
+
+
+# What a problem is solved for.
+cdef enum Role:
+    MAIN    # the caller's
+    SAMPLE  # some of a larger problem's nodes; only its potentials are wanted, and only roughly
+    LEVEL   # a larger problem with neighbouring nodes merged, whose plan is wanted; its masses are whole numbers
+
+
+# A balanced problem and the state that every method works on. It can be set up again and again, and
+# allocates only when it has to grow.
+@cython.final
+cdef class BalancedProblem(Storage):
+    cdef int m, n
+    cdef int[::1] index       # by node, its row or column in the cost
+    cdef double[::1] mass     # by node; positive at origins
+    cdef double total         # of either side
+    cdef WorkingCost cost
+    cdef CostReader sampled   # if this is a sample, the cost that its own was made from
+    cdef Scanner scanner
+    cdef Forest forest
+    cdef Basis basis
+    cdef Budget budget
+    cdef ThreadPool pool      # or None
+    cdef Job job              # what submit() has left for complete(), unless it is `shared`
+    cdef bint shared
+    cdef Scratch scratch
+    cdef Role role
+    cdef int depth            # of a level: how many finer ones there are
+
+    # What probes and starts have found out, for the chooser.
+    cdef int additive         # the percentage of second differences that vanish
+    cdef bint many_dimensions
+    cdef bint tied            # Sinkhorn's flows stayed spread over many pairs
+
+    cdef int attach(self, CostReader cost, double scale) except -1
+    cdef int derive(self, BalancedProblem larger, Role role, CostReader cost) except -1
+    cdef int set_up(self, int m, int n) except -1 nogil
+    cdef int pivot(self, int i, int j, double cost) except -1 nogil
+    cdef double row_work(self) noexcept nogil
+    cdef int submit(self, Job job, int rows) except -1 nogil
+    cdef int complete(self) except -1 nogil
+    cdef void cancel(self) noexcept nogil
+    cdef int zero_potentials(self, double* v) except -1 nogil
+
+
+cdef inline void take(BalancedProblem problem, Route route) noexcept nogil:
+    """Note a route for `Stats.route`, which leaves out those of samples and coarse levels."""
+    if problem.role == MAIN:
+        record(&problem.budget.routes, route)
+
+
+cdef inline bint is_dummy(BalancedProblem problem, int node) noexcept nogil:
+    if node < problem.n:
+        return node == problem.cost.reader.dummy_column
+    return node - problem.n == problem.cost.reader.dummy_row

@@ -1,0 +1,21 @@
+cimport cython
+
+from ..costs.reader cimport Row
+from ..scans.shortlists cimport Shortlists
+from ..simplex.problem cimport BalancedProblem
+from .iteration cimport Entry, Sinkhorn
+
+
+@cython.final
+cdef class GibbsKernel:
+    cdef BalancedProblem problem
+    cdef Sinkhorn sinkhorn
+    cdef const double* rows  # the costs that the kernel was made from, borrowed; if NULL, it was made from
+    cdef void* lists         # these Shortlists
+
+    cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil
+    cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil
+    cdef double cost_of(self, int i, int j) noexcept nogil
+
+    cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil
+    cdef int _enter_row(self, int i, const Row* row, const double* v, float least, Entry* out) noexcept nogil

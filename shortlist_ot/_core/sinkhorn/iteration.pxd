@@ -1,0 +1,46 @@
+cimport cython
+
+from ..base.storage cimport Block, Storage
+from ..simplex.problem cimport BalancedProblem
+
+cdef enum:
+    INTERLEAVED = 16  # rows
+
+
+cdef struct Entry:
+    int origin, destination  # as places
+    float value
+
+
+# Approaches the optimal plan by rescaling the kernel 2**(-reduced cost / epsilon). Squaring the flows
+# halves epsilon, so that only the first level needs exponentials. The kernel is a matrix while many pairs carry flow,
+# and then a list of entries. Nothing here bears on exactness.
+#
+# Destination j has place j, and origin i place `pitch` + i. Masses are about 1, and none is nearly 0.
+@cython.final
+cdef class Sinkhorn(Storage):
+    cdef BalancedProblem problem
+    cdef int pitch, places
+    cdef double epsilon
+    cdef double[::1] potential           # by place, as of the last level
+    cdef float[::1] mass, factor, total  # by place
+    cdef float[::1] damping, least       # by place: mass**(-1/4), and the least flow that is significant
+    cdef Block matrix, memory, spare_memory
+    cdef float* kernel                   # in `matrix`; NULL once the entries have taken over
+    cdef Entry* entries                  # in the end, their values are the flows
+    cdef Entry* spare
+    cdef Py_ssize_t count, room
+    cdef int[::1] found
+
+    cdef int begin(self, const double* v, Py_ssize_t entries) except -1 nogil
+    cdef int begin_matrix(self) except -1 nogil
+    cdef void interleave(self, int count) noexcept nogil
+    cdef int anneal(self, double* v, bint rough) except -1 nogil
+    cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil
+
+    cdef double _sweep(self, float boldness) except -1 nogil
+    cdef double _spread(self) noexcept nogil
+    cdef void _halve_epsilon(self) noexcept nogil
+    cdef void _absorb(self) noexcept nogil
+    cdef void _list_flows(self) noexcept nogil
+    cdef void _prune(self, bint square) noexcept nogil

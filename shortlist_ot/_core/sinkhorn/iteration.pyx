@@ -1,0 +1,212 @@
+"""Sinkhorn's iteration, with an epsilon that halves from level to level.
+
+It scales the rows and the columns of the kernel in turn until they sum to the weights (Sinkhorn and Knopp, 1967;
+Cuturi, 2013). As epsilon falls, the flows approach an optimal plan and the factors its potentials (Schmitzer,
+"Stabilized sparse scaling algorithms", 2019). It runs in single precision and only steers: the simplex takes its plan
+as it takes any other.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy
+
+import numpy as np
+
+from ..base.budget cimport spend
+from ..base.common cimport indices, pow2, reals
+from ..base.storage cimport Block, Storage, reserve, room_in
+from ..scans.shortlists cimport coprime_step
+from ..simplex.problem cimport BalancedProblem
+from . cimport tuning
+from .loops cimport loops
+
+cdef extern from "math.h" nogil:
+    float sqrtf(float) noexcept
+
+
+@cython.final
+cdef class Sinkhorn(Storage):
+    def __cinit__(self, BalancedProblem problem):
+        self.problem, self.matrix, self.memory, self.spare_memory = problem, Block(), Block(), Block()
+
+    cdef int _allocate(self, Py_ssize_t places) except -1:
+        self.mass, self.factor, self.total, self.damping, self.least = np.empty((5, places), "f")
+        self.potential, self.found = reals(places), indices(places)
+        return 0
+
+    cdef int begin(self, const double* v, Py_ssize_t entries) except -1 nogil:
+        """With an empty kernel that has room for so many entries."""
+        cdef int m = self.problem.m, n = self.problem.n, k
+        cdef double unit = 0.5 * (m + n) / self.problem.total
+        self.pitch = (n + 7) & ~7
+        self.places, self.count, self.kernel = self.pitch + ((m + 7) & ~7), 0, NULL
+        reserve(self, self.places)
+        self.entries, self.room = <Entry*>room_in(self.memory, entries * sizeof(Entry)), entries
+        self.reserve_spare(min(entries, INTERLEAVED * <Py_ssize_t>n + 1))
+        for k in range(self.places):
+            self.mass[k], self.potential[k], self.total[k] = 0, 0, 0
+        for k in range(n):
+            self.mass[k], self.potential[k] = <float>(self.problem.mass[k] * unit), v[k]
+        for k in range(m):
+            self.mass[self.pitch + k] = <float>(self.problem.mass[n + k] * unit)
+        for k in range(self.places):
+            self.mass[k] = self.factor[k] = max(self.mass[k], <float>pow2(-16))
+            self.least[k] = <float>pow2(-tuning.SIGNIFICANT_BITS) * self.mass[k]
+        for k in range(self.places):
+            self.damping[k] = 1 / sqrtf(sqrtf(self.mass[k]))
+        return 0
+
+    cdef int begin_matrix(self) except -1 nogil:
+        """After begin(), make the kernel a matrix, for the caller to fill."""
+        cdef char* memory = <char*>room_in(self.matrix, 4 * <Py_ssize_t>self.pitch * (self.places - self.pitch) + 32)
+        self.kernel = <float*>(memory + (-<size_t>memory & 31))
+        return 0
+
+    cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil:
+        self.spare = <Entry*>room_in(self.spare_memory, count * sizeof(Entry))
+        return 0
+
+    cdef int anneal(self, double* v, bint rough) except -1 nogil:
+        """From the first kernel and its epsilon; otherwise as GibbsKernel.of_rows()."""
+        cdef int m = self.problem.m, n = self.problem.n, level, k, _sweep, stalled = 0
+        cdef double spread = INFINITY, before, error, u
+        cdef int list_error = tuning.SMALL_LIST_ERROR if self.kernel else tuning.LIST_ERROR, boldness
+        for level in range(tuning.MOST_LEVELS):
+            if level:
+                if self.kernel and tuning.CELLS_PER_FLOW * spread < min(m, n):
+                    self._list_flows()
+                self._halve_epsilon()
+            error = self._sweep(1)
+            if level:
+                before, spread = spread, self._spread()
+                stalled = stalled + 1 if 100 * before < tuning.STALLED_PERCENT * spread else 0
+            boldness = tuning.MATRIX_BOLDNESS if self.kernel else tuning.LIST_BOLDNESS
+            for _sweep in range(1, tuning.MATRIX_SWEEPS if self.kernel else tuning.LIST_SWEEPS):
+                if error < (tuning.MATRIX_ERROR if self.kernel else list_error):
+                    break
+                error = self._sweep(boldness if error < tuning.LARGE_ERROR else 1)
+            if not error < tuning.LARGE_ERROR:
+                return False
+            if stalled > (spread >= 4) or (rough and spread < tuning.ROUGH_SPREAD):
+                break
+            if not self.kernel and 100 * self.count < tuning.FINAL_ENTRIES * <Py_ssize_t>(m + n):
+                break
+
+        self.problem.tied = stalled and spread >= tuning.ROUGH_SPREAD
+        if self.problem.tied or not rough:
+            if self.kernel:
+                self._list_flows()
+            self._prune(False)
+        self._absorb()
+        for k in range(n):
+            v[k] = self.potential[k]
+        for k in range(m):
+            u = self.potential[self.pitch + k]
+            self.problem.forest.potential[n + k] = u if fabs(u) < pow2(950) else 0  # an origin may have no pairs
+        return True
+
+    cdef double _sweep(self, float boldness) except -1 nogil:
+        """Rescale the rows, and then the columns. Returns the error of those, in thousandths."""
+        cdef int pitch = self.pitch, height = self.places - pitch
+        cdef float* factor = &self.factor[0]
+        cdef float* total = &self.total[0]
+        cdef const Entry* entries = self.entries
+        cdef Py_ssize_t k
+        if self.kernel:
+            loops().sweep(self.kernel, height, pitch, factor + pitch, &self.mass[pitch], factor, total, boldness)
+        else:
+            for k in range(self.count):
+                total[entries[k].origin] += entries[k].value * factor[entries[k].destination]
+            loops().rescale(factor + pitch, total + pitch, &self.mass[pitch], height, boldness)
+            for k in range(self.count):
+                total[entries[k].destination] += entries[k].value * factor[entries[k].origin]
+        spend(self.problem.budget, height * pitch // 8 if self.kernel else 2 * self.count)
+        return 1000 * loops().rescale(factor, total, &self.mass[0], pitch, boldness) / self.problem.n
+
+    cdef double _spread(self) noexcept nogil:
+        """After a level's first sweep, about how many pairs shared the flow of a node of the larger side before."""
+        cdef int m = self.problem.m, n = self.problem.n, k
+        cdef float shares = 0, whole = <float>sqrt(min(m, n) / <double>max(m, n))
+        for k in range(self.pitch, self.pitch + m):
+            shares += min(whole, 1 / self.factor[k])
+        return m * whole / shares
+
+    cdef void _halve_epsilon(self) noexcept nogil:
+        cdef int k
+        self._absorb()
+        if self.kernel:
+            loops().square(self.kernel, self.places - self.pitch, self.pitch, &self.factor[self.pitch], &self.factor[0])
+        else:
+            self._prune(True)
+        self.epsilon /= 2
+        for k in range(self.places):
+            self.factor[k] = 1
+
+    cdef void _absorb(self) noexcept nogil:
+        """Move the factors into the potentials. Damping keeps the squares of the flows on the scale of the masses."""
+        cdef float* factor = &self.factor[0]
+        cdef double epsilon = self.epsilon
+        cdef Py_ssize_t k
+        for k in range(self.places):
+            factor[k] *= self.damping[k]
+        for k in range(self.places):
+            self.potential[k] += epsilon * logarithm(factor[k])
+
+    cdef void _list_flows(self) noexcept nogil:
+        """Replace the matrix by its entries with significant flows, as far as there is room."""
+        cdef int m = self.problem.m, top, i, k, place, length
+        cdef int count
+        cdef const float* row
+        for k in range(self.problem.n, self.pitch):
+            self.factor[k] = 0
+        for top in range((m + INTERLEAVED - 1) // INTERLEAVED):
+            count = 0
+            for i in range(top * INTERLEAVED, min(m, (top + 1) * INTERLEAVED)):
+                row, place = self.kernel + <Py_ssize_t>i * self.pitch, self.pitch + i
+                length = loops().significant(
+                    row, self.factor[place], &self.factor[0], self.least[place], &self.least[0], self.pitch,
+                    &self.found[0],
+                )
+                length = <int>min(length, self.room - self.count - count)
+                for k in range(length):
+                    self.spare[count + k] = Entry(place, self.found[k], row[self.found[k]])
+                count += length
+            self.interleave(count)
+        self.kernel = NULL
+
+    cdef void _prune(self, bint square) noexcept nogil:
+        """Keep the significant flows, or their squares."""
+        cdef Py_ssize_t k, kept = 0
+        cdef Entry entry
+        cdef Entry* entries = self.entries
+        cdef const float* factor = &self.factor[0]
+        cdef const float* least = &self.least[0]
+        cdef float flow
+        for k in range(self.count):
+            entry = entries[k]
+            flow = min(factor[entry.origin] * entry.value * factor[entry.destination], <float>pow2(30))
+            entry.value = flow * flow if square else flow
+            entries[kept] = entry
+            kept += flow > min(least[entry.origin], least[entry.destination])
+        self.count = kept
+
+    cdef void interleave(self, int count) noexcept nogil:
+        """Append the spare entries, scattered, since a sum would wait for the last if both were of one row."""
+        cdef int k, source = 0, step
+        step = coprime_step(count) if count else 0
+        for k in range(count):
+            self.entries[self.count + k] = self.spare[source]
+            source += step - (count if source + step >= count else 0)
+        self.count += count
+
+
+cdef inline float logarithm(float x) noexcept nogil:
+    """To base 2 and five digits. The system's might differ between CPUs."""
+    cdef int32_t bits
+    memcpy(&bits, &x, 4)
+    cdef int32_t exponent = (bits - 0x3f3504f3) >> 23
+    bits -= exponent * (1 << 23)
+    memcpy(&x, &bits, 4)
+    x = (x - 1) / (x + 1)
+    return exponent + x * (<float>2.885229 + <float>0.983534 * x * x)

@@ -1,0 +1,29 @@
+# The constants of Sinkhorn's iteration. They change the speed of a solve, never the cost of its result.
+
+cdef enum:
+    # The first epsilon is a typical reduced cost of a row, or the typical last one of a list, over these.
+    ROW_HALVINGS = 6
+    LIST_HALVINGS = 8
+    PROBES = 15
+    MOST_TIED_PROBES = 2   # lists that hold nothing but ties, and so are an arbitrary part of them
+
+    # A level ends at this mean relative error of the columns' sums, in thousandths, or after so many sweeps.
+    MATRIX_ERROR = 30
+    SMALL_LIST_ERROR = 50  # after a matrix, where pivots are cheap
+    LIST_ERROR = 25
+    MATRIX_SWEEPS = 8
+    LIST_SWEEPS = 14
+    # Above this error, sweeps do not overshoot, and a level has failed.
+    LARGE_ERROR = 150
+    MATRIX_BOLDNESS = 4    # see loops.pxd
+    LIST_BOLDNESS = 8
+
+    SIGNIFICANT_BITS = 6   # a flow this far below the masses at both its ends is dropped for good
+    HEAVY_BITS = 20        # likewise at first, in the row of an origin that outweighs its list
+    HEAVY_ROOM = 8         # entries for each node, for such rows
+    CELLS_PER_FLOW = 15    # in the matrix, from which a list is quicker to sweep
+
+    MOST_LEVELS = 16
+    FINAL_ENTRIES = 200    # for a hundred nodes
+    ROUGH_SPREAD = 6       # pairs that share a node's flow; with fewer, the potentials will do for an estimate
+    STALLED_PERCENT = 115  # of the next level's spread; a level that gains less has reached ties

@@ -1,0 +1,24 @@
+cimport cython
+
+from ..pricing.list_pricing cimport ListPricing
+from .auction cimport Auction
+from .greedy cimport GreedyStart
+from .sample cimport Sampler
+from .start cimport Start
+
+
+@cython.final
+cdef class ListStart(Start):
+    cdef ListPricing lists  # whose first lists it makes
+    cdef GreedyStart greedy
+    cdef Sampler sampler
+    cdef Auction auction
+
+    cdef int _from_estimate(self, double* v) except -1 nogil
+    cdef int _estimate(self, double* v) except -1 nogil
+    cdef int _sharpen(self, double* v) except -1 nogil
+    cdef int _sinkhorn(self, double* v, double left) except -1 nogil
+    cdef int _cross_over(self, double* v) except -1 nogil
+    cdef int _bid(self, double* v, bint seeded) except -1 nogil
+    cdef int _price_dummy(self, double* v) except -1 nogil
+    cdef int _column_means(self, double* v) except -1 nogil

@@ -1,0 +1,78 @@
+"""A start for costs that some order of the rows and columns makes a Monge matrix, as a convex cost on a line is.
+
+The northwest corner rule is optimal in that order (Hoffman, 1963), which sorting by the differences between two rows,
+and two columns, finds. Only a few pairs have been probed, so the simplex checks the rest.
+"""
+
+from libc.math cimport INFINITY, fabs
+
+from ..base.budget cimport spend
+from ..base.common cimport pow2
+from ..base.sorting cimport argsort
+from ..routes.probes cimport looks_additive, second_difference
+from ..simplex.forest cimport allocate
+from ..simplex.problem cimport BalancedProblem
+
+
+cdef int start_monge(BalancedProblem problem, double* v) except -1 nogil:
+    """Fill the forest and v, and return true; or leave the forest empty."""
+    cdef int m = problem.m, n = problem.n, node, j = 0
+    cdef int* order = problem.scratch.indices(m + n + max(m, n))
+    if looks_additive(problem):  # then any order will do
+        for node in range(m + n):
+            order[node] = node if node < n else node - n
+    elif not sort_by_keys(problem, order):
+        return False
+    for node in range(n):
+        order[j], v[node] = order[node], -INFINITY
+        j += problem.mass[order[j]] > 0
+    if walk(problem, order + n, order, j, v):
+        return True
+    problem.forest.clear(m, n, &problem.mass[0])
+    return False
+
+
+cdef int sort_by_keys(BalancedProblem problem, int* order) except -1 nogil:
+    """Write the order of the columns, and then that of the rows. Returns whether the keys are all finite."""
+    cdef int m = problem.m, n = problem.n, node
+    cdef double* key = problem.scratch.reals(m + n)
+    cdef double sign = 1 if second_difference(problem, 0, m // 2, 0, n // 2) > 0 else -1
+    for node in range(m + n):
+        key[node] = column_key(problem, node) if node < n else sign * row_key(problem, node - n)
+        if not fabs(key[node]) < pow2(900):
+            return False
+    argsort(key, n, order, order + m + n, problem.budget)
+    argsort(key + n, m, order + n, order + m + n, problem.budget)
+    return True
+
+
+cdef int walk(BalancedProblem problem, const int* rows, const int* columns, int n, double* v) except -1 nogil:
+    """The northwest corner rule, with its potentials. Returns whether they are all finite."""
+    cdef double* potential = &problem.forest.potential[0]
+    cdef double* residual = &problem.forest.residual[0]
+    cdef int i = 0, j = 0, first = problem.n
+    cdef double u = problem.cost.at(rows[0], columns[0]), level = 0, cost = u
+    cdef bint down, right
+    while fabs(u) < pow2(900) and fabs(level) < pow2(900):
+        potential[first + rows[i]], potential[columns[j]], v[columns[j]] = u, level, level
+        allocate(problem.forest, rows[i], columns[j], cost)
+        down = i + 1 < problem.m and (residual[first + rows[i]] == 0 or j + 1 == n)
+        right = j + 1 < n and (residual[columns[j]] == 0 or i + 1 == problem.m)
+        if not (down or right):
+            return True
+        i, j = i + down, j + right
+        cost = problem.cost.at(rows[i], columns[j])
+        if down and right:  # halfway between the two ways round the corner, so that neither is nearly tight
+            level += cost - problem.cost.at(rows[i], columns[j - 1])
+            level = 0.5 * (level + problem.cost.at(rows[i - 1], columns[j]) - u)
+        u, level = (cost - level, level) if down else (u, cost - u)
+        spend(problem.budget, 50 * problem.cost.reader.read_work)
+    return False
+
+
+cdef inline double row_key(BalancedProblem problem, int i) noexcept nogil:
+    return problem.cost.at(i, 0) - problem.cost.at(i, problem.n // 2)
+
+
+cdef inline double column_key(BalancedProblem problem, int j) noexcept nogil:
+    return problem.cost.at(problem.m // 2, j) - problem.cost.at(0, j)

@@ -1,0 +1,46 @@
+"""A start from an earlier solve.
+
+The earlier potentials serve as the estimate. If the earlier plan is known too, those of its arcs that are still nearly
+tight are filled again. Bad values cost time, never correctness.
+"""
+
+cimport cython
+
+from ..scans.working cimport for_caller
+from ..simplex.forest cimport allocate
+from ..simplex.problem cimport BalancedProblem
+
+
+@cython.final
+cdef class WarmStart:
+    def __cinit__(self, u, v, origins, destinations):
+        self.u, self.v, self.origins, self.destinations = u, v, origins, destinations
+
+    cdef int estimate(self, BalancedProblem problem, bint transposed, double* v) except -1 nogil:
+        cdef int j
+        for j in range(problem.n):
+            v[j] = self.u[problem.index[j]] if transposed else self.v[problem.index[j]]
+            v[j] /= for_caller(problem.cost, 1)
+        return 0
+
+    cdef int refill(self, BalancedProblem problem, bint transposed, const double* v, double limit) except -1 nogil:
+        """Fill the old plan's arcs from its leaves up, which under the same weights gives the old flows.
+
+        Arcs whose reduced cost is now above `limit` are left out, or they would spoil the potentials.
+        """
+        cdef int node, i, j, n = problem.n, width = problem.cost.reader.width
+        cdef int* node_of = problem.scratch.indices(width + problem.cost.reader.height)  # by column, then by row
+        cdef Py_ssize_t arc
+        cdef double cost
+        for node in range(width + problem.cost.reader.height):
+            node_of[node] = -1
+        for node in range(n + problem.m):
+            node_of[problem.index[node] + (0 if node < n else width)] = node
+        for arc in range(self.origins.shape[0]):
+            i = node_of[width + (self.destinations[arc] if transposed else self.origins[arc])] - n
+            j = node_of[self.origins[arc] if transposed else self.destinations[arc]]
+            if i >= 0 and j >= 0:
+                cost = problem.cost.at(i, j)
+                if cost - v[j] - problem.forest.potential[n + i] <= limit:
+                    allocate(problem.forest, i, j, cost)
+        return 0

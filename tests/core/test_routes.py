@@ -1,0 +1,123 @@
+"""Each route is taken where the manual says, can be forbidden, and is exact on hostile numbers."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from checks import solve_and_check
+from problems import COSTS, WEIGHTS, distances, generic, make, shifted_clouds, stored
+from routes import CHOSEN, NAMES, forcing, steered
+from scipy.spatial.distance import cdist
+
+from shortlist_ot import GridCost, PointCost, Shortlist, Simplex, Stats, solve, solve_many
+
+
+def clouds(rng, m, n, d, metric="sqeuclidean"):
+    return *WEIGHTS["random"](rng, m, n), PointCost(rng.normal(size=(m, d)), rng.normal(size=(n, d)) + 0.3, metric)
+
+
+def matrix(rng, n, d, metric="sqeuclidean", shift=0.3):
+    return *WEIGHTS["random"](rng, n, n), cdist(rng.normal(size=(n, d)), rng.normal(size=(n, d)) + shift, metric)
+
+
+def images(rng, side, metric="sqeuclidean"):
+    return *WEIGHTS["random"](rng, side * side, side * side), GridCost((side, side), metric)
+
+
+ORDINARY = {
+    "screening": lambda rng: clouds(rng, 200, 200, 300),
+    "augmenting_paths": lambda rng: (None, None, rng.random((50, 50))),
+    "line": lambda rng: clouds(rng, 60, 70, 1),
+    "transposed": lambda rng: generic(rng, 10, 30),
+    "row_pricing": lambda rng: generic(rng, 30, 30),
+    "longlists": lambda rng: generic(rng, 450, 450),
+    "kd_tree": lambda rng: clouds(rng, 3100, 3100, 2),
+    "grid_sweeps": lambda rng: images(rng, 24),
+    "monge": lambda rng: matrix(rng, 40, 1),
+    "patches": lambda rng: clouds(rng, 1200, 1200, 2),
+    "taxicab_hops": lambda rng: images(rng, 70, "cityblock"),
+    "euler_tour": lambda rng: images(rng, 48),
+    "sample": lambda rng: shifted_clouds(rng, 450, 450),
+    "column_means": lambda rng: matrix(rng, 600, 200, shift=0),
+    "rough_sinkhorn": lambda rng: matrix(rng, 600, 30),
+    "row_sinkhorn": lambda rng: generic(rng, 60, 60),
+    "list_sinkhorn": lambda rng: shifted_clouds(rng, 450, 450),
+    "auction": lambda rng: (
+        None,
+        None,
+        stored(np.where(rng.random((1000, 1000)) < 0.1, rng.random((1000, 1000)), np.inf)),
+    ),
+    "restart_among_ties": lambda rng: matrix(rng, 100, 2, "cityblock", 3),
+    "sample_among_ties": lambda rng: matrix(rng, 900, 2, "cityblock", 3),
+}
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("route", ORDINARY)
+def test_an_ordinary_problem_takes_the_route_unless_it_is_forbidden(rng, route):
+    problem = ORDINARY[route](rng)
+    taken = solve(*problem)
+    with steered(forbid=[route]):
+        avoided = solve(*problem)
+    assert route in taken.stats.route
+    assert route not in avoided.stats.route
+    assert avoided.cost == pytest.approx(taken.cost, rel=1e-12)
+    taken.verify()
+    avoided.verify()
+
+
+ON_MATRICES = "row_pricing row_sinkhorn transposed monge longlists sample rough_sinkhorn column_means list_sinkhorn"
+
+
+@pytest.mark.parametrize("weights", ["counts", "mostly zero", "300 orders", "nearly equal"])
+@pytest.mark.parametrize("route", [*ON_MATRICES.split(), "restart_among_ties", "sample_among_ties"])
+def test_a_forced_route_is_exact_on_hostile_matrices(rng, route, weights):
+    with forcing(route):
+        solutions = [solve_and_check(*make(rng, 30, 26, weights, costs)) for costs in COSTS]
+    assert any(route in solution.stats.route for solution in solutions if solution) or weights == "mostly zero"
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+@pytest.mark.parametrize("route", ["kd_tree", "patches", "euler_tour", "grid_sweeps", "taxicab_hops"])
+def test_a_forced_route_is_exact_on_positions(rng, route, weights):
+    if route in ("grid_sweeps", "taxicab_hops"):
+        cells = np.argwhere(np.ones((7, 8)))
+        M, cost = distances(cells, cells, 1), GridCost((7, 8), "cityblock")
+    else:
+        x, y = rng.integers(40, size=(2, 56, 2))
+        M, cost = distances(x, y), PointCost(x, y)
+    with forcing(route):
+        solution = solve_and_check(*WEIGHTS[weights](rng, 56, 56), M.astype(float), cost)
+    assert route in solution.stats.route or weights == "mostly zero"
+
+
+def test_routes_come_in_the_order_taken_and_leave_out_those_of_a_sample(rng):
+    a, b, M = shifted_clouds(rng, 450, 1000)
+    with steered(forbid=["list_sinkhorn"]):
+        solution = solve(a, b, M)
+    assert solution.stats.route == ("transposed", "list_pricing", "sample", "longlists", "greedy")
+    assert "route=('transposed', " in repr(solution.stats)
+    assert "warm_start" in solve(a, b, M, warm_start=solution).stats.route
+
+
+def test_the_papers_methods_and_batches_name_their_routes(rng):
+    problem = generic(rng, 6, 7)
+    assert solve(*problem, method=Shortlist()).stats.route == ("shortlist_method",)
+    assert solve(*problem, method=Simplex()).stats.route == ("simplex_method",)
+    assert solve_many([problem])[0].stats.route == solve(*problem).stats.route == ("row_pricing", "greedy")
+
+
+def test_stats_can_be_made_without_a_route():
+    assert Stats(1, 2, 3, {}).route == ()
+
+
+def test_the_manual_and_the_chooser_know_every_route():
+    root = Path(__file__).parents[2]
+    table = (root / "docs" / "algorithm.md").read_text("utf-8").split("## Routes")[1].split("\n## ")[0]
+    rows = re.findall(r"(?m)^\| `(\w+)` \|.*\| (.*) \|$", table)
+    chooser = (root / "shortlist_ot" / "_core" / "routes" / "chooser.pyx").read_text("utf-8")
+    assert [name for name, _ in rows] == list(NAMES)
+    assert {name.lower() for name in re.findall(r"Route\.(\w+)", chooser)} == set(CHOSEN)
+    predicates = set(re.findall(r"(?m)^(?:cdef b?int|def) (\w+)\(", chooser))
+    assert {name for _, cell in rows for name in re.findall(r"`(\w+)`", cell)} == predicates
