@@ -1,22 +1,33 @@
-"""Checks a plan and its potentials by linear-programming duality, in NumPy, with no code of the solver."""
+"""Checks a plan and its potentials by linear-programming duality, in NumPy, with no code of the solver.
+
+Potentials can be shifted by any amount, and an allowance for their rounding would grow with the shift. So the size of
+the potentials that are judged never raises a tolerance above what the solve itself needed. Where even those of the
+solve are too large to prove the plan optimal, the plan is checked without them.
+"""
 
 import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._costs.cycles import has_cheaper_cycle
 from .._costs.interface import Cost, Mask
 from .._errors import CertificateError
 from .._input.arrays import Floats, exact_sum
+from .._input.claims import Claim
 from .partial import PartialOutcome
 from .problem import Problem, is_constrained
 
 _SIDES = ("origin", "destination")
 _MASS_TOLERANCE = 1e-12  # of the total mass
 _COST_TOLERANCE = 1e-14  # of the magnitudes that enter each comparison
+_GAP_TOLERANCE = 1e-11  # of the magnitudes of the objectives' terms; it covers the tolerance of the masses
+_ORDINARY = 64  # a potential may be so many times the mean cost of a unit, whatever the solve found for its node
+_CONCLUSIVE = 1e3  # potentials prove nothing finely if they weigh more than so many times the plan's cost
+_MOST_SEARCHED = 1 << 16  # pairs, up to which a search for cycles in exact arithmetic takes about a second at most
 
 
 @dataclass(frozen=True)
@@ -38,47 +49,109 @@ class Certificate:
     gap: float
 
 
-def certify(
-    problem: Problem, plan: Any, u: Floats, v: Floats, claimed: float, partial: PartialOutcome | None
-) -> Certificate:
-    """Raise CertificateError unless the plan and potentials are feasible and both are worth `claimed`."""
-    a, b, cost, entries = problem.a.array, problem.b.array, problem.cost, plan.tocoo()
-    flows, origins, destinations = entries.data, entries.row, entries.col
-    _require(bool(np.isfinite(u).all() and np.isfinite(v).all()), "the potentials are not finite")
-    _require(bool((flows >= 0).all()), "the plan has a flow that is negative or NaN")
-    precision = _COST_TOLERANCE + cost.precision
+class _Potentials(NamedTuple):
+    """One side's potentials, and for each the magnitude whose rounding is excused."""
+
+    values: Floats
+    sizes: Floats
+
+
+def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcome | None, optimal: bool) -> Certificate:
+    """Raise CertificateError unless the claim is an optimal solution. `found` is what the solve itself gave."""
+    a, b, cost = problem.a.array, problem.b.array, problem.cost
+    flows, origins, destinations = claim.entries
+    _require(bool(np.isfinite(claim.u).all() and np.isfinite(claim.v).all()), "the potentials are not finite")
+    _require(all((side >= 0).all() for side in claim.unmoved), "an unmoved mass is negative or NaN")
+    precision, used = _COST_TOLERANCE + cost.precision, cost.at(origins, destinations)
+    terms = _terms(problem, claim, used)
+    own_terms = _terms(problem, found, cost.at(*found.entries[1:]))
+    own_size = _sum(np.abs(own_terms[np.isfinite(own_terms)]))
+    ordinary = _ORDINARY * (own_size / (max(problem.a.total, problem.b.total) or 1))
+    u, v = (
+        _Potentials(shown, np.minimum(np.abs(shown), np.maximum(np.abs(own), ordinary)))
+        for shown, own in ((claim.u, found.u), (claim.v, found.v))
+    )
     violation = _dual_violation(cost, u, v, precision, a > 0, b > 0)
 
     total = exact_sum(a)
-    shipped, received = np.bincount(origins, flows, len(a)), np.bincount(destinations, flows, len(b))
+    sums: list[Any] = [np.bincount(origins, flows, len(a)), np.bincount(destinations, flows, len(b))]
     if partial is None:
         b = b / exact_sum(b) * total
-        marginal_error = _marginal_error(problem, (shipped, received), (a, b), total)
     else:
-        sums = shipped + partial.unmoved[0], received + partial.unmoved[1]
-        marginal_error = _marginal_error(problem, sums, (a, b), min(total, exact_sum(b)))
-
-    used = cost.at(origins, destinations)
+        sums, total = [sums[side] + claim.unmoved[side] for side in (0, 1)], min(total, exact_sum(b))
+    marginal_error = _marginal_error(problem, sums, (a, b), total)
     _require(bool(np.isfinite(used).all()), "the plan uses a forbidden pair")
-    terms, dummies = flows * used, 0.0
-    if partial is not None:
-        penalties, dummies = _certify_unmoved(problem, partial, (u, v), exact_sum(flows))
-        terms = np.append(terms, penalties)
-    primal = exact_sum(terms)
-    _require(
-        abs(primal - claimed) <= exact_sum(precision * np.abs(terms)) + sys.float_info.min,
-        f"the plan costs {primal}, not {claimed}",
-    )
+    dummies = np.empty(0)
+    if partial is None:
+        _require(not any(side.any() for side in claim.unmoved), "unmoved is not zero, although all mass moves")
+    else:
+        dummies = _certify_unmoved(problem, partial, claim, (u, v))
+
+    primal, rounding = _sum(terms), _sum(precision * np.abs(terms)) + sys.float_info.min
+    _require(abs(primal - claim.cost) <= rounding < math.inf, f"the plan costs {primal}, not {claim.cost}")
     # With the marginals right, this makes the two objectives equal, and does so at every pair's own scale.
-    ends = u[origins], v[destinations]
-    loose = np.flatnonzero(np.abs(_relative(used, *ends)) > _tolerance(used, *ends, precision))
-    if loose.size:
-        i, j = origins[loose[0]], destinations[loose[0]]
+    slack = _reduced(used, u.values[origins], v.values[destinations])
+    for k in np.flatnonzero(~(np.abs(slack) <= _tolerance(used, u.sizes[origins], v.sizes[destinations], precision))):
+        i, j = origins[k], destinations[k]
         raise CertificateError(f"the plan uses the pair ({i}, {j}), whose cost is above u[{i}] + v[{j}]")
-    scale = max(total, problem.b.total if partial else 0)
-    return Certificate(
-        marginal_error, violation, primal - dummies - scale * exact_sum(np.r_[a / scale * u, b / scale * v])
+    gap = _gap(problem, (a, b), (u, v), np.r_[terms, -dummies], precision)
+    _require(
+        not optimal or abs(primal - found.cost) <= _GAP_TOLERANCE * own_size + rounding,
+        f"the plan costs {primal}, but the optimum is {found.cost}",
     )
+    _require(
+        claim.lower_bound <= primal + rounding and (not optimal or claim.lower_bound >= primal - rounding),
+        f"lower_bound is {claim.lower_bound}, but the optimum is {primal}",
+    )
+    if not _sum(np.r_[_weighed(a, u.sizes), _weighed(b, v.sizes), np.abs(dummies)]) <= _CONCLUSIVE * own_size:
+        _certify_without_potentials(problem, claim, precision)
+    return Certificate(marginal_error, violation, gap)
+
+
+def _terms(problem: Problem, claim: Claim, used: Floats) -> Floats:
+    """What each flow and each unmoved mass costs, given the costs of the used pairs."""
+    terms = [_weighed(claim.entries[0], used)]
+    if problem.partial is not None:
+        terms += map(_weighed, claim.unmoved, problem.partial.penalties)
+    return np.concatenate(terms)
+
+
+def _gap(
+    problem: Problem, weights: Sequence[Floats], potentials: Sequence[_Potentials], terms: Floats, precision: float
+) -> float:
+    """The sum of the terms less ``a @ u + b @ v``, which the rounding of the solve's own numbers must explain."""
+    scale = max(1.0, problem.a.total, problem.b.total)  # so that no product overflows
+    shares, terms = np.concatenate(weights) / scale, terms / scale
+    values, sizes = map(np.concatenate, zip(*potentials, strict=True))
+    gap = _sum(np.r_[terms, -shares * values])
+    tolerance = _GAP_TOLERANCE + precision
+    allowed = _sum(tolerance * np.r_[np.abs(terms), shares * sizes]) + sys.float_info.min
+    if not abs(gap) <= allowed and is_constrained(problem.cost, problem.partial):
+        share, *errors = problem.rounding.errors()
+        allowed += _sum(((np.concatenate(errors) / scale + share * shares.sum()) * sizes)[shares > 0])
+    _require(abs(gap) <= allowed, f"the plan's cost and the dual objective differ by {gap * scale}")
+    return gap * scale
+
+
+def _certify_without_potentials(problem: Problem, claim: Claim, precision: float) -> None:
+    """Look for a cycle that improves the plan, if the problem is small enough. The dummies are the last nodes."""
+    (m, n), partial = problem.cost.size, problem.partial
+    flows, origins, destinations = claim.entries
+    if not 0 < m * n <= _MOST_SEARCHED:
+        return
+    costs = np.full((m + 1, n + 1), np.inf)
+    for i, j, block in problem.cost.blocks():
+        costs[i, j] = block
+    if partial is not None:
+        costs[:m, n], costs[m, :n] = partial.penalties
+        left, lacking = map(np.flatnonzero, claim.unmoved)
+        origins = np.r_[origins, left, np.full_like(lacking, m)]
+        destinations = np.r_[destinations, np.full_like(left, n), lacking]
+        if partial.mass is None:  # what moves runs between the dummies, at no cost
+            costs[m, n] = 0
+            if len(flows):
+                origins, destinations = np.append(origins, m), np.append(destinations, n)
+    _require(not has_cheaper_cycle(costs, origins, destinations, precision), "a cycle of pairs makes the plan cheaper")
 
 
 def _marginal_error(problem: Problem, sums: Sequence[Any], weights: Sequence[Floats], total: float) -> float:
@@ -86,42 +159,40 @@ def _marginal_error(problem: Problem, sums: Sequence[Any], weights: Sequence[Flo
     worst = 0.0
     for side in (0, 1):
         excess = np.abs(sums[side] - weights[side])
-        worst = max(worst, float(excess.max()))
+        worst = max(worst, float(excess.max(initial=0)))
         excess -= _MASS_TOLERANCE * np.maximum(total, weights[side])
-        if excess.max() > 0 and is_constrained(problem.cost, problem.partial):
+        if excess.max(initial=0) > 0 and is_constrained(problem.cost, problem.partial):
             share, *errors = problem.rounding.errors()
             excess -= errors[side] + share * total
-        if not excess[k := excess.argmax()] <= 0:
+        if not excess.max(initial=0) <= 0:
+            k = excess.argmax()
             raise CertificateError(f"{_SIDES[side]} {k} moves {sums[side][k]}, not {weights[side][k]}")
     return worst
 
 
 def _certify_unmoved(
-    problem: Problem, found: PartialOutcome, potentials: Sequence[Floats], moved: float
-) -> tuple[Floats, float]:
-    """Check the pairs with a dummy, and the mass. Returns the penalties paid, and the dummies' dual objective."""
-    paid, objective, mass = [], 0.0, found.partial.mass
+    problem: Problem, found: PartialOutcome, claim: Claim, potentials: Sequence[_Potentials]
+) -> Floats:
+    """Check the pairs with a dummy, and the mass. Returns the dummies' two terms of the dual objective."""
+    objective, mass, moved = [], found.partial.mass, exact_sum(claim.entries[0])
     for side, dummy in enumerate((0.0, 0.0) if mass is None else (found.dummy_v, found.dummy_u)):
-        unmoved, penalty, own = found.unmoved[side], found.partial.penalties[side], potentials[side]
-        _require(bool((unmoved >= 0).all()) and math.isfinite(dummy), "an unmoved mass is negative or NaN")
-        slack, tolerance = (
-            _relative(penalty, own, dummy),
-            _tolerance(np.where(penalty < np.inf, penalty, 0), own, dummy, _COST_TOLERANCE),
-        )
+        unmoved, penalty, own = claim.unmoved[side], found.partial.penalties[side], potentials[side]
+        _require(math.isfinite(dummy), "the potentials are not finite")
+        slack = _reduced(penalty, own.values, dummy)
+        tolerance = _tolerance(np.where(penalty < np.inf, penalty, 0), own.sizes, abs(dummy), _COST_TOLERANCE)
         for k in np.flatnonzero(slack < -tolerance)[:1]:
             raise CertificateError(f"the potential of {_SIDES[side]} {k} is above what its penalty allows")
         for k in np.flatnonzero((unmoved > 0) & (slack > tolerance))[:1]:
             raise CertificateError(f"{_SIDES[side]} {k} has unmoved mass, whose penalty is above its potential")
-        paid.append(unmoved[unmoved > 0] * penalty[unmoved > 0])
-        objective += dummy * exact_sum(unmoved)
+        objective.append(dummy * exact_sum(unmoved))
     if mass == math.inf:
         mass = _weight_of_cover(problem, *found.cover)
     if mass is not None and not abs(moved - mass) <= _MASS_TOLERANCE * mass:
         totals = problem.a.total, problem.b.total
-        explained = is_constrained(problem.cost, problem.partial) or mass > min(totals)
-        allowed = sum(problem.rounding.of_total(side) * min(1, mass / totals[side]) for side in (0, 1))
-        _require(explained and abs(moved - mass) <= allowed, f"the plan moves a mass of {moved}, not {mass}")
-    return np.concatenate(paid), objective
+        explained = mass > 0 and (is_constrained(problem.cost, problem.partial) or mass > min(totals))
+        allowed = sum(problem.rounding.of_total(side) * mass / max(mass, totals[side]) for side in (0, 1) if explained)
+        _require(abs(moved - mass) <= allowed, f"the plan moves a mass of {moved}, not {mass}")
+    return np.array(objective)
 
 
 def _weight_of_cover(problem: Problem, origins: Mask, destinations: Mask) -> float:
@@ -133,35 +204,55 @@ def _weight_of_cover(problem: Problem, origins: Mask, destinations: Mask) -> flo
     return exact_sum(np.r_[a[origins], b[destinations]])
 
 
-def _dual_violation(cost: Cost, u: Floats, v: Floats, precision: float, has_supply: Mask, has_demand: Mask) -> float:
+def _dual_violation(
+    cost: Cost, u: _Potentials, v: _Potentials, precision: float, has_supply: Mask, has_demand: Mask
+) -> float:
     """The largest violation, all of which rounding must explain. NaN and -inf count only between nodes with mass."""
     worst, all_have_mass = 0.0, has_supply.all() and has_demand.all()
-    for origins, destinations, costs in cost.doubtful_blocks(u, v):
+    # A cost's search for its worst pairs rounds at the size of the potentials, so it serves only if that is excused.
+    inflated = any((np.abs(side.values) / 16 > side.sizes).any() for side in (u, v))
+    for origins, destinations, costs in cost.blocks() if inflated else cost.doubtful_blocks(u.values, v.values):
         if not (all_have_mass or costs.min() > -np.inf):
             costs = np.where((costs > -np.inf) | (has_supply[origins] & has_demand[destinations]), costs, np.inf)
-        row_u = u[origins[:, 0]]
+        row_u, row_sizes = u.values[origins[:, 0]], u.sizes[origins[:, 0]]
         with np.errstate(over="ignore"):
-            excess = row_u - (costs - v[destinations]).min(axis=1)
-        worst = max(worst, excess.max())
-        if (rows := np.flatnonzero(~(excess <= precision * np.abs(row_u)))).size:
+            excess = row_u - (costs - v.values[destinations]).min(axis=1)
+        clear = excess <= precision * row_sizes - sys.float_info.epsilon * np.abs(row_u)
+        worst = max(worst, excess.max(where=clear, initial=0))
+        if (rows := np.flatnonzero(~clear)).size:
             i, j = np.broadcast_arrays(origins[rows], np.broadcast_to(destinations, costs.shape)[rows])
-            excess = -_relative(costs[rows], u[i], v[j])
-            wrong = ~((excess <= _tolerance(costs[rows], u[i], v[j], precision)) & (excess < np.inf))
+            excess = -_reduced(costs[rows], u.values[i], v.values[j])
+            wrong = ~((excess <= _tolerance(costs[rows], u.sizes[i], v.sizes[j], precision)) & (excess < np.inf))
             if wrong.any():
                 raise CertificateError(
                     f"u[{i[wrong][0]}] + v[{j[wrong][0]}] exceeds that pair's cost by {excess[wrong][0]}"
                 )
+            worst = max(worst, excess.max())
     return float(worst)
 
 
-def _relative(costs: Floats, u: Floats, v: Floats | float) -> Floats:
+def _reduced(costs: Floats, u: Floats, v: Floats | float) -> Floats:
+    """The potentials are added first: a shift then cancels exactly, and cannot swallow the cost."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.where(costs == np.inf, np.inf, costs - (u + v))
+
+
+def _tolerance(costs: Floats, u_sizes: Floats, v_sizes: Floats | float, precision: float) -> Floats:
+    return np.asarray(precision * np.maximum(np.abs(costs), np.maximum(u_sizes, v_sizes)) + 4 * math.ulp(0.0))
+
+
+def _weighed(masses: Floats, prices: Floats) -> Floats:
+    """The products for the masses that are positive."""
     with np.errstate(over="ignore"):
-        return costs - v - u
+        return masses[masses > 0] * prices[masses > 0]
 
 
-def _tolerance(costs: Floats, u: Floats, v: Floats | float, precision: float) -> Floats:
-    largest = np.maximum(np.abs(costs), np.maximum(np.abs(u), np.abs(v)))
-    return np.asarray(precision * largest + 4 * math.ulp(0.0))
+def _sum(terms: Floats) -> float:
+    """Their exact sum; inf if that overflows or is undefined, which fails any comparison with a tolerance."""
+    try:
+        return exact_sum(terms)
+    except (OverflowError, ValueError):
+        return math.inf
 
 
 def _require(holds: bool, otherwise: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.outcome import Outcome
 from .._errors import CertificateError
+from .._input.claims import Claim, read_claim
 from .certificate import Certificate, certify
 from .partial import PartialOutcome
 from .problem import Problem
@@ -37,23 +38,38 @@ class Solution:
 
     def __init__(self, problem: Problem, outcome: Outcome) -> None:
         found = outcome if problem.partial is None else PartialOutcome(problem, problem.partial, outcome)
-        self._problem, self._found = problem, found  # in float64, whatever the public arrays become
+        self._problem, self._found = problem, found  # in float64, whatever the public attributes become
+        self._status = outcome.status
+        self._dtype: str | None = None  # that torch or JAX results were rounded to
         self.cost: Any = found.cost
-        self.u: Any = found.u
-        self.v: Any = found.v
         self.status: str = outcome.status
         self.lower_bound: float = found.lower_bound
         self.stats: Stats = stats_of(outcome)
 
     @cached_property
+    def u(self) -> Any:
+        """The potentials of the origins."""
+        return self._found.u.copy()
+
+    @cached_property
+    def v(self) -> Any:
+        """The potentials of the destinations."""
+        return self._found.v.copy()
+
+    @cached_property
     def unmoved(self) -> tuple[Any, ...]:
         """Two vectors: the mass that is left at each origin, and that each destination lacks."""
+        return tuple(side.copy() for side in self._found_unmoved())
+
+    def _found_unmoved(self) -> tuple[Any, Any]:
         if isinstance(self._found, PartialOutcome):
             return self._found.unmoved
         a, b = self._problem.a.array, self._problem.b.array
         if self._found.cost < np.inf:
             return np.zeros(len(a)), np.zeros(len(b))
-        return np.maximum(a - self.plan.sum(axis=1), 0), np.maximum(b - self.plan.sum(axis=0), 0)
+        flows, origins, destinations = self._found.entries()
+        shipped, received = np.bincount(origins, flows, len(a)), np.bincount(destinations, flows, len(b))
+        return np.maximum(a - shipped, 0), np.maximum(b - received, 0)
 
     @cached_property
     def plan(self) -> Any:
@@ -67,7 +83,8 @@ class Solution:
         """Check that the plan is optimal, in code apart from the solver.
 
         The plan must have the right sums, the potentials must be feasible for every pair, and the two
-        must have equal objectives. This reads all the costs again, so they must not have been changed.
+        must have equal objectives. `cost`, `unmoved`, `lower_bound` and `status` must agree with them. All are
+        judged as they are now. This reads all the costs again, so those must not have been changed.
 
         Returns
         -------
@@ -79,14 +96,17 @@ class Solution:
         CertificateError
             If any of the checks fails, as it does when a limit has stopped the solve short.
         """
-        claim = self if isinstance(self.u, np.ndarray) else self._found
-        partial = self._found if isinstance(self._found, PartialOutcome) else None
+        own, optimal = self._found, self._status == "optimal"
+        found = Claim(own.entries(), own.cost, own.lower_bound, own.u, own.v, self._found_unmoved())
+        partial = own if isinstance(own, PartialOutcome) else None
         try:
-            return certify(self._problem, self.plan, claim.u, claim.v, claim.cost, partial)
+            if not (isinstance(self.status, str) and self.status == self._status):
+                raise CertificateError(f"status is {self.status!r}, not {self._status!r}")
+            return certify(self._problem, read_claim(self, found, self._dtype), found, partial, optimal)
         except CertificateError as error:
-            if self.status == "optimal":
+            if optimal:
                 raise
-            raise CertificateError(f"the solve stopped at {self.status}: {error}") from None
+            raise CertificateError(f"the solve stopped at {self._status}: {error}") from None
 
     def __repr__(self) -> str:
         return f"Solution(status={self.status!r}, cost={self.cost!r}, shape={self._problem.cost.size})"
