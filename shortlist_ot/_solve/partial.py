@@ -13,9 +13,8 @@ from .._core.outcome import Outcome
 from .._costs.interface import Mask
 from .._input.arrays import Floats, exact_sum
 from .._input.partial import Partial
+from .completion import completed
 from .problem import Problem
-
-_LEFTOVER = 2.0**-42  # the share of the mass that rounded flows may leave over
 
 
 def bordered(reader: CostReader, partial: Partial | None, options: Options) -> CostReader:
@@ -96,23 +95,19 @@ class PartialOutcome:
         return in_a + in_mass * origins, in_b + in_mass * destinations, in_mass
 
     def _complete(self) -> None:
-        """After a limit, a greedy plan may move more than it should. Take the dearest flows back."""
-        a, b, (p, q) = self._problem.a.array, self._problem.b.array, self.partial.penalties
-        flows, origins, destinations = self._entries
-        costs, most = self._problem.cost.at(origins, destinations), a[self.cover[0]].sum() + b[self.cover[1]].sum()
-        mass = flows.sum() if self.partial.mass is None else min(self.partial.mass, most)
-        if flows.sum() > mass * (1 + _LEFTOVER):
-            order = np.argsort(costs - p[origins] - q[destinations], kind="stable")
-            flows[order] = np.clip(mass - (np.cumsum(flows[order]) - flows[order]), 0, flows[order])
-        self._entries = flows[flows > 0], origins[flows > 0], destinations[flows > 0]
-        left, lacking = a - np.bincount(origins, flows, len(a)), b - np.bincount(destinations, flows, len(b))
-        self.unmoved = left, lacking = left * (left > _LEFTOVER * a), lacking * (lacking > _LEFTOVER * b)
-        penalties = left[left > 0] * p[left > 0], lacking[lacking > 0] * q[lacking > 0]
-        self.cost = exact_sum(np.concatenate([flows * costs, *penalties]))
-        if flows.sum() < mass * (1 - 2**10 * _LEFTOVER):
+        """After a limit, give the plan the mass that it should move, and find its cost."""
+        a, b, mass = self._problem.a.array, self._problem.b.array, self.partial.mass
+        required = None
+        if mass is not None:
+            most = np.r_[a[self.cover[0]], b[self.cover[1]]]
+            required = np.array([mass]) if mass < math.inf and exact_sum(np.r_[most, -mass]) > 0 else most
+        self._entries, self.unmoved, self.cost, is_whole = completed(
+            self._problem, self.partial, self._entries, required
+        )
+        if required is not None and not is_whole:
             self.cost = math.inf
             if self.partial.mass == math.inf:  # how much can move is not known, so the bound must hold for any
                 in_mass = min(0, -(self.dummy_u + self.dummy_v))
-                terms = np.r_[a * self.u, a * self.dummy_v, b * self.v, b * self.dummy_u, in_mass * mass]
+                terms = np.r_[a * self.u, a * self.dummy_v, b * self.v, b * self.dummy_u, in_mass * required]
                 self.lower_bound = exact_sum(terms) - 2.0**-50 * float(np.abs(terms).sum())
         self.lower_bound = min(self.lower_bound, self.cost)

@@ -217,3 +217,22 @@ def test_a_penalty_on_a_grid_is_proved_without_reading_all_pairs(rng):
     solution = solve(a, b, GridCost((96, 96)), penalty=2.1)
     solution.verify()
     assert solution.stats.cells_priced < 96**4 / 3
+
+
+@pytest.mark.parametrize("gap", [2.0**-43, 2.0**-48, 2.0**-52])
+@pytest.mark.parametrize("penalty", [1e13, 1e200, (1e30, 0), (0, 1e30)], ids=str)
+def test_a_stopped_solve_pays_for_a_tiny_unmoved_mass(gap, penalty):
+    M = [[7, 5], [4, 2]]
+    for a, mass in (([1, 1], 2 - gap), ([1, 1 + gap], "max"), ([1, 1 + gap], None), ([1, 1 - gap], 2 - gap)):
+        best, stopped = (solve(a, [1, 1], M, mass=mass, penalty=penalty, max_pivots=limit) for limit in (None, 0))
+        assert stopped.lower_bound <= best.cost <= stopped.cost * (1 + 1e-14) < INF
+
+
+@pytest.mark.parametrize("mass", [1e-10, 1e-15, 1e-20, 1e-300])
+@pytest.mark.parametrize("first", [1, INF])
+def test_a_stopped_solve_moves_a_tiny_mass(mass, first, method):
+    for limit in range(4):
+        stopped = solve([2], [1, 2, 3, 1], [[first, 2, 8, 1]], mass=mass, max_pivots=limit, method=method)
+        assert stopped.plan.sum() == pytest.approx(mass, rel=1e-12, abs=0)
+        assert stopped.lower_bound <= mass * (1 + 1e-12)
+        assert mass * (1 - 1e-12) <= stopped.cost <= 8 * mass
