@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core.base.weights import Histogram
 from .._core.costs.reader import CostReader
 from .._core.options import Options
 from .._costs import as_cost
@@ -13,9 +14,9 @@ from .._input.arrays import Floats
 from .._input.partial import Partial, partial_of
 from .._input.rounding import Rounding
 from .._solve.partial import bordered
-from .._solve.problem import check_labels, check_penalty_labels, validate
+from .._solve.problem import Problem, check_labels, check_penalty_labels
 from .._solve.run import Watcher, infeasible, run
-from .histograms import Histograms
+from .histograms import Histograms, Supports
 from .signatures import as_histograms
 
 
@@ -34,25 +35,31 @@ class Comparison(NamedTuple):
     def distance(self, a: Floats, b: Floats, watcher: Watcher) -> float:
         """By the general path, which scales the costs, allows for the weights' rounding and has the words."""
         rounding = Rounding(a, b, *self.epsilons, self.partial is None)
-        problem = validate(a, b, self.cost, "cost", False)._replace(rounding=rounding, partial=self.partial)
+        problem = Problem(Histogram(a), Histogram(b), self.cost, "cost", rounding, self.partial)
         if (outcome := run(problem, Options(watcher=watcher))).status == "infeasible":
             raise infeasible(problem, outcome)
         return outcome.cost
+
+    def vacant_distance(self, first: Supports, i: int, second: Supports, j: int) -> float:
+        """Between two rows of which one has no mass. Where this is inf, `distance` names the cause."""
+        assert self.partial is not None
+        return first.unmoved_cost(i, self.partial.penalties[0]) + second.unmoved_cost(j, self.partial.penalties[1])
 
 
 def compare(
     names: tuple[str, str], A: Any, B: Any, cost: Any, mass: Any, penalty: Any
 ) -> tuple[Comparison, Histograms, Histograms]:
     """Without `B`, the rows of `A` are on both sides."""
+    is_partial = mass is not None or penalty is not None
     if isinstance(cost, str) or callable(cost):
         if any(np.ndim(side) for side in (penalty if isinstance(penalty, tuple) else [penalty])):
             raise MismatchError("with signatures, penalty must be a number or a tuple of two numbers")
-        A, B, cost = as_histograms(names, A, B, cost)
-    checked = as_cost("cost", cost)
-    first = Histograms(names[0], A, checked, 0)
+        A, B, cost = as_histograms(names, A, B, cost, is_partial)
+    checked = as_cost("cost", cost, is_partial)
+    first = Histograms(names[0], A, checked, 0, is_partial)
     if B is None and checked.size[0] != checked.size[1]:
         raise MismatchError(f"cost must be square to compare A with itself, but has shape {checked.size}")
-    second = first if B is None else Histograms(names[1], B, checked, 1)
+    second = first if B is None else Histograms(names[1], B, checked, 1, is_partial)
     check_labels(first.axes, second.axes, checked, same_bins=True)
     checked.check_nodes(1.0 * first.used, 1.0 * second.used)
     checked.check_values("cost", first.used, second.used)

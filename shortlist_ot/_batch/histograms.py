@@ -11,9 +11,10 @@ from .._costs.interface import Cost
 from .._errors import MismatchError
 from .._frameworks import to_numpy
 from .._input.arrays import Floats, as_float64, is_sparse, real_array, row_blocks
-from .._input.labels import axes_of
+from .._input.labels import axes_of, lacking_note
 from .._input.rounding import precision
 from .._input.weights import clip_or_refuse
+from .._solve.vacant import penalty_paid
 
 
 class Supports(NamedTuple):
@@ -28,24 +29,35 @@ class Supports(NamedTuple):
         weights[self.bins[part]] = self.masses[part]
         return weights
 
+    def have_mass(self) -> NDArray[np.bool_]:
+        """Which rows have any. The core takes no others."""
+        return np.diff(self.starts) > 0
+
+    def unmoved_cost(self, row: int, penalties: Floats) -> float:
+        """The distance of a row from one without mass, or inf."""
+        part = slice(*self.starts[row : row + 2])
+        return penalty_paid(self.masses[part], penalties[self.bins[part]])
+
 
 class Histograms:
     """Validates the rows once, and converts them only a block at a time."""
 
-    def __init__(self, name: str, given: Any, cost: Cost, axis: int) -> None:
-        self.name, self.size = name, cost.size[axis]
+    def __init__(self, name: str, given: Any, cost: Cost, axis: int, may_be_massless: bool) -> None:
+        self.name, self.size, self._may_be_massless = name, cost.size[axis], may_be_massless
         rows = to_numpy(given)
         if isinstance(rows, (list, tuple)) and rows and all(map(is_sparse, rows)):
             rows = sys.modules["scipy.sparse"].vstack([row.reshape(1, -1) for row in rows])
-        self._rows: Any = rows.tocsr() if is_sparse(rows) and rows.ndim == 2 else real_array(name, rows)
+        self._rows: Any = rows.tocsr() if is_sparse(rows) and rows.ndim == 2 else _dense(name, rows)
+        self.axes = axes_of(name, given)[1:]
         if self._rows.shape[1:] not in ((self.size,), cost.weight_shape):
             raise MismatchError(
                 f"{name} has shape {self._rows.shape}, but a cost of shape {cost.size} needs a row of "
                 f"{self.size} weights for each histogram"
+                + (f"; for a single one, pass {name}.reshape(1, -1)" if self._rows.shape == (self.size,) else "")
+                + lacking_note(self.axes, cost.axes[axis : axis + 1])
             )
         self.count: int = self._rows.shape[0]
         self.epsilon = precision(given, real_array(name, self._rows.data) if is_sparse(self._rows) else self._rows)
-        self.axes = axes_of(name, given)[1:]
         self.totals, self.used = np.empty(self.count), np.zeros(self.size, bool)
         entries = 0
         width = len(self._rows.data) // max(self.count, 1) if is_sparse(self._rows) else self.size
@@ -56,7 +68,7 @@ class Histograms:
     def supports(self, block: slice) -> Supports:
         starts, bins, masses = self._entries(block)
         kept = masses > 0
-        return Supports(np.r_[0, np.cumsum(kept)][starts].astype(np.int64), bins[kept], masses[kept])
+        return Supports(np.r_[0, np.cumsum(kept, dtype=np.int64)][starts], bins[kept], masses[kept])
 
     def row(self, k: int) -> Floats:
         return self.supports(slice(k, k + 1)).dense(0, self.size)
@@ -78,9 +90,20 @@ class Histograms:
         self.used[entries.bins[entries.masses > 0]] = True
         totals = self.totals[block]
         totals[:] = np.bincount(owners, entries.masses, len(totals))
-        suspect = ~((totals > 0) & (totals < math.inf))
+        suspect = ~(((totals > 0) | self._may_be_massless) & (totals < math.inf))
         suspect[owners[entries.masses < 0]] = True
         for row in np.flatnonzero(suspect):
             weights, name = entries.dense(int(row), self.size), f"{self.name}[{block.start + row}]"
-            totals[row] = clip_or_refuse(name, weights, self._rows.shape[1:], self.epsilon).total
+            totals[row] = clip_or_refuse(
+                name, weights, self._rows.shape[1:], self.epsilon, self._may_be_massless, self.axes
+            ).total
         return len(owners)
+
+
+def _dense(name: str, rows: Any) -> NDArray[Any]:
+    if is_sparse(rows):
+        raise MismatchError(
+            f"{name} is a sparse array of shape {rows.shape}, but must have two dimensions, with a row for each "
+            f"histogram; for a single one, pass {name}.reshape(1, -1)"
+        )
+    return real_array(name, rows)

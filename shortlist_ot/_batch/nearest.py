@@ -24,7 +24,7 @@ Found = tuple[Floats, NDArray[np.int64]]
 
 
 class _Known(NamedTuple):
-    """The known rows, as `NeighbourSearch` takes them."""
+    """The known rows, and what `NeighbourSearch` needs of them."""
 
     comparison: Comparison
     rows: Supports
@@ -97,23 +97,49 @@ def nearest(
 
 
 def _search_block(known: _Known, block: tuple[int, Supports], watcher: Watcher) -> Found:
-    (top, queries), (m, n) = block, known.comparison.cost.size
-    reader, options = known.comparison.for_core(watcher)
-    search = NeighbourSearch(reader, known.rows, known.bins, known.places, known.totals, options, known.constrained)
-    shape = len(queries.starts) - 1, known.k
-    distances, indices = np.empty(shape), np.empty(shape, np.int64)
+    """The core searches the rows that have mass. Those without are all at one distance, and are merged in."""
+    (top, queries), comparison, (m, n) = block, known.comparison, known.comparison.cost.size
+    has_mass, asking = known.rows.have_mass(), queries.have_mass()
+    filled, blank = np.flatnonzero(has_mass), np.flatnonzero(~has_mass)[: known.k]
+    search = None
+    if len(filled) and asking.any():
+        reader, options = comparison.for_core(watcher)
+        rows = known.rows._replace(starts=known.rows.starts[np.append(filled, -1)])
+        search = NeighbourSearch(
+            reader, rows, known.bins, known.places, known.totals[filled], options, known.constrained
+        )
+    distances, indices = np.empty((len(asking), known.k)), np.empty((len(asking), known.k), np.int64)
 
     def general(query: int, row: int) -> float:
         try:
             with errors_prefixed(f"from queries[{top + query}] to known[{row}]"):
-                return known.comparison.distance(queries.dense(query, m), known.rows.dense(row, n), watcher)
+                return comparison.distance(queries.dense(query, m), known.rows.dense(row, n), watcher)
         except InfeasibleError:
             return math.inf
 
-    for query in range(len(distances)):
-        part = slice(*queries.starts[query : query + 2])
-        with known.comparison.cost.reading():
-            search.find(
-                queries.bins[part], queries.masses[part], distances[query], indices[query], partial(general, query)
-            )
+    def general_among_filled(query: int, place: int) -> float:
+        return general(query, int(filled[place]))
+
+    def vacant(query: int, row: int) -> float:
+        watcher(0, 0, "")
+        distance = comparison.vacant_distance(queries, query, known.rows, row)
+        return distance if distance < math.inf else general(query, row)
+
+    for query in range(len(asking)):
+        if search is not None and asking[query]:
+            part, count = slice(*queries.starts[query : query + 2]), min(known.k, len(filled))
+            near, places = np.empty(count), np.empty(count, np.int64)
+            with comparison.cost.reading():
+                search.find(
+                    queries.bins[part], queries.masses[part], near, places, partial(general_among_filled, query)
+                )
+            found = filled[places]
+        else:
+            near, found = np.array([vacant(query, int(row)) for row in filled]), filled
+        if len(blank) or not asking[query]:
+            near = np.append(near, [vacant(query, int(row)) for row in blank[:1]] * len(blank))
+            found = np.append(found, blank)
+            best = np.lexsort((found, near))[: known.k]
+            near, found = near[best], found[best]
+        distances[query], indices[query] = near, found
     return distances, indices

@@ -50,7 +50,7 @@ def pairwise(
         As for `solve`. A pair of histograms reads only the costs between their own supports. Or a metric of
         `PointCost`; then each row is a signature: an array of points, or a tuple ``(weights, points)``.
     mass, penalty : optional
-        As for `solve`. With either, the sums may differ.
+        As for `solve`. With either, the sums may differ, and a row may have no mass or no points.
     n_jobs : int, optional
         As for `solve_many`.
     progress : bool
@@ -93,11 +93,11 @@ def pairwise(
     with tqdm(total=int(total), unit=" pairs", unit_scale=True, disable=not progress) as bar:
 
         def take(block: _PairBlock, costs: Floats) -> None:
-            i, j = (block.pairs + np.array([block.top, block.left])).T
+            i, j = (block.pairs + np.array([block.top, block.left], np.intp)).T
             for rows, columns in ((i, j), (j, i))[: 1 + mirrored]:
                 missing = np.isnan(result[rows, columns])
                 result[rows[missing], columns[missing]] = costs[missing]
-                bar.update(int(missing.sum()))
+                bar.update(np.count_nonzero(missing))
 
         run_blocks(_solve_block, shared, _blocks(first, second, result, mirrored, height, width), n_jobs, take)
     if isinstance(result, np.memmap):
@@ -132,9 +132,15 @@ def _blocks(
 
 
 def _solve_block(shared: Comparison, block: _PairBlock, watcher: Watcher) -> Floats:
-    (reader, options), (m, n), costs = shared.for_core(watcher), shared.cost.size, np.empty(len(block.pairs))
-    with shared.cost.reading():
-        pair_costs(reader, block.first, block.second, block.pairs, options, costs)
+    (m, n), costs = shared.cost.size, np.empty(len(block.pairs))
+    ordinary = block.first.have_mass()[block.pairs[:, 0]] & block.second.have_mass()[block.pairs[:, 1]]
+    if ordinary.any():
+        (reader, options), solved = shared.for_core(watcher), costs[ordinary]
+        with shared.cost.reading():
+            pair_costs(reader, block.first, block.second, block.pairs[ordinary], options, solved)
+        costs[ordinary] = solved
+    for k in np.flatnonzero(~ordinary):
+        costs[k] = shared.vacant_distance(block.first, block.pairs[k, 0], block.second, block.pairs[k, 1])
     for k in np.flatnonzero(~np.isfinite(costs)):
         i, j = block.pairs[k]
         with errors_prefixed(f"from A[{block.top + i}] to {shared.names[1]}[{block.left + j}]"):

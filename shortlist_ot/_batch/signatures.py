@@ -11,16 +11,19 @@ from .._input.labels import Axes, axes_of, check_aligned
 from .._input.weights import clip_or_refuse
 
 
-def as_histograms(names: tuple[str, str], A: Any, B: Any, metric: Any) -> tuple[Any, Any, PointCost]:
+def as_histograms(
+    names: tuple[str, str], A: Any, B: Any, metric: Any, may_be_massless: bool
+) -> tuple[Any, Any, PointCost]:
     """The two lists as CSR arrays, and the cost between their points. `B` may be None."""
-    first = _Signatures(names[0], A, metric, None)
-    second = first if B is None else _Signatures(names[1], B, metric, first)
+    first = _Signatures(names[0], A, metric, None, may_be_massless)
+    second = first if B is None else _Signatures(names[1], B, metric, first, may_be_massless)
     x, y = first.points(second), second.points(first)
     return first.rows(len(x)), None if B is None else second.rows(len(y)), PointCost(x, y, metric)
 
 
 class _Signatures:
-    def __init__(self, name: str, given: Any, metric: Any, like: "_Signatures | None") -> None:
+    def __init__(self, name: str, given: Any, metric: Any, like: "_Signatures | None", may_be_massless: bool) -> None:
+        self._may_be_massless, self._sizes = may_be_massless, list[int]()
         self._weights: list[Any] = []
         self._points: list[Floats] = []
         self.first: tuple[str, int, Axes] | None = like.first if like else None  # name, dimension, labels
@@ -33,6 +36,13 @@ class _Signatures:
 
     def _add(self, name: str, given_weights: Any, given_points: Any, metric: Any) -> None:
         points = real_array(name, given_points)
+        if self._may_be_massless and points.ndim in (1, 2) and not len(points):
+            if given_weights is not None and (shape := real_array(f"the weights of {name}", given_weights).shape) != (
+                0,
+            ):
+                raise MismatchError(f"{name} has 0 points, but weights of shape {shape}")
+            self._sizes.append(0)
+            return
         if points.ndim not in (1, 2) or not points.size:
             raise MismatchError(f"{name} must have a row of coordinates for each point, but has shape {points.shape}")
         points, axes = as_float64(name, points.reshape(len(points), -1)), axes_of(name, given_points)
@@ -50,24 +60,31 @@ class _Signatures:
                 raise MismatchError(f"{name} has {len(points)} points, but weights of shape {weights.shape}")
             check_aligned(axes_of(f"{name}[0]", given_weights), axes[:1])
             if not 0 < weights.min() <= weights.max() < np.inf:
-                used = clip_or_refuse(f"{name}[0]", as_float64(name, weights), weights.shape, 0).array > 0
+                used = (
+                    clip_or_refuse(
+                        f"{name}[0]", as_float64(name, weights), weights.shape, 0, self._may_be_massless
+                    ).array
+                    > 0
+                )
                 weights, points = weights[used], points[used]
         if not (finite := np.isfinite(points)).all():
             raise ValueError(f"{name} has a point with mass whose coordinate is {points[~finite][0]}")
         if metric == "cosine" and not (direction := points.any(axis=1)).all():
             raise ValueError(f"{cell(name, direction.argmin())} is the zero vector, which has no cosine distance")
         order = np.argsort(points[:, 0]) if points.shape[1] == 1 else slice(None)  # the core solves a sorted line
-        self._weights.append(weights[order].copy())
-        self._points.append(points[order])
+        self._sizes.append(len(points))
+        if len(points):
+            self._weights.append(weights[order].copy())
+            self._points.append(points[order])
 
     def points(self, other: "_Signatures") -> Floats:
-        """All of them; for an empty list, one that no row uses."""
+        """All of them; if there are none, one that no row uses."""
         return np.concatenate(self._points or other._points[:1] or [np.ones((1, 1))])
 
     def rows(self, size: int) -> Any:
         from scipy.sparse import csr_array
 
         weights = np.concatenate(self._weights or [np.empty(0)])
-        starts = np.cumsum([0, *map(len, self._weights)])
+        starts = np.cumsum([0, *self._sizes], dtype=np.int64)
         weights = weights.astype(np.float32) if weights.dtype == np.float16 else weights
-        return csr_array((weights, np.arange(len(weights)), starts), (len(self._weights), size))
+        return csr_array((weights, np.arange(len(weights), dtype=np.int64), starts), (len(self._sizes), size))

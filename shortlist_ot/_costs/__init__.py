@@ -4,20 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from .._frameworks import to_numpy
-from .._input.arrays import is_sparse
+from .._input.arrays import is_sparse, real_array, values_of
+from .._input.labels import axes_of
 from .dense import DenseCost
-from .interface import Cost, CostDescription
+from .empty import EmptyCost
+from .interface import Cost, CostDescription, check_size
 from .sparse import SparseCost
 
 
-def as_cost(name: str, given: Any) -> Cost:
-    """The cost that an argument describes."""
-    if type(given) is np.ndarray:
+def as_cost(name: str, given: Any, may_be_empty: bool = False) -> Cost:
+    """The cost that an argument describes. Only that of a partial problem may lack origins or destinations."""
+    if type(given) is np.ndarray and given.size:
         return DenseCost(name, given, given)
-    if isinstance(given, Cost):
-        return given
-    if isinstance(given, CostDescription):
-        return given._cost()
-    values = to_numpy(given)
+    if isinstance(given, (Cost, CostDescription)):
+        cost = given if isinstance(given, Cost) else given._cost()
+        if 0 in cost.size:
+            check_size(name if cost is given else "the cost between x and y", cost.size, may_be_empty)
+        return cost
+    values = values_of(given)
+    values = values if is_sparse(values) else real_array(name, values)
+    if 0 in values.shape:
+        return EmptyCost(check_size(name, values.shape, may_be_empty), (given,), axes_of(name, given))
     return (SparseCost if is_sparse(values) else DenseCost)(name, values, given)

@@ -100,12 +100,12 @@ class CostDescription(ABC):
         """The cost, for a solve that begins now."""
 
 
-def check_size(name: str, shape: tuple[int, ...]) -> tuple[int, int]:
+def check_size(name: str, shape: tuple[int, ...], may_be_empty: bool = False) -> tuple[int, int]:
     """The numbers of origins and destinations of a cost of this shape."""
     if len(shape) != 2:
         raise MismatchError(f"{name} must have two dimensions, origins by destinations, but has shape {shape}")
     m, n = shape
-    if not (m and n):
+    if not ((m and n) or may_be_empty):
         raise MismatchError(f"{name} is empty, of shape {shape}: there must be an origin and a destination")
     if m + n > engine.MOST_NODES:
         raise ValueError(

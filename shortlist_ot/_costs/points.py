@@ -17,12 +17,15 @@ from .._frameworks.interface import Framework
 from .._input.arrays import Floats, Indices, as_float64, cell, real_array, row_blocks
 from .._input.labels import UNLABELLED, Axes, axes_of, check_aligned
 from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
+from .empty import EmptyCost
 from .function import NO_GRADIENT, FunctionCost
 from .interface import Cost, CostDescription, Mask, check_size
 from .products import squared_distance_bounds
 
 _ORDERED_AT_ONCE = 100_000  # points whose order takes so long that it would count against a time limit
 _ORDERED_FROM = 50  # points on the larger side; smaller problems gain nothing from a spatial order
+
+Clouds = tuple[NDArray[Any], NDArray[Any], Axes]
 
 
 class PointCost(CostDescription):
@@ -33,7 +36,7 @@ class PointCost(CostDescription):
     x, y : array_like of shape (m, d) and (n, d)
         The origins and the destinations, which are copied; but a tensor that requires a gradient is read anew at
         each solve. Vectors are points on a line. A point with a NaN, or for ``"cosine"`` a zero vector, must
-        have no mass.
+        have no mass. With `mass` or `penalty`, a cloud may be empty.
     metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"} or callable
         As in `scipy.spatial.distance.cdist`; but a function takes some rows of `x` and some of `y`, as NumPy arrays,
         and returns the costs of all their pairs.
@@ -47,7 +50,20 @@ class PointCost(CostDescription):
     """
 
     def __init__(self, x: Any, y: Any, metric: Any = "sqeuclidean", cutoff: float | None = None) -> None:
-        self._distances = (_by_function if callable(metric) else PointDistances)(x, y, metric, cutoff)
+        if not callable(metric):
+            check_metric(metric, (*points.METRICS, "cosine"))
+        limit, clouds = _limit(cutoff), _clouds(x, y)
+        first, second, axes = clouds
+        self._distances: Cost
+        if not (len(first) and len(second)):
+            for name, cloud in (("x", first), ("y", second)):
+                if len(cloud):
+                    _copy(name, cloud)  # which refuses infinite coordinates
+            self._distances = EmptyCost((len(first), len(second)), (x, y), axes)
+        elif callable(metric):
+            self._distances = _by_function((x, y), clouds, metric, limit)
+        else:
+            self._distances = PointDistances((x, y), clouds, metric, limit)
 
     def _cost(self) -> Cost:
         if isinstance(self._distances, PointDistances):
@@ -61,15 +77,14 @@ class PointCost(CostDescription):
 class PointDistances(Distances):
     """The cost of a `PointCost`. Its `x` and `y` are counted in `length`."""
 
-    def __init__(self, x: Any, y: Any, metric: str, cutoff: float | None) -> None:
-        check_metric(metric, (*points.METRICS, "cosine"))
-        self.inputs, self._settings, limit = (x, y), (metric, cutoff), _limit(cutoff)
-        x, y, self.axes = _clouds(x, y)
+    def __init__(self, inputs: tuple[Any, ...], clouds: Clouds, metric: str, limit: float) -> None:
+        self.inputs, self._settings = inputs, (metric, limit)
+        x, y, self.axes = clouds
         self.size = len(x), len(y)
         (x, x_largest), (y, y_largest) = _copy("x", x), _copy("y", y)
         self._given = x, y
         if metric == "cosine" or math.isnan(x_largest + y_largest):
-            x, y = (_with_stand_ins(name, cloud, metric) for name, cloud in (("x", x), ("y", y)))
+            x, y = _with_stand_ins(x, y, metric), _with_stand_ins(y, x, metric)
         self._complete = x is self._given[0] and y is self._given[1]
         self.precision = x.shape[1] * 2.0**-52
         self._norms: tuple[Floats, Floats] | None = None
@@ -98,9 +113,7 @@ class PointDistances(Distances):
                 now[side] = _as_points("xy"[side], given)
         if all(new is old or np.array_equal(new, old, True) for new, old in zip(now, self._given, strict=False)):
             return self
-        moved = PointDistances(now[0], now[1], *self._settings)
-        moved.inputs, moved.axes = self.inputs, self.axes
-        return moved
+        return PointDistances(self.inputs, (*_clouds(now[0], now[1])[:2], self.axes), *self._settings)
 
     def check_nodes(self, a: Floats, b: Floats) -> None:
         for name, cloud, weights in () if self._complete else zip("xy", self._given, (a, b), strict=True):
@@ -158,12 +171,11 @@ class PointDistances(Distances):
         return chosen / (chosen * chosen).sum(1)[:, None] ** 0.5
 
 
-def _by_function(x: Any, y: Any, function: Any, cutoff: float | None) -> Cost:
-    if any((framework := framework_of(points)) and framework.is_parameter(points) for points in (x, y)):
+def _by_function(inputs: tuple[Any, ...], clouds: Clouds, function: Any, limit: float) -> Cost:
+    if any((framework := framework_of(points)) and framework.is_parameter(points) for points in inputs):
         raise TypeError(NO_GRADIENT)
-    first, second, axes = _clouds(x, y)
-    cost = FunctionCost(_copy("x", first)[0], _copy("y", second)[0], function, _limit(cutoff))
-    cost.inputs, cost.axes = (x, y), axes
+    cost = FunctionCost(_copy("x", clouds[0])[0], _copy("y", clouds[1])[0], function, limit)
+    cost.inputs, cost.axes = inputs, clouds[2]
     return cost
 
 
@@ -173,13 +185,13 @@ def _limit(cutoff: Any) -> float:
     return math.inf if cutoff is None else float(cutoff)
 
 
-def _clouds(x: Any, y: Any) -> tuple[NDArray[Any], NDArray[Any], Axes]:
+def _clouds(x: Any, y: Any) -> Clouds:
     """The two arrays of points, and the labels of their rows."""
     axes = axes_of("x", x), axes_of("y", y)
     x, y = _as_points("x", x), _as_points("y", y)
-    if x.shape[1] != y.shape[1]:
+    if x.shape[1] != y.shape[1] and len(x) and len(y):
         raise MismatchError(f"x and y must have the same dimension, but have shapes {x.shape} and {y.shape}")
-    check_size("the cost between x and y", (len(x), len(y)))
+    check_size("the cost between x and y", (len(x), len(y)), may_be_empty=True)
     if all(axes):  # the points themselves may come in any order
         check_aligned(*([side[0]._replace(labels=None), *side[1:]] for side in axes[::-1]))
     return x, y, [side[0] if side else UNLABELLED for side in axes]
@@ -187,7 +199,7 @@ def _clouds(x: Any, y: Any) -> tuple[NDArray[Any], NDArray[Any], Axes]:
 
 def _as_points(name: str, given: Any) -> NDArray[Any]:
     array = real_array(name, given)
-    if array.ndim not in (1, 2) or 0 in array.shape[1:]:
+    if array.ndim not in (1, 2) or (len(array) and 0 in array.shape[1:]):
         raise MismatchError(f"{name} must have a row of coordinates for each point, but has shape {array.shape}")
     return array if array.ndim == 2 else array[:, None]
 
@@ -216,11 +228,12 @@ def _refuse_undefined(name: str, points: Floats, undefined: Mask) -> None:
         raise ValueError(f"{cell(name, k)} is the zero vector, which has no cosine distance, and so can have no mass")
 
 
-def _with_stand_ins(name: str, points: Floats, metric: str) -> Floats:
+def _with_stand_ins(points: Floats, others: Floats, metric: str) -> Floats:
     """Points without distances take the place of one that has them. They are massless, so no plan uses that."""
     undefined = _undefined(points, metric)
     if undefined.all():
-        _refuse_undefined(name, points, undefined)
+        defined = others[~_undefined(others, metric)]
+        return np.full(points.shape, defined[0] if len(defined) else 1.0)
     return np.where(undefined[:, None], points[undefined.argmin()], points) if undefined.any() else points
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._frameworks import to_numpy
+from .._frameworks import framework_of
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.integer[Any]]
@@ -40,6 +40,13 @@ def is_sparse(given: Any) -> bool:
     return (sparse := sys.modules.get("scipy.sparse")) is not None and bool(sparse.issparse(given))
 
 
+def values_of(given: Any) -> Any:
+    """A torch or JAX array as NumPy or SciPy can read it. An empty one is not asked, since a tracer would refuse."""
+    if (framework := framework_of(given)) is None:
+        return given
+    return np.empty(tuple(given.shape)) if 0 in given.shape else framework.to_numpy(given)
+
+
 def real_array(name: str, given: Any) -> NDArray[Any]:
     """View `given` as an array of a real type, copying only what is not one already."""
     if isinstance(given, np.ma.MaskedArray) and np.ma.getmaskarray(given).any():
@@ -48,7 +55,7 @@ def real_array(name: str, given: Any) -> NDArray[Any]:
             "use .filled(0) for a weight that is absent, or .filled(np.inf) for a pair that is forbidden"
         )
     try:
-        array = np.asarray(_from_pandas(to_numpy(given)))
+        array = np.asarray(_from_pandas(values_of(given)))
     except (ValueError, TypeError, RuntimeError) as error:
         raise ValueError(f"{name} cannot be read as an array of numbers: {error}") from error
     if array.dtype.kind in "fiub":
@@ -65,7 +72,7 @@ def real_array(name: str, given: Any) -> NDArray[Any]:
 
 def dense_array(name: str, given: Any) -> NDArray[Any]:
     """As `real_array`, but the missing entries of a sparse array are zeros."""
-    values = to_numpy(given)
+    values = values_of(given)
     return real_array(name, values.toarray() if is_sparse(values) else values)
 
 

@@ -20,6 +20,7 @@ class Axis(NamedTuple):
 
 Axes = Sequence[Axis]
 UNLABELLED = Axis("")
+_NAMED_LABELS = 5  # in a message
 
 
 def axes_of(name: str, given: Any) -> Axes:
@@ -71,7 +72,7 @@ def shuffled(axis: Axis, other: Axis) -> bool:
     """Whether the labels that both have come in different orders. Numbers count only if both have all."""
     if axis.labels is None or other.labels is None or axis.labels is other.labels:
         return False
-    mine, theirs = list(axis.labels), list(other.labels)
+    mine, theirs = _comparable(axis.labels), _comparable(other.labels)
     if mine == theirs:
         return False
     shared = set(mine) & set(theirs)
@@ -80,6 +81,29 @@ def shuffled(axis: Axis, other: Axis) -> bool:
     mine, theirs = ([label for label in labels if label in shared] for labels in (mine, theirs))
     named = not any(isinstance(label, numbers.Real) for label in shared)
     return named and len(mine) == len(theirs) == len(shared) and mine != theirs
+
+
+def lacking_note(own: Axes, other: Axes) -> str:
+    """For a message about sizes that differ: the labels that only one of two paired axes has, if they share any."""
+    for pair in zip(own, other, strict=False):
+        if all(map(is_named, pair)):
+            for axis, counterpart in (pair, pair[::-1]):
+                present, wanted = set(_comparable(axis.labels)), _comparable(counterpart.labels)
+                if 0 < len(lacking := [label for label in wanted if label not in present]) < len(wanted):
+                    listed = ", ".join(map(repr, lacking[:_NAMED_LABELS])) + ", ..." * (len(lacking) > _NAMED_LABELS)
+                    return f". {axis.path} lacks the label{'s' * (len(lacking) > 1)} {listed} of {counterpart.path}"
+    return ""
+
+
+def label_note(axes: Axes, k: int, size: int) -> str:
+    """For a message about a NaN at place k of `size` weights, which is what aligning gives for a missing label."""
+    for axis in axes:
+        if is_named(axis) and len(axis.labels) == size:
+            return (
+                f". The value for the label {_comparable(axis.labels)[k]!r} is missing; "
+                "if that means no mass, fill it with 0"
+            )
+    return ""
 
 
 def is_named(axis: Axis) -> bool:
@@ -91,8 +115,17 @@ def _is(given: Any, module: str, kind: str) -> bool:
     return isinstance(given, getattr(sys.modules.get(module), kind, ()))
 
 
+def _comparable(labels: Any) -> list[Any]:
+    """The labels, with None for each that is missing: NaN is not equal to itself, and pandas' NA cannot be compared."""
+    if _is(labels, "pandas", "MultiIndex"):
+        return list(zip(*(_comparable(labels.get_level_values(k)) for k in range(labels.nlevels)), strict=True))
+    if _is(labels, "pandas", "Index") and labels.hasnans:
+        return [None if missing else label for label, missing in zip(labels, labels.isna(), strict=True)]
+    return list(labels)
+
+
 def _label_set(axis: Axis) -> set[Any] | None:
-    return set(axis.labels) if is_named(axis) else None
+    return set(_comparable(axis.labels)) if is_named(axis) else None
 
 
 def _dimension(axis: Axis) -> Any:

@@ -40,7 +40,7 @@ class Partial:
 
     def serves_in_full(self) -> bool:
         """Whether any penalty is infinite."""
-        return any(side.max() == math.inf for side in self.penalties)
+        return any(side.max(initial=0) == math.inf for side in self.penalties)
 
     def is_symmetric(self) -> bool:
         return np.array_equal(self.penalties[0], self.penalties[1])

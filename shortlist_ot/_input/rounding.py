@@ -79,7 +79,7 @@ class Rounding(NamedTuple):
 
 def _evident(weights: Floats, epsilon: float) -> float:
     """Whole numbers that their dtype need not have rounded are exact."""
-    return EPSILON if weights.max() * epsilon <= 1 and (weights == np.floor(weights)).all() else epsilon
+    return EPSILON if weights.max(initial=0) * epsilon <= 1 and (weights == np.floor(weights)).all() else epsilon
 
 
 def _errors(weights: Floats, epsilon: float) -> Floats:

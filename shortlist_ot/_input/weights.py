@@ -8,6 +8,7 @@ import numpy as np
 from .._core.base.weights import Histogram
 from .._errors import MismatchError
 from .arrays import Floats, as_float64, cell, dense_array
+from .labels import Axes, axes_of, label_note, lacking_note
 from .rounding import EPSILON, POT_TOLERANCE, precision
 
 
@@ -16,9 +17,12 @@ class Shaped(Protocol):
 
     size: tuple[int, int]
     weight_shape: tuple[int, ...] | None
+    axes: Axes
 
 
-def weights(name: str, given: Any, cost: Shaped, cost_name: str, axis: int) -> tuple[Histogram, float]:
+def weights(
+    name: str, given: Any, cost: Shaped, cost_name: str, axis: int, may_be_massless: bool = False
+) -> tuple[Histogram, float]:
     """The weights along one axis of the cost, and the relative precision that they were given in."""
     size = cost.size[axis]
     epsilon = EPSILON
@@ -28,26 +32,32 @@ def weights(name: str, given: Any, cost: Shaped, cost_name: str, axis: int) -> t
     else:
         array = np.empty(0) if given is None else dense_array(name, given)
         if array.shape == (0,):
-            return Histogram(np.full(size, 1 / size)), epsilon
+            return Histogram(np.full(size, 1 / max(size, 1))), epsilon
         if array.shape not in ((size,), (size, 1), (1, size), cost.weight_shape):
             raise MismatchError(
                 f"{name} has shape {array.shape}, but {cost_name} has shape {cost.size} and so needs "
                 f"{size} weights, one for each {('origin', 'destination')[axis]}"
                 + (f", flat or in the grid's shape {cost.weight_shape}" if cost.weight_shape else "")
+                + lacking_note(axes_of(name, given)[:1], cost.axes[axis : axis + 1])
             )
         epsilon = precision(given, array)
         histogram = Histogram(as_float64(name, array.reshape(size)))
         shape = array.shape if array.shape == cost.weight_shape else shape
     if histogram.minimum >= 0 and 0 < histogram.total < math.inf:
         return histogram, epsilon
-    return clip_or_refuse(name, histogram.array, shape, epsilon), epsilon
+    return clip_or_refuse(name, histogram.array, shape, epsilon, may_be_massless, axes_of(name, given)), epsilon
 
 
-def clip_or_refuse(name: str, array: Floats, shape: tuple[int, ...], epsilon: float) -> Histogram:
+def clip_or_refuse(
+    name: str, array: Floats, shape: tuple[int, ...], epsilon: float, may_be_massless: bool, axes: Axes = ()
+) -> Histogram:
     """For flat weights, given in this shape, that are not plainly valid."""
     if not (finite := np.isfinite(array)).all():
         k = np.argmin(finite)
-        raise ValueError(f"{cell(name, np.unravel_index(k, shape))} is {array[k]}; a weight must be finite")
+        raise ValueError(
+            f"{cell(name, np.unravel_index(k, shape))} is {array[k]}; a weight must be finite"
+            + (label_note(axes, int(k), len(array)) if np.isnan(array[k]) else "")
+        )
     clipped = Histogram(np.maximum(array, 0))
     if not math.isfinite(clipped.total):
         raise ValueError(f"the sum of {name} overflows float64; scale the weights down")
@@ -55,6 +65,6 @@ def clip_or_refuse(name: str, array: Floats, shape: tuple[int, ...], epsilon: fl
     if (negative := array < -min(4 * epsilon, POT_TOLERANCE) * clipped.total).any():
         k = np.argmax(negative)
         raise ValueError(f"{cell(name, np.unravel_index(k, shape))} is {array[k]}; a weight cannot be negative")
-    if clipped.total == 0:
+    if clipped.total == 0 and not may_be_massless:
         raise ValueError(f"{name} has no mass: all its weights are zero")
     return clipped

@@ -26,6 +26,10 @@ class Problem(NamedTuple):
     rounding: Rounding
     partial: Partial | None = None
 
+    def is_vacant(self) -> bool:
+        """Whether a side has no nodes or no mass, which only a partial problem allows."""
+        return not (self.a.total and self.b.total)
+
 
 def is_constrained(cost: Cost, partial: Partial | None) -> bool:
     """Whether any pair is forbidden, that of a node with a dummy included."""
@@ -44,9 +48,10 @@ def validate(
     penalty: Any = None,
 ) -> Problem:
     """Check the arguments of a solve. The weights are copied and the cost is not."""
-    checked = as_cost(cost_name, cost)
-    supply, a_epsilon = weights("a", a, checked, cost_name, 0)
-    demand, b_epsilon = weights(b_name, b, checked, cost_name, 1)
+    is_partial = mass is not None or penalty is not None
+    checked = as_cost(cost_name, cost, is_partial)
+    supply, a_epsilon = weights("a", a, checked, cost_name, 0, is_partial)
+    demand, b_epsilon = weights(b_name, b, checked, cost_name, 1, is_partial)
     if type(a) is not np.ndarray or type(b) is not np.ndarray:
         check_labels(axes_of("a", a), axes_of(b_name, b), checked)
     checked.check_nodes(supply.array, demand.array)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .._errors import InfeasibleError
 from .partial import bordered
 from .problem import Problem
 from .screening import screened
+from .vacant import VacantOutcome
 
 Watcher = Callable[[int, int, str], None]
 
@@ -28,6 +30,8 @@ def run(problem: Problem, options: Options) -> Outcome:
 
     try:
         with cost.reading():
+            if partial is not None and problem.is_vacant():
+                return cast(Outcome, VacantOutcome(a.array, b.array, cost, partial))
             return screened(cost, options, on) or on(cost.reader(), options)
     except InvalidCost:
         pass
@@ -42,7 +46,7 @@ def run(problem: Problem, options: Options) -> Outcome:
 
 def expected_seconds(m: float, n: float) -> float:
     """Roughly how long a solve of this size takes, for sharing out work."""
-    return 1e-6 * (m + n) + 2e-8 * m * n
+    return 1e-6 * max(m + n, 1) + 2e-8 * m * n
 
 
 def infeasible(problem: Problem, outcome: Outcome) -> InfeasibleError:

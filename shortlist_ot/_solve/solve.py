@@ -9,6 +9,7 @@ import numpy as np
 
 from .._core.options import Options
 from .._core.outcome import Outcome
+from .._frameworks import framework_of
 from .._input.options import seconds, thread_count, whole_number
 from .methods import Adaptive, AnyMethod, Simplex
 from .problem import Problem, validate
@@ -38,7 +39,8 @@ def solve(
     ----------
     a, b : array_like of shape (m,) and (n,)
         Weights that are not negative and have the same sum. ``None`` or ``[]`` means equal weights
-        that sum to 1. With `mass` or `penalty` they are upper bounds, and their sums may differ.
+        that sum to 1. With `mass` or `penalty` they are upper bounds, their sums may differ, and
+        a side may have no nodes or no mass.
     cost : array_like or sparse array of shape (m, n), PointCost or GridCost
         The cost of moving a unit from each origin to each destination. ``+inf`` forbids a pair, and so
         does the lack of an entry in a sparse array.
@@ -94,8 +96,9 @@ def solve(
         threads=thread_count("threads", threads),
     )
     problem = validate(a, b, cost, "cost", mass=mass, penalty=penalty)
-    options.method = (method or Adaptive())._compiled(problem.cost.size[1])
-    options.warm = None if warm_start is None else warm_start_of(warm_start, problem)
+    options.method = (method or Adaptive())._compiled(problem.cost.size[1] or 1)
+    if warm_start is not None:  # where nothing can move, it is only checked, and needs no potentials for dummies
+        options.warm = warm_start_of(warm_start, problem._replace(partial=None) if problem.is_vacant() else problem)
     with _pivot_bar(progress) as options.watcher:
         if options.time_limit is not None:
             options.time_limit -= time.perf_counter() - begun
@@ -109,10 +112,15 @@ def solution_of(problem: Problem, outcome: Outcome, a: Any, b: Any) -> Solution:
     """The solution, in the array type of the arguments as the caller gave them."""
     solution = Solution(problem, outcome)
     partial, found = problem.partial, solution._found
-    if (results := FrameworkResults.like(a, b, *problem.cost.inputs, *(partial.inputs if partial else ()))) is not None:
+    given = a, b, *problem.cost.inputs, *(partial.inputs if partial else ())
+    results = FrameworkResults.like(*given)
+    if results is None and 0 in problem.cost.size:  # an empty array then is no mere stand-in for equal weights
+        results = FrameworkResults.like(*(x.sum() for x in given if framework_of(x) and x.ndim))
+    if results is not None:
         solution.cost = results.cost(found, a, b, problem.cost)
         solution.u, solution.v = results.reals(found.u), results.reals(found.v)
         solution.unmoved = tuple(map(results.reals, solution.unmoved))
+        solution._dtype = str(solution.u.dtype)
     return solution
 
 

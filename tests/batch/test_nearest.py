@@ -109,3 +109,12 @@ def test_signatures(rng, metric, d):
 def test_bad_signatures(row, error, message):
     with pytest.raises(error, match=message):
         pairwise([pd.DataFrame([[1, 2]], columns=["x", "y"]), row], cost="euclidean")
+
+
+def test_a_single_query_must_be_a_row():
+    known = sparse.csr_array(np.eye(3))
+    for query in (np.ones(3) / 3, sparse.coo_array(np.ones(3) / 3)):
+        if query.ndim == 1:  # an older SciPy makes it a row
+            with pytest.raises(ValueError, match=r"shape \(3,\).*pass queries\.reshape\(1, -1\)"):
+                nearest(query, known, cost=GridCost(3))
+        assert nearest(query.reshape(1, -1), known, cost=GridCost(3))[1].tolist() == [[1]]

@@ -74,3 +74,22 @@ def test_the_other_way_round_is_refused(call):
 )
 def test_labels_that_agree_or_say_nothing_pair_by_position(problem):
     assert emd2(*problem) == emd2(A.to_numpy(), B.to_numpy(), M.to_numpy())
+
+
+@pytest.mark.parametrize("dtype", ["string", "object", "Int64", "float64", "category"])
+def test_a_label_that_is_missing_is_a_label_like_any_other(dtype):
+    labels = pd.Index([1, None, 2], dtype=dtype)
+    a, M = pd.Series([1, 2, 3], labels), pd.DataFrame(1 - np.eye(3), labels.copy(), labels.copy())
+    assert solve(a, a, M).cost == 0
+    with pytest.raises(ValueError, match="same labels in a different order"):
+        solve(a.iloc[[1, 0, 2]], a, M)
+
+
+def test_a_label_that_one_side_lacks_is_named():
+    M, a = pd.DataFrame(np.eye(3), list("xyz"), list("xyz")), pd.Series([1, 2], ["x", "z"])
+    with pytest.raises(ValueError, match=r"a\.index lacks the label 'y' of cost\.index"):
+        solve(a, None, M)
+    with pytest.raises(ValueError, match=r"A\.columns lacks the label 'y' of cost\.index"):
+        pairwise(a.to_frame().T, cost=M)
+    with pytest.raises(ValueError, match="the label 'y' is missing"):
+        solve(a.reindex(M.index), None, M)
