@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,15 @@ def _pack(value: Any) -> Packed:
             buffers.append(np.frombuffer(buffer.raw(), np.uint8))
         return not large
 
-    return pickle.dumps(value, 5, buffer_callback=in_band), buffers
+    return _cloudpickle().dumps(value, 5, buffer_callback=in_band), buffers
+
+
+def _cloudpickle() -> Any:
+    """It sends lambdas, closures and a script's functions by value. joblib either depends on it or holds a copy."""
+    try:
+        return import_module("cloudpickle")
+    except ModuleNotFoundError:
+        return import_module("joblib.externals.cloudpickle")
 
 
 def _unpack(packed: Packed) -> Any:

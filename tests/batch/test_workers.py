@@ -198,3 +198,18 @@ def test_a_block_that_kills_its_workers_is_an_error(rng, monkeypatch, restarted,
     assert done[0, 0]
     assert not done[8, 8]
     np.testing.assert_array_equal(out[done], pairwise(A, cost=GridCost(9))[done])
+
+
+def test_lambdas_and_closures_reach_the_workers(backend):
+    x, factor = np.arange(3.0)[:, None], 2
+
+    def closure(p, q):
+        return factor * abs(p - q.T)
+
+    for metric in (closure, lambda p, q: 2 * abs(p - q.T)):
+        cost = PointCost(x, x, metric)
+        with backend():
+            assert pairwise(np.eye(3), cost=cost)[0].tolist() == [0, 2, 4]
+            assert nearest([x[:1]], [x[2:], x[1:2]], cost=metric)[0].tolist() == [[2]]
+            solutions = solve_many([([1, 0, 0], b, cost) for b in ([0, 0, 1], [0, 0, 0])], penalty=3)
+        assert [solution.cost for solution in solutions] == [4, 3]
