@@ -59,7 +59,7 @@ def _tree(points: Floats, potentials: Floats) -> tuple[Indices, list[Boxes]]:
     """The points of each leaf, of which some are repeated to fill it, and the boxes by depth."""
     depth = ((len(points) - 1) // _LEAF).bit_length()
     size = -(-len(points) >> depth) << depth
-    members, levels = (np.arange(size) * len(points) // size)[None], []
+    members, levels = (np.arange(size, dtype=np.int64) * len(points) // size)[None], []
     coordinates = np.ascontiguousarray(points.T)
     for level in range(depth + 1):
         inside = coordinates.take(members, axis=1)
