@@ -17,6 +17,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.integer[Any]]
 
 _CELLS_PER_BLOCK = 1 << 18  # small enough to stay in cache, and for Ctrl-C to act between blocks
+_CONDENSED_FROM = 1000  # terms, from which a few passes of NumPy are quicker than one of `math.fsum`
 
 
 def row_blocks(height: int, width: int) -> list[slice]:
@@ -27,7 +28,23 @@ def row_blocks(height: int, width: int) -> list[slice]:
 
 def exact_sum(values: Floats) -> float:
     """`math.fsum`, in pieces, so that Ctrl-C can act."""
-    return math.fsum(chain.from_iterable(values[part].tolist() for part in row_blocks(len(values), 4)))
+    return math.fsum(chain.from_iterable(_condensed(values[part]) for part in row_blocks(len(values), 4)))
+
+
+def _condensed(values: Floats) -> list[float]:
+    """Fewer numbers with exactly the same sum.
+
+    Adding and subtracting a large power of two rounds each value to a multiple of one unit. Those multiples add up
+    without error, and what the rounding left is exact too.
+    """
+    sums = []
+    while len(values) >= _CONDENSED_FROM and 0 < (largest := np.abs(values).max()) < 1e300:
+        shift = np.float64(math.ldexp(4, math.frexp(largest)[1] + len(values).bit_length()))
+        high = np.add(values, shift, dtype=np.float64) - shift
+        sums.append(float(high.sum()))
+        values = values - high
+        values = values[values != 0] if len(sums) > 1 else values
+    return sums + list(values.tolist())
 
 
 def cell(name: str, index: Any) -> str:

@@ -65,7 +65,7 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
     precision, used = _COST_TOLERANCE + cost.precision, cost.at(origins, destinations)
     terms = _terms(problem, claim, used)
     own_terms = _terms(problem, found, cost.at(*found.entries[1:]))
-    own_size = _sum(np.abs(own_terms[np.isfinite(own_terms)]))
+    own_size = _size(own_terms[np.isfinite(own_terms)])
     ordinary = _ORDINARY * (own_size / (max(problem.a.total, problem.b.total) or 1))
     u, v = (
         _Potentials(shown, np.minimum(np.abs(shown), np.maximum(np.abs(own), ordinary)))
@@ -87,7 +87,7 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
     else:
         dummies = _certify_unmoved(problem, partial, claim, (u, v))
 
-    primal, rounding = _sum(terms), _sum(precision * np.abs(terms)) + sys.float_info.min
+    primal, rounding = _sum(terms), _size(precision * terms) + sys.float_info.min
     _require(abs(primal - claim.cost) <= rounding < math.inf, f"the plan costs {primal}, not {claim.cost}")
     # With the marginals right, this makes the two objectives equal, and does so at every pair's own scale.
     slack = _reduced(used, u.values[origins], v.values[destinations])
@@ -103,7 +103,7 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
         claim.lower_bound <= primal + rounding and (not optimal or claim.lower_bound >= primal - rounding),
         f"lower_bound is {claim.lower_bound}, but the optimum is {primal}",
     )
-    if not _sum(np.r_[_weighed(a, u.sizes), _weighed(b, v.sizes), np.abs(dummies)]) <= _CONCLUSIVE * own_size:
+    if not _size(np.r_[_weighed(a, u.sizes), _weighed(b, v.sizes), dummies]) <= _CONCLUSIVE * own_size:
         _certify_without_potentials(problem, claim, precision)
     return Certificate(marginal_error, violation, gap)
 
@@ -125,10 +125,10 @@ def _gap(
     values, sizes = map(np.concatenate, zip(*potentials, strict=True))
     gap = _sum(np.r_[terms, -shares * values])
     tolerance = _GAP_TOLERANCE + precision
-    allowed = _sum(tolerance * np.r_[np.abs(terms), shares * sizes]) + sys.float_info.min
+    allowed = _size(tolerance * np.r_[terms, shares * sizes]) + sys.float_info.min
     if not abs(gap) <= allowed and is_constrained(problem.cost, problem.partial):
         share, *errors = problem.rounding.errors()
-        allowed += _sum(((np.concatenate(errors) / scale + share * shares.sum()) * sizes)[shares > 0])
+        allowed += _size(((np.concatenate(errors) / scale + share * shares.sum()) * sizes)[shares > 0])
     _require(abs(gap) <= allowed, f"the plan's cost and the dual objective differ by {gap * scale}")
     return gap * scale
 
@@ -247,8 +247,14 @@ def _weighed(masses: Floats, prices: Floats) -> Floats:
         return masses[masses > 0] * prices[masses > 0]
 
 
+def _size(terms: Floats) -> float:
+    """The sum of their magnitudes, for a tolerance."""
+    with np.errstate(over="ignore"):
+        return float(np.abs(terms).sum())
+
+
 def _sum(terms: Floats) -> float:
-    """Their exact sum; inf if that overflows or is undefined, which fails any comparison with a tolerance."""
+    """Their exact sum; inf if that overflows or is undefined."""
     try:
         return exact_sum(terms)
     except (OverflowError, ValueError):

@@ -1,7 +1,7 @@
 """Makes the greedy plan of a stopped partial solve move the right mass, and finds what it leaves unmoved.
 
 The core places the dummies' mass along with the rest, in floating point. Its plan may thus move too much, or lose a
-mass that is tiny beside the weights. A large penalty magnifies either error, so the sums here are exact.
+mass that is tiny beside the weights. A large penalty magnifies either error, so the sums that decide them are exact.
 """
 
 import math
@@ -24,12 +24,12 @@ def completed(
     """The plan, the unmoved masses, their cost, and whether the plan moves the sum of `required`, if that is given."""
     entries, is_whole = _within_weights(problem, entries), True
     if required is not None:
-        mass = exact_sum(required)
-        missing = mass - exact_sum(entries[0])
+        mass = required.sum()
+        missing = mass - entries[0].sum()
         if _LEFTOVER * mass < missing <= _MOST_MISSING * max(problem.a.total, problem.b.total):
             entries = _with_more(problem, partial, entries, missing)
         entries = _without_excess(problem, partial, entries, required)
-        is_whole = exact_sum(entries[0]) >= mass * (1 - _MOST_MISSING)
+        is_whole = bool(entries[0].sum() >= mass * (1 - _MOST_MISSING))
     used = entries[0] > 0
     flows, origins, destinations = entries = entries[0][used], entries[1][used], entries[2][used]
     terms, unmoved = [flows * problem.cost.at(origins, destinations)], []
@@ -94,10 +94,10 @@ def _without_excess(problem: Problem, partial: Partial, entries: Entries, requir
     p, q = partial.penalties
     order = np.argsort(problem.cost.at(origins, destinations) - p[origins] - q[destinations], kind="stable")
     flows = flows[order]
-    last = min(int(np.searchsorted(np.cumsum(flows), exact_sum(required) * (1 + _LEFTOVER))), len(flows) - 1)
+    last = min(int(np.searchsorted(np.cumsum(flows), required.sum() * (1 + _LEFTOVER))), len(flows) - 1)
     while (room := exact_sum(np.r_[required, -flows[:last]])) < 0:
         last -= max(1, int(np.searchsorted(np.cumsum(flows[:last][::-1]), -room)))
     flows[last], flows[last + 1 :] = min(room, flows[last]), 0
-    if exact_sum(np.r_[flows, -required]) > 0:
+    if exact_sum(np.r_[flows[: last + 1], -required]) > 0:
         flows[last] = np.nextafter(flows[last], 0)
     return flows, origins[order], destinations[order]

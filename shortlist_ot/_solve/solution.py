@@ -36,11 +36,12 @@ class Solution:
     For torch or JAX input, `cost`, `u`, `v` and `unmoved` are arrays of that library, and `cost` is differentiable.
     """
 
+    _dtype: str | None = None  # that torch or JAX results were rounded to
+
     def __init__(self, problem: Problem, outcome: Outcome) -> None:
         found = outcome if problem.partial is None else PartialOutcome(problem, problem.partial, outcome)
         self._problem, self._found = problem, found  # in float64, whatever the public attributes become
         self._status = outcome.status
-        self._dtype: str | None = None  # that torch or JAX results were rounded to
         self.cost: Any = found.cost
         self.status: str = outcome.status
         self.lower_bound: float = found.lower_bound

@@ -1,6 +1,7 @@
 """Everyday forms of input, and refusals."""
 
 import itertools
+import math
 import os
 import tracemalloc
 from decimal import Decimal
@@ -221,3 +222,10 @@ def test_all_cores_means_those_that_the_process_may_use():
 def test_a_sum_in_pieces_is_rounded_only_once():
     assert exact_sum(np.r_[1e30, np.ones(200_000), -1e30]) == 200_000
     assert exact_sum(np.empty(0)) == 0
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 0), (-20, 0), (-323, -305), (-300, 299), (290, 302)])
+def test_long_sums_are_exact(rng, low, high):
+    values = rng.normal(size=40_000) * 10.0 ** rng.uniform(low, high, 40_000)
+    for terms in (values, np.abs(values), np.r_[values, -rng.permutation(values[1:])]):
+        assert exact_sum(terms) == math.fsum(terms)
