@@ -22,6 +22,7 @@ def completed(
     problem: Problem, partial: Partial, entries: Entries, required: Floats | None
 ) -> tuple[Entries, tuple[Floats, Floats], float, bool]:
     """The plan, the unmoved masses, their cost, and whether the plan moves the sum of `required`, if that is given."""
+    # This comes first, or a flow's rounding would count as excess and be taken from a light flow that has to stay.
     entries, is_whole = _within_weights(problem, entries), True
     if required is not None:
         mass = required.sum()
@@ -60,10 +61,12 @@ def _rest(weights: Floats, nodes: Indices, flows: Floats) -> Floats:
 
 def _within_weights(problem: Problem, entries: Entries) -> Entries:
     """Lower the flows that rounding has made exceed a weight, which would hide unmoved mass at their other ends."""
-    flows = entries[0]
+    flows = entries[0].copy()
     for weights, nodes in ((problem.a.array, entries[1]), (problem.b.array, entries[2])):
-        share = -_rest(weights, nodes, flows)[nodes] / weights[nodes]
-        flows = np.where((share > 0) & (share <= _LEFTOVER), np.nextafter(flows - share * flows, 0), flows)
+        rest = _rest(weights, nodes, flows)
+        over = np.flatnonzero(((rest < 0) & (-rest <= _LEFTOVER * weights))[nodes])
+        share = -rest[nodes[over]] / weights[nodes[over]]
+        flows[over] = np.nextafter(flows[over] - share * flows[over], 0)
     return flows, entries[1], entries[2]
 
 
