@@ -29,7 +29,8 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     Parameters
     ----------
     cost_matrix : array_like or sparse array of shape (m, n), PointCost or GridCost
-        ``+inf`` forbids a pair, and so does the lack of an entry in a sparse array.
+        ``+inf`` forbids a pair, and so does the lack of an entry in a sparse array. As in SciPy, the mask of a
+        masked array is ignored.
     maximize : bool
         Find the greatest total instead. Then it is ``-inf`` that forbids a pair.
 
@@ -44,6 +45,8 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
         A `ValueError`, if the forbidden pairs leave no full matching of the smaller side.
     ValueError
         At a NaN, or an infinity of the wrong sign.
+    TypeError
+        If the entries are not real numbers. This is a `ValueError` too.
 
     Examples
     --------
@@ -68,14 +71,38 @@ def _cost_of(given: Any) -> Cost | None:
     if not isinstance(given, CostDescription):
         given = to_numpy(given)
         if not is_sparse(given):
-            if type(given) is np.ndarray and given.dtype.kind in "cSUMm":
-                raise TypeError(f"Cannot cast array data of cost_matrix from {given.dtype} to real numbers")
-            given = real_array("cost_matrix", given)
+            given = _matrix(given)
         if given.ndim != 2:
             raise ValueError(f"expected a matrix (2-D array), got a {given.ndim} array")
         if 0 in given.shape:
             return None
-    return as_cost("cost_matrix", given)
+    cost = as_cost("cost_matrix", given, True)
+    return None if 0 in cost.size else cost
+
+
+class _NotNumbers(TypeError, ValueError):
+    """SciPy raises the first of these, and the rest of this package the second."""
+
+
+class _TooLarge(OverflowError, ValueError):
+    """Likewise."""
+
+
+def _matrix(given: Any) -> NDArray[Any]:
+    """Whatever we can read, and what SciPy reads besides: the data under a mask, and numbers that are written out."""
+    given = np.asarray(given) if isinstance(given, np.ndarray) else given
+    try:
+        return real_array("cost_matrix", given)
+    except ValueError as error:
+        complaint = str(error)
+    try:
+        if not (isinstance(given, np.ndarray) or np.iscomplexobj(given)):
+            return np.asarray(given, np.float64)
+    except OverflowError:
+        raise _TooLarge(complaint) from None
+    except (TypeError, ValueError):
+        pass
+    raise _NotNumbers(complaint)
 
 
 def _reader(cost: Cost, maximize: bool) -> CostReader:
@@ -103,6 +130,9 @@ def _by_simplex(cost: Cost, maximize: bool) -> Pairs:
             short,
         )
     _, rows, columns = real_entries(outcome, m, n)
+    diagonal = np.arange(min(m, n), dtype=np.intp)
+    if np.array_equal(np.sort(cost.at(rows, columns)), np.sort(cost.at(diagonal, diagonal))):
+        return diagonal, diagonal.copy()  # as SciPy does for a constant matrix
     order = np.argsort(rows)
     return rows[order].astype(np.intp), columns[order].astype(np.intp)
 

@@ -67,12 +67,21 @@ def test_clouds_on_one_thread_and_two(rng, d, kind):
 
 
 @pytest.mark.large
-def test_a_solve_that_stops_among_the_last_patches_keeps_their_plan(rng):
-    a, b, cost = *(image(rng, (64, 64), "counts") for _ in "ab"), GridCost((64, 64))
-    best = solve(a, b, cost)
-    stopped = solve(a, b, cost, max_pivots=int(0.9 * best.stats.pivots))
-    assert stopped.lower_bound <= best.cost <= stopped.cost < 1.2 * best.cost < solve(a, b, cost, max_pivots=0).cost
-    np.testing.assert_allclose(stopped.plan.sum(axis=1), a.ravel(), atol=1e-13)
+@pytest.mark.parametrize("kind", [*METRICS, "points", "partial"])
+def test_a_stopped_solve_keeps_its_finest_plan_and_a_bound(rng, kind):
+    a, b = (image(rng, (72, 72), "smooth").ravel() for _ in "ab")
+    cost, options = (
+        GridCost((72, 72), kind if kind in METRICS else METRICS[0]),
+        {"mass": 0.95} if kind == "partial" else {},
+    )
+    if kind == "points":
+        cost = PointCost(rng.normal(size=(len(a), 2)), rng.normal(size=(len(b), 2)) + 1)
+    best = solve(a, b, cost, **options)
+    assert "patches" in best.stats.route
+    for share in (0.2, 0.5, 0.9):
+        stopped = solve(a, b, cost, max_pivots=int(share * best.stats.pivots), **options)
+        assert 0.3 * best.cost < stopped.lower_bound <= best.cost <= stopped.cost * (1 + 1e-12) < 1.3 * best.cost
+        np.testing.assert_allclose(stopped.plan.sum(axis=1) + stopped.unmoved[0], a, atol=1e-13)
 
 
 @pytest.mark.parametrize("weights", WEIGHTS)

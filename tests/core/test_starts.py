@@ -1,4 +1,4 @@
-"""Starts by Sinkhorn's iteration and on Monge matrices: they save pivots where they should, and never change the optimum."""
+"""Sinkhorn's and Monge's starts: they save pivots where they should, and never change the optimum."""
 
 import numpy as np
 import pytest

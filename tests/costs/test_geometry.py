@@ -141,11 +141,11 @@ def test_emd2_lazy_is_pots(rng, metric, options):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: PointCost([[0, np.nan]], [[0, 0]]), r"x\[0, 1\] is nan"),
+        (lambda: solve(None, None, PointCost([[0, np.nan]], [[0, 0]])), r"x\[0, 1\] is nan"),
         (lambda: PointCost([0], [1, np.inf]), r"y\[1, 0\] is inf"),
         (lambda: PointCost([2**60 + 1], [2**60]), "fit a float64"),
         (lambda: PointCost([[0, 0]], [[0, 0, 0]]), "same dimension"),
-        (lambda: PointCost([], [1]), "empty"),
+        (lambda: solve(None, None, PointCost([], [1])), "empty"),
         (lambda: PointCost(np.ones((2, 2, 2)), [1]), "a row of coordinates"),
         (lambda: PointCost([0], [1e200]), "beyond float64"),
         (lambda: PointCost([0], [1e-200]), "beyond float64"),

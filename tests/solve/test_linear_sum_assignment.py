@@ -1,6 +1,7 @@
 """SciPy's contract, and the proof that needs no basis."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from checks import check_assignment, solve_and_check
 from problems import COSTS, stored
@@ -33,11 +34,11 @@ def test_larger_problems_cost_what_scipys_do(rng, shape, kind):
 
 
 def test_equal_weights_take_no_pivot(rng):
-    assert solve(None, None, rng.random((40, 40))).stats.pivots == 0
+    assert solve(None, None, rng.random((40, 40))).stats.route == ("augmenting_paths",)
 
 
-@pytest.mark.parametrize("shape", [(4, 4), (3, 70), (70, 3), (600, 600)])
-@pytest.mark.parametrize("value", [0, 0.1, True])
+@pytest.mark.parametrize("shape", [(4, 4), (3, 70), (70, 3), (600, 600), (30, 40)])
+@pytest.mark.parametrize("value", [0, 0.1, True, 1e300, -1e308])
 def test_a_constant_matrix_gives_the_identity(shape, value):
     for maximize in (False, True):
         pairs = linear_sum_assignment(np.full(shape, value), maximize)
@@ -48,6 +49,42 @@ def test_a_constant_matrix_gives_the_identity(shape, value):
 @pytest.mark.parametrize("shape", [(0, 0), (2, 0), (0, 3)])
 def test_empty(shape):
     assert [(side.shape, side.dtype) for side in linear_sum_assignment(np.ones(shape))] == [((0,), np.intp)] * 2
+
+
+def test_no_points():
+    assert [side.size for side in linear_sum_assignment(PointCost(np.zeros((0, 2)), np.ones((3, 2))))] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        [["4", "1"], ["2", "inf"]],
+        [[b"4", b"1"]],
+        pd.DataFrame([["4", "1"]], dtype=object),
+        np.ma.masked_equal([[4, 1], [2, 9]], 1),
+        [["a", "1"]],
+        [[1], [1, 2]],
+        [[None, 1]],
+        [[1j, 1]],
+        [[{}, 1]],
+        [[10**400, 1]],
+        {1: 2},
+        np.array([["a", 1]], object),
+        np.array([["4", "1"]]),
+        np.zeros((2, 2), "f8,f8"),
+        np.ma.array([[1j]]),
+    ],
+    ids=lambda given: type(given).__name__,
+)
+def test_odd_input_gives_scipys_result_or_its_class_of_error(given):
+    try:
+        expected = optimize.linear_sum_assignment(given)
+    except Exception as error:
+        with pytest.raises(type(error)) as caught:
+            linear_sum_assignment(given)
+        assert isinstance(caught.value, ValueError)  # noqa: PT017
+    else:
+        np.testing.assert_array_equal(linear_sum_assignment(given), expected)
 
 
 def test_points_and_grids(rng):

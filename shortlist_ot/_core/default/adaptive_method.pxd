@@ -16,7 +16,7 @@ cdef class AdaptiveMethod(Method):
     cdef ListStart by_lists
     cdef Start starter          # one of those two
     cdef Pricing pricing        # the one that goes with it
-    cdef CoarseToFine multiscale
+    cdef readonly CoarseToFine multiscale
     cdef double[::1] estimate   # of v
 
     cdef int _first_plan(self) except -1 nogil

@@ -15,3 +15,4 @@ cdef class CoarseToFine:
     cdef int salvage(self) except -1 nogil
 
     cdef int _plan_from_coarser(self, Level level, bint in_hops) except -1
+    cdef int _keep(self, Level level, BalancedProblem coarse, Level unfinished, bint in_hops) except -1

@@ -6,6 +6,7 @@ Schmitzer, "A sparse multiscale algorithm for dense optimal transport" (2016).
 """
 
 cimport cython
+from libc.math cimport INFINITY
 
 from ..base.budget cimport SEED, START, Budget
 from ..base.route cimport Route
@@ -19,6 +20,8 @@ from .level cimport Level
 from .patch cimport ALL_PAIRS, NEIGHBOURS, NO_PIVOTS
 from .patches cimport Patches
 from .taxicab cimport set_up_transit, split_into_paths
+
+from ..base.budget import LimitReached
 
 
 @cython.final
@@ -61,11 +64,28 @@ cdef class CoarseToFine:
             if self.problem.role != LEVEL:
                 level.round_masses(self.problem.total)
             merge_nodes(self.problem, coarse, &level.mass[0], &level.parent[0])
-        with nogil:
-            method.solve_roughly()
+        try:
+            with nogil:
+                method.solve_roughly()
+        except LimitReached:
+            self._keep(level, coarse, (<CoarseToFine?>(<object>method).multiscale).level, in_hops)
+            raise
         budget.phase_held = held
         budget.enter(START)
-        return split_into_paths(level, coarse) if in_hops else level.share_out(coarse)
+        return split_into_paths(level, coarse) if in_hops else level.share_out(coarse, None)
+
+    cdef int _keep(self, Level level, BalancedProblem coarse, Level unfinished, bint in_hops) except -1:
+        """After a limit, make this level's plan from what the coarser one has reached, if it has a plan at all."""
+        self.problem.budget.grace = INFINITY
+        if unfinished is None and not coarse.basis.root:
+            return 0
+        if in_hops and unfinished is not None:
+            unfinished.salvage()
+        if in_hops:
+            split_into_paths(level, coarse)
+        if in_hops or level.share_out(coarse, unfinished):
+            self.level = level
+        return 0
 
     cdef int salvage(self) except -1 nogil:
         if self.level is not None:

@@ -24,14 +24,17 @@ cdef class Level(Storage):
     cdef double[::1] penalty                  # by node, the cost of its pair with a dummy
     cdef int[:, ::1] neighbour                # by destination, `degree` of them
     cdef int[::1] parent                      # by node, the one that holds it in the coarser problem
+    cdef double[::1] estimate                 # of v, from the coarser problem; it gives a bound if the solve is stopped
     cdef object memory
     cdef Arc* arcs
     cdef Py_ssize_t count
 
     cdef int round_masses(self, double total) except -1 nogil
-    cdef int share_out(self, BalancedProblem coarse) except -1
+    cdef int share_out(self, BalancedProblem coarse, Level unfinished) except -1
     cdef int find_neighbours(self) except -1
     cdef int salvage(self) except -1 nogil
+
+    cdef int _extend(self, const double* coarse_v, int coarse_n) except -1
 
 
 cdef inline void add(Level level, int origin, int destination, double flow) noexcept nogil:

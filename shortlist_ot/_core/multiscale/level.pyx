@@ -14,7 +14,7 @@ from ..base.budget cimport spend
 from ..base.common cimport indices, pow2, reals
 from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
-from ..costs.reader cimport CostReader
+from ..costs.reader cimport CostReader, distance
 from ..simplex.forest cimport add_arc, join
 from ..simplex.problem cimport BalancedProblem, is_dummy
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
@@ -43,6 +43,7 @@ cdef class Level(Storage):
             for axis in range(0 if is_dummy(problem, node) else self.d):
                 self.position[node, axis] = point[axis]
             spend(problem.budget, 20)
+        self.estimate = np.zeros(n)
         reserve(self, self.nodes)
 
     cdef int _allocate(self, Py_ssize_t count) except -1:
@@ -72,34 +73,36 @@ cdef class Level(Storage):
         self.mass[heaviest[side]] += sums[1 - side] - sums[side]
         return 0
 
-    cdef int share_out(self, BalancedProblem coarse) except -1:
-        """Share each flow of the coarse basis out among the nodes at its ends, by the northwest corner rule.
+    cdef int share_out(self, BalancedProblem coarse, Level unfinished) except -1:
+        """Share each coarse flow out among the nodes at its ends, by the northwest corner rule.
 
-        Nodes are in a spatial order, so taking the flows in that order too makes few of them cross.
+        The flows are those of the coarse basis, or of its `unfinished` level if that is not None. Nodes are in a
+        spatial order, so taking the flows in that order too makes few of them cross.
         """
         cdef int[::1] first = np.full(coarse.m + coarse.n, -1, np.intc), following = indices(self.nodes)
         cdef double[::1] left = np.array(self.mass)
-        cdef int* order = coarse.scratch.indices(2 * first.shape[0])
-        cdef double* keys = coarse.scratch.reals(first.shape[0])
-        cdef int node, above, i, j, k
-        cdef double flow, part
-        reserve(self, 2 * <Py_ssize_t>self.nodes + first.shape[0])
+        cdef int node, i, j, k, count = coarse.m + coarse.n if unfinished is None else <int>unfinished.count
+        cdef int* order = coarse.scratch.indices(2 * <Py_ssize_t>count)
+        cdef double* keys = coarse.scratch.reals(count)
+        cdef double part
+        cdef Arc arc
+        reserve(self, 2 * <Py_ssize_t>self.nodes + count)
         with nogil:
             for node in range(self.nodes - 1, -1, -1):
                 following[node], first[self.parent[node]] = first[self.parent[node]], node
-            for node in range(coarse.m + coarse.n):
-                keys[node] = node + coarse.basis.parent[node]
-            argsort(keys, coarse.m + coarse.n, order, order + first.shape[0], self.problem.budget)
-            for k in range(coarse.m + coarse.n):
-                node = order[k]
-                above, flow = coarse.basis.parent[node], coarse.basis.flow[node]
-                while flow > 0 and above != coarse.basis.root:
-                    i, j = first[max(node, above)], first[min(node, above)]
+            for k in range(count):
+                arc = arc_of(coarse, unfinished, k)
+                keys[k] = arc.origin + arc.destination
+            argsort(keys, count, order, order + count, self.problem.budget)
+            for k in range(count):
+                arc = arc_of(coarse, unfinished, order[k])
+                while arc.flow > 0 and arc.origin != coarse.m + coarse.n:
+                    i, j = first[arc.origin], first[arc.destination]
                     if i < 0 or j < 0:
                         break
-                    part = min(flow, left[i], left[j])
+                    part = min(arc.flow, left[i], left[j])
                     add(self, i, j, part)
-                    flow, left[i], left[j] = flow - part, left[i] - part, left[j] - part
+                    arc.flow, left[i], left[j] = arc.flow - part, left[i] - part, left[j] - part
                     first[self.parent[i]] = i if left[i] else following[i]
                     first[self.parent[j]] = j if left[j] else following[j]
                 spend(self.problem.budget, 100)
@@ -112,7 +115,27 @@ cdef class Level(Storage):
                     add(self, i, j, part)
                 left[i], left[j] = left[i] - part, left[j] - part
                 i, j = i + (left[i] == 0), j + (left[j] == 0)
+        self._extend(&coarse.basis.potential[0] if unfinished is None else &unfinished.estimate[0], coarse.n)
         return True
+
+    cdef int _extend(self, const double* coarse_v, int coarse_n) except -1:
+        """Estimate v: a destination's differs from that at the centre of its coarse node as its origin's costs do."""
+        cdef double[:, ::1] centre = np.zeros((coarse_n, self.d))
+        cdef int[::1] members = np.bincount(self.parent[:self.n]).astype(np.intc)
+        cdef int i, j, axis
+        cdef Py_ssize_t k
+        with nogil:
+            for j in range(self.n):
+                for axis in range(self.d):
+                    centre[self.parent[j], axis] += self.position[j, axis] / members[self.parent[j]]
+            for k in range(self.count):
+                i, j = self.arcs[k].origin, self.arcs[k].destination
+                self.estimate[j] = coarse_v[self.parent[j]]
+                if i != self.dummy_origin and j != self.dummy_destination:
+                    self.estimate[j] += distance(&self.position[i, 0], &self.position[j, 0], self.d, self.metric)
+                    self.estimate[j] -= distance(&self.position[i, 0], &centre[self.parent[j], 0], self.d, self.metric)
+                spend(self.problem.budget, 20)
+        return 0
 
     cdef int find_neighbours(self) except -1:
         cdef CostReader cost = self.problem.cost.reader
@@ -126,7 +149,7 @@ cdef class Level(Storage):
         return 0
 
     cdef int salvage(self) except -1 nogil:
-        """Make the plan the problem's basis, less the lightest arcs of its cycles."""
+        """Make the plan the problem's basis, less the lightest arcs of its cycles, with the estimate as its v."""
         cdef Py_ssize_t k
         cdef int i, j
         cdef double share = 1
@@ -137,7 +160,15 @@ cdef class Level(Storage):
             share = share / 4 if share > 0.1 else 0
             for k in range(self.count):
                 i, j = self.arcs[k].origin, self.arcs[k].destination
-                if self.arcs[k].flow > share * min(self.mass[i], self.mass[j]) and join(group, i, j):
+                if j >= 0 and self.arcs[k].flow > share * min(self.mass[i], self.mass[j]) and join(group, i, j):
                     add_arc(self.problem.forest, i - self.n, j, self.arcs[k].flow, self.problem.cost.at(i - self.n, j))
                 spend(self.problem.budget, 30)
-        return self.problem.basis.build(self.problem.forest)
+        self.problem.basis.build(self.problem.forest)
+        memcpy(&self.problem.basis.potential[0], &self.estimate[0], self.n * sizeof(double))
+        return 0
+
+
+cdef inline Arc arc_of(BalancedProblem problem, Level unfinished, int k) noexcept nogil:
+    if unfinished is not None:
+        return unfinished.arcs[k]
+    return Arc(max(k, problem.basis.parent[k]), min(k, problem.basis.parent[k]), problem.basis.flow[k])

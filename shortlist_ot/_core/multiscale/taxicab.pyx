@@ -45,7 +45,7 @@ cdef int split_into_paths(Level level, BalancedProblem transit) except -1:
         for node in range(level.nodes):
             cell = level.problem.index[node]
             if node < level.n:
-                destination[cell] = node
+                destination[cell], level.estimate[node] = node, transit.basis.potential[cell]
             else:
                 pile[cell], below[level.count] = <int>level.count, -1
                 add(level, node, -1, level.mass[node])

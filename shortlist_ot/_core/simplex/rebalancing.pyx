@@ -2,6 +2,7 @@
 
 A shortage shows a set of nodes that no allowed pair enters. Each group is split along that set, and both parts are
 balanced by themselves. So a light part is never excused by the rounding of a heavy one, and no node loses its mass.
+A dummy may, since all that it weighs can be the rounding error of a total.
 """
 
 cimport cython
@@ -10,6 +11,7 @@ from libc.math cimport fabs, sqrt
 
 import numpy as np
 
+from ..base.common cimport pow2
 from ..base.fixed_point cimport add_double, add_number, carry, set_zero, value
 from .flows cimport ExactFlows
 from .problem cimport is_dummy
@@ -41,7 +43,7 @@ cdef class Rebalancer:
         cdef double[::1] masses = np.bincount(self.group, self.problem.mass[:nodes], self.groups)
         cdef double[::1] step = np.zeros(self.groups)
         cdef int[::1] heaviest = np.full(self.groups, -1, np.intc)
-        cdef double shortage, allowed
+        cdef double shortage, allowed, change
         self._add_up(False)
         for g in range(self.groups):
             shortage = value(self.flows.numbers, nodes + g)
@@ -49,17 +51,18 @@ cdef class Rebalancer:
                 step[g] = shortage / errors[g]
                 self.used[g] += step[g]
                 allowed = max(errors[g], min(self.share * self.flows.most_moved, sqrt(self.share) * masses[g]))
-                if not fabs(self.used[g]) * errors[g] <= allowed:
+                if not fabs(self.used[g]) * errors[g] <= allowed * (1 + pow2(-30)):  # a dummy may use all of it
                     return False
         for node in range(nodes):
             g = self.group[node]
-            if fabs(step[g]) * self.error[node] > 0.9 * self.problem.mass[node]:
+            if fabs(step[g]) * self.error[node] > 0.9 * self.problem.mass[node] and not is_dummy(self.problem, node):
                 return False
             if heaviest[g] < 0 or self.problem.mass[node] > self.problem.mass[heaviest[g]]:
                 heaviest[g] = node
 
         for node in range(nodes):
-            add_double(self.flows.numbers, node, (-1 if node < n else 1) * step[self.group[node]] * self.error[node])
+            change = (-1 if node < n else 1) * step[self.group[node]] * self.error[node]
+            add_double(self.flows.numbers, node, max(change, -(1 - pow2(-30)) * self.problem.mass[node]))
             carry(self.flows.numbers, node)
         self._add_up(False)
         for g in range(self.groups):
@@ -95,7 +98,7 @@ cdef class Rebalancer:
             total[node < n] += self.error[node]
         for node in (n - 1, nodes - 1):
             if is_dummy(self.problem, node):
-                self.error[node] = min(total[node >= n], 0.5 * self.problem.mass[node])
+                self.error[node] = min(total[node >= n], self.problem.mass[node])
         return 0
 
     cdef int _add_up(self, bint deficit_only) except -1:

@@ -1,0 +1,40 @@
+"""With `mass` and an infinite penalty, rounding alone makes nothing infeasible."""
+
+import numpy as np
+import pytest
+from problems import normalised
+from routes import forcing
+
+from shortlist_ot import GridCost, InfeasibleError, nearest, pairwise, solve
+
+
+@pytest.mark.parametrize("route", ["row_pricing", "longlists"])
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+@pytest.mark.parametrize("penalty", [(1, np.inf), (np.inf, 0), np.inf], ids=str)
+def test_normalised_weights_are_served_in_full(rng, penalty, dtype, route):
+    for _ in range(40):
+        a, b = (normalised(rng.random(rng.integers(1, 30)).astype(dtype) ** 8 + 1e-6) for _ in "ab")
+        M = rng.random((len(a), len(b)))
+        balanced = solve(a, b, M).cost
+        for mass in ("max", float(min(a.sum(), b.sum())), 1.0):
+            with forcing(route):
+                solution = solve(a, b, M, mass=mass, penalty=penalty)
+            solution.verify()
+            assert solution.cost == pytest.approx(balanced, abs=64 * float(np.finfo(dtype).eps))
+
+
+@pytest.mark.parametrize("other", [0, 1e-30, 1e-17, 0.5])
+def test_a_mass_that_is_the_rounded_sum_of_the_nodes_served_in_full(other):
+    penalty = (0, [np.inf, np.inf, 0])
+    solution = solve([1.0], [0.1, 0.2, other], [[1, 2, 3]], mass=0.3, penalty=penalty)
+    solution.verify()
+    assert solution.cost == pytest.approx(0.5)
+    with pytest.raises(InfeasibleError):
+        solve([1.0], [0.1, 0.2, other], [[1, 2, 3]], mass=0.3 - 1e-12, penalty=penalty)
+
+
+def test_batches_agree(rng):
+    rows, options = rng.dirichlet(np.ones(7), 12), {"cost": GridCost(7), "mass": "max", "penalty": (0, np.inf)}
+    expected = pairwise(rows, cost=GridCost(7))
+    np.testing.assert_allclose(pairwise(rows, **options), expected, atol=1e-13)
+    np.testing.assert_allclose(nearest(rows, rows, k=3, **options)[0], np.sort(expected)[:, :3], atol=1e-13)
