@@ -32,6 +32,25 @@ def to_numpy(given: Any) -> Any:
     return given if framework is None else framework.to_numpy(given)
 
 
+def is_abstract(given: Any) -> bool:
+    """Whether an array, or one in nested lists, has no values yet, as under ``jax.jit``."""
+    if isinstance(given, (list, tuple)):
+        return "jax" in sys.modules and _holds_abstract(given)
+    framework = framework_of(given)
+    return framework is not None and framework.is_abstract(given)
+
+
+def _holds_abstract(items: Any) -> bool:
+    return not set(map(type, items)) <= {float, int} and any(map(is_abstract, items))
+
+
+def joined(given: Any) -> Any:
+    """Nested lists that hold abstract arrays as one array. ``jax.jit`` turns any list argument into such lists."""
+    if isinstance(given, (list, tuple)) and is_abstract(given):
+        return sys.modules["jax"].numpy.asarray(given)
+    return given
+
+
 def frozen(given: Any) -> Any:
     """What results need of an argument, which later changes to it do not reach. Only torch and JAX arrays count."""
     framework = framework_of(given)

@@ -2,6 +2,9 @@
 
 from typing import Any, Protocol
 
+# An array, the indices of some of its elements (or none, for all of them in order), and the gradient in those elements.
+Term = tuple[Any, tuple[Any, ...], Any]
+
 MIXED_DERIVATIVE = (
     "shortlist_ot has no second derivative that is once in the weights and once in the costs or points; "
     "hold one of the two constant"
@@ -35,8 +38,12 @@ class Framework(Protocol):
     def call_later(self, function: Any, templates: Any, *arrays: Any) -> Any:
         """The function's results for these arrays' values, as constants with the templates' shapes and kinds of dtype.
 
-        Under a map, all arrays and results have its axes in front.
+        Under maps, the arrays and the results have an axis for each in front. It has length 1 in an array that the map
+        shares. The function must not keep the arrays.
         """
+
+    def from_entries(self, values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
+        """A sparse matrix of results of `call_later`. Entries at the same place add up."""
 
     def is_parameter(self, array: Any) -> bool:
         """Whether an optimiser may change the array in place."""
@@ -50,11 +57,8 @@ class Framework(Protocol):
     def take(self, array: Any, *indices: Any) -> Any:
         """``array[indices]``, differentiably."""
 
-    def linear(self, vector: Any, gradient: Any, like: Any) -> Any:
-        """A scalar like `like` with this gradient in the vector. Its value means nothing until `with_value`."""
-
-    def with_value(self, scalar: Any, value: float) -> Any:
-        """A sum of results of `linear`, which it may overwrite, with this value."""
+    def affine(self, value: float, terms: list[Term], like: Any) -> Any:
+        """A scalar like `like` with this value, and with the terms' gradients, which are constants."""
 
     def mixed_guard(self, x: Any, y: Any) -> Any:
         """Zero, as a function of two scalars whose first derivatives are zero and whose mixed second one raises."""

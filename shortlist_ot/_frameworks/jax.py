@@ -6,30 +6,38 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from .interface import MIXED_DERIVATIVE
+from .interface import MIXED_DERIVATIVE, Term
+
+OLDEST_FOR_JIT = 0, 6, 2  # older releases have only a callback that can hang
 
 
 def to_numpy(array: Any) -> Any:
+    if not array.size:  # which is known even under jit
+        return np.empty(array.shape, array.dtype)
     value = detached(array) if is_tracked(array) else array
     if is_tracked(value):
         raise TypeError(
             "this call needs the values of its input, so it cannot run under jax.jit or jax.vmap; "
-            "shortlist_ot.emd and emd2 can, on a dense matrix"
+            "shortlist_ot.emd and emd2 can, unless the costs are given by traced points"
         )
     return np.asarray(value)
 
 
 def from_numpy(values: Any, like: Any) -> Any:
     if hasattr(values, "tocoo"):
-        from jax.experimental.sparse import BCOO
-
-        return BCOO((from_numpy(values.data, like), np.c_[values.row, values.col]), shape=values.shape)
+        return from_entries(from_numpy(values.data, like), values.row, values.col, values.shape)
     if isinstance(values, jax.Array):
         return values.astype(like.dtype)
     with np.errstate(over="ignore"):
         values = np.asarray(values).astype(like.dtype)
     like = detached(like) if is_tracked(like) else like
     return jnp.asarray(values) if is_tracked(like) or len(like.devices()) > 1 else jax.device_put(values, like.device)
+
+
+def from_entries(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
+    from jax.experimental.sparse import BCOO
+
+    return BCOO((values, jnp.stack([rows, columns], 1)), shape=shape)
 
 
 def widened(array: Any) -> Any:
@@ -53,14 +61,39 @@ def is_abstract(given: Any) -> bool:
 
 
 def call_later(function: Any, templates: Any, *arrays: Any) -> Any:
+    """On the CPU this uses `buffer_callback`, which lends the function XLA's own memory.
+
+    `pure_callback` first copies its arguments into new JAX arrays. That copy can wait for the very thread that runs
+    the callback, which then hangs. It serves other devices, whose memory NumPy cannot read.
+    """
+    if jax.__version_info__ < OLDEST_FOR_JIT:
+        raise TypeError(
+            f"shortlist_ot needs JAX {'.'.join(map(str, OLDEST_FOR_JIT))} or later to run under jax.jit or jax.vmap, "
+            f"but this is JAX {jax.__version__}; upgrade it, or make the call outside them"
+        )
+    from jax.experimental.buffer_callback import buffer_callback
+
     shapes = [jax.ShapeDtypeStruct(each.shape, jax.dtypes.canonicalize_dtype(each.dtype)) for each in templates]
 
     def on_host(*values: Any) -> Any:
+        results = function(*map(np.asarray, values))
         with np.errstate(over="ignore"):
-            results = function(*map(np.asarray, values))
-            return [result.astype(shape.dtype) for result, shape in zip(results, shapes, strict=True)]
+            return [result.astype(shape.dtype, copy=False) for result, shape in zip(results, shapes, strict=True)]
 
-    return jax.pure_callback(on_host, shapes, *(detached(jnp.asarray(x)) for x in arrays), vmap_method="broadcast_all")
+    def into_buffers(_: Any, buffers: Any, *values: Any) -> None:
+        for buffer, result in zip(buffers, on_host(*values), strict=True):
+            if result.size:
+                np.asarray(buffer)[...] = result
+
+    def call(*values: Any) -> Any:
+        return jax.lax.platform_dependent(
+            *values,
+            cpu=buffer_callback(into_buffers, shapes, vmap_method="expand_dims"),
+            default=lambda *values: jax.pure_callback(on_host, shapes, *values, vmap_method="expand_dims"),
+        )
+
+    # Under a map alone, JAX would cache each callback with all that it holds. What `jit` compiles goes with `call`.
+    return jax.jit(call)(*map(detached, arrays))
 
 
 def is_parameter(array: Any) -> bool:
@@ -79,13 +112,12 @@ def take(array: Any, *indices: Any) -> Any:
     return array[indices]
 
 
-def linear(vector: Any, gradient: Any, like: Any) -> Any:
-    vector = widened(vector)
-    return ((vector - detached(vector)) * from_numpy(gradient, vector)).sum().astype(like.dtype)
-
-
-def with_value(scalar: Any, value: float) -> Any:
-    return scalar + from_numpy(value, scalar)
+def affine(value: float, terms: list[Term], like: Any) -> Any:
+    total = from_numpy(value, like)
+    for array, indices, gradient in terms:
+        vector = widened(array[indices] if indices else array.reshape(-1))
+        total = total + ((vector - detached(vector)) * from_numpy(gradient, vector)).sum().astype(like.dtype)
+    return total
 
 
 def _zero(*scalars: Any) -> Any:

@@ -7,11 +7,12 @@ import torch
 from torch.autograd import forward_ad
 
 from .._core.outcome import narrowed
-from .interface import MIXED_DERIVATIVE
+from .interface import MIXED_DERIVATIVE, Term
 
 # Whether `torch.func` is at work. Its tensors are wrappers, which may hide an outer derivative.
 _under_transform = torch._C._are_functorch_transforms_active
 _NUMPY = {torch.float32: np.float32, torch.float64: np.float64}
+_LARGEST_SINGLE = float(np.finfo(np.float32).max)
 
 
 def to_numpy(array: Any) -> Any:
@@ -71,8 +72,6 @@ def copy(array: Any) -> Any:
 
 
 def take(array: Any, *indices: Any) -> Any:
-    if array.layout == torch.strided and array.ndim == len(indices) == 2 and array.is_cpu and not _under_transform():
-        return array.take(torch.from_numpy(np.ravel_multi_index(indices, array.shape)))
     if array.layout == torch.strided:
         return array[tuple(torch.from_numpy(index.astype(np.int64)) for index in indices)]
     array = array.to_sparse_coo().coalesce()
@@ -80,22 +79,14 @@ def take(array: Any, *indices: Any) -> Any:
     return take(array.values(), np.searchsorted(stored, np.ravel_multi_index(indices, array.shape)))
 
 
-def linear(vector: Any, gradient: Any, like: Any) -> Any:
-    if _under_transform() or vector.itemsize < 4:
-        vector = widened(vector)
-        vector = vector - vector.detach()
-    gradient = np.array(gradient, ndmin=1)
-    gradient = narrowed(gradient) if vector.dtype is torch.float32 else gradient
-    scalar = vector.dot(from_numpy(gradient, vector))
-    return scalar if scalar.dtype == like.dtype and scalar.device == like.device else scalar.to(like.device, like.dtype)
-
-
-def with_value(scalar: Any, value: float) -> Any:
-    """Each operation costs as much as a small solve, so write the value in place where that is safe."""
-    if _under_transform() or scalar.itemsize < 4 or not abs(value) < 1e38:
-        return scalar - scalar.detach() + from_numpy(value, scalar)
-    scalar.data.fill_(value)
-    return scalar
+def affine(value: float, terms: list[Term], like: Any) -> Any:
+    if not _under_transform() and forward_ad._current_level < 0:
+        return _Affine.apply((value, terms, like), *[term[0] for term in terms])
+    total = from_numpy(np.array(value), like)
+    for array, indices, gradient in terms:
+        vector = widened(take(array, *indices) if indices else array.reshape(-1))
+        total = total + cast((vector - vector.detach()).dot(from_numpy(np.array(gradient, ndmin=1), vector)), like)
+    return total
 
 
 def mixed_guard(x: Any, y: Any) -> Any:
@@ -114,6 +105,37 @@ def _to_scipy(tensor: Any) -> Any:
     if tensor.ndim == 1:
         return _values(tensor.to_dense())
     return coo_array((_values(tensor.values()), _values(tensor.indices())), shape=tensor.shape)
+
+
+class _Affine(torch.autograd.Function):  # type: ignore[misc]
+    """`affine` in plain reverse mode.
+
+    It saves no tensor. torch would free those after one backward pass, and refuse them once they had been changed in
+    place; POT allows both.
+    """
+
+    @staticmethod
+    def forward(context: Any, given: tuple[float, list[Term], Any], *_: Any) -> Any:
+        value, terms, like = given
+        context.terms = [(x.shape, x.dtype, x.device, indices, gradient) for x, indices, gradient in terms]
+        return from_numpy(np.array(value, _NUMPY.get(like.dtype) if abs(value) < _LARGEST_SINGLE else None), like)
+
+    @staticmethod
+    def backward(context: Any, factor: Any) -> Any:
+        return None, *[_gradient(factor, *term) for term in context.terms]
+
+
+def _gradient(factor: Any, shape: Any, dtype: Any, device: Any, indices: Any, values: Any) -> Any:
+    """The gradient of a term of `affine` in its whole array, times a scalar tensor."""
+    values = np.array(values, np.float64, ndmin=1)
+    values = narrowed(values) if dtype is torch.float32 else values
+    if indices:
+        whole = np.zeros(shape, values.dtype)
+        whole[indices] = values
+    else:
+        whole = values.reshape(shape)
+    gradient = torch.from_numpy(whole) * (factor if factor.is_cpu else factor.cpu())
+    return gradient if gradient.dtype is dtype and device.type == "cpu" else gradient.to(device, dtype)
 
 
 class _Zero(torch.autograd.Function):  # type: ignore[misc]
@@ -139,12 +161,15 @@ class _Zero(torch.autograd.Function):  # type: ignore[misc]
 class _Guard(_Zero):
     @staticmethod
     def setup_context(context: Any, inputs: Any, output: Any) -> None:
-        context.save_for_backward(*inputs)
+        # Saved tensors are freed by a backward pass, and attributes are not. Only `torch.func` needs them saved.
+        context.kept = None if _under_transform() else inputs
+        if context.kept is None:
+            context.save_for_backward(*inputs)
         context.save_for_forward(*inputs)
 
     @staticmethod
     def backward(context: Any, *gradients: Any) -> Any:
-        x, y = context.saved_tensors
+        x, y = context.kept or context.saved_tensors
         return gradients[0] * _Zero.apply(y, None), gradients[0] * _Zero.apply(x, None)
 
     @staticmethod

@@ -10,36 +10,44 @@ from typing import Any
 import numpy as np
 
 from .._core.outcome import Outcome
+from .._costs.dense import DenseCost
 from .._costs.interface import Cost
-from .._frameworks.interface import Framework
+from .._frameworks.interface import Framework, Term
 from .partial import PartialOutcome
 
 
 def with_derivatives(
-    framework: Framework, like: Any, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost
+    framework: Framework, like: Any, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost, refuse_mixed: bool
 ) -> Any:
-    """An outcome without potentials has no gradient in the weights."""
-    in_weights, in_costs = [], []
+    """An outcome without potentials has no gradient in the weights.
+
+    Without `refuse_mixed`, the mixed second derivative is zero, as in POT, which holds the plan constant.
+    """
+    in_weights: list[Term] = []
+    in_costs: list[Term] = []
     if outcome.u is not None:
         mass: Any = outcome.partial.inputs[0] if isinstance(outcome, PartialOutcome) else None
         if tracked := [k for k, given in enumerate((a, b, mass)) if framework.is_tracked(given)]:
             slopes = _slopes(outcome)
-            in_weights = [framework.linear((a, b, mass)[k].reshape(-1), slopes[k], like) for k in tracked]
+            in_weights = [((a, b, mass)[k], (), slopes[k]) for k in tracked]
     if any(map(framework.is_tracked, cost.inputs)):
         flows, origins, destinations = outcome.entries()
-        in_costs.append(framework.linear(cost.tracked_at(framework, origins, destinations), flows, like))
+        if isinstance(cost, DenseCost):
+            in_costs.append((cost.inputs[0], (origins, destinations), flows))
+        else:
+            in_costs.append((cost.tracked_at(framework, origins, destinations), (), flows))
     if isinstance(outcome, PartialOutcome):
         for side, penalty in enumerate(outcome.partial.inputs[1:]):
             if framework.is_tracked(penalty):
                 nodes = np.flatnonzero(outcome.unmoved[side] * (outcome.partial.penalties[side] < np.inf))
-                paid = framework.take(penalty.reshape(-1), nodes * bool(penalty.ndim))
-                in_costs.append(framework.linear(paid, outcome.unmoved[side][nodes], like))
-    terms = [sum(group[1:], group[0]) for group in (in_weights, in_costs) if group]
-    if len(terms) == 2:
-        terms.append(framework.mixed_guard(*terms))
-    if not terms:
+                paid = outcome.unmoved[side][nodes]
+                in_costs.append((penalty.reshape(-1), (nodes,), paid) if penalty.ndim else (penalty, (), paid.sum()))
+    if not (in_weights or in_costs):
         return framework.from_numpy(np.array(outcome.cost), like)
-    return framework.with_value(sum(terms[1:], terms[0]), outcome.cost)
+    if not (in_weights and in_costs and refuse_mixed):
+        return framework.affine(outcome.cost, in_weights + in_costs, like)
+    first, second = framework.affine(outcome.cost, in_weights, like), framework.affine(0.0, in_costs, like)
+    return first + second + framework.mixed_guard(first, second)
 
 
 def _slopes(outcome: Outcome | PartialOutcome) -> Any:

@@ -22,7 +22,7 @@ class Results:
     def __init__(self, dtype: np.dtype[Any]) -> None:
         self.dtype = dtype.newbyteorder("=")
 
-    def cost(self, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost) -> Any:
+    def cost(self, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost, refuse_mixed: bool = True) -> Any:
         return outcome.cost
 
     def reals(self, values: Floats) -> Any:
@@ -90,8 +90,8 @@ class FrameworkResults(Results):
         plan = super().plan(outcome, cost)
         return self.framework.from_numpy(plan, self.first if plan.dtype.kind in "iu" else self.real)
 
-    def cost(self, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost) -> Any:
-        return with_derivatives(self.framework, self.real, outcome, a, b, cost)
+    def cost(self, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost, refuse_mixed: bool = True) -> Any:
+        return with_derivatives(self.framework, self.real, outcome, a, b, cost, refuse_mixed)
 
 
 @cache

@@ -1,6 +1,5 @@
 """`ot.emd`, `ot.emd2` and `ot.lp.emd2_lazy`."""
 
-import warnings
 from typing import Any
 
 from .._core.fast_path import WITHOUT_POTENTIALS, small_emd, solve_small
@@ -10,14 +9,19 @@ from .._costs import as_cost
 from .._costs.interface import Cost
 from .._costs.points import PointCost
 from .._frameworks import framework_of
-from .._input.arrays import dense_array
+from .._frameworks.compiling import uncompiled
 from .._input.labels import axes_of
 from .._solve.problem import check_labels, validate
 from .._solve.run import infeasible
-from .stack import Stack, is_stack
-from .steps import WARNINGS, any_outcome, cost_result, options_of, plan_result, small_outcome
+from .caller import warn
+from .stack import Stack
+from .stack_input import stack_input
+from .steps import WARNINGS, any_outcome, columns_of, cost_result, options_of, plan_result, small_outcome
+
+_NO_PROCESSES = "The 'processes' parameter has been deprecated, and has no effect."
 
 
+@uncompiled
 def emd(
     a: Any,
     b: Any,
@@ -74,14 +78,13 @@ def emd(
     if usual and (small := small_emd(a, b, M, log, center_dual)) is not None:
         return small
     options = options_of(numItermax, center_dual, numThreads, log)
-    if is_stack(a, b, M):
-        stack = Stack(a, b, M, options, check_marginals, potentials_init, True)
-        plan = stack.reals(stack.solved.plan)
-        return (plan, stack.log(stack.solved.cost)) if log else plan
+    if stack := stack_input(a, b, M, potentials_init):
+        return Stack(stack, options, check_marginals, True).plan_result(log)
     cost = as_cost("M", M)
     return plan_result(_solve(a, b, cost, options, check_marginals, potentials_init), a, b, cost, log)
 
 
+@uncompiled
 def emd2(
     a: Any,
     b: Any,
@@ -124,17 +127,17 @@ def emd2(
     if usual and (small := solve_small(a, b, M, WITHOUT_POTENTIALS)):
         return small.cost
     options = options_of(numItermax, center_dual, numThreads, details or framework_of(a) or framework_of(b))
-    if is_stack(a, b, M):
-        stack = Stack(a, b, M, options, check_marginals, potentials_init, return_matrix)
-        value, plan = stack.cost(), {"G": stack.reals(stack.solved.plan)} if return_matrix else {}
-        return [value, stack.log(value) | plan] if details else value
+    if stack := stack_input(a, b, M, potentials_init, columns=True):
+        if stack.by_column and processes > 1:
+            warn(_NO_PROCESSES)
+        return Stack(stack, options, check_marginals, return_matrix).cost_result(log, return_matrix)
     cost = as_cost("M", M)
-    columns = _columns(b, cost)
+    columns = columns_of(b, cost)
     if columns is None:
         outcome = _solve(a, b, cost, options, check_marginals, potentials_init)
         return cost_result(outcome, a, b, cost, log, return_matrix)
     if processes > 1:
-        warnings.warn("The 'processes' parameter has been deprecated, and has no effect.", stacklevel=2)
+        warn(_NO_PROCESSES)
     check_labels(axes_of("a", a), axes_of("b", b)[:1], cost)
     costs = []
     for k, column in enumerate(columns):
@@ -143,6 +146,7 @@ def emd2(
     return costs
 
 
+@uncompiled
 def emd2_lazy(
     X_a: Any,
     X_b: Any,
@@ -172,19 +176,12 @@ def emd2_lazy(
     4.0
     """
     options, cost = options_of(numItermax, center_dual, 1, True), as_cost("M", PointCost(X_a, X_b, metric))
-    result = cost_result(_solve(a, b, cost, options, check_marginals, potentials_init), a, b, cost, log, return_matrix)
+    if stack := stack_input(a, b, cost, potentials_init):
+        result = Stack(stack, options, check_marginals, return_matrix).cost_result(log, return_matrix)
+    else:
+        outcome = _solve(a, b, cost, options, check_marginals, potentials_init)
+        result = cost_result(outcome, a, b, cost, log, return_matrix)
     return tuple(result) if log or return_matrix else result
-
-
-def _columns(b: Any, cost: Cost) -> Any:
-    """The histograms in a two-dimensional `b`, or None if it is a single one."""
-    if b is None or getattr(b, "ndim", None) == 1:
-        return None
-    array = dense_array("b", b)
-    row_vector = array.ndim == 2 and len(array) == 1 and cost.size[1] != 1
-    if array.ndim != 2 or not array.size or row_vector or array.shape == cost.weight_shape:
-        return None
-    return b.T if framework_of(b) else array.T
 
 
 def _solve(
@@ -195,7 +192,7 @@ def _solve(
     problem = validate(a, b, cost, "M", check_marginals, b_name)
     outcome = any_outcome(problem, options, potentials_init)
     if outcome.status == "infeasible":
-        warnings.warn(f"{WARNINGS['infeasible']} ({infeasible(problem, outcome)})", stacklevel=3)
+        warn(f"{WARNINGS['infeasible']} ({infeasible(problem, outcome)})")
     elif outcome.status != "optimal":
-        warnings.warn(str(WARNINGS[outcome.status]), stacklevel=3)
+        warn(WARNINGS[outcome.status])
     return outcome

@@ -32,7 +32,7 @@ def redirected_code(function: FunctionType, server: Callable[[dict[str, Any]], A
     names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
     parameters = [*names[: code.co_argcount], *["*"] * bool(code.co_kwonlyargcount), *names[code.co_argcount :]]
     arguments = ", ".join(f"{each!r}: {each}" for each in names)
-    call = f"__import__('sys').modules[{__name__!r}].servers[{name!r}]({{{arguments}}})"
+    call = f"sys.modules[{__name__!r}].servers[{name!r}]({{{arguments}}})"
     namespace: dict[str, FunctionType] = {}
-    exec(f"def {name}({', '.join(parameters)}): return {call}", namespace)
+    exec(f"def {name}({', '.join(parameters)}): import sys; return {call}", namespace)
     return namespace[name].__code__.replace(co_filename=code.co_filename, co_firstlineno=code.co_firstlineno)

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from .exchange import can_redirect, redirected_code
+from .limits import finishing_with_pot
 from .replacements import Replacement
-from .seam import STAND_INS
+from .seam import STAND_INS, WarningsAtCaller, check_result
 
 _lock = threading.RLock()
 _active: list["Patch"] = []
@@ -46,10 +47,14 @@ class Patch:
 
 
 def patch_pot() -> Patch:
-    """Make every exact solve inside POT run on shortlist_ot, from now on and in all threads.
+    """Make POT's network simplex solves run on shortlist_ot, from now on and in all threads.
 
-    This also reaches code that imported ``ot.emd`` earlier. POT's default limit of 100000 iterations is
-    read as no limit; any other is honoured.
+    That covers ``ot.emd``, ``ot.emd2``, ``ot.lp.emd2_lazy`` and all that calls them, even code that imported them
+    earlier. POT's other exact solvers stay as they are: ``ot.lp.barycenter``, total-variation ``ot.solve``,
+    ``ot.batch``, the 1-d and circle solvers, and semirelaxed Gromov-Wasserstein.
+
+    A ``numItermax`` that suffices for POT never stops a solve. One of at least 10,000, or at least the number of
+    origins and destinations together, is read as no limit.
 
     Returns
     -------
@@ -91,7 +96,10 @@ def _install(ot: Any, patch: Patch) -> None:
     if "emd_c" not in names or not set(names) <= set(STAND_INS):
         raise RuntimeError(f"{refusal}: {module.__name__} has {names or 'no emd_c'}")
     for name in names:
-        _replace(module, name, _counted(STAND_INS[name]))
+        _replace(module, name, _counted(finishing_with_pot(name, STAND_INS[name], getattr(module, name))))
+    for name, stand_in in (("check_result", check_result), ("warnings", WarningsAtCaller())):
+        if hasattr(module, name):
+            _replace(module, name, stand_in)
     try:
         probe = np.array([2.0, 1.0]), np.array([1.0, 2.0]), np.array([[1.0, 4.0], [3.0, 2.0]])
         works = ot.emd2(*probe) == (ot.emd(*probe) * probe[2]).sum() == 7
@@ -102,7 +110,7 @@ def _install(ot: Any, patch: Patch) -> None:
     for name in ("emd", "emd2", "emd2_lazy"):
         function: Any = getattr(module, name, None)
         if can_redirect(function) and function.__name__ == name:
-            _replace(function, "__code__", redirected_code(function, Replacement(module, function, _count)))
+            _replace(function, "__code__", redirected_code(function, Replacement(module, function, _count).entry))
     patch.solves = 0
 
 

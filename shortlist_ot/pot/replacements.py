@@ -6,7 +6,7 @@ solve's time. Every other call goes to that wrapper, which refuses it in its own
 
 import inspect
 import numbers
-import warnings
+import sys
 from collections.abc import Callable
 from types import FunctionType, ModuleType
 from typing import Any
@@ -20,13 +20,16 @@ from .._costs import as_cost
 from .._costs.interface import Cost
 from .._costs.points import PointCost
 from .._frameworks import framework_of, to_numpy
+from .._frameworks.compiling import COMPILER, uncompiled
 from .._input.arrays import is_sparse
 from .._input.rounding import POT_TOLERANCE
 from .._solve.problem import validate
 from .._solve.results import dtype_name
+from .caller import warn
 from .exchange import copy_of
-from .seam import POT_DEFAULT_LIMIT, as_numpy, callers_weights, swapped_options
-from .steps import RESULT_CODES, any_outcome, cost_result, log_of, plan_result, small_outcome
+from .limits import ALWAYS_LIFTED, pot_finishes
+from .seam import as_numpy, callers_weights, check_result, swapped_options
+from .steps import RESULT_CODES, any_outcome, cost_result, log_of, options_of, plan_result, small_outcome
 
 Arguments = dict[str, Any]
 
@@ -35,8 +38,8 @@ _KNOWN = (
 )
 _FLOATS = {"float64", "float32", "float16"}
 _FLOAT64 = np.dtype(np.float64)
-_USUAL_OPTIONS = [swapped_options(0, True, 1, potentials) for potentials in (False, True)]
-_CALLER = 5  # the stack level of the caller of POT's function, from `_solve`
+_USUAL_OPTIONS = [options_of(None, True, 1, potentials) for potentials in (False, True)]
+_OPTIMAL = RESULT_CODES["optimal"]
 
 
 class _Declined(Exception):
@@ -56,8 +59,13 @@ class Replacement:
         words = [constant for constant in function.__code__.co_consts if isinstance(constant, str)]
         self._deprecation = next((text for text in words if text.startswith("The 'numThreads' parameter")), None)
         self._logs_cost = function.__name__ != "emd2" or "cost" in function([1.0], [1.0], [[1.0]], log=True)[1]
+        self._uncompiled = uncompiled(self._answer)
 
-    def __call__(self, given: Arguments) -> Any:
+    def entry(self, given: Arguments) -> Any:
+        """Serve a call. Most programs never load torch's compiler, and are spared the decorator's time."""
+        return self._uncompiled(given) if COMPILER in sys.modules else self._answer(given)
+
+    def _answer(self, given: Arguments) -> Any:
         if not self._later or all(given[name] is default for name, default in self._later):
             try:
                 return self._serve(given)
@@ -79,7 +87,7 @@ class Replacement:
             type(a) is type(b) is np.ndarray
             and a.dtype is _FLOAT64
             and type(limit) is int
-            and limit == POT_DEFAULT_LIMIT
+            and ALWAYS_LIFTED <= limit < 2**63
         ):
             return None
         if given["numThreads"] != 1 or given["center_dual"] is not True or given.get("potentials_init") is not None:
@@ -92,9 +100,9 @@ class Replacement:
         log = bool(given["log"])
         if outcome := self._usual(given, log):
             plan = outcome.dense_plan()
-            return (plan, log_of(outcome, outcome.cost, outcome.u, outcome.v)) if log else plan
+            return (plan, log_of(_OPTIMAL, outcome.cost, outcome.u, outcome.v)) if log else plan
         a, b, cost = self._problem(given["a"], given["b"], given["M"], 1)
-        outcome = self._solve(a, b, cost, self._options(given, given["log"]), given)
+        outcome = self._solve(a, b, cost, self._options(given, cost, given["log"]), given)
         return plan_result(outcome, a, b, cost, given["log"])
 
     def _emd2(self, given: Arguments) -> Any:
@@ -104,16 +112,16 @@ class Replacement:
         ):
             if not (log or return_matrix):
                 return outcome.cost
-            details = log_of(outcome, outcome.cost, outcome.u, outcome.v)
-            return [outcome.cost, {**details, "G": outcome.dense_plan()} if return_matrix else details]
+            plan = outcome.dense_plan() if return_matrix else None
+            return [outcome.cost, log_of(_OPTIMAL, outcome.cost, outcome.u, outcome.v, plan)]
         a, b, cost = self._problem(given["a"], given["b"], given["M"], 2)
         single = b is None or b.ndim == 1
         if not (single or (given["processes"] == 1 and all(_totals_pass(a, column, given) for column in b.T))):
             raise _Declined
-        options, results = self._options(given, log or return_matrix or _is_tracked(a) or _is_tracked(b)), []
+        options, results = self._options(given, cost, log or return_matrix or _is_tracked(a) or _is_tracked(b)), []
         for k, column in enumerate([b] if single else b.T):
             outcome = self._solve(a, column, cost, options, given, "b" if single else f"b[:, {k}]")
-            results.append(cost_result(outcome, a, column, cost, log, return_matrix))
+            results.append(cost_result(outcome, a, column, cost, log, return_matrix, refuse_mixed=False))
             if (log or return_matrix) and not self._logs_cost:
                 del results[-1][1]["cost"]
         return results[0] if single else results
@@ -128,7 +136,7 @@ class Replacement:
             raise _Declined
         cost = as_cost("M", PointCost(to_numpy(x), to_numpy(y), given["metric"]))
         cost.inputs = (x.detach() if framework_of(x) else x,)  # POT has no gradient in the points
-        outcome = self._solve(a, b, cost, self._options(given, True), given)
+        outcome = self._solve(a, b, cost, self._options(given, cost, True), given)
         result = cost_result(outcome, a, b, cost, given["log"], given["return_matrix"])
         return tuple(result) if isinstance(result, list) else result
 
@@ -168,7 +176,7 @@ class Replacement:
             raise _Declined
         return given
 
-    def _options(self, given: Arguments, potentials: Any) -> Options:
+    def _options(self, given: Arguments, cost: Cost, potentials: Any) -> Options:
         limit, threads = given["numItermax"], given.get("numThreads", 1)
         is_number = type(limit) is int or (limit is not True and isinstance(limit, numbers.Real))
         if not (is_number and 0 <= limit < 2**63):
@@ -178,7 +186,7 @@ class Replacement:
                 threads = self._module.check_number_threads(threads)
             except ValueError:
                 raise _Declined from None
-        return swapped_options(limit or 0, given["center_dual"], threads, potentials)
+        return swapped_options(limit or 0, cost.size, given["center_dual"], threads, potentials)
 
     def _solve(self, a: Any, b: Any, cost: Cost, options: Options, given: Arguments, b_name: str = "b") -> Outcome:
         outcome = small_outcome(a, b, cost, options, given.get("potentials_init"))
@@ -186,12 +194,25 @@ class Replacement:
             if not _totals_pass(a, b, given):
                 raise _Declined
             outcome = any_outcome(validate(a, b, cost, "M", False, b_name), options, given.get("potentials_init"))
+        if outcome.status == "max_pivots" and self._pot_finishes(given, b):
+            return self._solve(a, b, cost, self._options({**given, "numItermax": 0}, cost, True), given, b_name)
         self._count()
         if self._deprecation and given.get("numThreads", 1) != 1:
-            warnings.warn(self._deprecation, DeprecationWarning, stacklevel=_CALLER)
+            warn(self._deprecation, DeprecationWarning)
         if outcome.status != "optimal":
-            self._module.check_result(RESULT_CODES[outcome.status])  # which warns
+            check_result(RESULT_CODES[outcome.status])  # which warns
         return outcome
+
+    def _pot_finishes(self, given: Arguments, b: Any) -> bool:
+        """Whether POT would solve the call for this histogram, which may be one column of its `b`, within its limit."""
+        arguments = {name: to_numpy(value) for name, value in given.items()}
+        if b is not None:
+            arguments["b"] = to_numpy(b)
+        if given.get("potentials_init") is not None:
+            arguments["potentials_init"] = tuple(map(to_numpy, given["potentials_init"]))
+        if "numThreads" in given:
+            arguments["numThreads"] = 1  # or POT would warn about it a second time
+        return pot_finishes(self._wrapper, arguments)
 
     @staticmethod
     def _refuse_by_callers_indices(given: Arguments) -> None:

@@ -4,6 +4,7 @@ They serve the calls that `replacements` leaves to those wrappers. POT has alrea
 and rescaled `b`, and goes on to centre the potentials, warn and attach gradients itself.
 """
 
+import warnings
 from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
@@ -17,17 +18,36 @@ from .._costs.points import PointCost
 from .._input.arrays import Floats
 from .._input.rounding import Rounding, precision
 from .._solve.problem import Problem, validate
-from .steps import RESULT_CODES, any_outcome, options_of, small_outcome
-
-POT_DEFAULT_LIMIT = 100_000  # read as no limit: callers hit it by accident, and then get a wrong plan
+from .caller import warn
+from .limits import swapped_limit
+from .steps import RESULT_CODES, WARNINGS_BY_CODE, any_outcome, options_of, small_outcome
 
 # The weights of the call that POT's wrapper is serving, before it converted them.
 callers_weights: ContextVar[tuple[Any, Any] | None] = ContextVar("callers_weights", default=None)
 
 
-def swapped_options(numItermax: Any, center_dual: Any, numThreads: Any, potentials: Any) -> Options:
-    """POT's options as ours, with its default limit lifted."""
-    return options_of(None if numItermax == POT_DEFAULT_LIMIT else numItermax, center_dual, numThreads, potentials)
+def swapped_options(
+    numItermax: Any, size: tuple[int, int], center_dual: Any, numThreads: Any, potentials: Any
+) -> Options:
+    """POT's options as ours, for a problem of this shape."""
+    return options_of(swapped_limit(numItermax, size), center_dual, numThreads, potentials)
+
+
+def check_result(result_code: int) -> str | None:
+    """As POT's function of this name, but it warns at the caller's line."""
+    if message := WARNINGS_BY_CODE[result_code]:
+        warn(message)
+    return message
+
+
+class WarningsAtCaller:
+    """Stands in for the module `warnings` in POT's wrappers, whose stack levels would point at our code."""
+
+    def warn(self, message: Any, category: type[Warning] | None = None, *_: Any, **__: Any) -> None:
+        warn(message, category)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(warnings, name)
 
 
 def as_numpy(given: Any) -> Any:
@@ -61,7 +81,8 @@ STAND_INS: dict[str, Callable[..., Any]] = {"emd_c": emd_c, "emd_c_sparse": emd_
 
 
 def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any, threads: int = 1) -> Outcome:
-    options, cost = swapped_options(max_iter, False, threads, True), as_cost("M", M)
+    cost = as_cost("M", M)
+    options = swapped_options(max_iter, cost.size, False, threads, True)
     potentials = None if u is None else (u, v)
     if small := small_outcome(a, b, cost, options, potentials):
         return small

@@ -4,11 +4,14 @@ import math
 import numbers
 from typing import Any
 
+import numpy as np
+
 from .._core.fast_path import solve_small
 from .._core.options import Options
 from .._core.outcome import Outcome
 from .._costs.interface import Cost
-from .._frameworks import to_numpy
+from .._frameworks import framework_of, to_numpy
+from .._input.arrays import dense_array
 from .._input.options import thread_count
 from .._solve.problem import Problem
 from .._solve.results import results_like
@@ -22,6 +25,7 @@ WARNINGS = {
     "optimal": None,
     "max_pivots": "numItermax reached before optimality. Try to increase numItermax.",
 }
+WARNINGS_BY_CODE = {RESULT_CODES[status]: text for status, text in WARNINGS.items()}
 
 
 def options_of(numItermax: Any, center_dual: Any, numThreads: Any, potentials: Any) -> Options:
@@ -38,6 +42,17 @@ def _pivot_limit(numItermax: Any) -> int | None:
     raise ValueError(f"numItermax must be a number that is not negative, not {numItermax!r}")
 
 
+def columns_of(b: Any, cost: Cost) -> Any:
+    """The histograms in a two-dimensional `b`, as rows; or None if it is a single one."""
+    if b is None or getattr(b, "ndim", None) == 1:
+        return None
+    array = b if framework_of(b) else dense_array("b", b)
+    shape = tuple(array.shape)
+    if len(shape) != 2 or 0 in shape or shape == cost.weight_shape or (shape[0] == 1 and cost.size[1] != 1):
+        return None
+    return array.T
+
+
 def small_outcome(a: Any, b: Any, cost: Cost, options: Options, potentials_init: Any) -> Outcome | None:
     """The optimum by the fast path, if that takes the problem."""
     return solve_small(to_numpy(a), to_numpy(b), cost.matrix, options) if potentials_init is None else None
@@ -52,29 +67,42 @@ def any_outcome(problem: Problem, options: Options, potentials_init: Any) -> Out
 def plan_result(outcome: Outcome, a: Any, b: Any, cost: Cost, log: bool) -> Any:
     """What `emd` returns."""
     results = results_like(a, b, cost)
-    plan = results.plan(_cleared(outcome), cost)
-    return (plan, log_of(outcome, outcome.cost, results.reals(outcome.u), results.reals(outcome.v))) if log else plan
+    plan = results.plan(cleared(outcome), cost)
+    if not log:
+        return plan
+    return plan, log_of(RESULT_CODES[outcome.status], outcome.cost, results.reals(outcome.u), results.reals(outcome.v))
 
 
-def cost_result(outcome: Outcome, a: Any, b: Any, cost: Cost, log: bool, return_matrix: bool) -> Any:
-    """What `emd2` returns for one histogram."""
+def cost_result(
+    outcome: Outcome, a: Any, b: Any, cost: Cost, log: bool, return_matrix: bool, refuse_mixed: bool = True
+) -> Any:
+    """What `emd2` returns for one histogram. `with_derivatives` explains `refuse_mixed`."""
     results = results_like(a, b, cost)
-    value = results.cost(_cleared(outcome), a, b, cost)
+    value = results.cost(cleared(outcome), a, b, cost, refuse_mixed)
     if not (log or return_matrix):
         return value
-    details = log_of(outcome, value, results.reals(outcome.u), results.reals(outcome.v))
-    if return_matrix:
-        details["G"] = results.plan(outcome, cost)
-    return [value, details]
+    u, v = results.reals(outcome.u), results.reals(outcome.v)
+    plan = results.plan(outcome, cost) if return_matrix else None
+    return [value, log_of(RESULT_CODES[outcome.status], value, u, v, plan)]
 
 
-def log_of(outcome: Outcome, cost: Any, u: Any, v: Any) -> dict[str, Any]:
-    """POT's log."""
-    status = outcome.status
-    return {"cost": cost, "u": u, "v": v, "warning": WARNINGS[status], "result_code": RESULT_CODES[status]}
+def log_of(code: Any, cost: Any, u: Any, v: Any, plan: Any = None) -> dict[str, Any]:
+    """POT's log, with the plan if there is one.
+
+    A stack has an array of result codes, and gets the warning of the first problem that has one. Codes whose values
+    come later, as under ``jax.jit``, get none.
+    """
+    if type(code) is int:
+        warning = WARNINGS_BY_CODE[code]
+    else:
+        warning = next(filter(None, map(WARNINGS_BY_CODE.get, code)), None) if type(code) is np.ndarray else None
+    log = {"cost": cost, "u": u, "v": v, "warning": warning, "result_code": code}
+    if plan is not None:
+        log["G"] = plan
+    return log
 
 
-def _cleared(outcome: Outcome) -> Outcome:
+def cleared(outcome: Outcome) -> Outcome:
     """An infeasible outcome holds the unplaced mass where the potentials would be."""
     if outcome.status == "infeasible":
         outcome.u[:] = outcome.v[:] = 0

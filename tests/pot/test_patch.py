@@ -7,6 +7,7 @@ import numpy as np
 import ot
 import pytest
 from ot import emd as imported_earlier
+from ot.coot import co_optimal_transport
 from pot_versions import needs_0_9_7
 from problems import generic
 from processes import python
@@ -33,6 +34,11 @@ CALLS = {
     "gromov": lambda: ot.gromov_wasserstein(CX, CY, A, B),
     "fused gromov": lambda: ot.fused_gromov_wasserstein2(M, CX, CY, A, B),
     "partial": lambda: ot.partial.partial_wasserstein(A, B, M, m=0.6),
+    "solve_gromov": lambda: ot.solve_gromov(CX, CY, a=A, b=B).value,
+    "partial gromov": lambda: ot.solve_gromov(CX, CY, a=A, b=B, unbalanced=0.6, unbalanced_type="partial").plan,
+    "co-optimal transport": lambda: co_optimal_transport(X, Y, A, None, B)[0],
+    "weak": lambda: ot.weak_optimal_transport(X, Y, A, B, numItermax=3),
+    "factored": lambda: ot.factored_optimal_transport(X, Y, A, B, r=3, X0=X[:3])[0],
     "barycenter": lambda: ot.lp.free_support_barycenter([X, Y], [A, B], X[:7]),
     "domain adaptation": lambda: ot.da.EMDTransport().fit(Xs=X, Xt=Y).transform(Xs=X),
     "sparse": lambda: ot.emd(A, B, sparse.coo_array(M)).toarray(),
@@ -58,6 +64,28 @@ def test_pots_solvers_run_on_ours(monkeypatch, name):
         CALLS[name]()
 
 
+LINE = np.abs(np.arange(20.0)[:, None] - np.arange(20))
+ELSEWHERE = {
+    "fixed-support barycenter": lambda: ot.lp.barycenter(np.c_[A, A[::-1]], LINE, solver="highs"),
+    "total variation": lambda: ot.solve(M, A, B, unbalanced=1.0, unbalanced_type="TV").plan,
+    "Kullback-Leibler": lambda: ot.solve(M, A, B, unbalanced=1.0).plan,
+    "batch": lambda: ot.solve_batch(M[None], max_iter=5).plan,
+    "emd_1d": lambda: ot.emd_1d(X[:, 0], Y[:, 0], A, B),
+    "wasserstein_1d": lambda: ot.wasserstein_1d(X[:, 0], Y[:, 0], A, B),
+    "sliced": lambda: ot.sliced_wasserstein_distance(X, Y, A, B, seed=0),
+    "circle": lambda: ot.wasserstein_circle(X[:, 0] % 1, Y[:, 0] % 1, A, B),
+    "semirelaxed gromov": lambda: ot.gromov.semirelaxed_gromov_wasserstein(CX, CY, A),
+}
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[needs_0_9_7] * (name == "batch")) for name in ELSEWHERE])
+def test_pots_other_solvers_are_left_alone(name):
+    with patch_pot() as patch:
+        assert np.isfinite(ELSEWHERE[name]()).all()
+    assert patch.solves == 0
+
+
 def test_patches_nest_and_can_be_undone_in_any_order():
     original = SEAM.emd_c
     outer = patch_pot()
@@ -75,14 +103,6 @@ def test_patches_nest_and_can_be_undone_in_any_order():
     with pytest.raises(KeyError), patch_pot():
         raise KeyError
     assert SEAM.emd_c is original
-
-
-def test_only_pots_default_limit_is_lifted(monkeypatch):
-    with patch_pot():
-        with pytest.warns(UserWarning, match="numItermax"):
-            assert ot.emd(A, B, M, numItermax=2, log=True)[1]["result_code"] == 3
-        monkeypatch.setattr("shortlist_ot.pot.seam.POT_DEFAULT_LIMIT", 2)
-        assert ot.emd(A, B, M, numItermax=2, log=True)[1]["result_code"] == 1
 
 
 def test_float32_islands_stay_feasible():

@@ -1,0 +1,115 @@
+"""Reads the arguments of a stack, or of a call whose values come later. It checks shapes and labels, not values."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._costs import as_cost
+from .._costs.dense import DenseCost
+from .._costs.interface import Cost, check_size
+from .._errors import MismatchError
+from .._frameworks import framework_of, is_abstract, joined, to_numpy
+from .._input.arrays import dense_array, real_array
+from .._input.labels import axes_of, check_aligned
+from .._input.weights import weights
+from .._solve.problem import check_labels
+from .steps import columns_of
+
+
+class StackInput(NamedTuple):
+    """Each array is shared by the problems, or has the axes `lead` in front. torch's and JAX's keep their type."""
+
+    a: Any
+    b: Any
+    M: Any  # a `Cost`, if it is not a dense matrix
+    start: tuple[Any, ...]  # two potentials, or none
+    size: tuple[int, int]
+    lead: tuple[int, ...]
+    by_column: bool = False  # whether the problems are the columns of the caller's `b`
+    dtype: np.dtype[Any] = np.dtype(np.float64)  # of results that are NumPy's
+
+
+def stack_input(a: Any, b: Any, M: Any, start: Any, columns: bool = False) -> StackInput | None:
+    """The arguments, or None for an ordinary call. `columns` says whether `b` may have a problem in each column."""
+    if any(map(is_abstract, (a, b, M, start))):
+        a, b, M = map(joined, (a, b, M))
+        if not _is_three_dimensional(M):
+            return _one_matrix(a, b, M, start, columns)
+    elif not _is_three_dimensional(M):
+        return None
+    if isinstance(M, (list, tuple)) and any(map(framework_of, M)):
+        raise ValueError("M is a list of tensors; stack them into one of shape (batch, m, n)")
+    if start is not None:
+        raise ValueError("potentials_init is not supported for a stack")
+    axes, M = axes_of("M", M), M if framework_of(M) else real_array("M", M)
+    size, lead = check_size("each matrix of M", tuple(M.shape[-2:])), tuple(M.shape[:-2])
+    for name, given, axis in (("a", a, 1), ("b", b, 2)):
+        check_aligned(axes_of(name, given)[::-1], [*axes[axis : axis + 1], *axes[:1]])
+    supply, demand = _rows("a", a, size[0], M.shape), _rows("b", b, size[1], M.shape)
+    dtypes = (x.dtype for x in (a, b, M) if isinstance(x, np.ndarray) and x.size and x.dtype.kind == "f")
+    return StackInput(supply, demand, M, (), size, lead, dtype=next(dtypes, np.dtype(np.float64)))
+
+
+def _is_three_dimensional(M: Any) -> bool:
+    if isinstance(M, (list, tuple)):
+        return bool(M) and np.ndim(to_numpy(M[0])) == 2
+    return getattr(M, "ndim", None) == 3
+
+
+def _rows(name: str, given: Any, size: int, shape: tuple[int, ...]) -> Any:
+    """One side's weights, for a stack of matrices of this shape."""
+    array = given if framework_of(given) else real_array(name, [] if given is None else given)
+    if tuple(array.shape) == (0,):
+        return np.full(size, 1 / size)
+    if tuple(array.shape) not in ((size,), (*shape[:-2], size)):
+        raise MismatchError(
+            f"{name} has shape {tuple(array.shape)}, but M has shape {tuple(shape)} and so needs "
+            f"{size} weights, shared or in a row for each problem"
+        )
+    return array
+
+
+def _one_matrix(a: Any, b: Any, M: Any, start: Any, columns: bool) -> StackInput:
+    """An ordinary call, but for values that come later. The ordinary checks see stand-ins for JAX's arrays."""
+    cost = as_cost("M", _stand_in(M))
+    if any((framework := framework_of(given)) and framework.is_tracked(given) for given in cost.inputs):
+        raise TypeError("there is no derivative in the points under jax.jit or jax.vmap; pass a matrix of costs")
+    check_labels(axes_of("a", a), axes_of("b", b)[: 1 if columns and not cost.weight_shape else None], cost)
+    rows = columns_of(b, cost) if columns else None
+    a = _vector("a", a, cost, 0)
+    if rows is not None:
+        _vector("b[:, 0]", _stand_in(rows)[0], cost, 1)
+    b = _vector("b", b, cost, 1) if rows is None else rows
+    if not framework_of(M):
+        M = cost.matrix if isinstance(cost, DenseCost) else cost
+    return StackInput(a, b, M, _potentials(start, cost), cost.size, b.shape[:-1], rows is not None)
+
+
+def _stand_in(given: Any) -> Any:
+    return np.broadcast_to(1.0, given.shape) if framework_of(given) else given
+
+
+def _vector(name: str, given: Any, cost: Cost, axis: int) -> Any:
+    """One side's weights with one axis. They keep their dtype, which says how much rounding to allow for."""
+    checked, _ = weights(name, _stand_in(given), cost, "M", axis)
+    if given is None:
+        return checked.array
+    array = given if framework_of(given) or type(given) is np.ndarray else dense_array(name, given)
+    return array.reshape(-1) if array.size else checked.array
+
+
+def _potentials(start: Any, cost: Cost) -> tuple[Any, ...]:
+    if start is None:
+        return ()
+    try:
+        u, v = map(joined, start)
+    except (TypeError, ValueError):
+        raise ValueError(f"potentials_init must be a pair of potentials (u, v), not {type(start).__name__}") from None
+    if u is None or v is None:
+        return ()
+    u, v = (each if framework_of(each) else real_array(f"potentials_init[{k}]", each) for k, each in enumerate((u, v)))
+    if (u.shape, v.shape) != (cost.size[:1], cost.size[1:]):
+        raise MismatchError(
+            f"potentials_init has potentials of shapes {u.shape} and {v.shape}, but M has shape {cost.size}"
+        )
+    return u, v
