@@ -127,13 +127,13 @@ class _Affine(torch.autograd.Function):  # type: ignore[misc]
 
 def _gradient(factor: Any, shape: Any, dtype: Any, device: Any, indices: Any, values: Any) -> Any:
     """The gradient of a term of `affine` in its whole array, times a scalar tensor."""
-    values = np.array(values, np.float64, ndmin=1)
+    values = np.ascontiguousarray(values, np.float64)
     values = narrowed(values) if dtype is torch.float32 else values
     if indices:
         whole = np.zeros(shape, values.dtype)
         whole[indices] = values
     else:
-        whole = values.reshape(shape)
+        whole = values.reshape(shape).copy()  # torch takes no array that is read-only
     gradient = torch.from_numpy(whole) * (factor if factor.is_cpu else factor.cpu())
     return gradient if gradient.dtype is dtype and device.type == "cpu" else gradient.to(device, dtype)
 

@@ -41,12 +41,12 @@ class Stack:
         solved, value, by_column = self._solved, self._cost(), self._given.by_column
         if not (log or return_matrix):
             return list(value) if by_column else value
-        parts = [solved.code, value, self._reals(solved.u), self._reals(solved.v)]
+        u, v = self._reals(solved.u), self._reals(solved.v)
         if not by_column:
-            return [value, log_of(*parts, self._plan() if return_matrix else None)]
+            return [value, log_of(solved.code, value, u, v, self._plan() if return_matrix else None)]
         logs = [
-            log_of(code, cost, u, v, self._plan(k) if return_matrix else None)
-            for k, (code, cost, u, v) in enumerate(zip(*parts, strict=True))
+            log_of(solved.code[k], cost, u[k], v[k], self._plan(k) if return_matrix else None)
+            for k, cost in enumerate(value)
         ]
         return [[each["cost"], each] for each in logs]
 

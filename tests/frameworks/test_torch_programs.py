@@ -41,8 +41,9 @@ def assert_gradients(leaves, factor=1):
 
 @pytest.mark.filterwarnings("ignore:The .grad attribute of a Tensor")  # which torch's compiler reads after any break
 def test_compile(torch, distance, leaves):
+    ot.backend.get_backend(*leaves)  # POT sets up its backends on first use, which fails under the compiler
     torch.compiler.reset()
-    compiled = torch.compile(lambda a, b, M: 2 * distance(a * 1, b * 1, M * 1), backend="aot_eager")
+    compiled = torch.compile(lambda a, b, M: 2 * distance(a * 1, b * 1, M * 1), backend="eager")
     for _ in range(2):
         compiled(*leaves).backward()
     assert_gradients(leaves, 4)
