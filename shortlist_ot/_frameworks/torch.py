@@ -1,5 +1,7 @@
 """torch's tensors and their derivatives. `interface.Framework` says what each function does."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -75,13 +77,19 @@ def take(array: Any, *indices: Any) -> Any:
     if array.layout == torch.strided:
         return array[tuple(torch.from_numpy(index.astype(np.int64)) for index in indices)]
     array = array.to_sparse_coo().coalesce()
-    stored = np.ravel_multi_index(array.indices().cpu().numpy(), array.shape)
-    return take(array.values(), np.searchsorted(stored, np.ravel_multi_index(indices, array.shape)))
+    return take(array.values(), _positions(array, indices))
+
+
+def _positions(coalesced: Any, indices: Any) -> Any:
+    """Where a sparse matrix stores these of its elements."""
+    stored = np.ravel_multi_index(coalesced.indices().cpu().numpy(), coalesced.shape)
+    return np.searchsorted(stored, np.ravel_multi_index(indices, coalesced.shape))
 
 
 def affine(value: float, terms: list[Term], like: Any) -> Any:
     if not _under_transform() and forward_ad._current_level < 0:
-        return _Affine.apply((value, terms, like), *[term[0] for term in terms])
+        arrays = [x if x.layout is torch.strided or x.is_sparse else x.to_sparse_coo() for x, _, _ in terms]
+        return _Affine.apply((value, terms, like), *arrays)
     total = from_numpy(np.array(value), like)
     for array, indices, gradient in terms:
         vector = widened(take(array, *indices) if indices else array.reshape(-1))
@@ -115,18 +123,27 @@ class _Affine(torch.autograd.Function):  # type: ignore[misc]
     """
 
     @staticmethod
-    def forward(context: Any, given: tuple[float, list[Term], Any], *_: Any) -> Any:
+    def forward(context: Any, given: tuple[float, list[Term], Any], *arrays: Any) -> Any:
         value, terms, like = given
-        context.terms = [(x.shape, x.dtype, x.device, indices, gradient) for x, indices, gradient in terms]
+        context.gradients = [_gradient_of(array, *term[1:]) for array, term in zip(arrays, terms, strict=True)]
         return from_numpy(np.array(value, _NUMPY.get(like.dtype) if abs(value) < _LARGEST_SINGLE else None), like)
 
     @staticmethod
     def backward(context: Any, factor: Any) -> Any:
-        return None, *[_gradient(factor, *term) for term in context.terms]
+        return None, *[gradient(factor) for gradient in context.gradients]
 
 
-def _gradient(factor: Any, shape: Any, dtype: Any, device: Any, indices: Any, values: Any) -> Any:
-    """The gradient of a term of `affine` in its whole array, times a scalar tensor."""
+def _gradient_of(array: Any, indices: Any, values: Any) -> Callable[[Any], Any]:
+    """The function from a scalar tensor to that multiple of a term's gradient. It does not hold the array."""
+    if not array.is_sparse:
+        return partial(_dense_gradient, array.shape, array.dtype, array.device, indices, values)
+    array = array.detach().coalesce()
+    places, shape = array.indices().clone(), array.shape
+    stored = _gradient_of(array.values(), (_positions(array, indices),), values)
+    return lambda factor: torch.sparse_coo_tensor(places, stored(factor), shape, check_invariants=False)
+
+
+def _dense_gradient(shape: Any, dtype: Any, device: Any, indices: Any, values: Any, factor: Any) -> Any:
     values = np.ascontiguousarray(values, np.float64)
     values = narrowed(values) if dtype is torch.float32 else values
     if indices:

@@ -12,6 +12,7 @@ import numpy as np
 from .._core.outcome import Outcome
 from .._costs.dense import DenseCost
 from .._costs.interface import Cost
+from .._costs.sparse import SparseCost
 from .._frameworks.interface import Framework, Term
 from .partial import PartialOutcome
 
@@ -32,7 +33,7 @@ def with_derivatives(
             in_weights = [((a, b, mass)[k], (), slopes[k]) for k in tracked]
     if any(map(framework.is_tracked, cost.inputs)):
         flows, origins, destinations = outcome.entries()
-        if isinstance(cost, DenseCost):
+        if isinstance(cost, (DenseCost, SparseCost)):
             in_costs.append((cost.inputs[0], (origins, destinations), flows))
         else:
             in_costs.append((cost.tracked_at(framework, origins, destinations), (), flows))

@@ -75,6 +75,17 @@ def test_a_second_backward(distance, leaves):
     assert_gradients(leaves, 2)
 
 
+@pytest.mark.filterwarnings("ignore:Sparse .*:UserWarning")
+def test_a_second_backward_to_sparse_costs(rng, torch):
+    a, b, M = generic(rng, 5, 6)
+    costs = torch.tensor(M).to_sparse_coo().requires_grad_()
+    value = emd2(a, b, costs)
+    value.backward()
+    value.backward()
+    assert costs.grad.is_sparse
+    np.testing.assert_allclose(costs.grad.to_dense().numpy(), 2 * emd(a, b, M))
+
+
 def test_a_gradient_penalty_with_learned_weights(rng, torch):
     x, y, logits = (torch.tensor(rng.normal(size=size), requires_grad=True) for size in ((5, 2), (6, 2), 5))
 

@@ -76,10 +76,11 @@ ELSEWHERE = {
     "circle": lambda: ot.wasserstein_circle(X[:, 0] % 1, Y[:, 0] % 1, A, B),
     "semirelaxed gromov": lambda: ot.gromov.semirelaxed_gromov_wasserstein(CX, CY, A),
 }
+NEWER = {"batch", "total variation"}  # POT 0.9.4 lacks the first, and solves the second by ot.emd
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[needs_0_9_7] * (name == "batch")) for name in ELSEWHERE])
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[needs_0_9_7] * (name in NEWER)) for name in ELSEWHERE])
 def test_pots_other_solvers_are_left_alone(name):
     with patch_pot() as patch:
         assert np.isfinite(ELSEWHERE[name]()).all()
