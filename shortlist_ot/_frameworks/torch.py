@@ -144,15 +144,27 @@ def _gradient_of(array: Any, indices: Any, values: Any) -> Callable[[Any], Any]:
 
 
 def _dense_gradient(shape: Any, dtype: Any, device: Any, indices: Any, values: Any, factor: Any) -> Any:
-    values = np.ascontiguousarray(values, np.float64)
+    number = _plain_number(factor)
+    values = np.array(values, np.float64, ndmin=1) if number is None else np.atleast_1d(values * number)
     values = narrowed(values) if dtype is torch.float32 else values
     if indices:
         whole = np.zeros(shape, values.dtype)
         whole[indices] = values
     else:
-        whole = values.reshape(shape).copy()  # torch takes no array that is read-only
-    gradient = torch.from_numpy(whole) * (factor if factor.is_cpu else factor.cpu())
+        whole = values.reshape(shape)
+    gradient = torch.from_numpy(whole) * factor.cpu() if number is None else torch.from_numpy(whole)
     return gradient if gradient.dtype is dtype and device.type == "cpu" else gradient.to(device, dtype)
+
+
+def _plain_number(factor: Any) -> float | None:
+    """The value of a scalar tensor, if NumPy can multiply by it instead of torch, which takes far longer."""
+    if torch.is_grad_enabled() or _under_transform() or forward_ad._current_level >= 0:
+        return None
+    try:
+        number = float(factor.item())
+    except RuntimeError:  # it stands for a batch of numbers, as in a vectorised Jacobian
+        return None
+    return number if abs(number) < _LARGEST_SINGLE else None
 
 
 class _Zero(torch.autograd.Function):  # type: ignore[misc]

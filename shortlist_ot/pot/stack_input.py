@@ -31,7 +31,7 @@ class StackInput(NamedTuple):
 
 def stack_input(a: Any, b: Any, M: Any, start: Any, columns: bool = False) -> StackInput | None:
     """The arguments, or None for an ordinary call. `columns` says whether `b` may have a problem in each column."""
-    if any(map(is_abstract, (a, b, M, start))):
+    if is_abstract(M) or is_abstract(a) or is_abstract(b) or (start is not None and is_abstract(start)):
         a, b, M = map(joined, (a, b, M))
         if not _is_three_dimensional(M):
             return _one_matrix(a, b, M, start, columns)

@@ -40,6 +40,7 @@ def assert_gradients(leaves, factor=1):
 
 
 @pytest.mark.filterwarnings("ignore:The .grad attribute of a Tensor")  # which torch's compiler reads after any break
+@pytest.mark.parametrize("distance", [emd2, our_solve, swapped], indirect=True)
 def test_compile(torch, distance, leaves):
     ot.backend.get_backend(*leaves)  # POT sets up its backends on first use, which fails under the compiler
     torch.compiler.reset()
@@ -73,6 +74,13 @@ def test_a_second_backward(distance, leaves):
     value.backward()
     value.backward()
     assert_gradients(leaves, 2)
+
+
+def test_a_vectorised_jacobian(torch, distance, leaves):
+    a, b, M = (leaf.detach() for leaf in leaves)
+    factors = torch.tensor([1.0, -2.0], dtype=M.dtype)
+    found = torch.autograd.functional.jacobian(lambda M: factors * distance(a, b, M), M, vectorize=True)
+    torch.testing.assert_close(found, factors[:, None, None] * emd(a, b, M))
 
 
 @pytest.mark.filterwarnings("ignore:Sparse .*:UserWarning")
