@@ -49,7 +49,7 @@ def solve_small(a, b, M, Options options not None):
     return outcome if outcome.status == "optimal" else None
 
 
-def small_emd(a, b, M, bint log, bint centre):
+def small_emd(a, b, M, bint log, bint centre, log_of):
     """What `emd` returns, where `solve_small` takes the problem and `a` is an array that sets the dtype; else None."""
     if not (is_clean(a, 1) and cnp.PyArray_SIZE(<cnp.ndarray>a)):
         return None
@@ -61,7 +61,7 @@ def small_emd(a, b, M, bint log, bint centre):
     if not log:
         return plan
     u, v = (narrowed(outcome.u), narrowed(outcome.v)) if single else (outcome.u, outcome.v)
-    return plan, {"cost": outcome.cost, "u": u, "v": v, "warning": None, "result_code": 1}
+    return plan, log_of(1, outcome.cost, u, v)
 
 
 def solve_each(a, b, M, Options options not None):

@@ -10,6 +10,7 @@ import numpy as np
 from .._core.options import Options
 from .._core.outcome import Outcome
 from .._frameworks import framework_of
+from .._frameworks.compiling import uncompiled
 from .._input.options import seconds, thread_count, whole_number
 from .methods import Adaptive, AnyMethod, Simplex
 from .problem import Problem, validate
@@ -19,6 +20,7 @@ from .solution import Solution
 from .warm import warm_start_of
 
 
+@uncompiled
 def solve(
     a: Any,
     b: Any,

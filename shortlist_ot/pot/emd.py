@@ -16,7 +16,7 @@ from .._solve.run import infeasible
 from .caller import warn
 from .stack import Stack
 from .stack_input import stack_input
-from .steps import WARNINGS, any_outcome, columns_of, cost_result, options_of, plan_result, small_outcome
+from .steps import WARNINGS, any_outcome, columns_of, cost_result, log_of, options_of, plan_result, small_outcome
 
 _NO_PROCESSES = "The 'processes' parameter has been deprecated, and has no effect."
 
@@ -75,7 +75,7 @@ def emd(
     [[0.5, 0.0], [0.0, 0.5]]
     """
     usual = numItermax is potentials_init is None and numThreads == 1
-    if usual and (small := small_emd(a, b, M, log, center_dual)) is not None:
+    if usual and (small := small_emd(a, b, M, log, center_dual, log_of)) is not None:
         return small
     options = options_of(numItermax, center_dual, numThreads, log)
     if stack := stack_input(a, b, M, potentials_init):

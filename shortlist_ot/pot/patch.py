@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from .exchange import can_redirect, redirected_code
-from .limits import finishing_with_pot
 from .replacements import Replacement
 from .seam import STAND_INS, WarningsAtCaller, check_result
 
@@ -53,8 +52,8 @@ def patch_pot() -> Patch:
     earlier. POT's other exact solvers stay as they are: ``ot.lp.barycenter``, total-variation ``ot.solve``,
     ``ot.batch``, the 1-d and circle solvers, and semirelaxed Gromov-Wasserstein.
 
-    A ``numItermax`` that suffices for POT never stops a solve. One of at least 10,000, or at least the number of
-    origins and destinations together, is read as no limit.
+    A ``numItermax`` of at least 10,000, or a third of the nodes of the smaller side, is read as no limit. A smaller
+    one counts our pivots.
 
     Returns
     -------
@@ -96,7 +95,7 @@ def _install(ot: Any, patch: Patch) -> None:
     if "emd_c" not in names or not set(names) <= set(STAND_INS):
         raise RuntimeError(f"{refusal}: {module.__name__} has {names or 'no emd_c'}")
     for name in names:
-        _replace(module, name, _counted(finishing_with_pot(name, STAND_INS[name], getattr(module, name))))
+        _replace(module, name, _counted(STAND_INS[name]))
     for name, stand_in in (("check_result", check_result), ("warnings", WarningsAtCaller())):
         if hasattr(module, name):
             _replace(module, name, stand_in)

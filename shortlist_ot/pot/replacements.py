@@ -27,8 +27,7 @@ from .._solve.problem import validate
 from .._solve.results import dtype_name
 from .caller import warn
 from .exchange import copy_of
-from .limits import ALWAYS_LIFTED, pot_finishes
-from .seam import as_numpy, callers_weights, check_result, swapped_options
+from .seam import ALWAYS_LIFTED, as_numpy, callers_weights, check_result, swapped_options
 from .steps import RESULT_CODES, any_outcome, cost_result, log_of, options_of, plan_result, small_outcome
 
 Arguments = dict[str, Any]
@@ -194,25 +193,12 @@ class Replacement:
             if not _totals_pass(a, b, given):
                 raise _Declined
             outcome = any_outcome(validate(a, b, cost, "M", False, b_name), options, given.get("potentials_init"))
-        if outcome.status == "max_pivots" and self._pot_finishes(given, b):
-            return self._solve(a, b, cost, self._options({**given, "numItermax": 0}, cost, True), given, b_name)
         self._count()
         if self._deprecation and given.get("numThreads", 1) != 1:
             warn(self._deprecation, DeprecationWarning)
         if outcome.status != "optimal":
             check_result(RESULT_CODES[outcome.status])  # which warns
         return outcome
-
-    def _pot_finishes(self, given: Arguments, b: Any) -> bool:
-        """Whether POT would solve the call for this histogram, which may be one column of its `b`, within its limit."""
-        arguments = {name: to_numpy(value) for name, value in given.items()}
-        if b is not None:
-            arguments["b"] = to_numpy(b)
-        if given.get("potentials_init") is not None:
-            arguments["potentials_init"] = tuple(map(to_numpy, given["potentials_init"]))
-        if "numThreads" in given:
-            arguments["numThreads"] = 1  # or POT would warn about it a second time
-        return pot_finishes(self._wrapper, arguments)
 
     @staticmethod
     def _refuse_by_callers_indices(given: Arguments) -> None:

@@ -19,11 +19,23 @@ from .._input.arrays import Floats
 from .._input.rounding import Rounding, precision
 from .._solve.problem import Problem, validate
 from .caller import warn
-from .limits import swapped_limit
 from .steps import RESULT_CODES, WARNINGS_BY_CODE, any_outcome, options_of, small_outcome
+
+# The least limit that POT's solvers of large problems pass by default. From here on, it is lifted at any size.
+ALWAYS_LIFTED = 10_000
 
 # The weights of the call that POT's wrapper is serving, before it converted them.
 callers_weights: ContextVar[tuple[Any, Any] | None] = ContextVar("callers_weights", default=None)
+
+
+def swapped_limit(numItermax: Any, size: tuple[int, int]) -> Any:
+    """The limit on our pivots for a problem of this shape, or None.
+
+    Our pivots are not POT's iterations, and no factor converts one to the other. But POT needs an iteration for most
+    arcs of its plan. A limit that could pay for those is a guard against a solver that does not end, and ours always
+    does. Only a smaller one is a request to stop early.
+    """
+    return None if numItermax >= min(min(size) // 3, ALWAYS_LIFTED) else numItermax
 
 
 def swapped_options(

@@ -1,4 +1,4 @@
-"""Under the swap, a limit on iterations that suffices for POT never stops a solve."""
+"""Under the swap, a limit on iterations that suffices for POT does not stop a solve."""
 
 import itertools
 import warnings
@@ -29,9 +29,10 @@ def least_limit(*problem, **options):
 
 
 def problems(rng):
-    for m, n in ((4, 5), (12, 12), (3, 60), (30, 8)):
+    for m, n in ((4, 5), (12, 12), (3, 60), (30, 8), (40, 45)):
         x, y = rng.normal(size=(m, 2)), rng.normal(size=(n, 2))
         costs = rng.random((m, n)), ot.dist(x, y), rng.integers(0, 3, (m, n)) * 1.0, np.outer(x[:, 0], y[:, 0]) ** 2
+        yield ot.unif(m), ot.unif(m), ot.dist(x, x + 1e-3 * rng.normal(size=x.shape))  # which POT finds at once
         for M in costs:
             yield ot.unif(m), ot.unif(n), M
             yield rng.dirichlet(np.ones(m)), rng.dirichlet(np.ones(n)), M
@@ -77,10 +78,10 @@ def test_a_tiny_limit_stops_and_warns(rng, form):
 
 
 def test_which_limits_are_lifted():
-    from shortlist_ot.pot.limits import swapped_limit
+    from shortlist_ot.pot.seam import swapped_limit
 
-    assert [swapped_limit(limit, (20, 25)) for limit in (44, 45)] == [44, None]
-    assert [swapped_limit(limit, (9000, 9000)) for limit in (9999, 1e4, 100_000)] == [9999, None, None]
+    assert [swapped_limit(limit, (20, 25)) for limit in (5, 6)] == [5, None]
+    assert [swapped_limit(limit, (90_000, 90_000)) for limit in (9999, 1e4, 100_000)] == [9999, None, None]
 
 
 @needs_0_9_7

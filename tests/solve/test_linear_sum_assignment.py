@@ -82,7 +82,7 @@ def test_odd_input_gives_scipys_result_or_its_class_of_error(given):
     except Exception as error:
         with pytest.raises(type(error)) as caught:
             linear_sum_assignment(given)
-        assert isinstance(caught.value, ValueError)  # noqa: PT017
+        assert isinstance(caught.value, ValueError)
     else:
         np.testing.assert_array_equal(linear_sum_assignment(given), expected)
 

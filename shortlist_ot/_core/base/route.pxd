@@ -9,7 +9,6 @@ cpdef enum Route:
     LONGLISTS
     KD_TREE
     GRID_SWEEPS
-    LIST_TOUR
     WARM_START
     MONGE
     PATCHES

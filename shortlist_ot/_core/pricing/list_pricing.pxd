@@ -4,7 +4,6 @@ from ..costs.reader cimport Row
 from ..scans.scanner cimport Scanner
 from ..scans.shortlists cimport Shortlists
 from ..simplex.problem cimport BalancedProblem
-from ..simplex.tour cimport Tour
 from .longlists cimport Longlists
 from .pricing cimport Pricing
 
@@ -14,7 +13,6 @@ cdef class ListPricing(Pricing):
     cdef Scanner scanner
     cdef Shortlists lists
     cdef Longlists longlists
-    cdef Tour tour
     cdef int added, most_length, block
     cdef int cursor           # the slot that is priced next
     cdef double block_growth  # pairs priced for a pivot, for each unit of work that recent pivots took
@@ -27,7 +25,6 @@ cdef class ListPricing(Pricing):
 
     cdef int _pivot_and_raise(self) except -1 nogil
     cdef double _pivot_from_lists(self) except -1 nogil
-    cdef double _pivot_on_tour(self, double recent) except -1 nogil
     cdef int _price_longlists(self) except -1 nogil
     cdef int _add_candidates(self, int i, Row* row) except -1 nogil
     cdef int _full_pass(self) except -1 nogil

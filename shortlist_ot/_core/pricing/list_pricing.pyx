@@ -7,18 +7,16 @@ hold none, a pass over all rows adds each row's best candidates to its list. The
 cimport cython
 from libc.math cimport INFINITY, pow
 
-from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend, spend_cells, spend_pivot
+from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend_cells
 from ..base.route cimport Route
 from ..costs.reader cimport Row
-from ..routes.chooser cimport suits_list_tour
 from ..routes.probes cimport is_assignment
 from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists, best_entry, lowest_price
 from ..scans.working cimport is_searched
-from ..simplex.basis cimport Exchange, flow_noise, origin_potential
+from ..simplex.basis cimport flow_noise, origin_potential
 from ..simplex.problem cimport BalancedProblem, take
 from ..simplex.proof cimport Proof
-from ..simplex.tour cimport Tour, has_drifted, toured_potential
 from . cimport tuning
 from .longlists cimport Longlists
 from .pricing cimport Pricing
@@ -28,7 +26,6 @@ from .pricing cimport Pricing
 cdef class ListPricing(Pricing):
     def __cinit__(self, BalancedProblem problem):
         self.scanner, self.lists, self.longlists = problem.scanner, Shortlists(), Longlists(problem)
-        self.tour = Tour(self.basis)
 
     cdef int begin(self) except -1 nogil:
         """Size the lists for the problem. A start fills them."""
@@ -137,43 +134,8 @@ cdef class ListPricing(Pricing):
                 work, recent = work + last, recent + (last - recent) / 32
                 block = max(self.block, <int>(self.block_growth * recent))
                 idle = 0
-                if suits_list_tour(self.problem, recent, work):
-                    take(self.problem, Route.LIST_TOUR)
-                    self.cursor = slot
-                    self.tour.build()
-                    try:
-                        work += self._pivot_on_tour(recent)
-                    finally:
-                        self.tour.settle()
         self.cursor = slot
         heed_ctrl_c(m)  # empty lists count as no work
-        return work
-
-    cdef double _pivot_on_tour(self, double recent) except -1 nogil:
-        """As _pivot_from_lists(), once shifting the potentials has become most of a pivot. It leaves near ties."""
-        cdef int m = self.lists.m, slot = self.cursor, idle = 0, priced, i, origin = 0
-        cdef double reduced, lowest, u, work = 0, last
-        cdef Py_ssize_t entry, best
-        cdef Exchange exchange
-        while idle < m:
-            lowest, best, priced = -16 * self.basis.tolerance, -1, 0
-            while priced < max(self.block, self.block_growth * recent) and idle < m:
-                i = self.lists.owner[slot]
-                u = self.basis.cost[self.basis.n + i] - toured_potential(self.tour, self.basis.parent[self.basis.n + i])
-                for entry in range(slot * self.lists.width, slot * self.lists.width + self.lists.length[slot]):
-                    reduced = self.lists.cost[entry] - toured_potential(self.tour, self.lists.column[entry]) - u
-                    if reduced < lowest:
-                        lowest, best, origin = reduced, entry, i
-                priced, idle, slot = priced + self.lists.length[slot], idle + 1, slot + 1 if slot + 1 < m else 0
-            spend_cells(self.problem.budget, priced)
-            if best >= 0:
-                spend_pivot(self.problem.budget)
-                self.basis.push(origin, self.lists.column[best], 0, False, &exchange)
-                last = self.tour.swap(&exchange, origin, self.lists.column[best], self.lists.cost[best])
-                spend(self.problem.budget, <long long>last)
-                work, recent, idle = work + last + priced, recent + (last - recent) / 32, 0
-                if has_drifted(self.tour):
-                    break
         return work
 
     cdef int _full_pass(self) except -1 nogil:

@@ -10,7 +10,6 @@ cdef bint suits_row_pricing(BalancedProblem problem) noexcept nogil
 cdef bint suits_longlists(BalancedProblem problem) noexcept nogil
 cdef int searched_from(CostReader cost, Budget budget) noexcept nogil
 cdef bint suits_euler_tour(Budget budget, int nodes) noexcept nogil
-cdef bint suits_list_tour(BalancedProblem problem, double recent, double work) noexcept nogil
 cdef int suits_monge(BalancedProblem problem) except -1 nogil
 cdef bint suits_patches(BalancedProblem problem) noexcept nogil
 cdef bint suits_taxicab_hops(BalancedProblem problem) noexcept nogil

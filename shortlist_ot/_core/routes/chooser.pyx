@@ -78,11 +78,6 @@ cdef bint suits_euler_tour(Budget budget, int nodes) noexcept nogil:
     return chooses(&budget.routes, Route.EULER_TOUR, nodes >= 4000)
 
 
-cdef bint suits_list_tour(BalancedProblem problem, double recent, double work) noexcept nogil:
-    cdef bint pays = recent > 3000 and work > 50.0 * problem.basis.root
-    return problem.cost.reader.dummy_row < 0 and choose(problem, Route.LIST_TOUR, pays)
-
-
 # Starts that need no estimate of the potentials
 
 cdef int suits_monge(BalancedProblem problem) except -1 nogil:

@@ -89,16 +89,16 @@ cdef class Rebalancer:
         return 0
 
     cdef int _limit_errors(self) except -1:
-        """Only the rounding of mass that can move excuses anything. A dummy has the error of the other side."""
+        """Only the rounding of mass that can move excuses anything. A dummy has the errors of both totals."""
         cdef int n = self.problem.n, nodes = n + self.problem.m, node
-        cdef double[2] total = [0, 0]
+        cdef double total = 0
         for node in range(nodes):
             if self.problem.mass[node] > self.flows.most_moved:
                 self.error[node] *= self.flows.most_moved / self.problem.mass[node]
-            total[node < n] += self.error[node]
+            total += self.error[node]
         for node in (n - 1, nodes - 1):
             if is_dummy(self.problem, node):
-                self.error[node] = min(total[node >= n], self.problem.mass[node])
+                self.error[node] = min(total, self.problem.mass[node])
         return 0
 
     cdef int _add_up(self, bint deficit_only) except -1:

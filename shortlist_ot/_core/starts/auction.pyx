@@ -1,6 +1,6 @@
-"""A start for assignments that were not scaled, where nearly every pivot would be degenerate.
+"""A start for assignments that Sinkhorn's iteration has not served, where nearly every pivot would be degenerate.
 
-Bertsekas's auction finds a matching in the shortlists, with potentials that are close to optimal. The simplex takes
+The auction of Bertsekas (1988) finds a matching in the shortlists, with potentials that are close to optimal. The simplex takes
 that as it takes any start, so nothing here bears on exactness.
 """
 
