@@ -5,6 +5,8 @@ threads and the limits. Two failures are cured by a second attempt: potentials t
 and invalid costs at nodes without mass, by leaving those nodes out.
 """
 
+from cpython.time cimport perf_counter
+
 from .base.budget cimport START
 from .base.common cimport pow2
 from .base.route cimport Route
@@ -44,6 +46,7 @@ def run(
 
 cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding, Options options):
     cdef Outcome outcome = Outcome.__new__(Outcome)
+    cdef double begun = 0 if options.time_limit is None else perf_counter()
     cdef AugmentingPaths solved = assigned(cost, options) if is_assignment(a, b, cost, options) else None
     if solved is not None:
         taken = outcome.take_assignment(solved, a.minimum, options)
@@ -53,6 +56,8 @@ cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding,
     cdef Solver solver = Solver(options.method) if options.method is not None else default_solver()
     solver.rebalancer.rounding = rounding
     solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
+    if options.time_limit is not None:
+        solver.budget.deadline = begun + options.time_limit
     solver.budget.phase_held = not options.timed
     solver.problem.cost.search_from = chooser.searched_from(cost, solver.budget)
     solver.method.transposed = options.method is None and chooser.suits_transposing(cost, solver.budget)
@@ -97,7 +102,7 @@ cdef bint is_assignment(Weights a, Weights b, CostReader cost, Options options) 
     for k in range(n):
         if a.mass[k] != a.minimum or b.mass[k] != b.minimum:
             return False
-    return options.time_limit is None and (options.max_pivots is None or options.max_pivots >= <long long>n * n)
+    return True
 
 
 cdef AugmentingPaths assigned(CostReader cost, Options options):
@@ -109,12 +114,15 @@ cdef AugmentingPaths assigned(CostReader cost, Options options):
         solver = idle_assignments.pop()
     except IndexError:
         solver = AugmentingPaths()
-    cdef bint solved
-    solver.budget.open(None, None, options.watcher)
+    cdef bint solved = False
+    solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
     solver.cost, solver.budget.phase_held = cost, not options.timed
-    with nogil:
-        solver.budget.enter(START)
-        solved = solver.solve()
+    try:
+        with nogil:
+            solver.budget.enter(START)
+            solved = solver.solve()
+    except LimitReached:  # the simplex makes a plan of it
+        pass
     if solved:
         return solver
     put_away(solver)

@@ -256,11 +256,18 @@ cdef class Outcome:
     def route(self):
         return names_of(&self.routes)
 
-    def mark_screened(self):
-        """Note that the solve was on bounds of the costs."""
+    def reached_by(self, str route):
+        """Note a route of the Python layer, which came before all others."""
         cdef Routes first = fresh_routes()
-        record(&first, Route.SCREENING)
+        record(&first, NAMES.index(route))
         self.routes = record_all(first, &self.routes)
+
+    def restate(self, double cost, flows, origins, destinations, u, v):
+        """Turn the outcome of an equivalent problem into that of the caller's. Its bound must hold for both."""
+        ends = np.concatenate([origins, destinations]).astype(np.intc)
+        self.arcs, self.plan, self.u, self.v = len(flows), flows.tobytes() + ends.tobytes(), u, v
+        self.height, self.width, self.cost = len(u), len(v), cost
+        self.lower_bound = cost if self.status == "optimal" else min(cost, self.lower_bound)
 
     def add_counts(self, Outcome earlier not None):
         """Count the work of a solve that led up to this one."""

@@ -1,6 +1,7 @@
 """What validation, the core, the certificate and the results ask of a cost."""
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -52,9 +53,17 @@ class Cost(ABC):
         """As `blocks`, but it need hold only each origin's most violated pair under these potentials, if it has one."""
         return self.blocks()
 
-    def lower_bounds(self) -> Iterator[Floats]:
+    def has_bounds(self) -> bool:
+        """Whether `lower_bounds` gives any."""
+        return False
+
+    def lower_bounds(self, deadline: float = math.inf) -> Iterator[Floats]:
         """Matrices ever closer below the costs, if those are far quicker to make than the costs are to read."""
         return iter(())
+
+    def uncut(self) -> "tuple[CostReader, float] | None":
+        """For distances with a cutoff that some may exceed: a reader of them without it, and the cutoff."""
+        return None
 
     def above_bounds(self, origins: Indices, destinations: Indices) -> Floats:
         """As `at`, for a cost that has `lower_bounds`. It serves the solve, and so may use the core."""

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._core.costs import points
 from .._core.costs.reader import CostReader
+from .._core.routes.chooser import suits_screening
 from .._errors import MismatchError
 from .._frameworks import framework_of
 from .._frameworks.interface import Framework
@@ -126,12 +127,28 @@ class PointDistances(Distances):
         return points.order_of(self.x), points.order_of(self.y)
 
     def reader(self) -> CostReader:
-        return points.between(self.x, self.y, *self.orders, self.metric, self.cutoff, self.unit, self.granularity)
+        return self._reader(self.cutoff if self._is_cut else math.inf)
 
-    def lower_bounds(self) -> Iterator[Floats]:
-        if self.metric == "cityblock" or self.length != 1:
+    def uncut(self) -> tuple[CostReader, float] | None:
+        if not self._is_cut or self.has_bounds():
+            return None
+        return self._reader(math.inf), self.cutoff * self.unit
+
+    def _reader(self, cutoff: float) -> CostReader:
+        return points.between(self.x, self.y, *self.orders, self.metric, cutoff, self.unit, self.granularity)
+
+    @cached_property
+    def _is_cut(self) -> bool:
+        """Whether the cutoff is within the extent of the clouds."""
+        return self.cutoff < math.inf and bool(self.cutoff < self.lengths(2.01 * _half_extents(self.x, self.y)[None])[0])
+
+    def has_bounds(self) -> bool:
+        return self.metric != "cityblock" and self.length == 1 and suits_screening(*self.size, self.x.shape[1])
+
+    def lower_bounds(self, deadline: float = math.inf) -> Iterator[Floats]:
+        if not self.has_bounds():
             return
-        for bounds in squared_distance_bounds(self.x, self.y):
+        for bounds in squared_distance_bounds(self.x, self.y, deadline):
             for block in row_blocks(*bounds.shape):
                 part = bounds[block]
                 if self.metric == "euclidean":

@@ -12,13 +12,18 @@ from .._core.costs.negated import NegatedReader
 from .._core.costs.reader import CostReader, InvalidCost
 from .._core.fast_path import assign, assign_matrix
 from .._core.options import Options
+from .._core.outcome import Outcome
 from .._costs import as_cost
 from .._costs.interface import Cost, CostDescription
 from .._errors import InfeasibleError
 from .._frameworks import to_numpy
 from .._input.arrays import cell, is_sparse, real_array
 from .._input.partial import partial_of
+from .._input.rounding import EPSILON, Rounding
+from .cutoff import by_penalty
 from .partial import bordered, real_entries
+from .problem import Problem
+from .screening import screened
 
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 
@@ -61,9 +66,10 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
         return np.empty(0, np.intp), np.empty(0, np.intp)
     cost.check_nodes(*map(np.ones, cost.size))
     with cost.reading():
-        if pairs is NotImplemented and (pairs := assign(_reader(cost, maximize))):
+        untried = pairs is NotImplemented and (maximize or not cost.has_bounds())
+        if untried and (pairs := assign(_reader(cost, maximize))):
             return pairs
-        return _by_simplex(cost, maximize)
+        return _by_engine(cost, maximize, not cost.has_bounds())
 
 
 def _cost_of(given: Any) -> Cost | None:
@@ -109,15 +115,23 @@ def _reader(cost: Cost, maximize: bool) -> CostReader:
     return NegatedReader(cost.reader()) if maximize else cost.reader()
 
 
-def _by_simplex(cost: Cost, maximize: bool) -> Pairs:
+def _by_engine(cost: Cost, maximize: bool, simplex_only: bool) -> Pairs:
     m, n = cost.size
     options = Options(potentials=False, timed=False)
-    options.simplex_only = True
+    options.simplex_only = simplex_only
     weight = math.ldexp(1, -max(m, n).bit_length())  # so that the total cost cannot overflow
     partial = partial_of(None if m == n else min(m, n) * weight, None, cost)
-    reader = bordered(_reader(cost, maximize), partial, options)
+    a, b = Histogram(np.full(m, weight)), Histogram(np.full(n, weight))
+
+    def on(reader: CostReader, options: Options) -> Outcome:
+        return engine.run(a, b, bordered(reader, partial, options), None, options)
+
     try:
-        outcome = engine.run(Histogram(np.full(m, weight)), Histogram(np.full(n, weight)), reader, None, options)
+        if maximize:
+            outcome = on(_reader(cost, True), options)
+        else:
+            problem = Problem(a, b, cost, "cost_matrix", Rounding(a.array, b.array, EPSILON, EPSILON), partial)
+            outcome = by_penalty(problem, options) or screened(cost, options, on)
     except InvalidCost:
         raise ValueError(f"matrix contains invalid numeric entries: {_first_invalid(cost, maximize)}") from None
     if outcome.status == "infeasible":

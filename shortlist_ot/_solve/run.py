@@ -11,6 +11,7 @@ from .._core.costs.reader import CostReader, InvalidCost
 from .._core.options import Options
 from .._core.outcome import Outcome, ResultOverflow
 from .._errors import InfeasibleError
+from .cutoff import by_penalty
 from .partial import bordered
 from .problem import Problem
 from .screening import screened
@@ -32,7 +33,7 @@ def run(problem: Problem, options: Options) -> Outcome:
         with cost.reading():
             if partial is not None and problem.is_vacant():
                 return cast(Outcome, VacantOutcome(a.array, b.array, cost, partial))
-            return screened(cost, options, on) or on(cost.reader(), options)
+            return by_penalty(problem, options) or screened(cost, options, on)
     except InvalidCost:
         pass
     except ResultOverflow:

@@ -3,6 +3,8 @@
 A plan that is optimal for the bounds, and uses only pairs whose bounds are their costs, is optimal for the costs.
 """
 
+import math
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -11,10 +13,9 @@ from .._core.costs.dense import DenseReader
 from .._core.costs.reader import CostReader
 from .._core.options import Options
 from .._core.outcome import Outcome
-from .._core.routes.chooser import suits_screening
 from .._core.starts.warm import WarmStart
 from .._costs.interface import Cost, Mask
-from .._input.arrays import Floats, Indices, row_blocks
+from .._input.arrays import Floats, Indices, exact_sum, row_blocks
 from .partial import real_entries
 
 _MOST_ROUNDS = 4
@@ -24,28 +25,39 @@ _NEAR = 2  # gaps between a bound and its cost
 Solve = Callable[[CostReader, Options], Outcome]
 
 
-def screened(cost: Cost, options: Options, solve: Solve) -> Outcome | None:
-    """The optimum; or None if the cost has no bounds, or they do not settle it."""
-    if options.method is not None or options.max_pivots is not None or options.time_limit is not None:
-        return None
-    for bounds in cost.lower_bounds() if suits_screening() else ():
-        if (outcome := _settled(cost, bounds, options, solve)) is not None:
-            outcome.mark_screened()
+def screened(cost: Cost, options: Options, solve: Solve) -> Outcome:
+    """Solve on the cost's bounds if it has any, and on the cost itself if it has none or they do not settle it."""
+    if options.method is not None or not cost.has_bounds():
+        return solve(cost.reader(), options)
+    begun, earlier = time.perf_counter(), list[Outcome]()
+
+    def within_limits(reader: CostReader, warm: WarmStart | None, potentials: bool) -> Outcome:
+        rest = options.remaining(earlier[-1].pivots if earlier else 0, time.perf_counter() - begun)
+        rest.warm, rest.potentials = warm, potentials
+        outcome = solve(reader, rest)
+        if earlier:
+            outcome.add_counts(earlier.pop())
+        earlier.append(outcome)
+        return outcome
+
+    deadline = math.inf if options.time_limit is None else begun + options.time_limit
+    for bounds in cost.lower_bounds(deadline):
+        if (outcome := _settled(cost, bounds, options.warm, within_limits)) is not None:
+            outcome.reached_by("screening")
             return outcome
-    return None
+    return within_limits(cost.reader(), options.warm, options.potentials)
 
 
-def _settled(cost: Cost, matrix: Floats, options: Options, solve: Solve) -> Outcome | None:
+def _settled(cost: Cost, matrix: Floats, warm: WarmStart | None, solve: Callable[..., Outcome]) -> Outcome | None:
     (m, n), exact = cost.size, np.zeros(cost.size, bool)
-    own = Options(
-        warm=options.warm, watcher=options.watcher, threads=options.threads, centre=options.centre, timed=options.timed
-    )
-    earlier, left = None, m * n // _MOST_EXACT
+    left = m * n // _MOST_EXACT
     for attempt in range(_MOST_ROUNDS):
-        outcome = solve(DenseReader(matrix), own)
-        if earlier is not None:
-            outcome.add_counts(earlier)
-        _, i, j = real_entries(outcome, m, n)
+        outcome = solve(DenseReader(matrix), warm, True)
+        flows, i, j = real_entries(outcome, m, n)
+        if outcome.status in ("max_pivots", "time_limit"):  # the potentials and their bound hold for the costs too
+            extra = exact_sum(flows * (cost.above_bounds(i, j) - matrix[i, j]))
+            outcome.restate(outcome.cost + extra, *outcome.entries(), outcome.u, outcome.v)
+            return outcome
         i, j = i[~exact[i, j]], j[~exact[i, j]]
         if not len(i):
             return outcome
@@ -59,9 +71,8 @@ def _settled(cost: Cost, matrix: Floats, options: Options, solve: Solve) -> Outc
             if (left := left - len(i)) < 0:
                 return None
             matrix[i, j], exact[i, j] = cost.above_bounds(i, j), True
-        own.warm, earlier = WarmStart(outcome.u, outcome.v, *outcome.entries()[1:]), outcome
-        if outcome.pivots == 0:  # augmenting paths are quicker than any warm start
-            own.warm = None
+        by_paths = outcome.route == ("augmenting_paths",)  # which are quicker than any warm start
+        warm = None if by_paths else WarmStart(outcome.u, outcome.v, *outcome.entries()[1:])
     return None
 
 

@@ -159,8 +159,9 @@ def test_bounded_pairs_get_their_costs(rng, metric, count):
 def test_bounds_that_are_too_high_are_not_believed(rng, monkeypatch):
     cost = PointCost(*rng.normal(size=(2, 30, 5)))
     expected = solve(None, None, cost).cost
-    monkeypatch.setattr(type(cost._cost()), "lower_bounds", lambda self: iter([1e3 + rng.random((30, 30))]))
-    solution = solve(None, None, cost)
+    monkeypatch.setattr(type(cost._cost()), "lower_bounds", lambda *_: iter([1e3 + rng.random((30, 30))]))
+    with steered(force=["screening"]):
+        solution = solve(None, None, cost)
     assert solution.cost == pytest.approx(expected, rel=1e-14)
     assert "screening" not in solution.stats.route
 

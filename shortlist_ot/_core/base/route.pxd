@@ -1,5 +1,6 @@
 # The ways that a solve can go. routes/chooser.pyx says when each is taken, and docs/algorithm.md what it is.
 cpdef enum Route:
+    CUTOFF_AS_PENALTY
     SCREENING
     AUGMENTING_PATHS
     LINE

@@ -16,6 +16,10 @@ from ..base.kernels cimport RANKED
 from .reader cimport CostReader, Row, source_column
 
 
+cdef double largest_finite(object values):
+    return values.max(initial=0, where=values < INFINITY)
+
+
 @cython.final
 cdef class BorderedReader(CostReader):
     cdef CostReader inner
@@ -35,7 +39,7 @@ cdef class BorderedReader(CostReader):
         self.row_order, self.column_order = inner.row_order, inner.column_order
         self.transposes_freely, self.low_dimensional = inner.transposes_freely, inner.low_dimensional
         self.is_distance, self.coarsens, self.bordered = inner.is_distance, inner.coarsens, True
-        if max(np.max(row_penalty), np.max(column_penalty)) < pow2(200) if inner.space.d else False:
+        if inner.space.d and largest_finite(np.r_[row_penalty, column_penalty]) < pow2(200):
             self.space = inner.space
         self.cost, self.column, self.v = reals(room), indices(room), reals(room)
 

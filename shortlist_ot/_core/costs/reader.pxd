@@ -5,7 +5,7 @@ from ..base.kernels cimport CITYBLOCK, EUCLIDEAN
 from ..base.storage cimport Storage
 
 
-# Positions by row and by column, where every cost is the distance between two of them, or a dummy's finite one.
+# Positions by row and by column, where every cost is the distance between two of them, or a penalty.
 cdef struct Space:
     const double* x
     const double* y

@@ -69,7 +69,8 @@ cdef class AugmentingPaths(Storage):
         for _round in range(ROW_REDUCTIONS):
             if count > 0 and <double>count * count < 1.5 * MOST_WAITING * m:
                 count = self._reduce_rows(count, False, True)
-        if count < 0 or <double>count * count > <double>MOST_WAITING * m:
+        # A limit on pivots bounds the searches instead, since each does the work of at least one.
+        if not 0 <= count <= self.budget.max_pivots or <double>count * count > <double>MOST_WAITING * m:
             return False
         for k in range(count):
             if not self._augment(self.waiting[k]):

@@ -5,7 +5,7 @@ first such plan comes from sharing each flow of the coarser level out among the 
 """
 
 cimport cython
-from libc.math cimport floor, frexp
+from libc.math cimport INFINITY, floor, frexp
 from libc.string cimport memcpy
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..base.common cimport indices, pow2, reals
 from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport CostReader, distance
-from ..simplex.forest cimport add_arc, join
+from ..simplex.forest cimport join
 from ..simplex.problem cimport BalancedProblem, is_dummy
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
 
@@ -43,8 +43,18 @@ cdef class Level(Storage):
             for axis in range(0 if is_dummy(problem, node) else self.d):
                 self.position[node, axis] = point[axis]
             spend(problem.budget, 20)
+        if cost.bordered:
+            self._cap_penalties()
         self.estimate = np.zeros(n)
         reserve(self, self.nodes)
+
+    cdef int _cap_penalties(self) except -1:
+        """Replace infinite penalties by one that no pair and no other penalty can outweigh."""
+        cdef double[::1] corner = np.ptp(self.position, axis=0), origin = np.zeros(self.d)
+        penalty = np.asarray(self.penalty)
+        largest = distance(&corner[0], &origin[0], self.d, self.metric) + penalty[penalty < INFINITY].max(initial=0)
+        np.minimum(penalty, pow2(np.frexp(largest)[1] + 1), out=penalty)
+        return 0
 
     cdef int _allocate(self, Py_ssize_t count) except -1:
         """Keep the arcs that there are."""
@@ -161,7 +171,7 @@ cdef class Level(Storage):
             for k in range(self.count):
                 i, j = self.arcs[k].origin, self.arcs[k].destination
                 if j >= 0 and self.arcs[k].flow > share * min(self.mass[i], self.mass[j]) and join(group, i, j):
-                    add_arc(self.problem.forest, i - self.n, j, self.arcs[k].flow, self.problem.cost.at(i - self.n, j))
+                    keep_arc(self.problem, self.arcs[k], 1)
                 spend(self.problem.budget, 30)
         self.problem.basis.build(self.problem.forest)
         memcpy(&self.problem.basis.potential[0], &self.estimate[0], self.n * sizeof(double))

@@ -20,9 +20,8 @@ from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
 from ..scans.scanner cimport Scanner
 from ..scans.thread_pool cimport BATCH, Job
-from ..simplex.forest cimport add_arc
 from ..simplex.problem cimport BalancedProblem, take
-from .level cimport Arc, Level
+from .level cimport Arc, Level, keep_arc
 from .patch cimport NEIGHBOURS, Effort, PatchSolver
 from .tuning cimport FEWEST_PATCHES, PATCH_GROWTH
 
@@ -62,13 +61,12 @@ cdef class Patches(Storage):
         cdef BalancedProblem problem = level.problem
         cdef PatchSolver patch = self.solvers[0]
         cdef Py_ssize_t k
-        cdef int i, j
+        cdef int i
         reserve(self, 2 * level.count)
         self.solved = <Arc*>&self.memory[0]
         with nogil:
             for k in range(patch.solve(level.arcs, level.count, self.solved, effort, problem.budget)):
-                i, j = self.solved[k].origin - level.n, self.solved[k].destination
-                add_arc(problem.forest, i, j, self.solved[k].flow * level.unit, problem.cost.at(i, j))
+                keep_arc(problem, self.solved[k], level.unit)
                 spend(problem.budget, 30)
             for i in range(level.nodes):
                 problem.forest.residual[i], problem.forest.potential[patch.node[i]] = 0, patch.potential(i)

@@ -23,10 +23,20 @@ cdef inline bint choose(BalancedProblem problem, Route route, bint pays) noexcep
 
 # Instead of the simplex
 
-def suits_screening():
-    """A matrix product makes bounds on the squared distances far faster than the distances can be computed."""
+def suits_cutoff_as_penalty(int m, int n):
+    """Pairs beyond a cutoff all tie, which defeats searches and patches. A penalty has the same effect without ties."""
     cdef Routes routes = fresh_routes()
-    return chooses(&routes, Route.SCREENING, True)
+    return chooses(&routes, Route.CUTOFF_AS_PENALTY, min(m, n) >= 100)
+
+
+def suits_screening(double m, double n, double d):
+    """In many dimensions, a matrix product bounds the squared distances far faster than they can be computed.
+
+    Its result must be small, or not much larger than the points.
+    """
+    cdef Routes routes = fresh_routes()
+    cdef bint pays = d >= 96 and m * n * d >= 2**22 and m * n <= max(2.0**22, 4 * (m + n) * d)
+    return chooses(&routes, Route.SCREENING, pays)
 
 
 cdef bint suits_augmenting_paths(CostReader cost) noexcept nogil:

@@ -47,17 +47,29 @@ cdef int looks_additive(BalancedProblem problem) except -1 nogil:
 
 
 cdef int additive_percent(BalancedProblem problem) noexcept nogil:
-    """The share of a few second differences that vanish, so that plans tie; 0 if the first ones do not."""
-    cdef int m = problem.m, n = problem.n, k, unequal = 0
+    """The share of a few second differences that vanish, so that plans tie; 0 if the first ones do not.
+
+    Those do not count in which a largest cost cancels itself. That is as a rule a threshold, or a forbidden pair, which
+    says nothing of the pairs that a plan uses.
+    """
+    cdef int m = problem.m, n = problem.n, k, i, other_i, j, other_j, unequal = 0
     if min(m, n) < 16:  # most probes would name a row or a column twice
         return 0
     for k in range(1, ADDITIVE_PROBES + 1):
-        unequal += second_difference(
-            problem, hashed_index(k, m), hashed_index(k * k + 20, m), hashed_index(3 * k, n), hashed_index(k + 50, n)
-        ) != 0
+        i, other_i = hashed_index(k, m), hashed_index(k * k + 20, m)
+        j, other_j = hashed_index(3 * k, n), hashed_index(k + 50, n)
+        unequal += second_difference(problem, i, other_i, j, other_j) != 0 or (
+            i != other_i and j != other_j and is_wall(problem, i, other_i, j, other_j)
+        )
         if unequal == k == 5:
             return 0
     return 100 - 100 * unequal // ADDITIVE_PROBES
+
+
+cdef bint is_wall(BalancedProblem problem, int i, int other_i, int j, int other_j) noexcept nogil:
+    cdef double first = problem.cost.at(i, j), second = problem.cost.at(other_i, other_j)
+    cdef double third = problem.cost.at(i, other_j), fourth = problem.cost.at(other_i, j)
+    return max(first, second) == max(third, fourth) or not first + second + third + fourth < INFINITY
 
 
 cdef int second_difference(BalancedProblem problem, int i, int other_i, int j, int other_j) noexcept nogil:

@@ -51,7 +51,7 @@ cdef class Rebalancer:
                 step[g] = shortage / errors[g]
                 self.used[g] += step[g]
                 allowed = max(errors[g], min(self.share * self.flows.most_moved, sqrt(self.share) * masses[g]))
-                if not fabs(self.used[g]) * errors[g] <= allowed * (1 + pow2(-30)):  # a dummy may use all of it
+                if not fabs(self.used[g]) * errors[g] <= 1.01 * allowed:  # a dummy may use all, in rounded steps
                     return False
         for node in range(nodes):
             g = self.group[node]
