@@ -14,7 +14,7 @@ cdef class Outcome:
     cdef readonly long long pivots, cells, passes
     cdef Routes routes
     cdef readonly object u, v
-    cdef readonly object cover  # as in Dummies
+    cdef public object cover    # as in Dummies
     cdef double[PHASES] phase_seconds
     cdef int height, width, arcs
     cdef bytes plan             # flows, then origins, then destinations

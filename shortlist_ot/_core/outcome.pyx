@@ -104,7 +104,7 @@ cdef class Outcome:
         self._take_plan(solver)
         if not options.potentials:
             return 0
-        if solver.problem.cost.reader.mass_is_free:
+        if solver.problem.cost.reader.mass_is_free and not solver.problem.cost.reader.rewarded:
             solver.proof.zero_dummies()
         for node in range(solver.problem.m + solver.problem.n):
             solver.forest.potential[node] = value(solver.proof.potentials, node)

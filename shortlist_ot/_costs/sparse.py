@@ -9,7 +9,7 @@ from .._core.costs.reader import CostReader
 from .._core.costs.sparse import SparseReader
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, Indices, as_float64, real_array, row_blocks
-from .interface import Cost, CostBlock, check_size
+from .interface import Cost, CostBlock, Mask, check_size
 
 
 class SparseCost(Cost):
@@ -40,6 +40,17 @@ class SparseCost(Cost):
 
     def is_symmetric(self) -> bool:
         return np.array_equal(self.at(self._columns, self._rows()), self._values, equal_nan=True)
+
+    def magnitudes(self) -> tuple[float, float]:
+        """The largest and the mean magnitude of the finite costs."""
+        sizes = np.abs(self._values[np.isfinite(self._values)])
+        return float(sizes.max(initial=0)), float((sizes / max(len(sizes), 1)).sum())
+
+    def allowed_pairs(self, origins: Mask, destinations: Mask) -> tuple[Indices, Indices]:
+        """Those between these nodes."""
+        rows = self._rows()
+        allowed = (self._values < np.inf) & origins[rows] & destinations[self._columns]
+        return rows[allowed], self._columns[allowed]
 
     def _rows(self) -> Indices:
         return np.repeat(np.arange(self.size[0], dtype=np.int64), np.diff(self._starts))

@@ -12,6 +12,7 @@ from .._core.options import Options
 from .._core.outcome import Outcome, ResultOverflow
 from .._errors import InfeasibleError
 from .cutoff import by_penalty
+from .most_mass import by_reward
 from .partial import bordered
 from .problem import Problem
 from .screening import screened
@@ -33,7 +34,8 @@ def run(problem: Problem, options: Options) -> Outcome:
         with cost.reading():
             if partial is not None and problem.is_vacant():
                 return cast(Outcome, VacantOutcome(a.array, b.array, cost, partial))
-            return by_penalty(problem, options) or screened(cost, options, on)
+            outcome, options = by_reward(problem, options)
+            return outcome or by_penalty(problem, options) or screened(cost, options, on)
     except InvalidCost:
         pass
     except ResultOverflow:

@@ -1,6 +1,7 @@
 # The ways that a solve can go. routes/chooser.pyx says when each is taken, and docs/algorithm.md what it is.
 cpdef enum Route:
     CUTOFF_AS_PENALTY
+    REWARDED_MASS
     SCREENING
     AUGMENTING_PATHS
     LINE
@@ -10,14 +11,18 @@ cpdef enum Route:
     LONGLISTS
     KD_TREE
     GRID_SWEEPS
+    FOCUS
     WARM_START
     MONGE
     PATCHES
     TAXICAB_HOPS
     EULER_TOUR
+    AROUND_DUMMIES
+    SPARSE_PATHS
     SAMPLE
     COLUMN_MEANS
     ROUGH_SINKHORN
+    ANNEALING
     ROW_SINKHORN
     LIST_SINKHORN
     GREEDY

@@ -14,4 +14,5 @@ class BorderedReader(CostReader):
         row_penalty: NDArray[np.float64],
         column_penalty: NDArray[np.float64],
         mass_is_free: bool,
+        reward: float = 0,
     ) -> Self: ...

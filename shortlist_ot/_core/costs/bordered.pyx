@@ -27,9 +27,10 @@ cdef class BorderedReader(CostReader):
     cdef double[::1] cost      # of the last row that was read
     cdef int[::1] column
     cdef double[::1] v         # the dummy origin's search needs all potentials
+    cdef double reward         # for each unit that moves, if the mass is free
     cdef int inner_n, coarse_height, coarse_width
 
-    def __cinit__(self, CostReader inner not None, row_penalty, column_penalty, bint mass_is_free):
+    def __cinit__(self, CostReader inner not None, row_penalty, column_penalty, bint mass_is_free, double reward=0):
         cdef int room = max(inner.height, inner.width) + RANKED + 1
         self.inner, self.row_penalty, self.column_penalty = inner, row_penalty, column_penalty
         self.height, self.width, self.mass_is_free = inner.height + 1, inner.width + 1, mass_is_free
@@ -41,10 +42,12 @@ cdef class BorderedReader(CostReader):
         self.is_distance, self.coarsens, self.bordered = inner.is_distance, inner.coarsens, True
         if inner.space.d and largest_finite(np.r_[row_penalty, column_penalty]) < pow2(200):
             self.space = inner.space
+        self.reward, self.rewarded = reward, reward != 0
         self.cost, self.column, self.v = reals(room), indices(room), reals(room)
 
     cdef CostReader clone(self):
-        return BorderedReader(self.inner.clone(), self.row_penalty, self.column_penalty, self.mass_is_free)
+        cdef CostReader inner = self.inner.clone()
+        return BorderedReader(inner, self.row_penalty, self.column_penalty, self.mass_is_free, self.reward)
 
     cdef int transpose(self) except -1 nogil:
         self.inner.transpose()
@@ -86,7 +89,7 @@ cdef class BorderedReader(CostReader):
 
     cdef double at(self, int i, int j) noexcept nogil:
         if i == self.dummy_row and j == self.dummy_column:
-            return 0 if self.mass_is_free else INFINITY
+            return 0 - self.reward if self.mass_is_free else INFINITY
         if i == self.dummy_row:
             return self.column_penalty[source_column(self, j)]
         return self.row_penalty[self.rows[i]] if j == self.dummy_column else self.inner.at(i, j)
@@ -121,7 +124,7 @@ cdef class BorderedReader(CostReader):
         for k in range(self.inner.width):
             columns[self.inner.merged(k, False)] = min(columns[self.inner.merged(k, False)], self.column_penalty[k])
         self.coarse_height, self.coarse_width = inner.height, inner.width
-        return BorderedReader(inner, rows, columns, self.mass_is_free)
+        return BorderedReader(inner, rows, columns, self.mass_is_free, self.reward)
 
     cdef int merged(self, int index, bint is_row) noexcept nogil:
         if index == (self.inner.height if is_row else self.inner.width):

@@ -40,6 +40,7 @@ cdef class CostReader(Storage):
     cdef bint separable          # set_potentials() finds every row's best pair, so a search only looks it up
     cdef bint bordered           # the last row and column are dummies, which the orders leave out
     cdef bint mass_is_free       # and the pair of them is allowed
+    cdef bint rewarded           # and has a negative cost, which is no part of the plan's
 
     cdef int m, n                      # of the selection
     cdef int dummy_row, dummy_column   # the last of each if it is a dummy, and else -1

@@ -20,4 +20,5 @@ cdef class AdaptiveMethod(Method):
     cdef double[::1] estimate   # of v
 
     cdef int _first_plan(self) except -1 nogil
+    cdef int _probe(self, bint patched) except -1 nogil
     cdef int _choose_pricing(self) except -1 nogil

@@ -15,7 +15,7 @@ from ..multiscale.coarse_to_fine cimport CoarseToFine
 from ..pricing.list_pricing cimport ListPricing
 from ..pricing.row_pricing cimport RowPricing
 from ..routes cimport chooser
-from ..routes.probes cimport additive_percent
+from ..routes.probes cimport additive_percent, wall_of
 from ..simplex.basis cimport origin_potential
 from ..simplex.method cimport Method
 from ..simplex.problem cimport SAMPLE, BalancedProblem, take
@@ -36,8 +36,7 @@ cdef class AdaptiveMethod(Method):
         self._choose_pricing()
         cdef bint warm = self.warm is not None and chooser.suits_warm_start(self.problem)
         cdef bint patched = not warm and self.starter is self.by_lists and chooser.suits_patches(self.problem)
-        self.problem.additive, self.problem.tied = 0 if patched else additive_percent(self.problem), False
-        self.problem.many_dimensions &= self.problem.role == SAMPLE
+        self._probe(patched)
         if warm:
             take(self.problem, Route.WARM_START)
             self.warm.estimate(self.problem, self.transposed, v)
@@ -62,6 +61,14 @@ cdef class AdaptiveMethod(Method):
                 self.starter = <Start>self.by_rows if by_rows else <Start>self.by_lists
                 self.pricing = self.starter.pricing
         return self.pricing.begin()
+
+    cdef int _probe(self, bint patched) except -1 nogil:
+        """Note what the chooser needs to know of the costs. A sample keeps what was seen of its dimension."""
+        self.problem.additive, self.problem.tied = 0 if patched else additive_percent(self.problem), False
+        self.problem.many_dimensions &= self.problem.role == SAMPLE
+        if not self.problem.cost.reader.is_distance:
+            self.problem.wall = wall_of(self.problem)
+        return 0
 
     cdef int start(self) except -1 nogil:
         return self._first_plan()

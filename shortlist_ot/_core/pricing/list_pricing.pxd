@@ -4,6 +4,7 @@ from ..costs.reader cimport Row
 from ..scans.scanner cimport Scanner
 from ..scans.shortlists cimport Shortlists
 from ..simplex.problem cimport BalancedProblem
+from .focus cimport Focus
 from .longlists cimport Longlists
 from .pricing cimport Pricing
 
@@ -13,8 +14,9 @@ cdef class ListPricing(Pricing):
     cdef Scanner scanner
     cdef Shortlists lists
     cdef Longlists longlists
+    cdef Focus focus
     cdef int added, most_length, block
-    cdef int cursor           # the slot that is priced next
+    cdef int cursor           # the place in the focus that is priced next
     cdef double block_growth  # pairs priced for a pivot, for each unit of work that recent pivots took
     cdef bint cheap_passes    # sparse rows, or a separable grid
     cdef double next_raise    # of the costs of the artificial arcs

@@ -8,8 +8,10 @@ cimport cython
 from libc.math cimport INFINITY, pow
 
 from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend_cells
+from ..base.knobs cimport K
 from ..base.route cimport Route
 from ..costs.reader cimport Row
+from ..routes.chooser cimport suits_focus
 from ..routes.probes cimport is_assignment
 from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists, best_entry, lowest_price
@@ -18,6 +20,7 @@ from ..simplex.basis cimport flow_noise, origin_potential
 from ..simplex.problem cimport BalancedProblem, take
 from ..simplex.proof cimport Proof
 from . cimport tuning
+from .focus cimport Focus
 from .longlists cimport Longlists
 from .pricing cimport Pricing
 
@@ -26,6 +29,7 @@ from .pricing cimport Pricing
 cdef class ListPricing(Pricing):
     def __cinit__(self, BalancedProblem problem):
         self.scanner, self.lists, self.longlists = problem.scanner, Shortlists(), Longlists(problem)
+        self.focus = Focus()
 
     cdef int begin(self) except -1 nogil:
         """Size the lists for the problem. A start fills them."""
@@ -33,12 +37,15 @@ cdef class ListPricing(Pricing):
         cdef double share = list_share(self.problem)
         take(self.problem, Route.LIST_PRICING)
         self.added, self.most_length = <int>(share * tuning.ADDED_PER_PASS), <int>(share * tuning.MOST_LENGTH)
-        self.block = <int>(tuning.BLOCK_AT_2000 * pow((n + min(m, n)) / 2000.0, 0.3))
+        self.block = <int>(K("BL", 200) * pow((n + min(m, n)) / 2000.0, 0.3))
         self.cheap_passes, self.cursor = self.problem.row_work() < tuning.CHEAP_ROW_WORK, 0
+        if self.cheap_passes:
+            self.block = tuning.CHEAP_BLOCK
         return 0
 
     cdef int clear_lists(self) except -1 nogil:
-        return self.lists.clear(self.problem.m, self.most_length, True)
+        self.focus.reset(self.problem.m)
+        return self.lists.clear(self.problem.m, self.most_length, not self.cheap_passes)
 
     cdef void calibrate(self, double spread, bint seeded) noexcept nogil:
         """For first lists whose prices have this spread, and were ranked by good potentials or not."""
@@ -74,7 +81,7 @@ cdef class ListPricing(Pricing):
         cdef int _raise
         self.problem.budget.enter(LIST_PIVOTS)
         self._pivot_from_lists()
-        for _raise in range(min(self.raises_left, <int>tuning.RAISES_PER_PASS)):
+        for _raise in range(min(self.raises_left, <int>K("RP", 8))):
             if affordable < 0 or not self._has_unplaced():
                 break
             self.basis.raise_artificial_costs(self.next_raise)
@@ -108,23 +115,36 @@ cdef class ListPricing(Pricing):
         return found
 
     cdef double _pivot_from_lists(self) except -1 nogil:
-        """Pivot on the best candidate of each block of lists, until they hold none. Returns the work."""
+        """Pivot on the best candidate of each block of lists, until they hold none. Returns the work.
+
+        `wasted` counts the lists that were priced in vain, beyond what the pivots themselves took.
+        """
         cdef const double* v = &self.basis.potential[0]
-        cdef int m = self.lists.m, slot = self.cursor, idle = 0, best, priced, block = self.block
+        cdef const int* slots = &self.focus.slot[0]
+        cdef int m = self.lists.m, count = m, place = self.cursor, idle = 0, slot, best, priced, block = self.block
         cdef double reduced, lowest, work = 0, last, recent = 0
         cdef Py_ssize_t entry
-        cdef int dummy = self.problem.cost.reader.dummy_row, since_dummy = m
-        while idle < m:
+        cdef int dummy = self.problem.cost.reader.dummy_row, since_dummy = m, wasted = 0, searched
+        cdef bint narrows = suits_focus(self.problem)
+        self.focus.count, self.focus.depth = m, 0
+        while idle < count or self.focus.widen():
+            if idle >= count:
+                count, idle, wasted = self.focus.count, 0, 0
+            elif wasted > count > tuning.LEAST_FOCUS and narrows:
+                if self.focus.narrow(self.lists, self.basis):
+                    take(self.problem, Route.FOCUS)
+                count, place, wasted = self.focus.count, 0, 0
             if dummy >= 0 and since_dummy >= m // tuning.DUMMY_SCANS:
                 since_dummy = 0
                 idle *= not self._pivot_heavy_origin(dummy)
-            lowest, best, priced = -self.basis.tolerance, -1, 0
-            while priced < block and idle < m:
+            lowest, best, priced, searched = -self.basis.tolerance, -1, 0, idle
+            while priced < block and idle < count:
+                slot = slots[place]
                 reduced = lowest_price(self.lists, slot, v) - origin_potential(self.basis, self.lists.owner[slot])
                 best ^= (best ^ slot) & -<int>(reduced < lowest)
                 lowest = min(lowest, reduced)
                 priced += self.lists.length[slot]
-                slot = slot + 1 if slot + 1 < m else 0
+                place = place + 1 if place + 1 < count else 0
                 idle, since_dummy = idle + 1, since_dummy + 1
             spend_cells(self.problem.budget, priced)
             work += priced
@@ -133,8 +153,8 @@ cdef class ListPricing(Pricing):
                 last = self.problem.pivot(self.lists.owner[best], self.lists.column[entry], self.lists.cost[entry])
                 work, recent = work + last, recent + (last - recent) / 32
                 block = max(self.block, <int>(self.block_growth * recent))
-                idle = 0
-        self.cursor = slot
+                wasted, idle = max(0, wasted + searched - <int>last // tuning.LIST_WORK), 0
+        self.cursor = place
         heed_ctrl_c(m)  # empty lists count as no work
         return work
 
@@ -171,14 +191,16 @@ cdef class ListPricing(Pricing):
     cdef int _pivot_heavy_origin(self, int i) except -1 nogil:
         """Scan one origin's row and pivot on its candidates, until a list could hold the rest. Returns if any."""
         cdef const double* v = &self.basis.potential[0]
-        cdef int k, found = self.added, pivoted = False
+        cdef int k, found = self.added, batch = tuning.HEAVY_BATCH
+        cdef long long first = self.problem.budget.pivots, before
         while found >= self.added:
-            found = self.scanner.best(i, v, candidate_limit(self, i), tuning.HEAVY_BATCH, 0)
+            found, before = self.scanner.best(i, v, candidate_limit(self, i), batch, 0), self.problem.budget.pivots
             for k in range(found):
                 if self.scanner.cost[k] - v[self.scanner.column[k]] < candidate_limit(self, i):
                     self.problem.pivot(i, self.scanner.column[k], self.scanner.cost[k])
-                    pivoted = True
-        return pivoted
+            if 2 * (self.problem.budget.pivots - before) > batch:  # its candidates hardly affect each other
+                batch = max(batch, min(4 * batch, self.problem.n // 4))
+        return self.problem.budget.pivots > first
 
     cdef int _has_unplaced(self) except -1 nogil:
         return self.basis.unplaced() > flow_noise() * self.problem.total

@@ -15,10 +15,13 @@ cdef enum:
     DUMMY_SCANS = 2        # of the dummy origin's whole row, in each round of the lists
 
     # Pairs priced for one pivot at 2000 nodes. It grows slowly with the size, as pivots get dearer.
-    BLOCK_AT_2000 = 128
+    BLOCK_AT_2000 = 200
     # It also follows the work of recent pivots; less so from good potentials, where choosing gains little.
     UNSEEDED_BLOCK_PERCENT = 60
     SEEDED_BLOCK_PERCENT = 20
+
+    LIST_WORK = 64         # of a pivot, that excuses one list being priced in vain
+    LEAST_FOCUS = 50       # lists; a focus on fewer is not narrowed
 
     # Before a pass the longlists are priced, and again while more than one row in so many has a candidate.
     LONGLIST_ROUND_ONE_IN = 10
@@ -32,11 +35,12 @@ cdef enum:
 
     # The first raise of the artificial costs is the spread of a list, and each further one is twice the last. Raising
     # them sooner sends mass on detours that a pass would have spared; raising them later takes more passes.
-    RAISES_PER_PASS = 2
+    RAISES_PER_PASS = 8
     MOST_RAISES = 16       # then the solver works out what is needed, or that nothing will do
     # Where a pass costs this little for a row, the start is more cautious, and leaves more to the passes.
     CHEAP_ROW_WORK = 100
     CHEAP_RAISE_DIVISOR = 4
+    CHEAP_BLOCK = 32       # such problems are sparse or narrow, and their pivots are as a rule local and quick
 
     # A pass scans one chunk of rows ahead of its pivots. Larger chunks are priced with older potentials.
     CHUNK_WORK = 4_000_000

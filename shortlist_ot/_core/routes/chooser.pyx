@@ -6,6 +6,7 @@ clock or at the number of threads.
 """
 
 from libc.limits cimport INT_MAX
+from libc.math cimport INFINITY
 
 from ..base.budget cimport Budget
 from ..base.kernels cimport CITYBLOCK
@@ -27,6 +28,12 @@ def suits_cutoff_as_penalty(int m, int n):
     """Pairs beyond a cutoff all tie, which defeats searches and patches. A penalty has the same effect without ties."""
     cdef Routes routes = fresh_routes()
     return chooses(&routes, Route.CUTOFF_AS_PENALTY, min(m, n) >= 100)
+
+
+def suits_rewarded_mass(int m, int n):
+    """A fixed mass ties all parts of a large sparse problem together. A reward for moving keeps its pivots local."""
+    cdef Routes routes = fresh_routes()
+    return chooses(&routes, Route.REWARDED_MASS, max(m, n) > 400)
 
 
 def suits_screening(double m, double n, double d):
@@ -73,6 +80,11 @@ cdef bint suits_longlists(BalancedProblem problem) noexcept nogil:
     return is_searched(problem.cost) or choose(problem, Route.LONGLISTS, row_length(problem) >= 190)
 
 
+cdef bint suits_focus(BalancedProblem problem) noexcept nogil:
+    """With fewer lists, a round through all takes less time than choosing some."""
+    return choose(problem, Route.FOCUS, problem.m > 4000)
+
+
 cdef int searched_from(CostReader cost, Budget budget) noexcept nogil:
     """The number of destinations from which a search for an origin's best pairs is quicker than a scan of its row."""
     cdef Route route = Route.GRID_SWEEPS if cost.separable else Route.KD_TREE
@@ -100,6 +112,11 @@ cdef int suits_monge(BalancedProblem problem) except -1 nogil:
     return choose(problem, Route.MONGE, side >= 16) and (looks_additive(problem) or looks_monge(problem))
 
 
+cdef int monge_plan_holds(BalancedProblem problem, const double* v) except -1 nogil:
+    """Clusters that lie along a line pass the probes too, but the plan within them is far from optimal."""
+    return choose(problem, Route.MONGE, not most_rows_have_candidates(problem, v, &problem.forest.potential[problem.n]))
+
+
 cdef bint suits_patches(BalancedProblem problem) noexcept nogil:
     """In two or three dimensions most pivots are local, and in a large tree each is dear."""
     cdef int m = problem.m, n = problem.n, d = problem.cost.reader.space.d, least = 1100 << 2 * (d > 2)
@@ -118,6 +135,17 @@ cdef bint suits_taxicab_hops(BalancedProblem problem) noexcept nogil:
     cdef bint grid = problem.cost.reader.coarsens and problem.cost.reader.space.metric == CITYBLOCK
     cdef bint possible = grid and problem.role == MAIN and not problem.cost.reader.bordered
     return possible and choose(problem, Route.TAXICAB_HOPS, True)
+
+
+cdef bint suits_start_around_dummies(BalancedProblem problem) noexcept nogil:
+    """On a sparse cost whose mass is free, a spanning tree around the dummies leaves only local pivots."""
+    cdef bint possible = problem.cost.reader.mass_is_free and problem.role == MAIN
+    return possible and choose(problem, Route.AROUND_DUMMIES, problem.cost.reader.density < 1)
+
+
+cdef bint suits_sparse_paths(BalancedProblem problem) noexcept nogil:
+    """In a sparse assignment nearly every pivot is degenerate, and many move half the tree."""
+    return choose(problem, Route.SPARSE_PATHS, problem.cost.reader.density < 1) and is_assignment(problem)
 
 
 cdef bint suits_warm_start(BalancedProblem problem) noexcept nogil:
@@ -161,7 +189,7 @@ cdef bint suits_rough_sinkhorn(BalancedProblem problem) noexcept nogil:
 cdef bint suits_column_means(BalancedProblem problem) noexcept nogil:
     """In very many dimensions, the means of the columns in a few rows do as well as a sample."""
     cdef bint possible = problem.cost.reader.density == 1 and not problem.cost.reader.bordered
-    return possible and choose(problem, Route.COLUMN_MEANS, not mostly_ties(problem))
+    return possible and choose(problem, Route.COLUMN_MEANS, problem.wall == INFINITY and not mostly_ties(problem))
 
 
 cdef int column_means_hold(BalancedProblem problem, const double* v) except -1 nogil:
@@ -187,6 +215,12 @@ cdef bint suits_list_sinkhorn(BalancedProblem problem, double left) noexcept nog
     return suits_longlists(problem) and choose(problem, Route.LIST_SINKHORN, pays)
 
 
+cdef bint suits_annealing(BalancedProblem problem, bint diverged) noexcept nogil:
+    """If Sinkhorn's iteration has diverged on the longlists, they lack pairs that the plan needs."""
+    cdef bint possible = problem.cost.reader.density == 1 and not is_searched(problem.cost) and suits_longlists(problem)
+    return possible and problem.role == MAIN and choose(problem, Route.ANNEALING, diverged)
+
+
 cdef bint old_plan_will_do(double left) noexcept nogil:
     """If what is still good of a warm start's plan leaves more, Sinkhorn's iteration makes a better one."""
     return 100 * left < 15
@@ -200,7 +234,7 @@ cdef bint suits_auction(BalancedProblem problem, bint seeded) noexcept nogil:
 
 cdef int suits_restart_among_ties(BalancedProblem problem, const double* zeros) except -1 nogil:
     """If most rows have a candidate now, rounding has been deciding ties, and the plan is no better than any."""
-    return choose(problem, Route.RESTART_AMONG_TIES, most_rows_have_candidates(problem, zeros))
+    return choose(problem, Route.RESTART_AMONG_TIES, most_rows_have_candidates(problem, zeros, NULL))
 
 
 cdef bint suits_sample_among_ties(BalancedProblem problem) noexcept nogil:

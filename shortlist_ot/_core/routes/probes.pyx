@@ -9,12 +9,14 @@ from libc.math cimport INFINITY, fabs, sqrt
 
 from ..base.budget cimport spend
 from ..base.common cimport pow2
+from ..costs.reader cimport Row
 from ..scans.scanner cimport hashed_index
 from ..simplex.problem cimport BalancedProblem
 
 cdef enum:
     MONGE_PROBES = 40     # clouds in the plane pass each with a chance of about two thirds
     ADDITIVE_PROBES = 24
+    WALL_RATIO = 100      # of a cost that stands for "forbidden" to the ordinary ones, at least
     PROBED_ROWS = 8
     ALIKE = 8             # two destinations look alike to an origin if their costs are this much closer than any two
 
@@ -59,14 +61,36 @@ cdef int additive_percent(BalancedProblem problem) noexcept nogil:
         i, other_i = hashed_index(k, m), hashed_index(k * k + 20, m)
         j, other_j = hashed_index(3 * k, n), hashed_index(k + 50, n)
         unequal += second_difference(problem, i, other_i, j, other_j) != 0 or (
-            i != other_i and j != other_j and is_wall(problem, i, other_i, j, other_j)
+            i != other_i and j != other_j and cancels_itself(problem, i, other_i, j, other_j)
         )
         if unequal == k == 5:
             return 0
     return 100 - 100 * unequal // ADDITIVE_PROBES
 
 
-cdef bint is_wall(BalancedProblem problem, int i, int other_i, int j, int other_j) noexcept nogil:
+cdef double wall_of(BalancedProblem problem) except? -1 nogil:
+    """A number between the ordinary costs and one huge cost that stands for "forbidden"; inf if a row shows none."""
+    cdef double lowest = INFINITY, highest = -INFINITY, ordinary
+    cdef int k, walls = 0
+    cdef Row row
+    if problem.n < 16:
+        return INFINITY
+    problem.cost.read(problem.m // 2, &row)
+    for k in range(row.count):
+        lowest, highest = min(lowest, row.cost[k]), max(highest, row.cost[k] if row.cost[k] < INFINITY else lowest)
+    cdef double margin = (highest - lowest) / WALL_RATIO
+    ordinary = lowest
+    for k in range(row.count):
+        if row.cost[k] < highest - margin:
+            ordinary = max(ordinary, row.cost[k])
+            if ordinary > lowest + margin:
+                return INFINITY
+        else:
+            walls += 1
+    return 16 * margin if lowest < ordinary and fabs(lowest) < margin and 10 * walls > row.count else INFINITY
+
+
+cdef bint cancels_itself(BalancedProblem problem, int i, int other_i, int j, int other_j) noexcept nogil:
     cdef double first = problem.cost.at(i, j), second = problem.cost.at(other_i, other_j)
     cdef double third = problem.cost.at(i, other_j), fourth = problem.cost.at(other_i, j)
     return max(first, second) == max(third, fourth) or not first + second + third + fourth < INFINITY
@@ -106,14 +130,18 @@ cdef double collisions(BalancedProblem problem, const double* v, int length, dou
 cdef bint look_alike(BalancedProblem problem, int j, int other, int draw) noexcept nogil:
     cdef int i = hashed_index(draw, problem.m), any_ = hashed_index(<unsigned>draw * draw, problem.n)
     cdef double cost = problem.cost.at(i, j)
-    return ALIKE * fabs(cost - problem.cost.at(i, other)) < fabs(cost - problem.cost.at(i, any_)) < INFINITY
+    return ALIKE * fabs(cost - problem.cost.at(i, other)) < fabs(cost - problem.cost.at(i, any_)) < problem.wall
 
 
-cdef int most_rows_have_candidates(BalancedProblem problem, const double* v) except -1 nogil:
-    """Whether most of a few origins have a negative price."""
-    cdef int row, votes = 0
+cdef int most_rows_have_candidates(BalancedProblem problem, const double* v, const double* u) except -1 nogil:
+    """Whether most of a few origins have a price below their potential by more than rounding; NULL stands for zeros."""
+    cdef int row, i, votes = 0
+    cdef double rounding = 0
+    for i in range(problem.m if u else 0):
+        rounding = max(rounding, pow2(-36) * fabs(u[i]))
     for row in range(PROBED_ROWS):
-        votes += problem.scanner.row_minimum(hashed_index(row, problem.m), v) < 0
+        i = hashed_index(row, problem.m)
+        votes += problem.scanner.row_minimum(i, v) < (u[i] if u else 0) - rounding
     return 2 * votes > PROBED_ROWS
 
 

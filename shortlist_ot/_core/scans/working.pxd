@@ -30,8 +30,8 @@ cdef class WorkingCost(Storage):
 
 
 cdef inline bint is_searched(WorkingCost cost) noexcept nogil:
-    """Whether the reader's own costs are searched, and not scanned."""
-    return cost.reader.n >= cost.search_from
+    """Whether the reader's own costs are searched, and not scanned. Few rows do not pay for preparing that."""
+    return cost.reader.n >= cost.search_from and cost.reader.m > cost.search_from // 32
 
 
 cdef inline bint can_search(WorkingCost cost) noexcept nogil:

@@ -47,7 +47,10 @@ cdef class Basis(Storage):
         return 0
 
     cdef int build(self, Forest forest) except -1 nogil:
-        """Hang each tree of the forest from the root: by its node with mass left, or else by an origin."""
+        """Hang each tree of the forest from the root: by its node with mass left, or else by an origin.
+
+        An arc without flow is left out if it would point down. The last origin, which may be a dummy, is tried first.
+        """
         cdef int node, arc, tail
         self.m, self.n = forest.m, forest.n
         self.root = self.m + self.n
@@ -68,6 +71,8 @@ cdef class Basis(Storage):
         for node in range(self.root):
             if forest.residual[node] > 0:
                 tail = self._thread_tree(forest, node, tail)
+        if self.parent[self.root - 1] < 0:
+            tail = self._thread_tree(forest, self.root - 1, tail)
         for node in range(self.n, self.root):
             if self.parent[node] < 0:
                 tail = self._thread_tree(forest, node, tail)
@@ -97,7 +102,7 @@ cdef class Basis(Storage):
             arc = self.order[node]
             while arc >= 0:
                 child = self.n + forest.origin[arc >> 1] if arc & 1 else forest.destination[arc >> 1]
-                if child != self.parent[node]:
+                if self.parent[child] < 0 and (arc & 1 or forest.flow[arc >> 1] > 0):
                     leaf = False
                     self.parent[child] = node
                     self.flow[child], self.cost[child] = forest.flow[arc >> 1], forest.cost[arc >> 1]

@@ -9,7 +9,7 @@ from ..base.storage cimport Storage
 cdef class Forest(Storage):
     cdef int m, n, arcs
     cdef int[::1] origin, destination
-    cdef double[::1] flow, cost  # flows are positive
+    cdef double[::1] flow, cost  # a start may add arcs without flow, to fix potentials
     # By node, the mass still to be placed. At most one node in each tree has any.
     cdef double[::1] residual
     # By node, the potential that it takes if its tree hangs from the root by it.

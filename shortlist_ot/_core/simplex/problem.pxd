@@ -41,6 +41,7 @@ cdef class BalancedProblem(Storage):
 
     # What probes and starts have found out, for the chooser.
     cdef int additive         # the percentage of second differences that vanish
+    cdef double wall          # costs above this seem to stand for "forbidden"; as a rule inf
     cdef bint many_dimensions
     cdef bint tied            # Sinkhorn's flows stayed spread over many pairs
 

@@ -44,7 +44,7 @@ cdef class BalancedProblem(Storage):
     cdef int set_up(self, int m, int n) except -1 nogil:
         """Begin on the problem that `index` and `mass` describe, with an empty forest."""
         cdef int node
-        self.m, self.n, self.total = m, n, 0
+        self.m, self.n, self.total, self.wall = m, n, 0, INFINITY
         for node in range(n, n + m):
             self.total += self.mass[node]
         self.cost.rebased = self.cost.lenient = False

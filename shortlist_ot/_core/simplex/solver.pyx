@@ -197,7 +197,9 @@ cdef class Solver:
     cdef double plan_cost(self) except? -1 nogil:
         """The cost of the forest in the caller's units, summed with compensation."""
         cdef Wide total = Wide(0, 0)
-        cdef int arc
+        cdef int arc, i = self.problem.cost.reader.dummy_row, j = self.problem.cost.reader.dummy_column
         for arc in range(self.forest.arcs):
+            if self.forest.origin[arc] == i and self.forest.destination[arc] == j:  # a reward, or nothing
+                continue
             total = plus(total, self.forest.flow[arc] / self.flows.unit * self.forest.cost[arc])
         return for_caller(self.problem.cost, total.high + total.low)

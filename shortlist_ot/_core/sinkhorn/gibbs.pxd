@@ -15,7 +15,12 @@ cdef class GibbsKernel:
 
     cdef int of_rows(self, const double* cost, double* v, bint rough, double ceiling) except -1 nogil
     cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil
+    cdef int of_draws(self, Shortlists lists, const double* bounds, double epsilon, double* v) except -1 nogil
+    cdef int after_draws(self, Shortlists lists, double epsilon, double* v) except -1 nogil
     cdef double cost_of(self, int i, int j) noexcept nogil
 
     cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil
-    cdef int _enter_row(self, int i, const Row* row, const double* v, float least, Entry* out) noexcept nogil
+    cdef int _enter_lists(self, Shortlists lists, const double* bounds, const double* v) except -1 nogil
+    cdef int _enter_row(
+        self, int i, const Row* row, const double* v, double bound, float least, Entry* out
+    ) noexcept nogil

@@ -49,7 +49,7 @@ cdef class GibbsKernel:
         for k in range(PROBES):
             i, j = hashed_index(k + 1, m), hashed_index(k * k + 2, n)
             gaps[k] = cost[i * pitch + j] - v[j] - u[i]
-        self.sinkhorn.epsilon = median(gaps, ceiling) / <int>tuning.ROW_HALVINGS
+        self.sinkhorn.epsilon = median(gaps, ceiling) / <int>tuning.HALVINGS
         if not self.sinkhorn.epsilon:
             return False
         for i in range(height):
@@ -59,13 +59,26 @@ cdef class GibbsKernel:
 
     cdef int of_lists(self, Shortlists lists, double* v, bint rough) except -1 nogil:
         """As of_rows(), on the pairs of these lists, and the whole row of an origin that outweighs its list."""
+        self.sinkhorn.epsilon = self._list_epsilon(lists, v)
+        return self.sinkhorn.epsilon > 0 and self._enter_lists(lists, NULL, v) and self.sinkhorn.anneal(v, rough)
+
+    cdef int of_draws(self, Shortlists lists, const double* bounds, double epsilon, double* v) except -1 nogil:
+        """Improve v on lists that were drawn at this epsilon, down to these bounds on their perturbed prices."""
+        self.sinkhorn.epsilon = epsilon
+        self._enter_lists(lists, bounds, v)
+        return self.sinkhorn.settle(v)
+
+    cdef int after_draws(self, Shortlists lists, double epsilon, double* v) except -1 nogil:
+        """As of_lists(), from this epsilon on."""
+        self.sinkhorn.epsilon = epsilon
+        return self._enter_lists(lists, NULL, v) and self.sinkhorn.anneal(v, False)
+
+    cdef int _enter_lists(self, Shortlists lists, const double* bounds, const double* v) except -1 nogil:
+        """Make the kernel. Returns whether the lists can take nearly all the mass."""
         cdef int m = self.problem.m, n = self.problem.n, i, k, count = 0
         cdef Py_ssize_t listed = 0, extra = tuning.HEAVY_ROOM * <Py_ssize_t>(m + n)
         cdef double supply, demand, unlisted = 0
         cdef Row row
-        self.sinkhorn.epsilon = self._list_epsilon(lists, v)
-        if not self.sinkhorn.epsilon:
-            return False
         for i in range(m):
             listed += lists.length[i]
         self.sinkhorn.begin(v, listed + extra + 1)
@@ -77,17 +90,17 @@ cdef class GibbsKernel:
                 demand += self.sinkhorn.mass[row.column[k]]
             if supply > max(2.0, 0.5 * demand) and extra >= n:
                 self.problem.cost.read(i, &row)
-                k = self._enter_row(i, &row, v, <float>pow2(-tuning.HEAVY_BITS), self.sinkhorn.spare + count)
+                k = self._enter_row(i, &row, v, INFINITY, <float>pow2(-tuning.HEAVY_BITS), self.sinkhorn.spare + count)
                 extra -= max(k, n // 16)
             else:
-                k = self._enter_row(i, &row, v, 0, self.sinkhorn.spare + count)
+                k = self._enter_row(i, &row, v, bounds[i] if bounds else INFINITY, 0, self.sinkhorn.spare + count)
                 unlisted += max(0.0, supply - max(2.0, demand))
             spend(self.problem.budget, 10 * row.count)
             count += k
             if (i + 1) % INTERLEAVED == 0 or i + 1 == m:
                 self.sinkhorn.interleave(count)
                 count = 0
-        return 100 * unlisted < m + n and self.sinkhorn.anneal(v, rough)
+        return 100 * unlisted < m + n
 
     cdef double cost_of(self, int i, int j) noexcept nogil:
         """From what the kernel was made of, if it is there, since a single pair may be dear to read."""
@@ -111,16 +124,22 @@ cdef class GibbsKernel:
             lowest, highest = INFINITY, -INFINITY
             for k in range(row.count):
                 lowest = min(lowest, row.cost[k] - v[row.column[k]])
-                highest = max(highest, row.cost[k] - v[row.column[k]])
+                highest = max(highest, row.cost[k] - v[row.column[k]] if row.cost[k] < self.problem.wall else lowest)
             gaps[probe] = highest - lowest
             ties += gaps[probe] < pow2(-30) * fabs(lowest)
-        return 0 if ties > tuning.MOST_TIED_PROBES else median(gaps, INFINITY) / <int>tuning.LIST_HALVINGS
+        return 0 if ties > tuning.MOST_TIED_PROBES else median(gaps, INFINITY) / <int>tuning.HALVINGS
 
-    cdef int _enter_row(self, int i, const Row* row, const double* v, float least, Entry* out) noexcept nogil:
-        """Write the entries above `least`, and return their number."""
+    cdef int _enter_row(
+        self, int i, const Row* row, const double* v, double bound, float least, Entry* out
+    ) noexcept nogil:
+        """Write the entries above `least`, and return their number.
+
+        A pair that was drawn although its price is above `bound` stands for those that were not, and counts as if it
+        had that price.
+        """
         cdef double[RANKED] price, zeros
         cdef float[RANKED] values
-        cdef double u = INFINITY
+        cdef double u = bound
         cdef int first = 0, length, k, count = 0
         for k in range(row.count):
             u = min(u, row.cost[k] - v[column_of(row, k)])
@@ -129,7 +148,7 @@ cdef class GibbsKernel:
             for k in range((length + 7) & ~7):
                 price[k] = zeros[k] = 0
             for k in range(length):
-                price[k] = row.cost[first + k] - v[column_of(row, first + k)]
+                price[k] = min(bound, row.cost[first + k] - v[column_of(row, first + k)])
             loops().gibbs(price, zeros, u, 1 / self.sinkhorn.epsilon, length, values)
             for k in range(length):
                 out[count] = Entry(self.sinkhorn.pitch + i, column_of(row, first + k), values[k])

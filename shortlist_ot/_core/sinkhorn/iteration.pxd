@@ -22,6 +22,7 @@ cdef class Sinkhorn(Storage):
     cdef BalancedProblem problem
     cdef int pitch, places
     cdef double epsilon
+    cdef bint diverged                   # the first level on lists did, in the last anneal()
     cdef double[::1] potential           # by place, as of the last level
     cdef float[::1] mass, factor, total  # by place
     cdef float[::1] damping, least       # by place: mass**(-1/4), and the least flow that is significant
@@ -36,8 +37,10 @@ cdef class Sinkhorn(Storage):
     cdef int begin_matrix(self) except -1 nogil
     cdef void interleave(self, int count) noexcept nogil
     cdef int anneal(self, double* v, bint rough) except -1 nogil
+    cdef int settle(self, double* v) except -1 nogil
     cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil
 
+    cdef double _converge(self, double error, int goal, int sweeps) except -1 nogil
     cdef double _sweep(self, float boldness) except -1 nogil
     cdef double _spread(self) noexcept nogil
     cdef void _halve_epsilon(self) noexcept nogil

@@ -8,13 +8,12 @@ as it takes any other.
 
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
-from libc.stdint cimport int32_t
-from libc.string cimport memcpy
 
 import numpy as np
 
 from ..base.budget cimport spend
 from ..base.common cimport indices, pow2, reals
+from ..base.logarithm cimport logarithm
 from ..base.storage cimport Block, Storage, reserve, room_in
 from ..scans.shortlists cimport coprime_step
 from ..simplex.problem cimport BalancedProblem
@@ -69,24 +68,26 @@ cdef class Sinkhorn(Storage):
 
     cdef int anneal(self, double* v, bint rough) except -1 nogil:
         """From the first kernel and its epsilon; otherwise as GibbsKernel.of_rows()."""
-        cdef int m = self.problem.m, n = self.problem.n, level, k, _sweep, stalled = 0
+        cdef int m = self.problem.m, n = self.problem.n, level, k, stalled = 0
         cdef double spread = INFINITY, before, error, u
-        cdef int list_error = tuning.SMALL_LIST_ERROR if self.kernel else tuning.LIST_ERROR, boldness
+        cdef int list_error = tuning.SMALL_LIST_ERROR if self.kernel else tuning.LIST_ERROR
         for level in range(tuning.MOST_LEVELS):
             if level:
-                if self.kernel and tuning.CELLS_PER_FLOW * spread < min(m, n):
+                if self.kernel and not rough and tuning.CELLS_PER_FLOW * spread < min(m, n):
                     self._list_flows()
                 self._halve_epsilon()
             error = self._sweep(1)
             if level:
                 before, spread = spread, self._spread()
                 stalled = stalled + 1 if 100 * before < tuning.STALLED_PERCENT * spread else 0
-            boldness = tuning.MATRIX_BOLDNESS if self.kernel else tuning.LIST_BOLDNESS
-            for _sweep in range(1, tuning.MATRIX_SWEEPS if self.kernel else tuning.LIST_SWEEPS):
-                if error < (tuning.MATRIX_ERROR if self.kernel else list_error):
-                    break
-                error = self._sweep(boldness if error < tuning.LARGE_ERROR else 1)
+            if not self.kernel:
+                error = self._converge(error, list_error, tuning.LIST_SWEEPS)
+            elif rough:  # a sample's small errors, all of one sign along the way, would add up in the estimate
+                error = self._converge(error, tuning.SAMPLE_ERROR, tuning.SAMPLE_SWEEPS)
+            else:
+                error = self._converge(error, tuning.MATRIX_ERROR, tuning.MATRIX_SWEEPS)
             if not error < tuning.LARGE_ERROR:
+                self.diverged = level == 0 and not self.kernel
                 return False
             if stalled > (spread >= 4) or (rough and spread < tuning.ROUGH_SPREAD):
                 break
@@ -105,6 +106,26 @@ cdef class Sinkhorn(Storage):
             u = self.potential[self.pitch + k]
             self.problem.forest.potential[n + k] = u if fabs(u) < pow2(950) else 0  # an origin may have no pairs
         return True
+
+    cdef int settle(self, double* v) except -1 nogil:
+        """Run only the first level, and move v by its result whether it converges or not.
+
+        A destination that no list has would rise without end, and then be in them all, so its step is limited.
+        """
+        cdef int j
+        self._converge(self._sweep(1), tuning.LIST_ERROR, tuning.DRAWN_SWEEPS)
+        for j in range(self.problem.n):
+            v[j] += self.epsilon * min(<float>tuning.MOST_RISE, logarithm(self.factor[j] / self.mass[j]))
+        return 0
+
+    cdef double _converge(self, double error, int goal, int sweeps) except -1 nogil:
+        """After a first sweep with this error, go on until it is below `goal`, up to so many sweeps in all."""
+        cdef int boldness = tuning.BOLDNESS if sweeps > tuning.MATRIX_SWEEPS else tuning.BOLDNESS // 2, _sweep
+        for _sweep in range(1, sweeps):
+            if error < goal:
+                break
+            error = self._sweep(boldness if error < tuning.LARGE_ERROR else 1)
+        return error
 
     cdef double _sweep(self, float boldness) except -1 nogil:
         """Rescale the rows, and then the columns. Returns the error of those, in thousandths."""
@@ -199,14 +220,3 @@ cdef class Sinkhorn(Storage):
             self.entries[self.count + k] = self.spare[source]
             source += step - (count if source + step >= count else 0)
         self.count += count
-
-
-cdef inline float logarithm(float x) noexcept nogil:
-    """To base 2 and five digits. The system's might differ between CPUs."""
-    cdef int32_t bits
-    memcpy(&bits, &x, 4)
-    cdef int32_t exponent = (bits - 0x3f3504f3) >> 23
-    bits -= exponent * (1 << 23)
-    memcpy(&x, &bits, 4)
-    x = (x - 1) / (x + 1)
-    return exponent + x * (<float>2.885229 + <float>0.983534 * x * x)

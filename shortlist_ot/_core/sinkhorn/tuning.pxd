@@ -1,9 +1,8 @@
 # The constants of Sinkhorn's iteration. They change the speed of a solve, never the cost of its result.
 
 cdef enum:
-    # The first epsilon is a typical reduced cost of a row, or the typical last one of a list, over these.
-    ROW_HALVINGS = 6
-    LIST_HALVINGS = 8
+    # The first epsilon is a typical reduced cost of a row, or the typical last one of a list, over this.
+    HALVINGS = 6
     PROBES = 15
     MOST_TIED_PROBES = 2   # lists that hold nothing but ties, and so are an arbitrary part of them
 
@@ -11,12 +10,15 @@ cdef enum:
     MATRIX_ERROR = 30
     SMALL_LIST_ERROR = 50  # after a matrix, where pivots are cheap
     LIST_ERROR = 25
+    SAMPLE_ERROR = 5
     MATRIX_SWEEPS = 8
+    SAMPLE_SWEEPS = 30
+    DRAWN_SWEEPS = 10
     LIST_SWEEPS = 14
     # Above this error, sweeps do not overshoot, and a level has failed.
     LARGE_ERROR = 150
-    MATRIX_BOLDNESS = 4    # see loops.pxd
-    LIST_BOLDNESS = 8
+    BOLDNESS = 8           # see loops.pxd; half that where there are few sweeps, since it is slow to die down
+    MOST_RISE = 4          # epsilons, by which one level of annealing may raise a potential
 
     SIGNIFICANT_BITS = 6   # a flow this far below the masses at both its ends is dropped for good
     HEAVY_BITS = 20        # likewise at first, in the row of an origin that outweighs its list

@@ -24,9 +24,10 @@ cdef class GreedyStart:
     cdef int tied          # origins whose whole list is tied
 
     cdef int first_lists(self, const double* v, double ceiling) except -1 nogil
-    cdef int scan(self, const double* v) except -1 nogil
+    cdef int scan(self, const double* v, double epsilon) except -1 nogil
     cdef int rerank(self, const double* v, bint after_sinkhorn) except -1 nogil
     cdef double first_plan(self, const double* v, bint seeded) except -1 nogil
+    cdef int around_dummies(self, double* v) except -1 nogil
 
     cdef int _rank(self, const double* v, double ceiling, int length, bint stored) except -1 nogil
     cdef double _spread_of(self, int slot, const double* v) noexcept nogil

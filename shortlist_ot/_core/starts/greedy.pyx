@@ -15,7 +15,8 @@ from ..costs.reader cimport Row, column_of
 from ..pricing.list_pricing cimport ListPricing, list_share
 from ..scans.scanner cimport hashed_index
 from ..scans.working cimport is_searched
-from ..simplex.forest cimport allocate, unmet_demand
+from ..simplex.forest cimport add_arc, allocate, unmet_demand
+from ..simplex.problem cimport BalancedProblem
 
 # An estimate has 32 bits: see round_estimate().
 cdef double ESTIMATE_ROUNDING = pow2(-30)
@@ -32,7 +33,7 @@ cdef class GreedyStart:
         """List the lowest prices below `ceiling`, and price each origin in the forest at its best pair."""
         self.problem.budget.enter(SHORTLISTS)
         self.tie_width = rounding_of(v, self.problem.n)
-        self.list_pricing.longlists.begin(v, self.tie_width)
+        self.list_pricing.longlists.begin(v, self.tie_width, 0)
         try:
             return self._rank(v, ceiling, FIRST_LENGTH, False)
         finally:
@@ -41,14 +42,14 @@ cdef class GreedyStart:
     cdef int rerank(self, const double* v, bint after_sinkhorn) except -1 nogil:
         """As first_lists(), from the longlists as they are."""
         self.tie_width = rounding_of(v, self.problem.n)
-        return self._rank(v, INFINITY, SINKHORN_LENGTH if after_sinkhorn else FIRST_LENGTH, True)
+        return self._rank(v, self.problem.wall, SINKHORN_LENGTH if after_sinkhorn else FIRST_LENGTH, True)
 
-    cdef int scan(self, const double* v) except -1 nogil:
-        """Make only the longlists. Returns whether there are any."""
+    cdef int scan(self, const double* v, double epsilon) except -1 nogil:
+        """Make only the longlists, drawn at random if `epsilon` is positive. Returns whether there are any."""
         cdef Row row
         cdef int i
         self.problem.budget.enter(SHORTLISTS)
-        self.list_pricing.longlists.begin(v, rounding_of(v, self.problem.n))
+        self.list_pricing.longlists.begin(v, rounding_of(v, self.problem.n), epsilon)
         try:
             for i in range(self.problem.m if self.list_pricing.longlists.kept else 0):
                 self.list_pricing.longlists.read(i, &row)
@@ -134,6 +135,34 @@ cdef class GreedyStart:
         k = self.problem.cost.reader.dummy_row  # which could ship anywhere, and so says nothing of the lists
         return max(0.0, left - (self.problem.forest.residual[n + k] if k >= 0 else 0)) / self.problem.total
 
+    cdef int around_dummies(self, double* v) except -1 nogil:
+        """Where the mass is free: ship along each origin's best pair, and leave the rest with the dummies.
+
+        Arcs without flow join everything to the dummies. Pivots then move small subtrees, and never the dummies' own.
+        """
+        cdef int m = self.problem.m - 1, n = self.problem.n - 1, i, j
+        cdef double* residual = &self.problem.forest.residual[0]
+        cdef Py_ssize_t entry
+        self.problem.zero_potentials(v)
+        for j in range(n + 1):
+            v[j] += self.problem.cost.at(m, j) if self.problem.cost.at(m, j) < pow2(900) else 0
+        self.first_lists(v, INFINITY)
+        self.problem.budget.enter(START)
+        self.list_pricing.calibrate(self.spread, True)
+        for i in range(m):
+            entry = self.lists.slot[i] * self.lists.width
+            j = self.lists.column[entry] if self.lists.length[self.lists.slot[i]] else n
+            if j < n and residual[j] > 0:
+                allocate(self.problem.forest, i, j, self.lists.cost[entry])
+                if residual[j] == 0 == residual[n + 1 + i] and self.problem.cost.at(i, n) < INFINITY:
+                    add_arc(self.problem.forest, i, n, 0, self.problem.cost.at(i, n))
+            allocate_if_allowed(self.problem, i, n)
+            spend(self.problem.budget, 30)
+        for j in range(n + 1):
+            self.problem.forest.potential[j] = v[j]
+            allocate_if_allowed(self.problem, m, j)
+        return 0
+
     cdef int _place_ties(self, const double* v) except -1 nogil:
         """Let origins with more best pairs than a list holds ship along any of them."""
         cdef int n = self.problem.n, slot, i, j, k, found, first
@@ -156,6 +185,11 @@ cdef class GreedyStart:
                     allocate(self.problem.forest, i, j, self.scanner.cost[k])
                     open_[j] = v[j] if residual[j] > 0 else -INFINITY
         return 0
+
+
+cdef inline int allocate_if_allowed(BalancedProblem problem, int i, int j) except -1 nogil:
+    cdef double cost = problem.cost.at(i, j)
+    return allocate(problem.forest, i, j, cost) if cost < INFINITY else 0
 
 
 cdef double rounding_of(const double* v, int n) noexcept nogil:

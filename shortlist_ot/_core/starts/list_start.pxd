@@ -4,6 +4,7 @@ from ..pricing.list_pricing cimport ListPricing
 from .auction cimport Auction
 from .greedy cimport GreedyStart
 from .sample cimport Sampler
+from .sparse_paths cimport SparsePaths
 from .start cimport Start
 
 
@@ -13,9 +14,11 @@ cdef class ListStart(Start):
     cdef GreedyStart greedy
     cdef Sampler sampler
     cdef Auction auction
+    cdef SparsePaths paths
 
     cdef int _from_estimate(self, double* v) except -1 nogil
     cdef int _estimate(self, double* v) except -1 nogil
+    cdef int _anneal(self, double* v) except -1 nogil
     cdef int _sharpen(self, double* v) except -1 nogil
     cdef int _sinkhorn(self, double* v, double left) except -1 nogil
     cdef int _cross_over(self, double* v) except -1 nogil

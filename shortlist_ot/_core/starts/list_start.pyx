@@ -17,10 +17,12 @@ from ..routes cimport chooser
 from ..simplex.forest cimport unmet_demand
 from ..simplex.minima cimport reduce_columns
 from ..simplex.problem cimport SAMPLE, is_dummy, take
+from .annealing cimport anneal
 from .auction cimport Auction
 from .clipped cimport estimate_among_ties
 from .greedy cimport GreedyStart
 from .sample cimport Sampler
+from .sparse_paths cimport SparsePaths
 from .start cimport Start, round_estimate
 from .warm cimport WarmStart
 
@@ -33,16 +35,28 @@ cdef enum:
 cdef class ListStart(Start):
     def __cinit__(self, ListPricing pricing, gibbs, method_class):
         self.lists, self.greedy, self.auction = pricing, GreedyStart(pricing), Auction(pricing)
+        self.paths = SparsePaths(self.problem)
         self.sampler = Sampler(self.problem, method_class)
 
     cdef int from_nothing(self, double* v) except -1 nogil:
+        if chooser.suits_start_around_dummies(self.problem):
+            take(self.problem, Route.AROUND_DUMMIES)
+            self.greedy.around_dummies(v)
+            return True
         self.problem.zero_potentials(v)
+        if chooser.suits_sparse_paths(self.problem):
+            self.problem.budget.enter(START)
+            if self.paths.make_plan(v):
+                take(self.problem, Route.SPARSE_PATHS)
+                self.from_whole_plan(v, True)
+                return True
+            self.problem.zero_potentials(v)
         if is_dummy(self.problem, self.problem.n - 1):
             v[self.problem.n - 1] = -INFINITY
         if chooser.suits_sample(self.problem, v):
             return self._from_estimate(v)
         self._price_dummy(v)
-        self.greedy.first_lists(v, INFINITY)
+        self.greedy.first_lists(v, self.problem.wall)
         cdef double left = self.greedy.first_plan(v, False)
         if self._sinkhorn(v, left):
             return self._cross_over(v)
@@ -52,7 +66,7 @@ cdef class ListStart(Start):
 
     cdef int from_earlier(self, WarmStart warm, bint transposed, double* v) except -1 nogil:
         """Potentials that come without a plan are taken to be good, and Sinkhorn's iteration would only blur them."""
-        self.greedy.first_lists(v, INFINITY)
+        self.greedy.first_lists(v, self.problem.wall)
         warm.refill(self.problem, transposed, v, 0.01 * WARM_SLACK_PERCENT * self.greedy.spread)
         cdef double left = unmet_demand(self.problem.forest) / self.problem.total
         if warm.origins.shape[0] and not chooser.old_plan_will_do(left) and self._sinkhorn(v, 0):
@@ -65,7 +79,7 @@ cdef class ListStart(Start):
             self.lists.clear_lists()
             self.lists.longlists.forget(v)
         else:
-            self.greedy.first_lists(v, INFINITY)
+            self.greedy.first_lists(v, self.problem.wall)
         self.lists.calibrate(0 if checked else self.greedy.spread, True)
         return 0
 
@@ -84,9 +98,9 @@ cdef class ListStart(Start):
     cdef int _from_estimate(self, double* v) except -1 nogil:
         cdef bint tied = self._estimate(v) or chooser.mostly_ties(self.problem)
         self.problem.forest.clear(self.problem.m, self.problem.n, &self.problem.mass[0])
-        if tied or not self.greedy.scan(v):
-            self.greedy.first_lists(v, INFINITY)
-        elif self._sinkhorn(v, 0):
+        if tied or not self.greedy.scan(v, 0):
+            self.greedy.first_lists(v, self.problem.wall)
+        elif self._sinkhorn(v, 0) or self._anneal(v):
             return self._cross_over(v)
         else:
             self.greedy.rerank(v, False)
@@ -106,15 +120,23 @@ cdef class ListStart(Start):
             take(self.problem, Route.ROUGH_SINKHORN)
         return self.sampler.method.problem.tied
 
+    cdef int _anneal(self, double* v) except -1 nogil:
+        """A second try, on lists that are drawn anew at each epsilon. Returns whether it has converged."""
+        if not chooser.suits_annealing(self.problem, self.gibbs.sinkhorn.diverged):
+            return False
+        take(self.problem, Route.ANNEALING)
+        return anneal(self.greedy, self.gibbs, v)
+
     cdef int _sharpen(self, double* v) except -1 nogil:
         """Improve the estimate by the first levels of Sinkhorn's iteration. Returns whether they converged."""
-        cdef bint converged = self.greedy.scan(v) and self.gibbs.of_lists(self.lists.longlists.lists, v, True)
+        cdef bint converged = self.greedy.scan(v, 0) and self.gibbs.of_lists(self.lists.longlists.lists, v, True)
         round_estimate(self.problem, v)
         return converged
 
     cdef int _sinkhorn(self, double* v, double left) except -1 nogil:
         """Run the iteration on the longlists, if it suits them. Returns whether it has converged."""
         self.problem.budget.enter(START)
+        self.gibbs.sinkhorn.diverged = False
         if not chooser.suits_list_sinkhorn(self.problem, left):
             return False
         return self.gibbs.of_lists(self.lists.longlists.lists, v, self.problem.role == SAMPLE)

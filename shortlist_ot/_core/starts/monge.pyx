@@ -1,7 +1,7 @@
 """A start for costs that some order of the rows and columns makes a Monge matrix, as a convex cost on a line is.
 
 The northwest corner rule is optimal in that order (Hoffman, 1963), which sorting by the differences between two rows,
-and two columns, finds. Only a few pairs have been probed, so the simplex checks the rest.
+and two columns, finds. Only a few pairs and rows are probed, so the simplex checks the rest.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -9,6 +9,7 @@ from libc.math cimport INFINITY, fabs
 from ..base.budget cimport spend
 from ..base.common cimport pow2
 from ..base.sorting cimport argsort
+from ..routes.chooser cimport monge_plan_holds
 from ..routes.probes cimport looks_additive, second_difference
 from ..simplex.forest cimport allocate
 from ..simplex.problem cimport BalancedProblem
@@ -26,7 +27,7 @@ cdef int start_monge(BalancedProblem problem, double* v) except -1 nogil:
     for node in range(n):
         order[j], v[node] = order[node], -INFINITY
         j += problem.mass[order[j]] > 0
-    if walk(problem, order + n, order, j, v):
+    if walk(problem, order + n, order, j, v) and monge_plan_holds(problem, v):
         return True
     problem.forest.clear(m, n, &problem.mass[0])
     return False

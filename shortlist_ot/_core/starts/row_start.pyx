@@ -29,7 +29,7 @@ cdef class RowStart(Start):
 
     cdef int from_nothing(self, double* v) except -1 nogil:
         self._estimate(v)
-        return self._from_estimate(v, INFINITY)
+        return self._from_estimate(v, self.problem.wall)
 
     cdef int from_earlier(self, WarmStart warm, bint transposed, double* v) except -1 nogil:
         warm.refill(self.problem, transposed, v, DBL_MAX)
@@ -72,7 +72,7 @@ cdef class RowStart(Start):
             for j in range(n):
                 v[j] += share * cost[j]
         for j in range(n):
-            v[j] = v[j] if v[j] < INFINITY else self.rows.lowest[j]
+            v[j] = v[j] if v[j] < INFINITY == self.problem.wall else self.rows.lowest[j]
         return 0
 
     cdef int _reduce_columns(self, double* v) except -1 nogil:

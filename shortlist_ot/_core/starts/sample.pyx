@@ -77,7 +77,7 @@ cdef class Sampler(Storage):
                     point[k] = self.whole.cost.at(hashed_index(k + 1, others), node)
                 else:
                     point[k] = self.whole.cost.at(node - n, hashed_index(k + 1, others))
-                point[k] = point[k] if fabs(point[k]) < pow2(1000) else 0
+                point[k] = point[k] if fabs(point[k]) < min(pow2(1000), self.whole.wall) else 0
                 mean += point[k]
             for k in range(LANDMARKS):
                 point[k] -= mean / LANDMARKS
