@@ -140,7 +140,9 @@ class PointDistances(Distances):
     @cached_property
     def _is_cut(self) -> bool:
         """Whether the cutoff is within the extent of the clouds."""
-        return self.cutoff < math.inf and bool(self.cutoff < self.lengths(2.01 * _half_extents(self.x, self.y)[None])[0])
+        return self.cutoff < math.inf and bool(
+            self.cutoff < self.lengths(2.01 * _half_extents(self.x, self.y)[None])[0]
+        )
 
     def has_bounds(self) -> bool:
         return self.metric != "cityblock" and self.length == 1 and suits_screening(*self.size, self.x.shape[1])

@@ -40,7 +40,9 @@ def by_penalty(problem: Problem, options: Options) -> Outcome | None:
     flows, origins, destinations = (np.r_[old[near], new] for old, new in zip(outcome.entries(), far, strict=True))
     u, v = outcome.u[:m] + outcome.v[n], outcome.v[:n] + outcome.u[m]
     shift = (b.array / a.total @ v - a.array / a.total @ u) / 2 if options.centre else 0
-    outcome.restate(exact_sum(flows * cost.at(origins, destinations)), flows, origins, destinations, u + shift, v - shift)
+    outcome.restate(
+        exact_sum(flows * cost.at(origins, destinations)), flows, origins, destinations, u + shift, v - shift
+    )
     outcome.reached_by("cutoff_as_penalty")
     return outcome
 

@@ -11,6 +11,7 @@ from ..base.budget cimport LIST_PIVOTS, SHORTLISTS
 from ..base.common cimport reals
 from ..base.route cimport Route
 from ..base.storage cimport reserve
+from ..direct.taxicab_proof cimport proves_taxicab
 from ..multiscale.coarse_to_fine cimport CoarseToFine
 from ..pricing.list_pricing cimport ListPricing
 from ..pricing.row_pricing cimport RowPricing
@@ -34,7 +35,7 @@ cdef class AdaptiveMethod(Method):
         reserve(self, self.problem.n)
         cdef double* v = &self.estimate[0]
         self._choose_pricing()
-        cdef bint warm = self.warm is not None and chooser.suits_warm_start(self.problem)
+        cdef bint warm = self.warm is not None and chooser.suits_warm_start(self.problem, self.warm.origins.shape[0])
         cdef bint patched = not warm and self.starter is self.by_lists and chooser.suits_patches(self.problem)
         self._probe(patched)
         if warm:
@@ -78,6 +79,9 @@ cdef class AdaptiveMethod(Method):
         return self.pricing.improve(False)
 
     cdef int proves(self, Proof proof) except -1 nogil:
+        if chooser.suits_taxicab_proof(self.problem) and proves_taxicab(proof):
+            take(self.problem, Route.TAXICAB_PROOF)
+            return True
         return self.pricing.proves(proof)
 
     cdef int reprice(self, double moved) except -1 nogil:

@@ -20,7 +20,7 @@ cdef class ListPricing(Pricing):
     cdef double block_growth  # pairs priced for a pivot, for each unit of work that recent pivots took
     cdef bint cheap_passes    # sparse rows, or a separable grid
     cdef double next_raise    # of the costs of the artificial arcs
-    cdef int raises_left
+    cdef int raises_left, raises_per_pass
 
     cdef int clear_lists(self) except -1 nogil
     cdef void calibrate(self, double spread, bint seeded) noexcept nogil

@@ -8,7 +8,6 @@ cimport cython
 from libc.math cimport INFINITY, pow
 
 from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend_cells
-from ..base.knobs cimport K
 from ..base.route cimport Route
 from ..costs.reader cimport Row
 from ..routes.chooser cimport suits_focus
@@ -37,7 +36,7 @@ cdef class ListPricing(Pricing):
         cdef double share = list_share(self.problem)
         take(self.problem, Route.LIST_PRICING)
         self.added, self.most_length = <int>(share * tuning.ADDED_PER_PASS), <int>(share * tuning.MOST_LENGTH)
-        self.block = <int>(K("BL", 200) * pow((n + min(m, n)) / 2000.0, 0.3))
+        self.block = <int>(tuning.BLOCK_AT_2000 * pow((n + min(m, n)) / 2000.0, 0.3))
         self.cheap_passes, self.cursor = self.problem.row_work() < tuning.CHEAP_ROW_WORK, 0
         if self.cheap_passes:
             self.block = tuning.CHEAP_BLOCK
@@ -52,6 +51,7 @@ cdef class ListPricing(Pricing):
         self.next_raise = spread / tuning.CHEAP_RAISE_DIVISOR if self.cheap_passes else spread
         self.longlists.reach = spread if spread else INFINITY
         self.raises_left = tuning.MOST_RAISES * (spread > 0)
+        self.raises_per_pass = tuning.SEEDED_RAISES if seeded and not self.cheap_passes else tuning.RAISES_PER_PASS
         self.block_growth = 0.01 * (tuning.SEEDED_BLOCK_PERCENT if seeded else tuning.UNSEEDED_BLOCK_PERCENT)
 
     cdef int improve(self, bint roughly) except -1 nogil:
@@ -81,7 +81,7 @@ cdef class ListPricing(Pricing):
         cdef int _raise
         self.problem.budget.enter(LIST_PIVOTS)
         self._pivot_from_lists()
-        for _raise in range(min(self.raises_left, <int>K("RP", 8))):
+        for _raise in range(min(self.raises_left, self.raises_per_pass)):
             if affordable < 0 or not self._has_unplaced():
                 break
             self.basis.raise_artificial_costs(self.next_raise)

@@ -35,7 +35,8 @@ cdef enum:
 
     # The first raise of the artificial costs is the spread of a list, and each further one is twice the last. Raising
     # them sooner sends mass on detours that a pass would have spared; raising them later takes more passes.
-    RAISES_PER_PASS = 8
+    RAISES_PER_PASS = 2
+    SEEDED_RAISES = 8      # under good potentials the lists hold the pairs that the mass needs, so no detour is long
     MOST_RAISES = 16       # then the solver works out what is needed, or that nothing will do
     # Where a pass costs this little for a row, the start is more cautious, and leaves more to the passes.
     CHEAP_ROW_WORK = 100

@@ -17,7 +17,7 @@ cdef bint suits_patches(BalancedProblem problem) noexcept nogil
 cdef bint suits_taxicab_hops(BalancedProblem problem) noexcept nogil
 cdef bint suits_start_around_dummies(BalancedProblem problem) noexcept nogil
 cdef bint suits_sparse_paths(BalancedProblem problem) noexcept nogil
-cdef bint suits_warm_start(BalancedProblem problem) noexcept nogil
+cdef bint suits_warm_start(BalancedProblem problem, bint has_plan) noexcept nogil
 cdef int suits_sample(BalancedProblem problem, const double* v) except -1 nogil
 cdef bint greedy_left_too_much(BalancedProblem problem, double left) noexcept nogil
 cdef bint suits_rough_sinkhorn(BalancedProblem problem) noexcept nogil
@@ -29,5 +29,6 @@ cdef bint suits_list_sinkhorn(BalancedProblem problem, double left) noexcept nog
 cdef bint suits_annealing(BalancedProblem problem, bint diverged) noexcept nogil
 cdef bint old_plan_will_do(double left) noexcept nogil
 cdef bint suits_auction(BalancedProblem problem, bint seeded) noexcept nogil
+cdef bint suits_taxicab_proof(BalancedProblem problem) noexcept nogil
 cdef int suits_restart_among_ties(BalancedProblem problem, const double* zeros) except -1 nogil
 cdef bint suits_sample_among_ties(BalancedProblem problem) noexcept nogil

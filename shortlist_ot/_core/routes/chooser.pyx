@@ -12,7 +12,7 @@ from ..base.budget cimport Budget
 from ..base.kernels cimport CITYBLOCK
 from ..base.route cimport Route, Routes, chooses, fresh_routes
 from ..base.sizes cimport ORDERED_FROM
-from ..costs.reader cimport CostReader
+from ..costs.reader cimport CostReader, Space
 from ..scans.working cimport is_searched
 from ..simplex.problem cimport LEVEL, MAIN, SAMPLE, BalancedProblem
 from .probes cimport collisions, is_assignment, looks_additive, looks_monge, most_rows_have_candidates
@@ -148,8 +148,10 @@ cdef bint suits_sparse_paths(BalancedProblem problem) noexcept nogil:
     return choose(problem, Route.SPARSE_PATHS, problem.cost.reader.density < 1) and is_assignment(problem)
 
 
-cdef bint suits_warm_start(BalancedProblem problem) noexcept nogil:
-    return choose(problem, Route.WARM_START, True)
+cdef bint suits_warm_start(BalancedProblem problem, bint has_plan) noexcept nogil:
+    """On a grid or under taxicab distances, so many pairs are tight that potentials alone are of less use than patches."""
+    cdef bint tied = problem.cost.reader.separable or problem.cost.reader.space.metric == CITYBLOCK
+    return choose(problem, Route.WARM_START, has_plan or not (tied and suits_patches(problem)))
 
 
 # Estimates of the potentials
@@ -230,7 +232,15 @@ cdef bint suits_auction(BalancedProblem problem, bint seeded) noexcept nogil:
     return choose(problem, Route.AUCTION, seeded or problem.n >= 1000) and is_assignment(problem)
 
 
-# After rebasing
+# The exact finish
+
+cdef bint suits_taxicab_proof(BalancedProblem problem) noexcept nogil:
+    """Taxicab distances tie but for rounding. To settle that takes a second solve, in which every pair is read."""
+    cdef Space space = problem.cost.reader.space
+    cdef bint possible = space.metric == CITYBLOCK and 1 <= space.d <= 4 and not problem.cost.reader.bordered
+    possible &= problem.cost.scale == 1 and not problem.cost.rebased
+    return possible and choose(problem, Route.TAXICAB_PROOF, min(problem.m, problem.n) >= 100)
+
 
 cdef int suits_restart_among_ties(BalancedProblem problem, const double* zeros) except -1 nogil:
     """If most rows have a candidate now, rounding has been deciding ties, and the plan is no better than any."""

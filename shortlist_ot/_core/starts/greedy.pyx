@@ -14,7 +14,7 @@ from ..base.kernels cimport RANKED
 from ..costs.reader cimport Row, column_of
 from ..pricing.list_pricing cimport ListPricing, list_share
 from ..scans.scanner cimport hashed_index
-from ..scans.working cimport is_searched
+from ..scans.working cimport can_search
 from ..simplex.forest cimport add_arc, allocate, unmet_demand
 from ..simplex.problem cimport BalancedProblem
 
@@ -127,7 +127,7 @@ cdef class GreedyStart:
                 if self.problem.forest.residual[n + i] > 0 and k < self.lists.length[slot]:
                     allocate(self.problem.forest, i, self.lists.column[entry], self.lists.cost[entry])
             spend(self.problem.budget, 10 * <long long>self.lists.m)
-        if self.tied and not is_searched(self.problem.cost):  # which is too large to scan
+        if self.tied and not can_search(self.problem.cost):  # or the rows would be too long to scan
             self._place_ties(v)
         for k in range(n):
             self.problem.forest.potential[k] = v[k] + self.list_pricing.next_raise

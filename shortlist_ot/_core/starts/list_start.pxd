@@ -16,6 +16,7 @@ cdef class ListStart(Start):
     cdef Auction auction
     cdef SparsePaths paths
 
+    cdef int _by_paths(self, double* v) except -1 nogil
     cdef int _from_estimate(self, double* v) except -1 nogil
     cdef int _estimate(self, double* v) except -1 nogil
     cdef int _anneal(self, double* v) except -1 nogil

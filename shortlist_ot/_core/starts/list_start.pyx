@@ -44,13 +44,9 @@ cdef class ListStart(Start):
             self.greedy.around_dummies(v)
             return True
         self.problem.zero_potentials(v)
-        if chooser.suits_sparse_paths(self.problem):
-            self.problem.budget.enter(START)
-            if self.paths.make_plan(v):
-                take(self.problem, Route.SPARSE_PATHS)
-                self.from_whole_plan(v, True)
-                return True
-            self.problem.zero_potentials(v)
+        if self._by_paths(v):
+            return True
+        self.problem.zero_potentials(v)
         if is_dummy(self.problem, self.problem.n - 1):
             v[self.problem.n - 1] = -INFINITY
         if chooser.suits_sample(self.problem, v):
@@ -65,8 +61,15 @@ cdef class ListStart(Start):
         return self._bid(v, False)
 
     cdef int from_earlier(self, WarmStart warm, bint transposed, double* v) except -1 nogil:
-        """Potentials that come without a plan are taken to be good, and Sinkhorn's iteration would only blur them."""
+        """Potentials that come without a plan are taken to be good, and Sinkhorn's iteration would only blur them.
+
+        If most lists under them hold nothing but ties, they say too little of the plan, and the start is the usual one.
+        """
+        if self._by_paths(v):
+            return True
         self.greedy.first_lists(v, self.problem.wall)
+        if 2 * self.greedy.tied > self.problem.m and not warm.origins.shape[0]:
+            return self.from_nothing(v)
         warm.refill(self.problem, transposed, v, 0.01 * WARM_SLACK_PERCENT * self.greedy.spread)
         cdef double left = unmet_demand(self.problem.forest) / self.problem.total
         if warm.origins.shape[0] and not chooser.old_plan_will_do(left) and self._sinkhorn(v, 0):
@@ -94,6 +97,17 @@ cdef class ListStart(Start):
             return self._cross_over(v)
         self.greedy.first_plan(v, True)
         return 0
+
+    cdef int _by_paths(self, double* v) except -1 nogil:
+        """Returns whether augmenting paths suit the problem and have made its plan. If they give up, v has changed."""
+        if not chooser.suits_sparse_paths(self.problem):
+            return False
+        self.problem.budget.enter(START)
+        if not self.paths.make_plan(v):
+            return round_estimate(self.problem, v)
+        take(self.problem, Route.SPARSE_PATHS)
+        self.from_whole_plan(v, True)
+        return True
 
     cdef int _from_estimate(self, double* v) except -1 nogil:
         cdef bint tied = self._estimate(v) or chooser.mostly_ties(self.problem)
