@@ -190,6 +190,10 @@ def products(rng: Random, n: int) -> Problem:
     return masses(rng, n, True), masses(rng, n, True), np.outer(*[np.arange(n) / n] * 2)
 
 
+def levelling_off(rng: Random, n: int) -> Problem:
+    return masses(rng, n), masses(rng, n), 1 - np.exp(-sq(*shifted_points(rng, n, n, 2)))
+
+
 # Structures that could trip a heuristic, each at any size n.
 STRUCTURES: dict[str, Callable[[Random, int], Problem]] = {
     "clusters of unequal mass": clusters,

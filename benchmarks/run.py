@@ -3,10 +3,12 @@
 import argparse
 
 import dense
+import everyday
 import geometry
 import partial
 import retrieval
 import routes
+import sparse_peers
 import swap
 import workflows
 from measure import machine, publish, use_cores
@@ -19,11 +21,13 @@ SECTIONS = {
         partial.assignments,
         partial.beside_balanced,
         partial.partial_peers,
+        everyday.everyday,
         dense.structures,
         dense.growth,
         routes.routes,
         workflows.threads,
         workflows.sparse_costs,
+        sparse_peers.sparse_peers,
         workflows.warm_starts,
         swap.pipelines,
         swap.clients,

@@ -15,7 +15,8 @@ SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx",
 FOLDERS = ("base", "costs", "scans", "simplex", "paper", "routes")
 FOLDERS += ("pricing", "sinkhorn", "starts", "multiscale", "direct", "default")
 CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
-LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_solve", "_plot", "_batch", "pot/_startup", "pot", ""]
+LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_run", "_solve"]
+LAYERS += ["_plot", "_batch", "pot/_startup", "pot", ""]
 
 
 def layer_of(parts):

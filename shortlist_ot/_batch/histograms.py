@@ -14,7 +14,7 @@ from .._input.arrays import Floats, as_float64, is_sparse, real_array, row_block
 from .._input.labels import axes_of, lacking_note
 from .._input.rounding import precision
 from .._input.weights import clip_or_refuse
-from .._solve.vacant import penalty_paid
+from .._run.vacant import penalty_paid
 
 
 class Supports(NamedTuple):

@@ -8,8 +8,8 @@ from .._core.options import Options
 from .._core.outcome import Outcome
 from .._errors import errors_prefixed
 from .._frameworks import frozen
-from .._solve.problem import Problem, validate
-from .._solve.run import Watcher, expected_seconds, infeasible, run
+from .._run.problem import Problem, validate
+from .._run.run import Watcher, expected_seconds, infeasible, run
 from .._solve.solution import Solution
 from .._solve.solve import solution_of
 from .backends import workers

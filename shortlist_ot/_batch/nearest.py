@@ -11,8 +11,8 @@ from .._core.nearest import NeighbourSearch
 from .._errors import InfeasibleError, errors_prefixed
 from .._input.arrays import Floats
 from .._input.options import whole_number
-from .._solve.problem import is_constrained
-from .._solve.run import Watcher, expected_seconds
+from .._run.problem import is_constrained
+from .._run.run import Watcher, expected_seconds
 from .backends import workers
 from .comparison import Comparison, compare
 from .histograms import Supports

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._core.batch import pair_costs
 from .._errors import MismatchError, errors_prefixed
 from .._input.arrays import Floats, row_blocks
-from .._solve.run import Watcher, expected_seconds
+from .._run.run import Watcher, expected_seconds
 from .backends import workers
 from .comparison import Comparison, compare
 from .histograms import Histograms, Supports

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._solve.run import Watcher
+from .._run.run import Watcher
 from .backends import results_of, workers
 
 Work = Callable[[Any, Any, Watcher], Any]

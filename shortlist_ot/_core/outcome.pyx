@@ -26,7 +26,7 @@ from .simplex.potentials cimport centre_potentials, dual_bound, spread_potential
 from .simplex.solver cimport Solver, are_oversized
 
 from .base.budget import LimitReached
-from .base.route import NAMES
+from .base import route as _route
 from .costs.reader import InvalidCost
 
 cnp.import_array()
@@ -246,7 +246,7 @@ cdef class Outcome:
         self.pivots, self.cells, self.passes = counts[:3]
         self.phase_seconds, self.cover = counts[3], counts[4]
         for name in counts[5]:
-            record(&self.routes, NAMES.index(name))
+            record(&self.routes, _route.NAMES.index(name))
 
     @property
     def shape(self):
@@ -259,7 +259,7 @@ cdef class Outcome:
     def reached_by(self, str route):
         """Note a route of the Python layer, which came before all others."""
         cdef Routes first = fresh_routes()
-        record(&first, NAMES.index(route))
+        record(&first, _route.NAMES.index(route))
         self.routes = record_all(first, &self.routes)
 
     def restate(self, double cost, flows, origins, destinations, u, v):

@@ -20,10 +20,10 @@ from .._frameworks import to_numpy
 from .._input.arrays import cell, is_sparse, real_array
 from .._input.partial import partial_of
 from .._input.rounding import EPSILON, Rounding
-from .cutoff import by_penalty
-from .partial import bordered, real_entries
-from .problem import Problem
-from .screening import screened
+from .._run.cutoff import by_penalty
+from .._run.partial import bordered, real_entries
+from .._run.problem import Problem
+from .._run.screening import screened
 
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 

@@ -18,8 +18,8 @@ from .._costs.interface import Cost, Mask
 from .._errors import CertificateError
 from .._input.arrays import Floats, exact_sum
 from .._input.claims import Claim
-from .partial import PartialOutcome
-from .problem import Problem, is_constrained
+from .._run.partial import PartialOutcome
+from .._run.problem import Problem, is_constrained
 
 _SIDES = ("origin", "destination")
 _MASS_TOLERANCE = 1e-12  # of the total mass

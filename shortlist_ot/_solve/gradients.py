@@ -14,7 +14,7 @@ from .._costs.dense import DenseCost
 from .._costs.interface import Cost
 from .._costs.sparse import SparseCost
 from .._frameworks.interface import Framework, Term
-from .partial import PartialOutcome
+from .._run.partial import PartialOutcome
 
 
 def with_derivatives(

@@ -10,8 +10,8 @@ from .._costs.interface import Cost
 from .._frameworks import framework_of
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, row_blocks
+from .._run.partial import PartialOutcome
 from .gradients import with_derivatives
-from .partial import PartialOutcome
 
 _FLOAT64, _FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
 

@@ -8,9 +8,9 @@ import numpy as np
 from .._core.outcome import Outcome
 from .._errors import CertificateError
 from .._input.claims import Claim, read_claim
+from .._run.partial import PartialOutcome
+from .._run.problem import Problem
 from .certificate import Certificate, certify
-from .partial import PartialOutcome
-from .problem import Problem
 from .stats import Stats, stats_of
 
 

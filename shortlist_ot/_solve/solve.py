@@ -12,10 +12,10 @@ from .._core.outcome import Outcome
 from .._frameworks import framework_of
 from .._frameworks.compiling import uncompiled
 from .._input.options import seconds, thread_count, whole_number
+from .._run.problem import Problem, validate
+from .._run.run import Watcher, infeasible, run
 from .methods import Adaptive, AnyMethod, Simplex
-from .problem import Problem, validate
 from .results import FrameworkResults
-from .run import Watcher, infeasible, run
 from .solution import Solution
 from .warm import warm_start_of
 

@@ -7,8 +7,8 @@ import numpy as np
 from .._core.starts.warm import WarmStart
 from .._errors import MismatchError
 from .._input.arrays import Floats, as_float64, real_array
-from .partial import PartialOutcome
-from .problem import Problem
+from .._run.partial import PartialOutcome
+from .._run.problem import Problem
 from .solution import Solution
 
 _NO_ARCS = np.empty(0, np.intc)

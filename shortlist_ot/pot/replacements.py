@@ -23,7 +23,7 @@ from .._frameworks import framework_of, to_numpy
 from .._frameworks.compiling import COMPILER, uncompiled
 from .._input.arrays import is_sparse
 from .._input.rounding import POT_TOLERANCE
-from .._solve.problem import validate
+from .._run.problem import validate
 from .._solve.results import dtype_name
 from .caller import warn
 from .exchange import copy_of

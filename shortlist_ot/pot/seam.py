@@ -17,7 +17,7 @@ from .._costs import as_cost
 from .._costs.points import PointCost
 from .._input.arrays import Floats
 from .._input.rounding import Rounding, precision
-from .._solve.problem import Problem, validate
+from .._run.problem import Problem, validate
 from .caller import warn
 from .steps import RESULT_CODES, WARNINGS_BY_CODE, any_outcome, options_of, small_outcome
 

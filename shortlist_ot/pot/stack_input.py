@@ -12,7 +12,7 @@ from .._frameworks import framework_of, is_abstract, joined, to_numpy
 from .._input.arrays import dense_array, real_array
 from .._input.labels import axes_of, check_aligned
 from .._input.weights import weights
-from .._solve.problem import check_labels
+from .._run.problem import check_labels
 from .steps import columns_of
 
 

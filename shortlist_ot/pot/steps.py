@@ -13,9 +13,9 @@ from .._costs.interface import Cost
 from .._frameworks import framework_of, to_numpy
 from .._input.arrays import dense_array
 from .._input.options import thread_count
-from .._solve.problem import Problem
+from .._run.problem import Problem
+from .._run.run import run
 from .._solve.results import results_like
-from .._solve.run import run
 from .._solve.warm import from_potentials
 
 RESULT_CODES = {"infeasible": 0, "optimal": 1, "max_pivots": 3}

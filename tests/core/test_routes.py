@@ -5,9 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from checks import solve_and_check
-from problems import COSTS, WEIGHTS, distances, generic, make, shifted_clouds, stored
+from checks import solve_and_check, solve_and_check_partial
+from problems import COSTS, WEIGHTS, distances, gated, generic, make, shifted_clouds, stored
 from routes import CHOSEN, NAMES, forcing, steered
+from scipy import sparse
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from shortlist_ot import GridCost, PointCost, Shortlist, Simplex, Stats, solve, solve_many
@@ -25,7 +27,25 @@ def images(rng, side, metric="sqeuclidean"):
     return *WEIGHTS["random"](rng, side * side, side * side), GridCost((side, side), metric)
 
 
+def levelling_off(rng, n):
+    a, b = WEIGHTS["random"](rng, n, n)
+    return a, b, 1 - np.exp(-cdist(rng.normal(size=(n, 2)), rng.normal(size=(n, 2)) + 2, "sqeuclidean"))
+
+
+def neighbours(rng, n):
+    lengths, columns = KDTree(rng.random((n, 2))).query(rng.random((n, 2)), 20)
+    near = sparse.csr_array((lengths.ravel() ** 2, columns.ravel(), np.arange(n + 1) * 20), shape=(n, n))
+    return None, None, near + sparse.diags(np.full(n, 3.0))
+
+
+OPTIONS = {"rewarded_mass": {"mass": "max"}, "around_dummies": {"penalty": 0.001}}
 ORDINARY = {
+    "cutoff_as_penalty": lambda rng: (None, None, PointCost(*rng.random((2, 400, 2)), cutoff=0.01)),
+    "rewarded_mass": lambda rng: (*WEIGHTS["random"](rng, 500, 450), stored(gated(rng, 500, 450))),
+    "around_dummies": lambda rng: (*WEIGHTS["random"](rng, 500, 450), stored(gated(rng, 500, 450))),
+    "focus": lambda rng: clouds(rng, 30_000, 10, 5),
+    "annealing": lambda rng: levelling_off(rng, 1000),
+    "taxicab_proof": lambda rng: clouds(rng, 200, 200, 2, "cityblock"),
     "screening": lambda rng: clouds(rng, 200, 200, 300),
     "augmenting_paths": lambda rng: (None, None, rng.random((50, 50))),
     "line": lambda rng: clouds(rng, 60, 70, 1),
@@ -43,11 +63,8 @@ ORDINARY = {
     "rough_sinkhorn": lambda rng: matrix(rng, 600, 30),
     "row_sinkhorn": lambda rng: generic(rng, 60, 60),
     "list_sinkhorn": lambda rng: shifted_clouds(rng, 450, 450),
-    "auction": lambda rng: (
-        None,
-        None,
-        stored(np.where(rng.random((1000, 1000)) < 0.1, rng.random((1000, 1000)), np.inf)),
-    ),
+    "auction": lambda rng: neighbours(rng, 10_000),
+    "sparse_paths": lambda rng: (None, None, sparse.diags([rng.random(1000), rng.random(999)], [0, 1])),
     "restart_among_ties": lambda rng: matrix(rng, 100, 2, "cityblock", 3),
     "sample_among_ties": lambda rng: matrix(rng, 900, 2, "cityblock", 3),
 }
@@ -56,10 +73,10 @@ ORDINARY = {
 @pytest.mark.large
 @pytest.mark.parametrize("route", ORDINARY)
 def test_an_ordinary_problem_takes_the_route_unless_it_is_forbidden(rng, route):
-    problem = ORDINARY[route](rng)
-    taken = solve(*problem)
+    problem, options = ORDINARY[route](rng), OPTIONS.get(route, {})
+    taken = solve(*problem, **options)
     with steered(forbid=[route]):
-        avoided = solve(*problem)
+        avoided = solve(*problem, **options)
     assert route in taken.stats.route
     assert route not in avoided.stats.route
     assert avoided.cost == pytest.approx(taken.cost, rel=1e-12)
@@ -67,11 +84,44 @@ def test_an_ordinary_problem_takes_the_route_unless_it_is_forbidden(rng, route):
     avoided.verify()
 
 
+@pytest.mark.large
+@pytest.mark.parametrize("route", ORDINARY)
+def test_limits_that_are_not_reached_and_a_progress_bar_change_no_route(rng, route):
+    problem, options = ORDINARY[route](rng), OPTIONS.get(route, {})
+    watched = solve(*problem, **options, max_pivots=10**9, time_limit=1e6, progress=True)
+    assert watched.stats.route == solve(*problem, **options).stats.route
+
+
+@pytest.mark.large
+def test_an_infinite_penalty_keeps_the_patches(rng):
+    a, b, cost = images(rng, 48)
+    solution = solve(a, 1.2 * b, cost, penalty=(np.inf, 0))
+    assert "patches" in solution.stats.route
+    solution.verify()
+
+
+@pytest.mark.large
+@pytest.mark.parametrize(("wall", "share"), [(np.inf, 0.3), (1e6, 0.5)])
+def test_forbidden_pairs_do_not_spoil_the_start(rng, wall, share):
+    a, b, M = shifted_clouds(rng, 900, 900)
+    solution = solve(a, b, np.where(rng.random(M.shape) < share, wall, M))
+    assert "list_sinkhorn" in solution.stats.route
+    assert solution.stats.pivots < 2 * 900
+    solution.verify()
+
+
+def test_clusters_along_a_line_are_not_taken_for_a_monge_matrix(rng):
+    x, y = 100 * rng.integers(20, size=(2, 300, 1)) + rng.normal(size=(2, 300, 2))
+    solution = solve(*WEIGHTS["random"](rng, 300, 300), distances(x, y))
+    assert "monge" not in solution.stats.route
+    solution.verify()
+
+
 ON_MATRICES = "row_pricing row_sinkhorn transposed monge longlists sample rough_sinkhorn column_means list_sinkhorn"
 
 
 @pytest.mark.parametrize("weights", ["counts", "mostly zero", "300 orders", "nearly equal"])
-@pytest.mark.parametrize("route", [*ON_MATRICES.split(), "restart_among_ties", "sample_among_ties"])
+@pytest.mark.parametrize("route", [*ON_MATRICES.split(), "annealing", "restart_among_ties", "sample_among_ties"])
 def test_a_forced_route_is_exact_on_hostile_matrices(rng, route, weights):
     with forcing(route):
         solutions = [solve_and_check(*make(rng, 30, 26, weights, costs)) for costs in COSTS]
@@ -90,6 +140,19 @@ def test_a_forced_route_is_exact_on_positions(rng, route, weights):
     with forcing(route):
         solution = solve_and_check(*WEIGHTS[weights](rng, 56, 56), M.astype(float), cost)
     assert route in solution.stats.route or weights == "mostly zero"
+
+
+@pytest.mark.parametrize("costs", COSTS)
+def test_sparse_starts_are_exact_on_hostile_costs(rng, costs):
+    a, b, M = make(rng, 26, 26, "equal", costs)
+    M = np.where((rng.random(M.shape) < 0.3) | np.eye(26, dtype=bool), M, np.inf)
+    with forcing("sparse_paths"):
+        matched = solve_and_check(a, b, M, stored(M))
+    assert matched is None or "sparse_paths" in matched.stats.route
+    each = min(np.median(np.abs(M[np.inf > M])), 1e250)
+    with forcing("around_dummies"):
+        partial = solve_and_check_partial(*generic(rng, 26, 26)[:2], M, np.full((2, 26), each), stored(M), penalty=each)
+    assert "around_dummies" in partial.stats.route
 
 
 def test_routes_come_in_the_order_taken_and_leave_out_those_of_a_sample(rng):

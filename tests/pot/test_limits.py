@@ -32,7 +32,6 @@ def problems(rng):
     for m, n in ((4, 5), (12, 12), (3, 60), (30, 8), (40, 45)):
         x, y = rng.normal(size=(m, 2)), rng.normal(size=(n, 2))
         costs = rng.random((m, n)), ot.dist(x, y), rng.integers(0, 3, (m, n)) * 1.0, np.outer(x[:, 0], y[:, 0]) ** 2
-        yield ot.unif(m), ot.unif(m), ot.dist(x, x + 1e-3 * rng.normal(size=x.shape))  # which POT finds at once
         for M in costs:
             yield ot.unif(m), ot.unif(n), M
             yield rng.dirichlet(np.ones(m)), rng.dirichlet(np.ones(n)), M

@@ -8,14 +8,14 @@ import numpy as np
 
 def as_integers(values):
     """Finite floats as multiples of one unit; returns the multiples and the unit."""
-    fractions = [Fraction(float(x)) for x in values]
+    fractions = [x if isinstance(x, Fraction) else Fraction(float(x)) for x in values]
     scale = max((x.denominator for x in fractions), default=1)
     return [x.numerator * (scale // x.denominator) for x in fractions], Fraction(1, scale)
 
 
 def integer_costs(M):
     """A dictionary of the allowed pairs' costs, and their unit."""
-    pairs = [(int(i), int(j)) for i, j in np.argwhere(np.isfinite(M))]
+    pairs = [(int(i), int(j)) for i, j in np.argwhere(np.inf > M)]
     costs, unit = as_integers(M[pair] for pair in pairs)
     return dict(zip(pairs, costs, strict=True)), unit
 

@@ -29,6 +29,12 @@ def shifted_clouds(rng, m, n):
     return a, b, distances(rng.normal(size=(m, 2)), rng.normal(size=(n, 2)) + 2)
 
 
+def gated(rng, m, n):
+    """Only near pairs are allowed, which leaves many small components."""
+    M = distances(rng.random((m, 2)), rng.random((n, 2)))
+    return np.where(1.2 / n > M, M, np.inf)
+
+
 def _counts(rng, m, n):
     total = int(rng.integers(1, 4 * max(m, n)))
     return tuple(rng.multinomial(total, np.full(k, 1 / k)).astype(float) for k in (m, n))

@@ -10,18 +10,19 @@ _NEEDS = {
     "list_sinkhorn": ["longlists"],
     "rough_sinkhorn": ["longlists", "sample"],
     "column_means": ["longlists", "sample", "rough_sinkhorn"],
+    "annealing": ["longlists", "sample"],
     "taxicab_hops": ["patches"],
     "euler_tour": ["patches"],
     "sample_among_ties": ["sample", "restart_among_ties"],
 }
+_RIVALS = {"sample": ["column_means"], "annealing": ["list_sinkhorn"], "auction": ["sparse_paths"]}
 _WITH_ROWS = ("augmenting_paths", "line", "transposed", "row_pricing", "row_sinkhorn", "monge", "warm_start")
 
 
 def forcing(route):
     """A context in which solves take this route if they can. It also forbids those that would come first."""
     earlier = {"augmenting_paths", "line", "monge", *(() if route in _WITH_ROWS else ["row_pricing"])}
-    if route == "sample":
-        earlier.add("column_means")
+    earlier.update(_RIVALS.get(route, ()))
     return steered([route, *_NEEDS.get(route, ())], earlier - {route})
 
 

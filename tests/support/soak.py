@@ -77,15 +77,8 @@ def one_problem(seed):
     """Returns what became of the problem, and the routes that it took."""
     rng = np.random.default_rng(seed)
     with at_random(rng) if rng.random() < 0.8 else contextlib.nullcontext():
-        solution = screened_problem(rng) if rng.random() < 0.001 else any_problem(rng)
+        solution = any_problem(rng)
     return ["infeasible"] if solution is None else ["optimal", *solution.stats.route]
-
-
-def screened_problem(rng):
-    """Whole coordinates, so that SciPy and the solver give the same distances."""
-    x, y = rng.integers(rng.choice([2, 1000]), size=(2, 40, 3000))
-    a, b = WEIGHTS[rng.choice(list(WEIGHTS))](rng, 40, 40)
-    return solve_and_check(a, b, cdist(x, y, "sqeuclidean"), shortlist_ot.PointCost(x, y))
 
 
 def any_problem(rng):

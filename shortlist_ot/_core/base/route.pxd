@@ -1,3 +1,6 @@
+from libc.stdint cimport uint64_t
+
+
 # The ways that a solve can go. routes/chooser.pyx says when each is taken, and docs/algorithm.md what it is.
 cpdef enum Route:
     CUTOFF_AS_PENALTY
@@ -37,8 +40,8 @@ cpdef enum Route:
 
 # The masks have a bit for each route.
 cdef struct Routes:
-    unsigned allowed, forced, taken
-    unsigned char[32] order  # of those that were taken
+    uint64_t allowed, forced, taken
+    unsigned char[64] order  # of those that were taken
     int count
 
 
@@ -54,7 +57,7 @@ cdef inline bint chooses(const Routes* routes, Route route, bint pays) noexcept 
 cdef inline void record(Routes* routes, Route route) noexcept nogil:
     if not routes.taken >> <int>route & 1:
         routes.order[routes.count] = <int>route
-        routes.taken, routes.count = routes.taken | 1u << <int>route, routes.count + 1
+        routes.taken, routes.count = routes.taken | <uint64_t>1 << <int>route, routes.count + 1
 
 
 cdef inline Routes record_all(Routes routes, const Routes* later) noexcept nogil:

@@ -9,7 +9,7 @@ __all__ = ["NAMES", "steered"]
 
 NAMES = tuple(route.name.lower() for route in Route)
 
-cdef unsigned forced = 0, forbidden = 0
+cdef uint64_t forced = 0, forbidden = 0
 
 
 @contextmanager

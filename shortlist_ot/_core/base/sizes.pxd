@@ -13,4 +13,5 @@ cdef extern from *:
         ORDERED_FROM "SHRUNK(300, 8)"       # origins; a smaller sample gains less from a spatial order than that costs
         FIRST_PATCH "SHRUNK(256, 3)"        # origins; smaller patches are mostly border
         LEAST_RUN_BITS "SHRUNK(4, 2)"       # an Euler tour's runs have room for at least two to this power
+        LEAST_FOCUS "SHRUNK(50, 2)"         # lists; a focus on fewer is not narrowed
         KEPT_CELLS "SHRUNK(1 << 22, 60)"    # the costs that a search for neighbours keeps for one query

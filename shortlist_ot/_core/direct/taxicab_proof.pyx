@@ -52,7 +52,7 @@ cdef class Orthants:
     cdef int d
     cdef double[:, ::1] position   # by node
     cdef FixedPoint potentials     # by node; then one spare
-    cdef int[::1] order            # of the destinations. Box k holds a stretch of it, and boxes 2k and 2k + 1 its halves.
+    cdef int[::1] order            # of the destinations. Box k holds a stretch, and boxes 2k and 2k + 1 its halves.
     cdef double[:, ::1] corner     # by box, the least of each coordinate times its sign
     cdef double[:, ::1] highest    # by box, the largest v + s.y, in two doubles
     cdef double[:, ::1] key        # by destination, likewise
@@ -113,7 +113,7 @@ cdef class Orthants:
         return True
 
     cdef int _join(self, int origin, int j) except -1 nogil:
-        """Trees that hang from the root have rounded potentials. A pivot between two, which moves nothing, mends that."""
+        """Trees that hang from the root have rounded potentials. A pivot between two moves nothing and mends that."""
         cdef int top = top_of(self.problem.basis, origin), i = origin - self.problem.n
         if top != top_of(self.problem.basis, j) and self.problem.basis.flow[top] == 0:
             self.problem.pivot(i, j, self.problem.cost.at(i, j))
@@ -148,7 +148,9 @@ cdef class Orthants:
             self.key[k, 0], self.key[k, 1] = key.high, key.low
             self._include(box, key)
             for axis in range(self.d):
-                self.corner[box, axis] = min(self.corner[box, axis], self.sign[axis] * self.position[self.order[k], axis])
+                self.corner[box, axis] = min(
+                    self.corner[box, axis], self.sign[axis] * self.position[self.order[k], axis]
+                )
         return spend(self.problem.budget, 50 * LEAF)
 
     cdef inline void _include(self, int box, Wide key) noexcept nogil:

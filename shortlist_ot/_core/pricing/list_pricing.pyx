@@ -9,6 +9,7 @@ from libc.math cimport INFINITY, pow
 
 from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend_cells
 from ..base.route cimport Route
+from ..base.sizes cimport LEAST_FOCUS
 from ..costs.reader cimport Row
 from ..routes.chooser cimport suits_focus
 from ..routes.probes cimport is_assignment
@@ -130,7 +131,7 @@ cdef class ListPricing(Pricing):
         while idle < count or self.focus.widen():
             if idle >= count:
                 count, idle, wasted = self.focus.count, 0, 0
-            elif wasted > count > tuning.LEAST_FOCUS and narrows:
+            elif wasted > count > LEAST_FOCUS and narrows:
                 if self.focus.narrow(self.lists, self.basis):
                     take(self.problem, Route.FOCUS)
                 count, place, wasted = self.focus.count, 0, 0

@@ -21,7 +21,6 @@ cdef enum:
     SEEDED_BLOCK_PERCENT = 20
 
     LIST_WORK = 64         # of a pivot, that excuses one list being priced in vain
-    LEAST_FOCUS = 50       # lists; a focus on fewer is not narrowed
 
     # Before a pass the longlists are priced, and again while more than one row in so many has a candidate.
     LONGLIST_ROUND_ONE_IN = 10

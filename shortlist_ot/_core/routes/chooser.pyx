@@ -149,7 +149,7 @@ cdef bint suits_sparse_paths(BalancedProblem problem) noexcept nogil:
 
 
 cdef bint suits_warm_start(BalancedProblem problem, bint has_plan) noexcept nogil:
-    """On a grid or under taxicab distances, so many pairs are tight that potentials alone are of less use than patches."""
+    """On a grid or under taxicab distances, so many pairs are tight that patches do more than potentials alone."""
     cdef bint tied = problem.cost.reader.separable or problem.cost.reader.space.metric == CITYBLOCK
     return choose(problem, Route.WARM_START, has_plan or not (tied and suits_patches(problem)))
 

@@ -1,7 +1,7 @@
 """A start for assignments that Sinkhorn's iteration has not served, where nearly every pivot would be degenerate.
 
-The auction of Bertsekas (1988) finds a matching in the shortlists, with potentials that are close to optimal. The simplex takes
-that as it takes any start, so nothing here bears on exactness.
+The auction of Bertsekas (1988) finds a matching in the shortlists, with potentials that are close to optimal.
+The simplex takes that as it takes any start, so nothing here bears on exactness.
 """
 
 cimport cython

@@ -2,7 +2,7 @@
 
 Each origin in turn finds the nearest free destination by Dijkstra's search on the reduced costs, with a heap (Jonker
 and Volgenant, 1987). A search reads only the rows that it reaches, so small components, chains and bands take time in
-proportion to their size. Where the searches grow large, it gives up. The simplex checks the result as it does any start.
+proportion to their size. Where the searches grow large, it gives up. The simplex checks the result, as for any start.
 """
 
 cimport cython
@@ -36,7 +36,7 @@ cdef class SparsePaths(Storage):
         """Fill the empty forest, and lower v. Returns false if it gives up, or finds no destination for an origin."""
         cdef int n = self.problem.n, k
         reserve(self, n)
-        self.cells_left = n * max(<double>MOST_CELLS, MOST_CELLS * SHORT_ROW / (1 + n * self.problem.cost.reader.density))
+        self.cells_left = <double>n * MOST_CELLS * max(1.0, SHORT_ROW / (1 + n * self.problem.cost.reader.density))
         for k in range(n):
             self.matched[k].origin = self.tight[k].origin = self.destination_of[k] = self.place[k] = -1
             self.distance[k] = INFINITY

@@ -106,8 +106,11 @@ class PartialOutcome:
         )
         if required is not None and not is_whole:
             self.cost = math.inf
-            if self.partial.mass == math.inf:  # how much can move is not known, so the bound must hold for any
-                in_mass = min(0, -(self.dummy_u + self.dummy_v))
-                terms = np.r_[a * self.u, a * self.dummy_v, b * self.v, b * self.dummy_u, in_mass * required]
-                self.lower_bound = exact_sum(terms) - 2.0**-50 * float(np.abs(terms).sum())
+        if required is not None and mass == math.inf:
+            # The mass that can move lies between this plan's and the cover's, and the bound must hold for either.
+            in_mass = -(self.dummy_u + self.dummy_v)
+            moved = self._entries[0] if in_mass > 0 else required
+            terms = np.r_[a * self.u, a * self.dummy_v, b * self.v, b * self.dummy_u, in_mass * moved]
+            bound = exact_sum(terms) - 2.0**-50 * float(np.abs(terms).sum())
+            self.lower_bound = max(self.lower_bound, bound) if is_whole else bound
         self.lower_bound = min(self.lower_bound, self.cost)

@@ -29,15 +29,15 @@ def by_reward(problem: Problem, options: Options) -> tuple[Outcome | None, Optio
         return None, options
     if options.method is not None or options.warm is not None or not suits_rewarded_mass(*cost.size):
         return None, options
-    largest, typical = cost.magnitudes()
-    largest = max(largest, *(side.max() for side in partial.penalties))
+    (largest, typical), (p, q) = cost.magnitudes(), partial.penalties
+    largest = max(largest, p.max(), q.max())
     if not 2.0**-900 < largest < min(2.0**900, 2**10 * typical):
         return None, options
     for factor in _REWARDS:
         begun, reward = time.perf_counter(), math.ldexp(factor, math.frexp(largest)[1])
         own = options.remaining(0, 0)
         own.potentials = True
-        outcome = engine.run(a, b, BorderedReader(cost.reader(), *partial.penalties, True, reward), rounding, own)
+        outcome = engine.run(a, b, BorderedReader(cost.reader(), p, q, True, reward), rounding, own)
         outcome.reached_by("rewarded_mass")
         if outcome.status != "optimal" or (cover := _cover(problem, cost, outcome)) is not None:
             outcome.cover = cover if outcome.status == "optimal" else None

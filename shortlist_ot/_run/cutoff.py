@@ -1,8 +1,8 @@
 """Solves a balanced problem whose distances are cut off at t, as a partial problem on the distances themselves.
 
-Mass that would travel further than t may as well stay, for a penalty of t / 2 at each end. What stays can then be paired
-in any way: the potentials of those nodes are t / 2, so their pairs cost t. This is the reduction of Pele and Werman,
-"Fast and robust Earth Mover's Distances" (2009).
+Mass that would travel further than t may as well stay, for a penalty of t / 2 at each end. What stays can then be
+paired in any way: the potentials of those nodes are t / 2, so their pairs cost t. This is the reduction of Pele and
+Werman, "Fast and robust Earth Mover's Distances" (2009).
 """
 
 import numpy as np
@@ -37,9 +37,10 @@ def by_penalty(problem: Problem, options: Options) -> Outcome | None:
     if far is None:
         return None
     near = (origins < m) & (destinations < n)
-    flows, origins, destinations = (np.r_[old[near], new] for old, new in zip(outcome.entries(), far, strict=True))
+    flows = np.r_[flows[near], far[0]]
+    origins, destinations = np.r_[origins[near], far[1]], np.r_[destinations[near], far[2]]
     u, v = outcome.u[:m] + outcome.v[n], outcome.v[:n] + outcome.u[m]
-    shift = (b.array / a.total @ v - a.array / a.total @ u) / 2 if options.centre else 0
+    shift = ((b.array / a.total * v).sum() - (a.array / a.total * u).sum()) / 2 if options.centre else 0
     outcome.restate(
         exact_sum(flows * cost.at(origins, destinations)), flows, origins, destinations, u + shift, v - shift
     )

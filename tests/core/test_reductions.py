@@ -1,0 +1,83 @@
+"""Cutoffs, the most mass and screening, each of which solves an easier problem in place of the caller's."""
+
+import numpy as np
+import pytest
+from checks import check_assignment, check_stopped, check_stopped_partial, solve_and_check, solve_and_check_partial
+from problems import WEIGHTS, distances, gated, stored
+from routes import forcing, steered
+from scipy import sparse
+
+from shortlist_ot import PointCost, linear_sum_assignment, solve
+
+
+def cut_off(rng, m, n, cutoff):
+    x, y = rng.integers(30, size=(m, 2)), rng.integers(30, size=(n, 2)) + 5
+    return np.minimum(distances(x, y), cutoff).astype(float), PointCost(x, y, cutoff=cutoff)
+
+
+@pytest.mark.parametrize("cutoff", [0.5, 20, 900])
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_a_cutoff_is_exact_as_a_penalty(rng, weights, cutoff):
+    with forcing("cutoff_as_penalty"):
+        solution = solve_and_check(*WEIGHTS[weights](rng, 30, 26), *cut_off(rng, 30, 26, cutoff))
+    assert "cutoff_as_penalty" in solution.stats.route or weights == "300 orders"  # where it may give up
+
+
+def test_an_assignment_with_a_cutoff_is_exact(rng):
+    check_assignment(*cut_off(rng, 400, 400, 9))
+
+
+def test_a_stopped_solve_with_a_cutoff_brackets_the_optimum(rng):
+    (a, b), (M, cost) = WEIGHTS["random"](rng, 150, 130), cut_off(rng, 150, 130, 60)
+    whole = solve(a, b, cost)
+    for limit in (0, whole.stats.pivots // 2, whole.stats.pivots - 1):
+        stopped = solve(a, b, cost, max_pivots=limit)
+        assert (stopped.status, stopped.stats.route[0]) == ("max_pivots", "cutoff_as_penalty")
+        check_stopped(stopped, a, b, M, whole.cost)
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_the_most_mass_is_exact_under_a_reward(rng, weights):
+    (a, b), M = WEIGHTS[weights](rng, 40, 35), gated(rng, 40, 35)
+    with forcing("rewarded_mass"):
+        solution = solve_and_check_partial(a, b, M, (np.zeros(40), np.zeros(35)), stored(M), mass="max")
+    assert "rewarded_mass" in solution.stats.route
+
+
+@pytest.mark.large
+@pytest.mark.parametrize(("n", "rewarded"), [(500, True), (2500, False)])
+def test_a_reward_too_small_for_a_long_augmenting_path_is_not_believed(n, rewarded):
+    """All but one can be matched for nothing. To match the last, every origin must take a pair that costs 1."""
+    rows, columns = np.r_[:n, 1:n], np.r_[:n, : n - 1]
+    chain = sparse.coo_array((np.r_[np.ones(n), np.zeros(n - 1)], (rows, columns)))
+    solution = solve(np.ones(n), np.ones(n), chain, mass="max")
+    assert ("rewarded_mass" in solution.stats.route) == rewarded
+    assert solution.cost == solution.plan.sum() == n
+    solution.verify()
+
+
+def test_a_stopped_solve_under_a_reward_brackets_the_optimum(rng):
+    (a, b), M = WEIGHTS["random"](rng, 450, 420), gated(rng, 450, 420)
+    whole = solve(a, b, stored(M), mass="max")
+    for limit in (0, whole.stats.pivots // 2, whole.stats.pivots - 1):
+        stopped = solve(a, b, stored(M), mass="max", max_pivots=limit)
+        assert (stopped.status, stopped.stats.route[0]) == ("max_pivots", "rewarded_mass")
+        check_stopped_partial(stopped, a, b, M, (np.zeros(450), np.zeros(420)), whole)
+
+
+def test_a_stopped_screening_brackets_the_optimum(rng):
+    (a, b), (x, y) = WEIGHTS["random"](rng, 60, 60), rng.integers(1000, size=(2, 60, 20))
+    with forcing("screening"):
+        whole = solve(a, b, PointCost(x, y))
+        for limit in (0, whole.stats.pivots - 1):
+            stopped = solve(a, b, PointCost(x, y), max_pivots=limit)
+            assert (stopped.status, stopped.stats.route[0]) == ("max_pivots", "screening")
+            check_stopped(stopped, a, b, distances(x, y).astype(float), whole.cost)
+
+
+def test_an_assignment_is_screened(rng, monkeypatch):
+    x, y = rng.normal(size=(2, 200, 300))
+    with steered(forbid=["screening"]):
+        expected = linear_sum_assignment(PointCost(x, y))
+    monkeypatch.setattr("shortlist_ot._costs.points.PointDistances.reader", None)  # which screening never asks for
+    np.testing.assert_array_equal(linear_sum_assignment(PointCost(x, y)), expected)
