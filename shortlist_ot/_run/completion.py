@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from .._costs.sparse import SparseCost
 from .._input.arrays import Floats, Indices, exact_sum
 from .._input.claims import Entries
 from .._input.partial import Partial
@@ -27,7 +28,9 @@ def completed(
     if required is not None:
         mass = required.sum()
         missing = mass - entries[0].sum()
-        if _LEFTOVER * mass < missing <= _MOST_MISSING * max(problem.a.total, problem.b.total):
+        rounded_away = missing <= _MOST_MISSING * max(problem.a.total, problem.b.total)
+        # On a sparse cost, the core may have been free to leave any mass unmoved: see most_mass.py.
+        if _LEFTOVER * mass < missing and (rounded_away or isinstance(problem.cost, SparseCost)):
             entries = _with_more(problem, partial, entries, missing)
         entries = _without_excess(problem, partial, entries, required)
         is_whole = bool(entries[0].sum() >= mass * (1 - _MOST_MISSING))

@@ -65,6 +65,15 @@ def test_a_stopped_solve_under_a_reward_brackets_the_optimum(rng):
         check_stopped_partial(stopped, a, b, M, (np.zeros(450), np.zeros(420)), whole)
 
 
+def test_a_stopped_solve_under_a_reward_moves_all_that_it_plainly_can(rng):
+    (a, b), M = WEIGHTS["random"](rng, 30, 26), rng.random((30, 26))
+    with forcing("rewarded_mass"):
+        stopped = solve(a, 2 * b, stored(M), mass="max", max_pivots=1)
+    assert (stopped.status, stopped.stats.route[0]) == ("max_pivots", "rewarded_mass")
+    assert stopped.plan.sum() == pytest.approx(1)
+    assert stopped.cost == pytest.approx((stopped.plan.toarray() * M).sum())
+
+
 def test_a_stopped_screening_brackets_the_optimum(rng):
     (a, b), (x, y) = WEIGHTS["random"](rng, 60, 60), rng.integers(1000, size=(2, 60, 20))
     with forcing("screening"):

@@ -100,6 +100,21 @@ def test_an_infinite_penalty_keeps_the_patches(rng):
     solution.verify()
 
 
+def test_patches_that_leave_a_node_with_an_infinite_penalty_unserved_are_mended(rng):
+    """Patches take such a penalty for a large one, and a coarse level for the least among the merged nodes."""
+    cells = np.argwhere(np.ones((4, 7)))
+    M, routes = cdist(cells, cells), set()
+    for _ in range(60):
+        a, b = WEIGHTS["normalised counts"](rng, 28, 28)
+        penalty = rng.integers(5, size=(2, 28)) / 2
+        penalty[1, rng.random(28) < 0.2] = np.inf
+        options = {"mass": rng.uniform(0.3, 0.6), "penalty": tuple(penalty)}
+        with forcing("patches"):
+            solution = solve_and_check_partial(a, 2 * b, M, penalty, GridCost((4, 7), "euclidean"), **options)
+        routes.update(solution.stats.route if solution else ())
+    assert "patches" in routes
+
+
 @pytest.mark.large
 @pytest.mark.parametrize(("wall", "share"), [(np.inf, 0.3), (1e6, 0.5)])
 def test_forbidden_pairs_do_not_spoil_the_start(rng, wall, share):

@@ -162,6 +162,8 @@ cdef class ExactFlows(Storage):
         self.forest.arcs = 0
         for node in range(root):
             self.forest.residual[node] = 0
+            if self.basis.parent[node] < 0 and self.problem.mass[node] > 0:  # a start has dropped its only arc
+                self.forest.residual[node], self.forest.potential[node], placed = self.problem.mass[node], 0, False
         for k in range(self.numbers.digits):
             weights = &self.numbers.data[k * self.numbers.count]
             memcpy(weights + root, weights, root * sizeof(double))
