@@ -5,7 +5,7 @@ hold none, a pass over all rows adds each row's best candidates to its list. The
 """
 
 cimport cython
-from libc.math cimport INFINITY, pow
+from libc.math cimport INFINITY, sqrt
 
 from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend_cells
 from ..base.route cimport Route
@@ -34,10 +34,10 @@ cdef class ListPricing(Pricing):
     cdef int begin(self) except -1 nogil:
         """Size the lists for the problem. A start fills them."""
         cdef int m = self.problem.m, n = self.problem.n
-        cdef double share = list_share(self.problem)
+        cdef double share = list_share(self.problem), size = (n + min(m, n)) / 2000.0
         take(self.problem, Route.LIST_PRICING)
         self.added, self.most_length = <int>(share * tuning.ADDED_PER_PASS), <int>(share * tuning.MOST_LENGTH)
-        self.block = <int>(tuning.BLOCK_AT_2000 * pow((n + min(m, n)) / 2000.0, 0.3))
+        self.block = <int>(tuning.BLOCK_AT_2000 * sqrt(sqrt(size * sqrt(sqrt(size)))))  # about size ** 0.3
         self.cheap_passes, self.cursor = self.problem.row_work() < tuning.CHEAP_ROW_WORK, 0
         if self.cheap_passes:
             self.block = tuning.CHEAP_BLOCK

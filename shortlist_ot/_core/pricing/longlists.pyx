@@ -27,6 +27,9 @@ from .tuning cimport CHUNK_WORK, CHUNKS_AT_LEAST
 # Margins give up this share of every number that goes into them, which covers its rounding.
 cdef double SAFETY = pow2(-48)
 
+cdef enum:
+    WIDTH = 64  # of a list. It holds what a scan keeps, and also whatever a search returns.
+
 
 @cython.final
 cdef class Longlists(Storage):
@@ -53,7 +56,7 @@ cdef class Longlists(Storage):
             self.snapshot[k] = v[k]
         for k in range(m):
             self.margin[k], self.snapshot[n + k] = -INFINITY, 0
-        return self.lists.clear(m, LONGLIST_ROOM, False)
+        return self.lists.clear(m, WIDTH, False)
 
     cdef int begin(self, const double* v, double tie_width, double epsilon) except -1 nogil:
         """Forget all lists, and begin a pass under v.
