@@ -66,6 +66,8 @@ def values_of(given: Any) -> Any:
 
 def real_array(name: str, given: Any) -> NDArray[Any]:
     """View `given` as an array of a real type, copying only what is not one already."""
+    if type(given) is np.ndarray and given.dtype.kind in "fiub":
+        return given
     if isinstance(given, np.ma.MaskedArray) and np.ma.getmaskarray(given).any():
         raise ValueError(
             f"{cell(name, np.argwhere(np.ma.getmaskarray(given))[0])} is masked, and the meaning is unclear: "

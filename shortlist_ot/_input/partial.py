@@ -13,6 +13,8 @@ from .labels import Axes, axes_of
 from .rounding import Rounding
 from .weights import Shaped
 
+_PLAIN_NUMBERS = (float, int, np.float64, np.int64)  # which need no array to be read
+
 
 class Partial:
     """`mass` is None if whatever is cheapest moves, and inf for the most that can."""
@@ -60,11 +62,15 @@ def partial_of(mass: Any, penalty: Any, cost: Shaped) -> Partial | None:
     return None if mass is None and penalty is None else Partial(mass, penalty, cost)
 
 
+def _is_plain(given: Any) -> bool:
+    return type(given) in _PLAIN_NUMBERS and 0 <= given < 1e308
+
+
 def _mass(given: Any) -> float:
     if isinstance(given, str) and given == "max":
         return math.inf
-    if type(given) is float and 0 <= given < math.inf:
-        return given
+    if _is_plain(given):
+        return float(given)
     if not isinstance(given, (str, bool, np.bool_)):
         number = real_array("mass", given)
         if np.ndim(number) == 0 and 0 <= number < math.inf:
@@ -74,7 +80,7 @@ def _mass(given: Any) -> float:
 
 def _penalties(name: str, given: Any, cost: Shaped, axis: int, paired: bool) -> Floats:
     size = cost.size[axis]
-    if given is None or (type(given) in (int, float) and 0 <= given < 1e308):
+    if given is None or _is_plain(given):
         penalties = np.zeros(size)
         if given:
             penalties.fill(given)
@@ -89,9 +95,9 @@ def _penalties(name: str, given: Any, cost: Shaped, axis: int, paired: bool) -> 
             f"{name} has shape {array.shape}, but must be one number, or {size}: one for each "
             f"{('origin', 'destination')[axis]}"
         )
-    if not (valid := array >= 0).all():
-        index = np.unravel_index(np.argmin(valid), array.shape)
+    if array.size and not array.item(array.argmin()) >= 0:  # a NaN counts as the least
+        index = np.unravel_index(np.argmin(array >= 0), array.shape)
         raise ValueError(
             f"{cell(name, index) if array.ndim else name} is {array[index]}; a penalty cannot be NaN or negative"
         )
-    return as_float64(name, np.broadcast_to(array.reshape(-1), size))
+    return as_float64(name, array.ravel() if array.size == size else np.full(size, array))

@@ -78,7 +78,12 @@ class Solution:
         from scipy.sparse import csr_array
 
         flows, origins, destinations = self._found.entries()
-        return csr_array((flows, (origins, destinations)), shape=self._problem.cost.size)
+        order, size = origins.argsort(kind="stable"), self._problem.cost.size
+        # SciPy's own way from pairs to rows takes longer than several small solves.
+        starts = origins[order].searchsorted(np.arange(size[0] + 1, dtype=np.intc)).astype(np.intc)
+        plan = csr_array((flows[order], destinations[order], starts), shape=size)
+        plan.sum_duplicates()
+        return plan
 
     def verify(self) -> Certificate:
         """Check that the plan is optimal, in code apart from the solver.

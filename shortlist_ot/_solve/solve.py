@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,12 @@ from .._frameworks.compiling import uncompiled
 from .._input.options import seconds, thread_count, whole_number
 from .._run.problem import Problem, validate
 from .._run.run import Watcher, infeasible, run
-from .methods import Adaptive, AnyMethod, Simplex
+from .methods import AnyMethod, Simplex
 from .results import FrameworkResults
 from .solution import Solution
 from .warm import warm_start_of
+
+_NO_BAR = nullcontext()
 
 
 @uncompiled
@@ -98,10 +100,11 @@ def solve(
         threads=thread_count("threads", threads),
     )
     problem = validate(a, b, cost, "cost", mass=mass, penalty=penalty)
-    options.method = (method or Adaptive())._compiled(problem.cost.size[1] or 1)
+    if method is not None:
+        options.method = method._compiled(problem.cost.size[1] or 1)
     if warm_start is not None:  # where nothing can move, it is only checked, and needs no potentials for dummies
         options.warm = warm_start_of(warm_start, problem._replace(partial=None) if problem.is_vacant() else problem)
-    with _pivot_bar(progress) as options.watcher:
+    with _pivot_bar() if progress else _NO_BAR as options.watcher:
         if options.time_limit is not None:
             options.time_limit -= time.perf_counter() - begun
         outcome = run(problem, options)
@@ -160,10 +163,7 @@ def initial_plan(a: Any, b: Any, M: Any, rule: str) -> Any:
 
 
 @contextmanager
-def _pivot_bar(wanted: bool) -> Iterator[Watcher | None]:
-    if not wanted:
-        yield None
-        return
+def _pivot_bar() -> Iterator[Watcher]:
     from tqdm.auto import tqdm
 
     with tqdm(desc="shortlist_ot", unit=" pivots", unit_scale=True, delay=0.1, miniters=0) as bar:

@@ -236,3 +236,20 @@ def test_a_stopped_solve_moves_a_tiny_mass(mass, first, method):
         assert stopped.plan.sum() == pytest.approx(mass, rel=1e-12, abs=0)
         assert stopped.lower_bound <= mass * (1 + 1e-12)
         assert mass * (1 - 1e-12) <= stopped.cost <= 8 * mass
+
+
+@pytest.mark.parametrize("kind", [int, float, np.float64, np.float32, np.int64, np.uint8, np.array])
+def test_a_mass_or_a_penalty_may_be_any_kind_of_number(kind):
+    a, b, M = [2, 3], [1, 2], [[1, 4], [3, 2]]
+    assert solve(a, b, M, mass=kind(2)).cost == 3
+    assert solve(a, b, M, penalty=kind(2)).cost == solve(a, b, M, penalty=(kind(2), [2, 2])).cost == 9
+
+
+def test_the_plan_has_sorted_rows_without_repeats():
+    rng = np.random.default_rng(0)
+    for limit in (None, 0, 3):
+        plan = solve(rng.random(20), rng.random(18), rng.random((20, 18)), mass=4, max_pivots=limit).plan
+        plan.check_format()
+        rows, columns = plan.nonzero()
+        assert (np.diff(rows * 18 + columns) > 0).all()
+        assert plan.sum() == pytest.approx(4)
