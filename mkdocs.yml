@@ -12,6 +12,7 @@ nav:
   - index.md
   - pot.md
   - partial.md
+  - capacities.md
   - large-problems.md
   - many-problems.md
   - examples.md

@@ -2,6 +2,7 @@
 
 import argparse
 
+import bounds
 import dense
 import everyday
 import geometry
@@ -28,6 +29,7 @@ SECTIONS = {
         workflows.threads,
         workflows.sparse_costs,
         sparse_peers.sparse_peers,
+        bounds.bounds,
         workflows.warm_starts,
         swap.pipelines,
         swap.clients,

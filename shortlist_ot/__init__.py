@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ._costs.grid import GridCost
     from ._costs.points import PointCost
     from ._errors import CertificateError, InfeasibleError, MismatchError
+    from ._flow.min_cost_flow import Flow, min_cost_flow
     from ._plot import plot_plan
     from ._solve.assignment import linear_sum_assignment
     from ._solve.certificate import Certificate
@@ -36,6 +37,7 @@ __all__ = [
     "Adaptive",
     "Certificate",
     "CertificateError",
+    "Flow",
     "GridCost",
     "InfeasibleError",
     "MismatchError",
@@ -50,6 +52,7 @@ __all__ = [
     "emd2_lazy",
     "initial_plan",
     "linear_sum_assignment",
+    "min_cost_flow",
     "nearest",
     "pairwise",
     "patch_pot",
@@ -65,6 +68,7 @@ _HOMES = (
     "._costs.grid",
     "._costs.points",
     "._errors",
+    "._flow.min_cost_flow",
     "._solve.assignment",
     "._solve.certificate",
     "._solve.methods",

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+_NAMED_NODES = 10
+
 
 class MismatchError(ValueError, AssertionError):
     """The shapes or the totals of the arguments do not agree.
@@ -12,14 +14,16 @@ class MismatchError(ValueError, AssertionError):
 
 
 class InfeasibleError(ValueError):
-    """No plan moves all the mass without using a forbidden pair.
+    """No plan moves the mass that must move without using a forbidden pair or breaking a bound.
 
     Attributes
     ----------
     origins, destinations : list of int
-        Who keeps mass, and who goes short, under a plan that moves as much as can be moved.
+        Who keeps mass, and who goes short, under a plan that moves as much as can be moved. With `capacity` or
+        `at_least`, and in `min_cost_flow`, they are sets that prove it: the destinations together need more than can
+        reach them, and the origins must ship more than can leave them. Under `at_least`, one of the two is empty.
     unplaced : float
-        The mass that this plan leaves.
+        The mass that this plan leaves, or by which those sets fall short.
     """
 
     def __init__(
@@ -41,3 +45,9 @@ def errors_prefixed(culprit: str) -> Iterator[None]:
     except ValueError as error:
         error.args = (f"{culprit}: {error}",)
         raise
+
+
+def listed(noun: str, nodes: Sequence[object]) -> str:
+    """How a message names a set of nodes, such as ``origins 2, 5``."""
+    more = f" and {len(nodes) - _NAMED_NODES} more" if len(nodes) > _NAMED_NODES else ""
+    return f"{noun}{'s' * (len(nodes) > 1)} {', '.join(map(str, nodes[:_NAMED_NODES]))}{more}"

@@ -13,9 +13,9 @@ PACKAGE = Path(__file__).parents[1] / "shortlist_ot"
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd", ".pyi")]
 # Each may use only itself and those before it.
 FOLDERS = ("base", "costs", "scans", "simplex", "paper", "routes")
-FOLDERS += ("pricing", "sinkhorn", "starts", "multiscale", "direct", "default")
+FOLDERS += ("pricing", "sinkhorn", "starts", "multiscale", "direct", "default", "bounded")
 CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
-LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_run", "_solve"]
+LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_run", "_solve", "_flow"]
 LAYERS += ["_plot", "_batch", "pot/_startup", "pot", ""]
 
 

@@ -13,9 +13,10 @@ from .._errors import MismatchError
 from .._input.arrays import Floats
 from .._input.partial import Partial, partial_of
 from .._input.rounding import Rounding
+from .._run.infeasibility import infeasible
 from .._run.partial import bordered
 from .._run.problem import Problem, check_labels, check_penalty_labels
-from .._run.run import Watcher, infeasible, run
+from .._run.run import Watcher, run
 from .histograms import Histograms, Supports
 from .signatures import as_histograms
 

@@ -8,8 +8,9 @@ from .._core.options import Options
 from .._core.outcome import Outcome
 from .._errors import errors_prefixed
 from .._frameworks import frozen
+from .._run.infeasibility import infeasible
 from .._run.problem import Problem, validate
-from .._run.run import Watcher, expected_seconds, infeasible, run
+from .._run.run import Watcher, expected_seconds, run
 from .._solve.solution import Solution
 from .._solve.solve import solution_of
 from .backends import workers
@@ -21,7 +22,14 @@ ProblemBlock = list[tuple[int, Problem]]
 
 
 def solve_many(
-    problems: Iterable[Any], *, mass: Any = None, penalty: Any = None, n_jobs: int | None = None, progress: bool = False
+    problems: Iterable[Any],
+    *,
+    mass: Any = None,
+    penalty: Any = None,
+    capacity: Any = None,
+    at_least: Any = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
 ) -> list[Solution]:
     """Solve problems of any sizes in parallel.
 
@@ -29,7 +37,7 @@ def solve_many(
     ----------
     problems : iterable of (a, b, cost)
         Each as for `solve`. Unless they come in a list or a tuple, each is copied as it is yielded.
-    mass, penalty : optional
+    mass, penalty, capacity, at_least : optional
         As for `solve`, and the same for every problem.
     n_jobs : int, optional
         As in scikit-learn: ``None`` is one unless a `joblib.parallel_config` says otherwise, and -1 is all
@@ -60,12 +68,13 @@ def solve_many(
             if not (isinstance(problem, (tuple, list)) and len(problem) == 3):
                 raise ValueError("a problem must be a tuple (a, b, cost)")
             a, b, cost = problem
-            valid = validate(a, b, cost, "cost", mass=mass, penalty=penalty)
+            valid = validate(a, b, cost, "cost", mass=mass, penalty=penalty, capacity=capacity, at_least=at_least)
         if not settled:  # the iterator may refill its arrays
             a, b = frozen(a), frozen(b)
             valid = valid._replace(
                 cost=valid.cost.snapshot(checked[-1].cost if checked else None),
                 partial=valid.partial and valid.partial.snapshot(),
+                capacity=valid.capacity and valid.capacity.snapshot(checked[-1].capacity if checked else None),
             )
         given.append((a, b))
         checked.append(valid)

@@ -8,7 +8,6 @@ and invalid costs at nodes without mass, by leaving those nodes out.
 from cpython.time cimport perf_counter
 
 from .base.budget cimport START
-from .base.common cimport pow2
 from .base.route cimport Route
 from .base.weights cimport Histogram, Weights
 from .costs.reader cimport CostReader
@@ -19,6 +18,7 @@ from .options cimport Options
 from .outcome cimport Outcome
 from .routes cimport chooser
 from .scans.thread_pool cimport ThreadPool
+from .simplex.basis cimport smaller_scale
 from .simplex.problem cimport take
 from .simplex.solver cimport Solver
 
@@ -30,8 +30,6 @@ from .simplex.solver import Infeasible
 # Node numbers, and small multiples of them, must fit a C int.
 MOST_NODES = 2**28
 
-# Costs are scaled by this if potentials overflow, which leaves 2**64 of room above the largest double.
-cdef double SMALLER_SCALE = pow2(-128)
 # Allocating is most of a small solve, and fresh pages a fifth of a larger one, so solvers up to so many nodes are kept.
 cdef int KEPT_NODES = 8192
 cdef list idle_solvers = [], idle_assignments = []
@@ -77,7 +75,7 @@ cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding,
             except PotentialsOverflow:
                 if scale != 1:
                     raise
-                scale = SMALLER_SCALE
+                scale = smaller_scale()
             except InvalidCost:
                 if solver.flows.always_compact or min(a.minimum, b.minimum) > 0:
                     raise

@@ -1,7 +1,7 @@
 cimport cython
 
 from .direct.augmenting_paths cimport AugmentingPaths
-from .base.budget cimport PHASES
+from .base.budget cimport PHASES, Budget
 from .base.route cimport Routes
 from .options cimport Options
 from .simplex.solver cimport Solver
@@ -24,7 +24,12 @@ cdef class Outcome:
     cdef int take_unfinished(self, Solver solver, str limit, Options options) except -1
     cdef int take_infeasible(self, Solver solver) except -1
     cdef int take_counts(self, Solver solver) except -1
+    cdef int take_work(self, Budget budget) except -1
 
     cdef int _take_plan(self, Solver solver) except -1
     cdef int _spread(self, Solver solver) except -1
     cdef int _take_potentials(self, Solver solver, Options options) except -1
+
+
+cdef double potentials_grace(Solver solver) noexcept
+cdef double leftover() noexcept

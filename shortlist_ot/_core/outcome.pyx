@@ -32,8 +32,6 @@ from .costs.reader import InvalidCost
 cnp.import_array()
 
 cdef tuple PHASE_NAMES = ("setup", "seed", "shortlists", "start", "list_pivots", "full_passes", "proof")
-# Rounded flows may leave this share of the mass over in a plan that is whole.
-cdef double LEFTOVER = pow2(-42)
 # In a plan of this many cells, the system takes so long to clear fresh pages that Ctrl-C has to be watched for.
 cdef Py_ssize_t LARGE_PLAN = 1 << 20
 cdef int PAGE_WORK = 50_000
@@ -47,6 +45,11 @@ cdef object zeros(cnp.npy_intp length):
 
 cdef double* data_of(object array) noexcept:
     return <double*>cnp.PyArray_DATA(<cnp.ndarray>array)
+
+
+cdef double leftover() noexcept:
+    """Rounded flows may leave this share of the mass over in a plan that is whole."""
+    return pow2(-42)
 
 
 cdef double potentials_grace(Solver solver) noexcept:
@@ -162,7 +165,7 @@ cdef class Outcome:
         except LimitReached:
             solver.forest.potential[:] = 0
             bound = 0
-        self.cost = solver.plan_cost() if unmet_demand(solver.forest) <= LEFTOVER * solver.problem.total else INFINITY
+        self.cost = solver.plan_cost() if unmet_demand(solver.forest) <= leftover() * solver.problem.total else INFINITY
         self.lower_bound = min(self.cost, bound * (solver.problem.total / solver.flows.unit))
         self._take_plan(solver)
         return self._take_potentials(solver, options)
@@ -186,9 +189,12 @@ cdef class Outcome:
         self.cover = solver.flows.dummies.cover
         if solver.method.transposed:
             self.height, self.width, self.cover = self.width, self.height, self.cover and self.cover[::-1]
-        solver.budget.enter(SETUP)
-        self.pivots, self.cells, self.passes = solver.budget.pivots, solver.budget.cells, solver.budget.passes
-        self.phase_seconds, self.routes = solver.budget.seconds, solver.budget.routes
+        return self.take_work(solver.budget)
+
+    cdef int take_work(self, Budget budget) except -1:
+        budget.enter(SETUP)
+        self.pivots, self.cells, self.passes = budget.pivots, budget.cells, budget.passes
+        self.phase_seconds, self.routes = budget.seconds, budget.routes
         return 0
 
     cdef int _take_plan(self, Solver solver) except -1:

@@ -16,8 +16,13 @@ from .._input.arrays import Floats, Indices
 _SHARE_BITS = 64  # a cost's allowance for rounding is a whole multiple of 2**-64 of it
 
 
-def has_cheaper_cycle(costs: Floats, origins: Indices, destinations: Indices, precision: float) -> bool:
-    """Whether a plan on these pairs can be improved, even if each cost is off by the share `precision` of itself."""
+def has_cheaper_cycle(
+    costs: Floats, origins: Indices, destinations: Indices, precision: float, full: NDArray[np.bool_] | None = None
+) -> bool:
+    """Whether a plan on these pairs can be improved, even if each cost is off by the share `precision` of itself.
+
+    `full` marks the entries of the plan that cannot grow.
+    """
     rows, origins = np.unique(origins, return_inverse=True)
     columns, destinations = np.unique(destinations, return_inverse=True)
     costs = costs[np.ix_(rows, columns)]  # no cycle passes a node without flow
@@ -25,6 +30,8 @@ def has_cheaper_cycle(costs: Floats, origins: Indices, destinations: Indices, pr
     whole = _whole_numbers(np.where(allowed, costs, 0))
     allowance = np.abs(whole) * math.ceil(math.ldexp(precision, _SHARE_BITS)) >> _SHARE_BITS
     dearest, cheapest = whole + allowance, (whole - allowance)[origins, destinations]
+    if full is not None:
+        allowed[origins[full], destinations[full]] = False
     u, v = np.zeros(len(rows), object), np.zeros(len(columns), object)
     raised = np.arange(len(rows))
     for _ in range(min(costs.shape) + 2):  # a path without a cycle has no more used pairs than either side has nodes

@@ -1,5 +1,6 @@
 """Costs of the allowed pairs only."""
 
+import copy
 from collections.abc import Iterator
 from typing import Any
 
@@ -52,12 +53,22 @@ class SparseCost(Cost):
         allowed = (self._values < np.inf) & origins[rows] & destinations[self._columns]
         return rows[allowed], self._columns[allowed]
 
+    def places(self) -> Indices:
+        """The number ``i * n + j`` of each stored pair, ascending."""
+        return self._rows() * self.size[1] + self._columns
+
+    def with_values(self, matrix: Any) -> "SparseCost":
+        """The same pairs, with a dense matrix's values."""
+        other = copy.copy(self)
+        other.inputs, other._values = (), matrix[self._rows(), self._columns].astype(np.float64)
+        return other
+
     def _rows(self) -> Indices:
         return np.repeat(np.arange(self.size[0], dtype=np.int64), np.diff(self._starts))
 
     def at(self, origins: Indices, destinations: Indices) -> Floats:
         n = self.size[1]
-        places, wanted = np.append(self._rows() * n + self._columns, -1), origins.astype(np.int64) * n + destinations
+        places, wanted = np.append(self.places(), -1), origins.astype(np.int64) * n + destinations
         found = np.searchsorted(places[:-1], wanted)
         return np.where(places[found] == wanted, np.append(self._values, np.inf)[found], np.inf)
 

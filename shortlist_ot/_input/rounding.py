@@ -25,6 +25,14 @@ def precision(given: Any, array: np.ndarray[Any, Any]) -> float:
     return max(float(np.finfo(array.dtype).eps), EPSILON) if array.dtype.kind == "f" else EPSILON
 
 
+def error_of_bounds(given: Any, array: np.ndarray[Any, Any]) -> float:
+    """The share of a capacity or a lower bound that may be rounding; 0 if all are whole numbers or inf."""
+    if array.dtype.kind != "f" or (array == np.floor(array)).all():
+        return 0.0
+    epsilon = precision(given, array)
+    return epsilon if epsilon >= _HALF_PRECISION else 4 * epsilon
+
+
 class Rounding(NamedTuple):
     """Two sides' weights, with the precision of their dtypes. Nothing is worked out until it is needed."""
 

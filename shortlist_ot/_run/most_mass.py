@@ -24,7 +24,7 @@ _REWARDS = (2.0**5, 2.0**10)  # times the largest cost; larger ones would blur t
 
 def by_reward(problem: Problem, options: Options) -> tuple[Outcome | None, Options]:
     """The outcome, or None if the problem is not for this route; and the options with the limits that are left."""
-    a, b, cost, _, rounding, partial = problem
+    a, b, cost, _, rounding, partial, _ = problem
     if partial is None or partial.mass != math.inf or not isinstance(cost, SparseCost) or partial.serves_in_full():
         return None, options
     if options.method is not None or options.warm is not None or not suits_rewarded_mass(*cost.size):

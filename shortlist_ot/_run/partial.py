@@ -49,8 +49,12 @@ class PartialOutcome:
         self.u, self.v = outcome.u[:-1], outcome.v[:-1]
         self.dummy_u, self.dummy_v = outcome.u.item(-1), outcome.v.item(-1)
         self.cost, self.lower_bound = outcome.cost, outcome.lower_bound
-        if outcome.status != "optimal":
+        if outcome.status != "optimal" and not problem.has_bounds():
             self._complete()
+        elif outcome.status != "optimal" and partial.mass == math.inf and self.cost == math.inf:
+            # The bound is for the mass that was being tried. Less may be all that can move, so it must hold for any.
+            tried = min(problem.a.total, problem.b.total)
+            self.lower_bound -= max(0.0, -(self.dummy_u + self.dummy_v)) * tried * (1 + 2.0**-50)
 
     def entries(self) -> Any:
         """The plan's flows, origins and destinations."""
@@ -72,7 +76,10 @@ class PartialOutcome:
 
     @cached_property
     def cover(self) -> tuple[Mask, Mask]:
-        """Nodes that touch every allowed pair between nodes with mass. No more than their weight can move."""
+        """Nodes that touch every pair between nodes with mass, but those that are forbidden or full.
+
+        No more can move than they weigh and the full pairs that they leave out carry.
+        """
         if self._cover is not None:
             return self._cover[0][:-1], self._cover[1][:-1]
         origins = self._problem.a.total <= self._problem.b.total
@@ -81,6 +88,8 @@ class PartialOutcome:
     def slopes(self) -> tuple[Floats, Floats, float]:
         """The derivatives of the cost in `a`, in `b` and in the mass."""
         in_a, in_b, in_mass = self.u + self.dummy_v, self.v + self.dummy_u, -(self.dummy_u + self.dummy_v)
+        if self.partial.least is not None:  # at a node that moves just its least, a further unit would stay unmoved
+            in_a, in_b = np.minimum(in_a, self.partial.penalties[0]), np.minimum(in_b, self.partial.penalties[1])
         if self.partial.mass != math.inf:
             return in_a, in_b, in_mass
         origins, destinations = (side.copy() for side in self.cover)

@@ -9,7 +9,9 @@ import numpy as np
 
 from .._core.base.weights import Histogram
 from .._costs import as_cost
+from .._costs.capacity import Capacity, capacity_of
 from .._costs.interface import Cost
+from .._input.arrays import Floats
 from .._input.labels import UNLABELLED, Axes, Axis, axes_of, check_aligned, is_named, shuffled
 from .._input.partial import Partial, partial_of
 from .._input.rounding import Rounding
@@ -25,6 +27,19 @@ class Problem(NamedTuple):
     cost_name: str
     rounding: Rounding
     partial: Partial | None = None
+    capacity: Capacity | None = None
+
+    def has_bounds(self) -> bool:
+        """Whether a pair has a capacity, or a node has a lower bound."""
+        return self.capacity is not None or (self.partial is not None and self.partial.least is not None)
+
+    def least(self) -> list[Floats]:
+        """The lower bounds of the origins and of the destinations."""
+        return (self.partial and self.partial.least) or [np.zeros(size) for size in self.cost.size]
+
+    def error_of_bounds(self) -> float:
+        """The share of a capacity or a lower bound that may be rounding."""
+        return max(self.capacity.error if self.capacity else 0.0, self.partial.error if self.partial else 0.0)
 
     def is_vacant(self) -> bool:
         """Whether a side has no nodes or no mass, which only a partial problem allows."""
@@ -46,24 +61,28 @@ def validate(
     *,
     mass: Any = None,
     penalty: Any = None,
+    capacity: Any = None,
+    at_least: Any = None,
 ) -> Problem:
     """Check the arguments of a solve. The weights are copied and the cost is not."""
-    is_partial = mass is not None or penalty is not None
+    is_partial = mass is not None or penalty is not None or at_least is not None
     checked = as_cost(cost_name, cost, is_partial)
     supply, a_epsilon = weights("a", a, checked, cost_name, 0, is_partial)
     demand, b_epsilon = weights(b_name, b, checked, cost_name, 1, is_partial)
     if type(a) is not np.ndarray or type(b) is not np.ndarray:
         check_labels(axes_of("a", a), axes_of(b_name, b), checked)
     checked.check_nodes(supply.array, demand.array)
-    partial = partial_of(mass, penalty, checked)
+    partial = partial_of(mass, penalty, checked, at_least)
     rounding = Rounding(supply.array, demand.array, a_epsilon, b_epsilon, partial is None)
     if partial is not None:
         if any(partial.axes):
             check_penalty_labels(partial, axes_of("a", a), axes_of(b_name, b), checked)
+        if partial.least is not None:
+            partial.check_least(rounding, ("a", b_name))
         partial.check_mass(rounding, "a", supply.total, b_name, demand.total)
     elif check_totals:
         rounding.check_totals("a", supply.total, b_name, demand.total)
-    return Problem(supply, demand, checked, cost_name, rounding, partial)
+    return Problem(supply, demand, checked, cost_name, rounding, partial, capacity_of(capacity, checked))
 
 
 def check_labels(a: Axes, b: Axes, cost: Cost, same_bins: bool = False) -> None:
@@ -81,8 +100,9 @@ def check_labels(a: Axes, b: Axes, cost: Cost, same_bins: bool = False) -> None:
 
 
 def check_penalty_labels(partial: Partial, a: Axes, b: Axes, cost: Cost) -> None:
-    """Hold each side's penalties to the labels of its weights and of the cost."""
-    for side, (own, others) in enumerate(zip(partial.axes, (a, b), strict=False)):
+    """Hold each side's penalties and lower bounds to the labels of its weights and of the cost."""
+    for k, own in enumerate(partial.axes):
+        side, others = k % 2, (a, b)[k % 2]
         if cost.weight_shape and len(own) == len(others) == len(cost.weight_shape):
             check_aligned(own, others)
         else:

@@ -31,6 +31,8 @@ class VacantOutcome:
     def __init__(self, a: Floats, b: Floats, cost: Cost, partial: Partial) -> None:
         self._a, self._b, self.shape = a, b, (len(a) + 1, len(b) + 1)
         left, lacking = (w * (p == math.inf) for w, p in zip((a, b), partial.penalties, strict=True))
+        if partial.least is not None:
+            left, lacking = np.maximum(left, partial.least[0]), np.maximum(lacking, partial.least[1])
         if left.any() or lacking.any():
             self.status, self.cost, self.lower_bound = "infeasible", math.inf, math.inf
             self.u, self.v = np.append(left, lacking.sum()), np.append(lacking, left.sum())

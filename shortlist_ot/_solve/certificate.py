@@ -14,12 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._costs.cycles import has_cheaper_cycle
-from .._costs.interface import Cost, Mask
+from .._costs.interface import Mask
 from .._errors import CertificateError
 from .._input.arrays import Floats, exact_sum
 from .._input.claims import Claim
 from .._run.partial import PartialOutcome
 from .._run.problem import Problem, is_constrained
+from .saturation import Saturation
 
 _SIDES = ("origin", "destination")
 _MASS_TOLERANCE = 1e-12  # of the total mass
@@ -39,9 +40,9 @@ class Certificate:
     marginal_error : float
         The largest difference between a row or column sum of the plan and its weight.
     dual_violation : float
-        The most by which ``u[i] + v[j]`` exceeds a cost.
+        The most by which ``u[i] + v[j]`` exceeds the cost of a pair that is not full.
     gap : float
-        The plan's cost less the dual objective ``a @ u + b @ v``, with its term for a fixed `mass`.
+        The plan's cost less the dual objective ``a @ u + b @ v``, with its terms for a fixed `mass` and for bounds.
     """
 
     marginal_error: float
@@ -71,7 +72,8 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
         _Potentials(shown, np.minimum(np.abs(shown), np.maximum(np.abs(own), ordinary)))
         for shown, own in ((claim.u, found.u), (claim.v, found.v))
     )
-    violation = _dual_violation(cost, u, v, precision, a > 0, b > 0)
+    saturation = Saturation(problem, claim.entries, _MASS_TOLERANCE)
+    violation = _dual_violation(problem, u, v, precision, saturation)
 
     total = exact_sum(a)
     sums: list[Any] = [np.bincount(origins, flows, len(a)), np.bincount(destinations, flows, len(b))]
@@ -85,16 +87,18 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
     if partial is None:
         _require(not any(side.any() for side in claim.unmoved), "unmoved is not zero, although all mass moves")
     else:
-        dummies = _certify_unmoved(problem, partial, claim, (u, v))
+        dummies = _certify_unmoved(problem, partial, claim, (u, v), saturation)
 
     primal, rounding = _sum(terms), _size(precision * terms) + sys.float_info.min
     _require(abs(primal - claim.cost) <= rounding < math.inf, f"the plan costs {primal}, not {claim.cost}")
     # With the marginals right, this makes the two objectives equal, and does so at every pair's own scale.
     slack = _reduced(used, u.values[origins], v.values[destinations])
-    for k in np.flatnonzero(~(np.abs(slack) <= _tolerance(used, u.sizes[origins], v.sizes[destinations], precision))):
+    excess = np.where(saturation.full, slack, np.abs(slack))
+    for k in np.flatnonzero(~(excess <= _tolerance(used, u.sizes[origins], v.sizes[destinations], precision))):
         i, j = origins[k], destinations[k]
         raise CertificateError(f"the plan uses the pair ({i}, {j}), whose cost is above u[{i}] + v[{j}]")
-    gap = _gap(problem, (a, b), (u, v), np.r_[terms, -dummies], precision)
+    of_capacities = flows[saturation.full] * np.minimum(slack[saturation.full], 0)
+    gap = _gap(problem, (a, b), (u, v), np.r_[terms, -dummies, -of_capacities], precision)
     _require(
         not optimal or abs(primal - found.cost) <= _GAP_TOLERANCE * own_size + rounding,
         f"the plan costs {primal}, but the optimum is {found.cost}",
@@ -104,7 +108,7 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
         f"lower_bound is {claim.lower_bound}, but the optimum is {primal}",
     )
     if not _size(np.r_[_weighed(a, u.sizes), _weighed(b, v.sizes), dummies]) <= _CONCLUSIVE * own_size:
-        _certify_without_potentials(problem, claim, precision)
+        _certify_without_potentials(problem, claim, precision, saturation)
     return Certificate(marginal_error, violation, gap)
 
 
@@ -126,14 +130,14 @@ def _gap(
     gap = _sum(np.r_[terms, -shares * values])
     tolerance = _GAP_TOLERANCE + precision
     allowed = _size(tolerance * np.r_[terms, shares * sizes]) + sys.float_info.min
-    if not abs(gap) <= allowed and is_constrained(problem.cost, problem.partial):
-        share, *errors = problem.rounding.errors()
+    if not abs(gap) <= allowed and _is_constrained(problem):
+        share, *errors = _rounding_errors(problem)
         allowed += _size(((np.concatenate(errors) / scale + share * shares.sum()) * sizes)[shares > 0])
     _require(abs(gap) <= allowed, f"the plan's cost and the dual objective differ by {gap * scale}")
     return gap * scale
 
 
-def _certify_without_potentials(problem: Problem, claim: Claim, precision: float) -> None:
+def _certify_without_potentials(problem: Problem, claim: Claim, precision: float, saturation: Saturation) -> None:
     """Look for a cycle that improves the plan, if the problem is small enough. The dummies are the last nodes."""
     (m, n), partial = problem.cost.size, problem.partial
     flows, origins, destinations = claim.entries
@@ -142,16 +146,34 @@ def _certify_without_potentials(problem: Problem, claim: Claim, precision: float
     costs = np.full((m + 1, n + 1), np.inf)
     for i, j, block in problem.cost.blocks():
         costs[i, j] = block
+    if problem.capacity is not None:
+        costs[:m, :n][problem.capacity.values.at(*np.indices((m, n))) == 0] = np.inf
+    full = saturation.full
     if partial is not None:
         costs[:m, n], costs[m, :n] = partial.penalties
         left, lacking = map(np.flatnonzero, claim.unmoved)
         origins = np.r_[origins, left, np.full_like(lacking, m)]
         destinations = np.r_[destinations, np.full_like(left, n), lacking]
+        full = np.r_[full, saturation.at_least[0][left], saturation.at_least[1][lacking]]
+        costs[:m, n][saturation.at_least[0] & (claim.unmoved[0] == 0)] = np.inf
+        costs[m, :n][saturation.at_least[1] & (claim.unmoved[1] == 0)] = np.inf
         if partial.mass is None:  # what moves runs between the dummies, at no cost
             costs[m, n] = 0
             if len(flows):
-                origins, destinations = np.append(origins, m), np.append(destinations, n)
-    _require(not has_cheaper_cycle(costs, origins, destinations, precision), "a cycle of pairs makes the plan cheaper")
+                origins, destinations, full = np.append(origins, m), np.append(destinations, n), np.append(full, False)
+    if has_cheaper_cycle(costs, origins, destinations, precision, full):
+        raise CertificateError("a cycle of pairs makes the plan cheaper")
+
+
+def _is_constrained(problem: Problem) -> bool:
+    """Whether the rounding of the weights can have left the problem without an exact plan."""
+    return problem.has_bounds() or is_constrained(problem.cost, problem.partial)
+
+
+def _rounding_errors(problem: Problem) -> tuple[float, Floats, Floats]:
+    """As `Rounding.errors`, with what the rounding of the bounds adds at each node."""
+    (share, of_a, of_b), error = problem.rounding.errors(), 2 * problem.error_of_bounds()
+    return share, of_a + error * problem.a.array, of_b + error * problem.b.array
 
 
 def _marginal_error(problem: Problem, sums: Sequence[Any], weights: Sequence[Floats], total: float) -> float:
@@ -161,8 +183,8 @@ def _marginal_error(problem: Problem, sums: Sequence[Any], weights: Sequence[Flo
         excess = np.abs(sums[side] - weights[side])
         worst = max(worst, float(excess.max(initial=0)))
         excess -= _MASS_TOLERANCE * np.maximum(total, weights[side])
-        if excess.max(initial=0) > 0 and is_constrained(problem.cost, problem.partial):
-            share, *errors = problem.rounding.errors()
+        if excess.max(initial=0) > 0 and _is_constrained(problem):
+            share, *errors = _rounding_errors(problem)
             excess -= errors[side] + share * total
         if not excess.max(initial=0) <= 0:
             k = excess.argmax()
@@ -171,47 +193,55 @@ def _marginal_error(problem: Problem, sums: Sequence[Any], weights: Sequence[Flo
 
 
 def _certify_unmoved(
-    problem: Problem, found: PartialOutcome, claim: Claim, potentials: Sequence[_Potentials]
+    problem: Problem, found: PartialOutcome, claim: Claim, potentials: Sequence[_Potentials], saturation: Saturation
 ) -> Floats:
-    """Check the pairs with a dummy, and the mass. Returns the dummies' two terms of the dual objective."""
+    """Check the pairs with a dummy, and the mass. Returns the dummies' terms of the dual objective."""
     objective, mass, moved = [], found.partial.mass, exact_sum(claim.entries[0])
     for side, dummy in enumerate((0.0, 0.0) if mass is None else (found.dummy_v, found.dummy_u)):
         unmoved, penalty, own = claim.unmoved[side], found.partial.penalties[side], potentials[side]
         _require(math.isfinite(dummy), "the potentials are not finite")
         slack = _reduced(penalty, own.values, dummy)
         tolerance = _tolerance(np.where(penalty < np.inf, penalty, 0), own.sizes, abs(dummy), _COST_TOLERANCE)
-        for k in np.flatnonzero(slack < -tolerance)[:1]:
+        for k in np.flatnonzero((slack < -tolerance) & ~saturation.at_least[side])[:1]:
             raise CertificateError(f"the potential of {_SIDES[side]} {k} is above what its penalty allows")
         for k in np.flatnonzero((unmoved > 0) & (slack > tolerance))[:1]:
             raise CertificateError(f"{_SIDES[side]} {k} has unmoved mass, whose penalty is above its potential")
-        objective.append(dummy * exact_sum(unmoved))
+        bound = saturation.at_least[side] & (slack < 0)
+        objective += [dummy * exact_sum(unmoved), _sum(_weighed(unmoved[bound], slack[bound]))]
     if mass == math.inf:
-        mass = _weight_of_cover(problem, *found.cover)
+        mass = _weight_of_cover(problem, *found.cover, saturation)
     if mass is not None and not abs(moved - mass) <= _MASS_TOLERANCE * mass:
         totals = problem.a.total, problem.b.total
-        explained = mass > 0 and (is_constrained(problem.cost, problem.partial) or mass > min(totals))
+        explained = mass > 0 and (_is_constrained(problem) or mass > min(totals))
         allowed = sum(problem.rounding.of_total(side) * mass / max(mass, totals[side]) for side in (0, 1) if explained)
-        _require(abs(moved - mass) <= allowed, f"the plan moves a mass of {moved}, not {mass}")
+        _require(
+            abs(moved - mass) <= allowed + 2 * problem.error_of_bounds() * mass < math.inf,
+            f"the plan moves a mass of {moved}, not {mass}",
+        )
     return np.array(objective)
 
 
-def _weight_of_cover(problem: Problem, origins: Mask, destinations: Mask) -> float:
-    """If these nodes touch every allowed pair, no plan moves more than they weigh."""
-    a, b = problem.a.array, problem.b.array
+def _weight_of_cover(problem: Problem, origins: Mask, destinations: Mask, saturation: Saturation) -> float:
+    """No plan moves more than these nodes weigh, and the allowed pairs that they do not touch can carry."""
+    a, b, carried = problem.a.array, problem.b.array, []
     open_origins, open_destinations = ~origins & (a > 0), ~destinations & (b > 0)
     for i, j, costs in problem.cost.blocks() if open_origins.any() and open_destinations.any() else ():
-        _require(not (open_origins[i] & open_destinations[j] & (costs < np.inf)).any(), "more mass could move")
-    return exact_sum(np.r_[a[origins], b[destinations]])
+        untouched = open_origins[i] & open_destinations[j] & (costs < np.inf)
+        carried.append(saturation.most_carried(*(np.broadcast_to(ends, costs.shape)[untouched] for ends in (i, j))))
+        _require(carried[-1] < np.inf, "more mass could move")
+    return exact_sum(np.r_[a[origins], b[destinations], carried])
 
 
 def _dual_violation(
-    cost: Cost, u: _Potentials, v: _Potentials, precision: float, has_supply: Mask, has_demand: Mask
+    problem: Problem, u: _Potentials, v: _Potentials, precision: float, saturation: Saturation
 ) -> float:
     """The largest violation, all of which rounding must explain. NaN and -inf count only between nodes with mass."""
+    cost, has_supply, has_demand = problem.cost, problem.a.array > 0, problem.b.array > 0
     worst, all_have_mass = 0.0, has_supply.all() and has_demand.all()
     # A cost's search for its worst pairs rounds at the size of the potentials, so it serves only if that is excused.
     inflated = any((np.abs(side.values) / 16 > side.sizes).any() for side in (u, v))
-    for origins, destinations, costs in cost.blocks() if inflated else cost.doubtful_blocks(u.values, v.values):
+    whole = inflated or problem.capacity is not None  # behind a full pair there may be another that is violated
+    for origins, destinations, costs in cost.blocks() if whole else cost.doubtful_blocks(u.values, v.values):
         if not (all_have_mass or costs.min() > -np.inf):
             costs = np.where((costs > -np.inf) | (has_supply[origins] & has_demand[destinations]), costs, np.inf)
         row_u, row_sizes = u.values[origins[:, 0]], u.sizes[origins[:, 0]]
@@ -222,6 +252,8 @@ def _dual_violation(
         if (rows := np.flatnonzero(~clear)).size:
             i, j = np.broadcast_arrays(origins[rows], np.broadcast_to(destinations, costs.shape)[rows])
             excess = -_reduced(costs[rows], u.values[i], v.values[j])
+            if problem.capacity is not None:
+                excess[excess > 0] *= ~saturation.takes_no_more(i[excess > 0], j[excess > 0])
             wrong = ~((excess <= _tolerance(costs[rows], u.sizes[i], v.sizes[j], precision)) & (excess < np.inf))
             if wrong.any():
                 raise CertificateError(

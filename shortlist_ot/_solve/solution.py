@@ -24,7 +24,7 @@ class Solution:
         solve before a plan was found that avoids the forbidden pairs.
     u, v : ndarray
         Potentials of the origins and the destinations, with ``u[i] + v[j] <= cost[i, j]`` for every
-        pair, whatever the status.
+        pair that is not filled to a `capacity`. Without capacities, that holds whatever the status.
     status : str
         ``"optimal"``, or the limit that stopped the solve: ``"max_pivots"`` or ``"time_limit"``.
     lower_bound : float
@@ -74,7 +74,7 @@ class Solution:
 
     @cached_property
     def plan(self) -> Any:
-        """The plan as a `scipy.sparse.csr_array` of fewer than m + n entries, all positive."""
+        """The plan as a `scipy.sparse.csr_array`. Its entries are positive, and fewer than m + n are not full."""
         from scipy.sparse import csr_array
 
         flows, origins, destinations = self._found.entries()

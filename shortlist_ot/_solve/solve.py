@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,9 @@ from .._core.outcome import Outcome
 from .._frameworks import framework_of
 from .._frameworks.compiling import uncompiled
 from .._input.options import seconds, thread_count, whole_number
+from .._run.infeasibility import infeasible
 from .._run.problem import Problem, validate
-from .._run.run import Watcher, infeasible, run
+from .._run.run import Watcher, run
 from .methods import AnyMethod, Simplex
 from .results import FrameworkResults
 from .solution import Solution
@@ -30,6 +31,8 @@ def solve(
     *,
     mass: Any = None,
     penalty: Any = None,
+    capacity: Any = None,
+    at_least: Any = None,
     method: AnyMethod | None = None,
     warm_start: Any = None,
     max_pivots: int | None = None,
@@ -43,8 +46,8 @@ def solve(
     ----------
     a, b : array_like of shape (m,) and (n,)
         Weights that are not negative and have the same sum. ``None`` or ``[]`` means equal weights
-        that sum to 1. With `mass` or `penalty` they are upper bounds, their sums may differ, and
-        a side may have no nodes or no mass.
+        that sum to 1. With `mass`, `penalty` or `at_least` they are upper bounds, their sums may differ,
+        and a side may have no nodes or no mass.
     cost : array_like or sparse array of shape (m, n), PointCost or GridCost
         The cost of moving a unit from each origin to each destination. ``+inf`` forbids a pair, and so
         does the lack of an entry in a sparse array.
@@ -53,8 +56,13 @@ def solve(
         whatever is cheapest moves.
     penalty : float or tuple (origins, destinations) of floats or arrays, optional
         The cost of each unit that a node keeps or lacks; 0 by default. ``inf`` means that it is served in full.
+    capacity : float, array_like or sparse array, optional
+        The most that each pair may carry: a number, an array that broadcasts to (m, n), or, with a sparse cost, a
+        sparse array that stores the same pairs. ``inf`` is no bound, and 0 forbids the pair.
+    at_least : float or tuple (origins, destinations) of floats or arrays, optional
+        The least that each node ships or takes. Beyond that, whatever is cheapest moves, unless `mass` is given.
     method : Adaptive, Shortlist or Simplex, optional
-        By default ``Adaptive()``.
+        By default ``Adaptive()``, which alone supports `capacity` and `at_least`.
     warm_start : Solution or pair of array_like, optional
         An earlier solution of the same shape, or potentials ``(u, v)``. It changes the time, never the
         cost. The paper's methods have their own start, and do not use it.
@@ -75,7 +83,7 @@ def solve(
     Raises
     ------
     InfeasibleError
-        If every plan uses a forbidden pair, or leaves mass at a node whose penalty is ``inf``.
+        If every plan uses a forbidden pair, breaks a bound, or leaves mass at a node whose penalty is ``inf``.
     MismatchError
         If the shapes or the sums do not agree, or `mass` is more than a sum.
     ValueError
@@ -90,6 +98,8 @@ def solve(
     [[1.0, 1.0], [0.0, 1.0]]
     >>> solve([2, 3], [1, 2], [[1, 4], [3, 2]], mass="max").unmoved[0].tolist()
     [1.0, 1.0]
+    >>> solve([2, 2], [2, 2], [[1, 4], [3, 2]], capacity=1.5).plan.toarray().tolist()
+    [[1.5, 0.5], [0.5, 1.5]]
     """
     if method is not None and not isinstance(method, AnyMethod):
         raise TypeError(f"method must be an object such as Adaptive() or Shortlist(), not {method!r}")
@@ -99,12 +109,15 @@ def solve(
         time_limit=None if time_limit is None else seconds("time_limit", time_limit),
         threads=thread_count("threads", threads),
     )
-    problem = validate(a, b, cost, "cost", mass=mass, penalty=penalty)
+    problem = validate(a, b, cost, "cost", mass=mass, penalty=penalty, capacity=capacity, at_least=at_least)
     if method is not None:
         options.method = method._compiled(problem.cost.size[1] or 1)
+        if options.method is not None and (capacity is not None or at_least is not None):
+            bound = "at_least" if capacity is None else "capacity"
+            raise ValueError(f"method={type(method).__name__}() does not support {bound}; leave method out")
     if warm_start is not None:  # where nothing can move, it is only checked, and needs no potentials for dummies
         options.warm = warm_start_of(warm_start, problem._replace(partial=None) if problem.is_vacant() else problem)
-    with _pivot_bar() if progress else _NO_BAR as options.watcher:
+    with pivot_bar(progress) as options.watcher:
         if options.time_limit is not None:
             options.time_limit -= time.perf_counter() - begun
         outcome = run(problem, options)
@@ -162,8 +175,13 @@ def initial_plan(a: Any, b: Any, M: Any, rule: str) -> Any:
     raise ValueError(f"the rule {rule!r} is left with only forbidden pairs, although solve() finds a plan")
 
 
+def pivot_bar(wanted: bool) -> AbstractContextManager[Watcher | None]:
+    """Around a solve: what shows its progress."""
+    return _bar() if wanted else _NO_BAR
+
+
 @contextmanager
-def _pivot_bar() -> Iterator[Watcher]:
+def _bar() -> Iterator[Watcher]:
     from tqdm.auto import tqdm
 
     with tqdm(desc="shortlist_ot", unit=" pivots", unit_scale=True, delay=0.1, miniters=0) as bar:

@@ -11,8 +11,8 @@ from .._costs.points import PointCost
 from .._frameworks import framework_of
 from .._frameworks.compiling import uncompiled
 from .._input.labels import axes_of
+from .._run.infeasibility import infeasible
 from .._run.problem import check_labels, validate
-from .._run.run import infeasible
 from .caller import warn
 from .stack import Stack
 from .stack_input import stack_input

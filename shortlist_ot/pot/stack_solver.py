@@ -16,8 +16,8 @@ from .._core.options import Options
 from .._core.outcome import Outcome, stacked_entries
 from .._costs.interface import Cost
 from .._errors import errors_prefixed
+from .._run.infeasibility import infeasible
 from .._run.problem import validate
-from .._run.run import infeasible
 from .caller import Caller
 from .steps import RESULT_CODES, WARNINGS, any_outcome, cleared
 

@@ -1,5 +1,6 @@
 """Exact answers for small problems, in Python's unbounded integers."""
 
+import collections
 import math
 from fractions import Fraction
 
@@ -111,3 +112,43 @@ def _augment(path, supply, demand, flows, most=math.inf):
     for k, pair in enumerate(path):
         flows[pair] += -amount if k % 2 else amount
     return amount
+
+
+def has_negative_cycle(nodes, arcs):
+    """In exact arithmetic, among arcs (tail, head, cost)."""
+    costs, _ = as_integers([cost for *_, cost in arcs])
+    distance = [0] * nodes
+    for _ in range(nodes + 1):
+        before = distance.copy()
+        for (tail, head, _), cost in zip(arcs, costs, strict=True):
+            distance[head] = min(distance[head], distance[tail] + cost)
+        if before == distance:
+            return False
+    return True
+
+
+def shortage(supply, arcs):
+    """The demand that no flow can meet, in exact arithmetic, on arcs (tail, head, least, most). `most` may be inf."""
+    left, room = [Fraction(x) for x in supply], collections.defaultdict(lambda: collections.defaultdict(Fraction))
+    for tail, head, least, most in arcs:
+        left[tail] -= Fraction(least)
+        left[head] += Fraction(least)
+        room[tail][head] += Fraction(2**2200 if most == math.inf else most) - Fraction(least)
+    while True:  # each round augments along a path of fewest arcs
+        reached = [node for node, mass in enumerate(left) if mass > 0]
+        via = dict.fromkeys(reached)
+        for node in reached:
+            new = [other for other, more in room[node].items() if more > 0 and other not in via]
+            via.update(dict.fromkeys(new, node))
+            reached += new
+        if (end := next((node for node in reached if left[node] < 0), None)) is None:
+            return -sum(mass for mass in left if mass < 0)
+        path, start = [], end
+        while via[start] is not None:
+            path.append((via[start], start))
+            start = via[start]
+        amount = min(left[start], -left[end], *(room[tail][head] for tail, head in path))
+        left[start], left[end] = left[start] - amount, left[end] + amount
+        for tail, head in path:
+            room[tail][head] -= amount
+            room[head][tail] += amount

@@ -4,6 +4,7 @@ from shortlist_ot._core.base.route import NAMES, steered
 
 # No chooser decides on these: they are what is left when the others are not taken, or what the caller asked for.
 UNAVOIDABLE = ("list_pricing", "greedy", "rebasing", "shortlist_method", "simplex_method")
+UNAVOIDABLE += ("bounded_simplex", "loosened_bounds")
 CHOSEN = tuple(name for name in NAMES if name not in UNAVOIDABLE)
 
 _NEEDS = {

@@ -16,6 +16,7 @@ import traceback
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 
+import bounds
 import numpy as np
 from checks import check_assignment, check_stopped, check_stopped_partial, solve_and_check, solve_and_check_partial
 from problems import COSTS, WEIGHTS, make, partial_options, stored
@@ -88,6 +89,10 @@ def any_problem(rng):
     options = {"method": method(rng), "threads": 1 + int(rng.random() < 0.05)}
     if rng.random() < 0.1:
         options["warm_start"] = [rng.normal(size=k) * 10.0 ** rng.integers(-3, 20) for k in M.shape]
+    if rng.random() < 0.2 and M.size < 2000:
+        return bounds.any_bounded(rng, a, b, M, given, options.get("warm_start"))
+    if rng.random() < 0.1 and M.size < 2000:
+        return bounds.any_network(rng, a, M)
     if rng.random() < 0.3:
         return partial_problem(rng, a, b, M, given, options)
     if rng.random() < 0.05:

@@ -71,6 +71,27 @@ cdef inline void add_number(FixedPoint numbers, int x, int y, double sign) noexc
     numbers.data[x] += sign * numbers.data[y] + excess
 
 
+cdef inline void add_across(FixedPoint numbers, int x, FixedPoint other, int y, double sign) noexcept nogil:
+    """Add number y of another table, times 1 or -1, to number x."""
+    cdef int k
+    for k in range(other.digits):
+        add_double(numbers, x, sign * other.data[k * other.count + y])
+        carry(numbers, x)
+
+
+cdef inline double finer(double finest, double number) noexcept nogil:
+    """The largest power of two that divides both, of which the first is such a power, or inf."""
+    return finest if number == 0 else min(finest, lowest_bit(number))
+
+
+cdef inline double finest_in(FixedPoint numbers, int x, double finest) noexcept nogil:
+    """As finer(), for number x."""
+    cdef int k
+    for k in range(numbers.digits):
+        finest = finer(finest, numbers.data[k * numbers.count + x])
+    return finest
+
+
 cdef inline void set_zero(FixedPoint numbers, int x) noexcept nogil:
     cdef int k
     for k in range(numbers.digits):

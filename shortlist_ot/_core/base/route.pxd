@@ -5,6 +5,9 @@ from libc.stdint cimport uint64_t
 cpdef enum Route:
     CUTOFF_AS_PENALTY
     REWARDED_MASS
+    RELAXATION
+    BOUNDED_SIMPLEX
+    LOOSENED_BOUNDS
     SCREENING
     AUGMENTING_PATHS
     LINE

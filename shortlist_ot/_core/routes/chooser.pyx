@@ -60,6 +60,20 @@ cdef bint suits_line(BalancedProblem problem) noexcept nogil:
     return possible and problem.cost.scale == 1 and choose(problem, Route.LINE, True)
 
 
+# With capacities or lower bounds
+
+def suits_relaxation(int m, int n):
+    """Without its bounds a problem is solved many times faster, and its potentials are a good estimate."""
+    cdef Routes routes = fresh_routes()
+    return chooses(&routes, Route.RELAXATION, min(m, n) >= 50)
+
+
+def suits_sample_of_nodes(int more, int fewer):
+    """Where one side has far more nodes, a sample of them settles the other side's potentials, bounds and all."""
+    cdef Routes routes = fresh_routes()
+    return more >= 16 and chooses(&routes, Route.SAMPLE, more >= max(1000, 50 * <long long>fewer))
+
+
 # Pricing
 
 cdef bint suits_transposing(CostReader cost, Budget budget) noexcept nogil:

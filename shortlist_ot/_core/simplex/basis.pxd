@@ -24,9 +24,14 @@ cdef struct Exchange:
 #
 # The tree is strongly feasible: every arc that points down has positive flow. The leaving arc is
 # chosen to keep it so, which is why degenerate pivots cannot cycle.
+#
+# Where arcs have capacities, bounded/network.pxd keeps their flows and chooses the leaving arc, and this class keeps
+# the tree and the potentials as ever. A general network has no origins (m is 0): each node stores its potential, and
+# `cost` is negated for an arc that points up.
 @cython.final
 cdef class Basis(Storage):
     cdef int m, n, root
+    cdef bint bounded             # `flow` is not in use
     cdef int[::1] parent          # -1 at the root and at destinations without mass, which are left out
     cdef int[::1] size            # nodes in the subtree
     cdef double[::1] flow, cost   # of the arc to the parent
@@ -51,10 +56,14 @@ cdef class Basis(Storage):
     cdef int clock
 
     cdef int build(self, Forest forest) except -1 nogil
+    cdef int rethread(self) except -1 nogil
     cdef int refresh(self) except -1 nogil
     cdef int pivot(self, int i, int j, double cost) except -1 nogil
     cdef int push(self, int i, int j, double carried, bint backward, Exchange* exchange) except -1 nogil
     cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil
+    cdef int find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil
+    cdef int enter(self, const Exchange* exchange, int tail, int head, double cost, double reduced) except -1 nogil
+    cdef int raise_tree(self, int top, double amount) except -1 nogil
     cdef int list_nodes(self) except -1 nogil
     cdef double unplaced(self) except -1 nogil
     cdef int mark_deficit(self) except -1 nogil
@@ -62,7 +71,7 @@ cdef class Basis(Storage):
     cdef int check(self) except -1 nogil
 
     cdef int _thread_tree(self, Forest forest, int top, int tail) except -1 nogil
-    cdef int _find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil
+    cdef int _close_thread(self, int tail) except -1 nogil
     cdef int _update_tree(self, int* stem, int length, int new_parent) except -1 nogil
     cdef int _update_potentials(self, int top, int count, double amount) except -1 nogil
     cdef int _replace_last(self, int node, int old, int new) except -1 nogil
@@ -72,6 +81,11 @@ cdef class Basis(Storage):
 cdef inline double flow_noise() noexcept nogil:
     """Flows carry rounding errors from the pivots. Below this share of the mass, they are taken for one."""
     return pow2(-40)
+
+
+cdef inline double smaller_scale() noexcept nogil:
+    """Costs are scaled by this if potentials overflow, which leaves 2**64 of room above the largest double."""
+    return pow2(-128)
 
 
 cdef inline double origin_potential(Basis basis, int i) noexcept nogil:

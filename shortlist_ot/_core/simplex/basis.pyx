@@ -76,10 +76,37 @@ cdef class Basis(Storage):
         for node in range(self.n, self.root):
             if self.parent[node] < 0:
                 tail = self._thread_tree(forest, node, tail)
+        return self._close_thread(tail)
+
+    cdef int rethread(self) except -1 nogil:
+        """Build the tree that `parent` and `cost` describe, which leaves no node out."""
+        cdef int node, child, tail = self.root, waiting = 1
+        for node in range(self.root + 1):
+            self.order[node], self.size[node], self.last[node] = -1, 1, node
+        for node in range(self.root):  # `order` and `links` hold each node's children as a linked list
+            self.links[node] = self.order[self.parent[node]]
+            self.order[self.parent[node]] = node
+        heed_ctrl_c(self.root)
+        self.parent[self.root], self.origin_path[0] = -1, self.root
+        while waiting:
+            waiting -= 1
+            node = self.origin_path[waiting]
+            child = self.order[node]
+            if child < 0 and node >= self.n:
+                self.size[self.parent[node]] += 1
+                continue
+            link(self, tail, node)
+            tail = node
+            while child >= 0:
+                self.origin_path[waiting] = child
+                waiting, child = waiting + 1, self.links[child]
+        return self._close_thread(tail)
+
+    cdef int _close_thread(self, int tail) except -1 nogil:
+        """Make the thread a ring, and work out the subtrees' sizes, their last nodes and the potentials."""
+        cdef int node = tail
         link(self, tail, self.root)
         heed_ctrl_c(self.root)
-
-        node = tail
         while node != self.root:
             if self.last[self.parent[node]] == self.parent[node]:
                 self.last[self.parent[node]] = self.last[node]
@@ -119,13 +146,13 @@ cdef class Basis(Storage):
     cdef int refresh(self) except -1 nogil:
         """Recompute the potentials from the tree, in two doubles, so that depth adds no error."""
         cdef int node = self.next[self.root], i
-        cdef double max_potential = 0
+        cdef double max_potential = 0, sign = -1 if self.m else 1  # in a network, costs are differences
         cdef Wide own
         self.potential[self.root] = self.carry[self.root] = 0
         heed_ctrl_c(self.root)
         while node != self.root:
-            own = two_sum(self.cost[node], -self.potential[self.parent[node]])
-            self.potential[node], self.carry[node] = own.high, own.low - self.carry[self.parent[node]]
+            own = two_sum(self.cost[node], sign * self.potential[self.parent[node]])
+            self.potential[node], self.carry[node] = own.high, own.low + sign * self.carry[self.parent[node]]
             max_potential = max(max_potential, fabs(own.high))
             node = self.next[node]
         for node in range(self.n):
@@ -143,7 +170,7 @@ cdef class Basis(Storage):
         """Bring the pair (i, j) into the basis. Returns roughly the nanoseconds that it took."""
         cdef Exchange exchange
         push_round(self, i, j, 0, False, &exchange)
-        return swap_arcs(self, &exchange, i, j, cost)
+        return swap_arcs(self, &exchange, self.n + i, j, cost, cost - origin_potential(self, i) - self.potential[j])
 
     cdef int push(self, int i, int j, double carried, bint backward, Exchange* exchange) except -1 nogil:
         """The first half of a pivot, for a pair that may carry flow already. Returns whether the tree must change.
@@ -154,9 +181,20 @@ cdef class Basis(Storage):
 
     cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil:
         """The second half."""
-        return swap_arcs(self, exchange, i, j, cost)
+        return swap_arcs(self, exchange, self.n + i, j, cost, cost - origin_potential(self, i) - self.potential[j])
 
-    cdef int _find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil:
+    cdef int enter(self, const Exchange* exchange, int tail, int head, double cost, double reduced) except -1 nogil:
+        """The second half, for an arc between any two nodes. `cost` is as the node that moves will hold it."""
+        return swap_arcs(self, exchange, tail, head, cost, reduced)
+
+    cdef int raise_tree(self, int top, double amount) except -1 nogil:
+        """Make every arc into the subtree of a child of the root more attractive by `amount`."""
+        self.cost[top] += amount if top < self.n else -amount
+        if top < self.n or self.size[top] > 1:
+            self._update_potentials(top, self.size[top], amount)
+        return note_shift(self, amount)
+
+    cdef int find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil:
         """Climb from x and from y to the apex, writing the two paths.
 
         Both climb at once, as each step waits for a load, until one comes to a node that the other has visited.
@@ -323,8 +361,9 @@ cdef class Basis(Storage):
                 require(node < self.n and self.potential[node] == -INFINITY, "only destinations are left out")
                 continue
             size[self.root] -= 1
-            require(above == self.root or (above < self.n) != (node < self.n), "arcs join the two sides")
-            require(self.flow[node] > 0 or (node >= self.n and self.flow[node] == 0), "strong feasibility")
+            require(above == self.root or not self.m or (above < self.n) != (node < self.n), "arcs join the two sides")
+            if not self.bounded:
+                require(self.flow[node] > 0 or (node >= self.n and self.flow[node] == 0), "strong feasibility")
             if node < self.n:
                 require(fabs(slack(self, node)) <= self.tolerance, "potentials are tight on the basis")
         return require(size[self.root] == 1, "the tree spans")
@@ -336,7 +375,7 @@ cdef inline int push_round(
     cdef int* stem = &basis.origin_path[0]
     cdef int* other = &basis.destination_path[0]
     cdef int length, other_length, k
-    basis._find_cycle(basis.n + i, j, &length, &other_length)
+    basis.find_cycle(basis.n + i, j, &length, &other_length)
     if backward:
         stem, other, length, other_length = other, stem, other_length, length
 
@@ -363,12 +402,13 @@ cdef inline int push_round(
     return not stays
 
 
-cdef inline int swap_arcs(Basis basis, const Exchange* exchange, int i, int j, double cost) except -1 nogil:
-    cdef double reduced = cost - origin_potential(basis, i) - basis.potential[j]
+cdef inline int swap_arcs(
+    Basis basis, const Exchange* exchange, int origin, int j, double cost, double reduced
+) except -1 nogil:
     cdef int* stem = exchange.stem
-    cdef int origin = basis.n + i, top = stem[exchange.leaving], moved = exchange.moved, old_parent = basis.parent[top]
+    cdef int top = stem[exchange.leaving], moved = exchange.moved, old_parent = basis.parent[top]
     cdef int work = 150 + 4 * (exchange.cycle + exchange.leaving), above = basis.parent[origin]
-    cdef bint origin_moves = stem[0] == origin, leaf_moves = top == origin and moved == 1
+    cdef bint origin_moves = stem[0] == origin, leaf_moves = top == origin and moved == 1 and origin >= basis.n
     if not leaf_moves and exchange.origin_was_leaf:
         link(basis, origin, basis.next[above])
         link(basis, above, origin)
@@ -383,15 +423,18 @@ cdef inline int swap_arcs(Basis basis, const Exchange* exchange, int i, int j, d
     if not leaf_moves:
         basis._drop_if_leaf(top)
         basis._drop_if_leaf(old_parent)
+    note_shift(basis, reduced)
+    return work
 
-    basis.max_potential += fabs(reduced)
+
+cdef inline int note_shift(Basis basis, double amount) except -1 nogil:
+    """Some potentials have moved by this amount, which adds to their rounding errors."""
+    basis.max_potential += fabs(amount)
     basis.tolerance = TOLERANCE * basis.max_potential
     basis.stale_pivots += 1
     if basis.stale_pivots > basis.root or not basis.max_potential < LARGEST_POTENTIAL:
         basis.refresh()
-    if CHECKED:
-        basis.check()
-    return work
+    return basis.check() if CHECKED else 0
 
 
 cdef inline int push_along(Basis basis, const int* path, int length, double amount, int growth) except -1 nogil:
@@ -406,6 +449,6 @@ cdef inline int push_along(Basis basis, const int* path, int length, double amou
 
 cdef inline double slack(Basis basis, int j) noexcept nogil:
     cdef int above = basis.parent[j]
-    if above == basis.root:
+    if above == basis.root or not basis.m:
         return basis.cost[j] + basis.potential[above] - basis.potential[j]
     return basis.cost[j] - node_potential(basis, above) - basis.potential[j]

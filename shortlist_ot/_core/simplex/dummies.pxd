@@ -17,4 +17,4 @@ cdef class Dummies:
 
     cdef int weigh(self, Weights a, Weights b, double unit) except -1 nogil
     cdef int add_to(self, FixedPoint numbers, int x, int which) except -1 nogil
-    cdef bint move_less(self, FixedPoint numbers, int x) noexcept nogil
+    cdef bint move_less(self, FixedPoint numbers, int x) except -1

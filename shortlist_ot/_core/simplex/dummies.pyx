@@ -7,7 +7,7 @@ moves. That difference is computed without rounding, since it may be far smaller
 cimport cython
 from libc.math cimport INFINITY
 
-from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
+from ..base.fixed_point cimport add_across, add_double, add_number, carry, finest_in, lowest_bit, set_number, value
 from ..base.weights cimport Weights
 
 cdef enum:
@@ -39,13 +39,18 @@ cdef class Dummies:
 
     cdef int add_to(self, FixedPoint numbers, int x, int which) except -1 nogil:
         """Add one of the three to a number of another table."""
-        add_across(numbers, x, self.numbers, which)
+        add_across(numbers, x, self.numbers, which, 1)
         return 0
 
-    cdef bint move_less(self, FixedPoint numbers, int x) noexcept nogil:
-        """Leave this number more unmoved, unless less than that moves."""
-        set_zero(self.numbers, SPARE)
-        add_across(self.numbers, SPARE, numbers, x)
+    cdef bint move_less(self, FixedPoint numbers, int x) except -1:
+        """Leave this number more unmoved, unless less than that moves. A sum of capacities may need more digits."""
+        cdef FixedPoint old = self.numbers
+        cdef int which
+        self.finest, self.numbers = finest_in(numbers, x, self.finest), FixedPoint()
+        self.numbers.clear(SPARE + 1, 4 * (value(old, LEFT) + value(old, LACKING) + value(old, MOVED)), self.finest)
+        for which in range(SPARE):
+            add_across(self.numbers, which, old, which, 1)
+        add_across(self.numbers, SPARE, numbers, x, 1)
         add_number(self.numbers, MOVED, SPARE, -1)
         if value(self.numbers, MOVED) < 0:
             add_number(self.numbers, MOVED, SPARE, 1)
@@ -68,11 +73,4 @@ cdef void add_all(FixedPoint numbers, int x, Weights side, double unit) noexcept
     cdef int k
     for k in range(side.count):
         add_double(numbers, x, side.mass[k] * unit)
-        carry(numbers, x)
-
-
-cdef void add_across(FixedPoint numbers, int x, FixedPoint other, int y) noexcept nogil:
-    cdef int digit
-    for digit in range(other.digits):
-        add_double(numbers, x, other.data[digit * other.count + y])
         carry(numbers, x)

@@ -1,5 +1,6 @@
 cimport cython
 
+from ..base.common cimport pow2
 from ..base.fixed_point cimport FixedPoint
 from ..base.storage cimport Storage
 from ..base.weights cimport Weights
@@ -31,7 +32,8 @@ cdef class ExactFlows(Storage):
     cdef Rescaling of_a, of_b
 
     cdef int load(self, Weights a, Weights b, bint transposed) except -1 nogil
-    cdef int move_less(self) except -1
+    cdef int move_less(self, FixedPoint numbers, int shortage) except -1
+    cdef int note_cover(self) except -1
     cdef int compute(self) except -1 nogil
     cdef int drop_roundoff(self) except -1 nogil
     cdef double shortage(self) noexcept nogil
@@ -41,3 +43,13 @@ cdef class ExactFlows(Storage):
     cdef int _add_nodes(self, Weights side, Rescaling by, const int* order, int node, bint compact) except -1 nogil
     cdef int _store_exactly(self) except -1 nogil
     cdef bint _is_roundoff(self, double amount, double mass) noexcept nogil
+
+
+cdef inline double roundoff_of_total() noexcept nogil:
+    """Weights such as counts / total are each off by 2**-53, so a zero flow comes out at up to 2**-51 of the total."""
+    return pow2(-50)
+
+
+cdef inline double roundoff_of_node() noexcept nogil:
+    """Such a flow is roundoff, unless it is more than this share of the mass of a node that it touches."""
+    return pow2(-40)

@@ -24,10 +24,6 @@ from .problem cimport BalancedProblem, is_dummy
 cdef extern from "math.h":
     double fma(double, double, double) noexcept nogil
 
-# Weights such as counts / total are each off by 2**-53, so flows that should be zero come out at up
-# to 2**-51 of the total. They are roundoff, unless they matter to the mass of a node that they touch.
-cdef double ROUNDOFF_OF_TOTAL = pow2(-50)
-cdef double ROUNDOFF_OF_NODE = pow2(-40)
 # Rescaled weights are kept to this share of the smallest, far below what counts as roundoff.
 cdef double RESOLUTION = pow2(-80)
 # Massless columns are scanned along, unless a copy of the others is cheaper.
@@ -65,7 +61,7 @@ cdef class ExactFlows(Storage):
             self.dummies.weigh(a, b, self.unit)
             total = min(a.total, b.total, INFINITY if self.problem.cost.reader.mass_is_free else self.dummies.mass)
         self.most_moved = total * self.unit
-        self.roundoff = 0 if exact else ROUNDOFF_OF_TOTAL * self.most_moved
+        self.roundoff = 0 if exact else roundoff_of_total() * self.most_moved
         return self._lay_out()
 
     cdef int _lay_out(self) except -1 nogil:
@@ -87,8 +83,11 @@ cdef class ExactFlows(Storage):
         self.problem.index[node], self.problem.mass[node], self.low[node] = index, value(self.dummies.numbers, which), 0
         return node + (self.problem.mass[node] > 0)
 
-    cdef int move_less(self) except -1:
-        """Set the problem up anew with the deficit's shortage left unmoved, if that is allowed and cures it."""
+    cdef int move_less(self, FixedPoint numbers, int shortage) except -1:
+        """Set the problem up anew with the deficit's shortage left unmoved, if that is allowed and cures it.
+
+        The shortage is that number of the table.
+        """
         cdef CostReader cost = self.problem.cost.reader
         cdef int n = self.problem.n, nodes = self.basis.root
         if not (cost.bordered and self.dummies.mass == INFINITY):
@@ -97,16 +96,22 @@ cdef class ExactFlows(Storage):
             return False
         if cost.dummy_row >= 0 and not self.basis.in_deficit[nodes - 1]:
             return False
-        self.shortage()
-        if not self.dummies.move_less(self.numbers, 2 * nodes):
+        if not self.dummies.move_less(numbers, shortage):
             return False
+        self.note_cover()
+        self.most_moved = value(self.dummies.numbers, MOVED)
+        self.roundoff = min(self.roundoff, roundoff_of_total() * self.most_moved)
+        self._lay_out()
+        return True
+
+    cdef int note_cover(self) except -1:
+        """The origins in deficit and the other destinations touch every pair that could take more flow."""
+        cdef CostReader cost = self.problem.cost.reader
+        cdef int n = self.problem.n, nodes = self.basis.root
         index, marked = np.asarray(self.problem.index[:nodes]), np.asarray(self.basis.in_deficit[:nodes]) != 0
         self.dummies.cover = np.zeros(cost.height, bool), np.zeros(cost.width, bool)
         self.dummies.cover[0][index[n:]], self.dummies.cover[1][index[:n]] = marked[n:], ~marked[:n]
-        self.most_moved = value(self.dummies.numbers, MOVED)
-        self.roundoff = min(self.roundoff, ROUNDOFF_OF_TOTAL * self.most_moved)
-        self._lay_out()
-        return True
+        return 0
 
     cdef int _add_nodes(self, Weights side, Rescaling by, const int* order, int node, bint compact) except -1 nogil:
         """Make nodes of one side's weights, and return the next free node."""
@@ -201,7 +206,7 @@ cdef class ExactFlows(Storage):
         return value(self.numbers, spare)
 
     cdef bint _is_roundoff(self, double amount, double mass) noexcept nogil:
-        return amount <= self.roundoff and amount <= ROUNDOFF_OF_NODE * mass
+        return amount <= self.roundoff and amount <= roundoff_of_node() * mass
 
     cdef int drop_roundoff(self) except -1 nogil:
         cdef int arc, i, j, n = self.problem.n, arcs = self.forest.arcs

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, fabs, rint
 
 from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at, spend
 from ..base.common cimport pow2, reals
-from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number, set_zero, value
+from ..base.fixed_point cimport add_across, add_double, add_number, carry, finer, finest_in, set_number, set_zero, value
 from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport Row, column_of
 from .basis cimport origin_potential
@@ -35,8 +35,8 @@ cdef class Proof(Storage):
     cdef int compute(self, double reached) except -1 nogil:
         """Solve u + v = c along the tree, after pivots have left no reduced cost below -reached."""
         cdef int n = self.basis.n, root = self.basis.root, count = self.basis.list_nodes()
-        cdef int k, digit, node, above
-        cdef double finest = INFINITY, largest = 0, part
+        cdef int k, node, above
+        cdef double finest = INFINITY, largest = 0
         reserve(self, root)
         self.problem.zero_potentials(&self.zeros[0])
         self.error_bound = self.basis.tolerance
@@ -52,8 +52,7 @@ cdef class Proof(Storage):
                 if above != root:
                     self.arc_cost[node] = self.cost.unrebased(max(node, above) - n, min(node, above))
                 else:
-                    for digit in range(self.cost.offsets.digits):
-                        finest = finer(finest, self.cost.offsets.data[digit * self.cost.offsets.count + node])
+                    finest = finest_in(self.cost.offsets, node, finest)
             finest = finer(finest, self.arc_cost[node])
             heed_ctrl_c_at(k)
         spend(self.problem.budget, 50 * <long long>count)
@@ -66,10 +65,7 @@ cdef class Proof(Storage):
             if above != root:
                 add_number(self.potentials, node, above, -1)
             elif self.cost.rebased:  # an artificial arc's price counts from the node's offset
-                for digit in range(self.cost.offsets.digits):
-                    part = self.cost.offsets.data[digit * self.cost.offsets.count + node]
-                    add_double(self.potentials, node, part)
-                    carry(self.potentials, node)
+                add_across(self.potentials, node, self.cost.offsets, node, 1)
             heed_ctrl_c_at(k)
 
         cdef double unit = self.cost.reader.granularity * self.cost.scale, doubt = 2 * max(self.error_bound, reached)
@@ -164,7 +160,3 @@ cdef int dummies_hold(Proof proof) except -1 nogil:
         if proof.cost.less(proof.potentials, i, j, proof.cost.at(i, j)) < 0:
             return False
     return proof.cost.reader.dummy_row < 0 or proof.whole_row_holds(proof.cost.reader.dummy_row)
-
-
-cdef inline double finer(double finest, double number) noexcept nogil:
-    return finest if number == 0 else min(finest, lowest_bit(number))

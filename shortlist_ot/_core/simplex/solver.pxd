@@ -1,6 +1,8 @@
 cimport cython
+from libc.math cimport frexp, ldexp
 
 from ..base.budget cimport Budget
+from ..base.common cimport pow2
 from ..base.weights cimport Weights
 from .basis cimport Basis
 from .flows cimport ExactFlows
@@ -41,3 +43,10 @@ cdef class Solver:
 cdef inline bint are_oversized(double potentials, double costs) noexcept nogil:
     """Potentials so many times the costs in use have lost those costs' last digits to no purpose."""
     return potentials > 16384 * costs
+
+
+cdef inline double next_raise(double wanted, Basis basis) noexcept nogil:
+    """About this much, but enough to count beside the potentials. A power of two keeps whole potentials whole."""
+    cdef int exponent
+    frexp(min(max(wanted, pow2(-20) * basis.max_potential), pow2(1000)), &exponent)
+    return ldexp(0.5, exponent)

@@ -7,7 +7,7 @@ not optimal, the costs are rebased and the pivots go on, which is iterative refi
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, frexp, ldexp
+from libc.math cimport INFINITY, fabs
 
 from ..base.budget cimport PROOF, Budget, heed_ctrl_c, heed_ctrl_c_at
 from ..base.common cimport pow2, require
@@ -96,7 +96,6 @@ cdef class Solver:
         Returns whether the exact flows agree. If not, the basis is rebuilt from them.
         """
         cdef double cheapest, amount = 0, shortage = 0, noise = flow_noise() * self.basis.unplaced()
-        cdef int exponent
         cdef bint moves_less
         self._improve()
         while self.basis.unplaced() > noise:
@@ -106,9 +105,7 @@ cdef class Solver:
             if cheapest == INFINITY:
                 shortage = self.flows.shortage()
                 break
-            amount = max(RAISE_GROWTH * max(amount, cheapest), pow2(-20) * self.basis.max_potential)
-            frexp(amount, &exponent)
-            amount = ldexp(0.5, exponent)  # a power of two keeps whole-number potentials whole
+            amount = next_raise(RAISE_GROWTH * max(amount, cheapest), self.basis)
             self.basis.raise_artificial_costs(amount)
             self._improve()
 
@@ -117,7 +114,8 @@ cdef class Solver:
             return True
         if shortage > 0:
             with gil:
-                moves_less = self.flows.move_less()
+                self.flows.shortage()
+                moves_less = self.flows.move_less(self.flows.numbers, 2 * self.basis.root)
                 if not (moves_less or self.rebalancer.absorb(self.method.transposed)):
                     raise Infeasible
             if moves_less:

@@ -23,12 +23,9 @@ cdef class SparsePaths(Storage):
     cdef Link* via
     cdef double[::1] distance
     cdef int[::1] touched
-    cdef int[::1] heap, place       # of the touched destinations by distance; the place of any other is -1
-    cdef int size
+    cdef int[::1] waiting, place    # the arrays of its heap
 
     cdef int make_plan(self, double* v) except -1 nogil
 
     cdef int _augment(self, int i, double* v) except -1 nogil
     cdef int _fill_forest(self, const double* v) except -1 nogil
-    cdef void _sift_up(self, int j) noexcept nogil
-    cdef int _pop(self) noexcept nogil

@@ -10,6 +10,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..base.budget cimport spend, spend_cells
 from ..base.common cimport indices, pow2, reals
+from ..base.heap cimport Heap, lower, pop_nearest
 from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport Row, column_of
 from ..simplex.forest cimport add_arc, allocate, join
@@ -29,7 +30,7 @@ cdef class SparsePaths(Storage):
         cdef double[:, ::1] links = reals((3, 2 * n))
         self.matched, self.tight, self.via = <Link*>&links[0, 0], <Link*>&links[1, 0], <Link*>&links[2, 0]
         self.memory, self.distance = links, reals(n)
-        self.destination_of, self.touched, self.heap, self.place = indices((4, n))
+        self.destination_of, self.touched, self.waiting, self.place = indices((4, n))
         return 0
 
     cdef int make_plan(self, double* v) except -1 nogil:
@@ -51,7 +52,7 @@ cdef class SparsePaths(Storage):
         cdef int count = 0, j = -1, k
         cdef double shift = 0, far = -INFINITY, reach
         cdef Row row
-        self.size = 0
+        cdef Heap heap = Heap(&self.distance[0], &self.waiting[0], &self.place[0], 0)
         while i >= 0:
             self.problem.cost.read(i, &row)
             spend_cells(self.problem.budget, row.count)
@@ -61,13 +62,12 @@ cdef class SparsePaths(Storage):
                 reach = max(far, row.cost[k] - v[j] + shift)
                 if reach < self.distance[j] and fabs(row.cost[k]) < pow2(900):
                     if self.place[j] < 0:
-                        self.touched[count], self.place[j] = j, self.size
-                        count, self.size = count + 1, self.size + 1
+                        self.touched[count], count = j, count + 1
                     self.distance[j], self.via[j] = reach, Link(i, row.cost[k])
-                    self._sift_up(j)
-            if not self.size:
+                    lower(&heap, j)
+            if not heap.size:
                 return False
-            j = self._pop()
+            j = pop_nearest(&heap)
             far, i = self.distance[j], self.matched[j].origin
             shift = far - (self.matched[j].cost - v[j]) if i >= 0 else 0
         for k in range(count):
@@ -99,24 +99,3 @@ cdef class SparsePaths(Storage):
                 if join(group, j, self.destination_of[pair.origin]):
                     add_arc(self.problem.forest, pair.origin, j, pow2(-200) * self.problem.mass[0], pair.cost)
         return spend(self.problem.budget, 50 * <long long>n)
-
-    cdef void _sift_up(self, int j) noexcept nogil:
-        cdef int place = self.place[j], above
-        while place:
-            above = self.heap[(place - 1) >> 1]
-            if self.distance[above] <= self.distance[j]:
-                break
-            self.heap[place], self.place[above], place = above, place, (place - 1) >> 1
-        self.heap[place], self.place[j] = j, place
-
-    cdef int _pop(self) noexcept nogil:
-        self.size -= 1
-        cdef int top = self.heap[0], last = self.heap[self.size], place = 0, child = 1
-        while child < self.size:
-            child += self.distance[self.heap[child + 1]] < self.distance[self.heap[child]]
-            if self.distance[self.heap[child]] >= self.distance[last]:
-                break
-            self.heap[place], self.place[self.heap[child]] = self.heap[child], place
-            place, child = child, 2 * child + 1
-        self.heap[place], self.place[last] = last, place
-        return top

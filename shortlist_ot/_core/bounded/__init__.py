@@ -1,0 +1,1 @@
+"""The simplex with capacities on its arcs, for bounded transport and for flows in networks."""

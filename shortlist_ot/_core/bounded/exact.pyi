@@ -1,0 +1,6 @@
+from typing import final
+
+class FlowsOverflow(Exception): ...
+
+@final
+class ExactNetwork: ...

@@ -1,0 +1,6 @@
+from typing import final
+
+class Unbounded(Exception): ...
+
+@final
+class Network: ...

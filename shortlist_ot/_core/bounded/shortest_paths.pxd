@@ -1,0 +1,4 @@
+from .simplex cimport BoundedSimplex
+
+
+cdef int start_from_paths(BoundedSimplex simplex) except -1

@@ -1,0 +1,1 @@
+"""Minimum-cost flow on any directed graph."""

@@ -1,0 +1,174 @@
+"""The backend that networkx loads for ``backend="shortlist_ot"``, through the entry point in pyproject.toml.
+
+Its functions have networkx's arguments, results and exceptions. They raise NotImplementedError for numbers that float64
+does not hold exactly, upon which networkx goes on to the next backend in its list, or says that this one declined.
+No ``backend_info`` is registered, since networkx would load that, and so this package, whenever it is imported.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._errors import InfeasibleError, MismatchError, listed
+from .._input.arrays import Floats
+from . import min_cost_flow as solver
+from .network import LARGEST_EXACT
+
+FlowDict = dict[Any, dict[Any, Any]]
+
+
+def convert_from_nx(G: Any, *args: Any, **kwargs: Any) -> Any:
+    """Each call reads the graph as it then is, so there is no copy that could go stale."""
+    return G
+
+
+def convert_to_nx(result: Any, *args: Any, **kwargs: Any) -> Any:
+    return result
+
+
+def network_simplex(
+    G: Any, demand: Any = "demand", capacity: Any = "capacity", weight: Any = "weight"
+) -> tuple[float, FlowDict]:
+    _forget_conversion(G)
+    if not G.is_directed():
+        raise nx.NetworkXNotImplemented("not implemented for undirected type")
+    return _Graph(G, capacity, weight).cheapest([data.get(demand, 0) for _, data in G.nodes(data=True)])
+
+
+def min_cost_flow(G: Any, demand: Any = "demand", capacity: Any = "capacity", weight: Any = "weight") -> FlowDict:
+    return network_simplex(G, demand, capacity, weight)[1]
+
+
+def min_cost_flow_cost(G: Any, demand: Any = "demand", capacity: Any = "capacity", weight: Any = "weight") -> float:
+    return network_simplex(G, demand, capacity, weight)[0]
+
+
+def max_flow_min_cost(G: Any, s: Any, t: Any, capacity: Any = "capacity", weight: Any = "weight") -> FlowDict:
+    """As in networkx, the other nodes keep their attribute "demand", and an undirected edge is an arc each way."""
+    _forget_conversion(G)
+    if G.is_multigraph():
+        raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
+    for node in (s, t):
+        if node not in G:
+            raise nx.NetworkXError(f"node {node} not in graph")
+    if s == t:
+        raise nx.NetworkXError("source and sink are the same node")
+    graph = _Graph(G, capacity, weight)
+    demands = [data.get("demand", 0) for _, data in G.nodes(data=True)]
+    most = graph.most_flow(graph.number[s], graph.number[t])
+    demands[graph.number[s]], demands[graph.number[t]] = -most, most
+    return graph.cheapest(demands)[1]
+
+
+def _forget_conversion(G: Any) -> None:
+    """networkx has cached the graph as its own conversion, and would warn at the next call that it may be stale."""
+    (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop("shortlist_ot", None)
+
+
+class _Graph:
+    """A graph's edges as arrays. An edge is named (u, v), or (u, v, key) in a multigraph."""
+
+    def __init__(self, G: Any, capacity: Any, weight: Any) -> None:
+        self.nodes, self.is_multigraph = list(G), G.is_multigraph()
+        self.number = {node: k for k, node in enumerate(self.nodes)}
+        if self.is_multigraph:
+            edges = list(G.edges(keys=True, data=True))
+        else:
+            edges = [(u, v, data) for u, neighbours in G.adjacency() for v, data in neighbours.items()]
+        self.edges = edges
+        self.tails, self.heads = (np.array([self.number[edge[k]] for edge in edges], np.intc) for k in (0, 1))
+        self.weights = [edge[-1].get(weight, 0) for edge in edges]
+        self.cost, self.integer_costs = _numbers(self.weights, "weight", self._edge)
+        capacities = [edge[-1].get(capacity, math.inf) for edge in edges]
+        self.capacity, self.integer_capacities = _numbers(capacities, "capacity", self._edge)
+
+    def _edge(self, k: int) -> str:
+        return f"edge {self.edges[k][:-1]!r}"
+
+    def _node(self, k: int) -> str:
+        return f"node {self.nodes[k]!r}"
+
+    def most_flow(self, source: int, sink: int) -> float:
+        """The most that can go from one node to another. It returns by a further arc, which alone has a cost."""
+        tails, heads = np.append(self.tails, sink), np.append(self.heads, source)
+        cost, capacity = np.append(np.zeros_like(self.cost), -1), np.append(np.maximum(self.capacity, 0), math.inf)
+        try:
+            most = solver.min_cost_flow(np.zeros(len(self.nodes)), tails, heads, cost, capacity=capacity).flow.item(-1)
+        except solver.NegativeCycleError:
+            raise nx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.") from None
+        return int(most) if self.integer_capacities else float(most)
+
+    def cheapest(self, demands: list[Any]) -> tuple[float, FlowDict]:
+        """The cost and the flows of networkx's `network_simplex`."""
+        if not self.nodes:
+            raise nx.NetworkXError("graph has no nodes")
+        demand, integer_demands = _numbers(demands, "demand", self._node)
+        self._check(demand)
+        whole = integer_demands and self.integer_capacities
+        if whole and np.abs(demand).sum() >= 2 * LARGEST_EXACT:
+            raise NotImplementedError("the demands add up to more than 2**53, where float64 rounds whole numbers")
+        flow = self._solve(demand)
+        if whole and flow.max(initial=0) >= LARGEST_EXACT:
+            raise NotImplementedError("a flow reaches 2**53, where float64 rounds whole numbers")
+        flows = (flow.astype(np.int64) if whole else flow).tolist()
+        used = np.flatnonzero(flow).tolist()
+        if whole and self.integer_costs:
+            cost: float = sum(flows[k] * int(self.weights[k]) for k in used)
+        else:
+            cost = math.fsum(flow[used] * self.cost[used])
+        return cost, self._by_edge(flows)
+
+    def _check(self, demand: Floats) -> None:
+        for k in np.flatnonzero(np.isinf(demand))[:1]:
+            raise nx.NetworkXError(f"{self._node(k)} has infinite demand")
+        for k in np.flatnonzero(np.isinf(self.cost) & ((self.capacity != 0) | (self.tails == self.heads)))[:1]:
+            raise nx.NetworkXError(f"{self._edge(k)} has infinite weight")
+        for k in np.flatnonzero(self.capacity < 0)[:1]:
+            raise nx.NetworkXUnfeasible(f"{self._edge(k)} has negative capacity")
+
+    def _solve(self, demand: Floats) -> Floats:
+        def solve(cost: Any) -> Floats:
+            return solver.min_cost_flow(-demand, self.tails, self.heads, cost, capacity=self.capacity).flow
+
+        try:
+            try:
+                return solve(np.where(self.capacity == 0, 0, self.cost))
+            except solver.NegativeCycleError:
+                solve(0)  # networkx calls a problem unbounded only if it is feasible
+                raise nx.NetworkXUnbounded("negative cycle with infinite capacity found") from None
+        except MismatchError:
+            raise nx.NetworkXUnfeasible("total node demand is not zero") from None
+        except InfeasibleError as error:
+            nodes = listed("node", [repr(self.nodes[k]) for k in error.destinations or error.origins])
+            raise nx.NetworkXUnfeasible(
+                f"no flow satisfies all node demands: the edges around {nodes} carry {error.unplaced:.6g} too little"
+            ) from None
+
+    def _by_edge(self, flows: list[float]) -> FlowDict:
+        result: FlowDict = {node: {} for node in self.nodes}
+        for edge, flow in zip(self.edges, flows, strict=True):
+            if self.is_multigraph:
+                result[edge[0]].setdefault(edge[1], {})[edge[2]] = flow
+            else:
+                result[edge[0]][edge[1]] = flow
+        return result
+
+
+def _numbers(values: Sequence[Any], attribute: str, owner: Callable[[int], str]) -> tuple[Floats, bool]:
+    """The values in float64, and whether all that are finite are integers by their type."""
+    integers = True
+    for kind in set(map(type, values)):
+        if issubclass(kind, (int, np.integer, np.bool_)):
+            if not all(-LARGEST_EXACT <= int(value) <= LARGEST_EXACT for value in values if type(value) is kind):
+                raise NotImplementedError(f"a {attribute} is an integer beyond 2**53, which float64 would round")
+        elif issubclass(kind, (float, np.float32, np.float16)):
+            integers = integers and all(math.isinf(value) for value in values if type(value) is kind)
+        else:
+            raise NotImplementedError(f"a {attribute} is of type {kind.__name__}, which float64 may not hold exactly")
+    array = np.array(values, np.float64)
+    for k in np.flatnonzero(np.isnan(array))[:1]:
+        raise nx.NetworkXError(f"{owner(k)} has a {attribute} of NaN")
+    return array, integers

@@ -1,0 +1,89 @@
+"""Says in words why a problem has no plan."""
+
+import math
+
+import numpy as np
+
+from .._core.options import Options
+from .._core.outcome import Outcome
+from .._errors import InfeasibleError, listed
+from .._input.arrays import exact_sum
+from .problem import Problem
+from .run import run
+
+
+def infeasible(problem: Problem, outcome: Outcome) -> InfeasibleError:
+    """The error for an outcome whose status is "infeasible"."""
+    if problem.has_bounds():
+        return _beyond_bounds(problem, outcome)
+    unplaced, partial = float(outcome.u.sum()), problem.partial
+    origins, destinations = (
+        np.flatnonzero(left[:size] > 1e-9 * left.max()).tolist()
+        for left, size in zip((outcome.u, outcome.v), problem.cost.size, strict=True)
+    )
+    if partial is None:
+        message = (
+            f"the problem is infeasible: forbidden pairs leave a mass of {unplaced:.6g} unmoved. At best, "
+            f"{listed('origin', origins)} cannot ship all and {listed('destination', destinations)} "
+            'cannot be fully served. To move the most that can move, pass mass="max" to solve, solve_many or pairwise'
+        )
+    elif partial.serves_in_full():
+        fixed = "" if partial.mass in (None, math.inf) else f" while mass={partial.mass!r} moves"
+        message = (
+            f"the problem is infeasible: no plan serves in full every node whose penalty is inf{fixed}; "
+            f"the best falls short by {unplaced:.6g}"
+        )
+    else:
+        most = min(partial.mass or 0, problem.a.total, problem.b.total) - unplaced
+        message = f'mass={partial.mass!r} cannot move: forbidden pairs let at most {most:.9g} move, as mass="max" would'
+    return InfeasibleError(message, origins, destinations, unplaced)
+
+
+def _beyond_bounds(problem: Problem, outcome: Outcome) -> InfeasibleError:
+    """Name a set of nodes whose needs exceed what can reach them, or else the limit that the bounds put on the mass.
+
+    The outcome's cover is a cut of the network. Between the origins and the destinations that it leaves out, every pair
+    is full. Those origins must ship more than that and the covered destinations allow, or the other way round.
+    """
+    partial, (m, n) = problem.partial, problem.cost.size
+    if partial is not None and partial.mass is not None and not problem.is_vacant():
+        free = problem._replace(partial=partial.replaced(None, partial.penalties, partial.least))
+        if (without_mass := run(free, Options())).status != "infeasible":
+            return _mass_beyond_bounds(problem, partial.mass, outcome)
+        outcome = without_mass
+    needs = [problem.a.array, problem.b.array]
+    if partial is not None:
+        needs = [np.where(partial.penalties[k] == math.inf, needs[k], problem.least()[k]) for k in (0, 1)]
+    if outcome.cover is None:  # nothing can move at all
+        side = int(needs[1].any())
+        short, unplaced = [need > 0 for need in needs], exact_sum(needs[side])
+    else:
+        short = [~outcome.cover[0][:m] & (needs[0] > 0), ~outcome.cover[1][:n] & (needs[1] > 0)]
+        side, unplaced = int(partial is None or outcome.cover[1][n]), float(outcome.u.sum())
+    nodes = [np.flatnonzero(short[k] & (partial is None or k == side)).tolist() for k in (0, 1)]
+    need, one = exact_sum(needs[side][short[side]]), len(nodes[side]) == 1
+    limit = f"at most {max(0.0, need - unplaced):.9g}"
+    if side:
+        cause = (
+            f"{listed('destination', nodes[1])} must get {need:.9g}, but {limit} can reach {'it' if one else 'them'}"
+        )
+    else:
+        cause = f"{listed('origin', nodes[0])} must ship {need:.9g}, but {limit} can leave {'it' if one else 'them'}"
+    advice = '. To move the most that can move, pass mass="max"' if partial is None else ""
+    return InfeasibleError(
+        f"the problem is infeasible: {cause}, which is {unplaced:.6g} short{advice}", *nodes, unplaced
+    )
+
+
+def _mass_beyond_bounds(problem: Problem, mass: float, outcome: Outcome) -> InfeasibleError:
+    unplaced, most = float(outcome.u.sum()), min(problem.a.total, problem.b.total)
+    assert outcome.cover is not None
+    if mass < most and not (outcome.cover[0][-1] or outcome.cover[1][-1]):  # both dummies have too little
+        message = f"mass={mass!r} is too small: the lower bounds need a mass of at least {mass + unplaced:.9g}"
+    else:
+        message = f"mass={mass!r} cannot move: the bounds let at most {min(mass, most) - unplaced:.9g} move"
+    origins, destinations = (
+        np.flatnonzero(~covered[:-1] & (side.array > 0)).tolist()
+        for covered, side in zip(outcome.cover, problem[:2], strict=True)
+    )
+    return InfeasibleError(message, origins, destinations, unplaced)
