@@ -9,13 +9,13 @@ from typing import Any
 servers: dict[str, Callable[[dict[str, Any]], Any]] = {}
 
 
-def can_redirect(function: Any) -> bool:
-    """Whether this is a plain function, all of whose arguments can be passed by name."""
+def can_redirect(function: Any, open_ended: bool = False) -> bool:
+    """Whether this is a plain function whose arguments can all be passed by name. `open_ended` allows ``**kwargs``."""
     if not isinstance(function, FunctionType) or function.__closure__ or hasattr(function, "__wrapped__"):
         return False
-    return all(
-        p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) for p in inspect.signature(function).parameters.values()
-    )
+    code = function.__code__
+    refused = inspect.CO_VARARGS | (0 if open_ended else inspect.CO_VARKEYWORDS)
+    return not (code.co_posonlyargcount or code.co_flags & refused)
 
 
 def copy_of(function: FunctionType) -> FunctionType:
@@ -31,8 +31,9 @@ def redirected_code(function: FunctionType, server: Callable[[dict[str, Any]], A
     servers[name] = server
     names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
     parameters = [*names[: code.co_argcount], *["*"] * bool(code.co_kwonlyargcount), *names[code.co_argcount :]]
-    arguments = ", ".join(f"{each!r}: {each}" for each in names)
+    rest = [f"**{code.co_varnames[len(names)]}"] if code.co_flags & inspect.CO_VARKEYWORDS else []
+    arguments = ", ".join([*(f"{each!r}: {each}" for each in names), *rest])
     call = f"sys.modules[{__name__!r}].servers[{name!r}]({{{arguments}}})"
     namespace: dict[str, FunctionType] = {}
-    exec(f"def {name}({', '.join(parameters)}): import sys; return {call}", namespace)
+    exec(f"def {name}({', '.join(parameters + rest)}): import sys; return {call}", namespace)
     return namespace[name].__code__.replace(co_filename=code.co_filename, co_firstlineno=code.co_firstlineno)

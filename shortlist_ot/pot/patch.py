@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .exchange import can_redirect, redirected_code
+from .gromov import NAMES, GromovReplacement
 from .replacements import Replacement
 from .seam import STAND_INS, WarningsAtCaller, check_result
 
@@ -51,6 +52,9 @@ def patch_pot() -> Patch:
     That covers ``ot.emd``, ``ot.emd2``, ``ot.lp.emd2_lazy`` and all that calls them, even code that imported them
     earlier. POT's other exact solvers stay as they are: ``ot.lp.barycenter``, total-variation ``ot.solve``,
     ``ot.batch``, the 1-d and circle solvers, and semirelaxed Gromov-Wasserstein.
+
+    It also replaces the loop of ``gromov_wasserstein``, ``fused_gromov_wasserstein`` and their ``2`` forms by one
+    that takes the same steps with less arithmetic. Each step counts as a solve.
 
     A ``numItermax`` of at least 10,000, or a third of the nodes of the smaller side, is read as no limit. A smaller
     one counts our pivots.
@@ -110,7 +114,20 @@ def _install(ot: Any, patch: Patch) -> None:
         function: Any = getattr(module, name, None)
         if can_redirect(function) and function.__name__ == name:
             _replace(function, "__code__", redirected_code(function, Replacement(module, function, _count).entry))
+    _install_gromov(ot)
     patch.solves = 0
+
+
+def _install_gromov(ot: Any) -> None:
+    """Redirect those of the Gromov-Wasserstein functions whose trial agrees. All trials run on POT's own loop."""
+    module = sys.modules[ot.gromov.gromov_wasserstein.__module__]
+    functions: list[Any] = [getattr(module, name, None) for name in NAMES]
+    plain = [f for f, name in zip(functions, NAMES, strict=True) if can_redirect(f, True) and f.__name__ == name]
+    replacements = {function: GromovReplacement(module, function, _count) for function in plain}
+    for function in [function for function in plain if replacements[function].agrees_with_pot()]:
+        _replace(function, "__code__", redirected_code(function, replacements[function].entry))
+    if hasattr(module, "warnings"):
+        _replace(module, "warnings", WarningsAtCaller())
 
 
 def _replace(owner: Any, name: str, value: Any) -> None:

@@ -41,7 +41,7 @@ _USUAL_OPTIONS = [options_of(None, True, 1, potentials) for potentials in (False
 _OPTIMAL = RESULT_CODES["optimal"]
 
 
-class _Declined(Exception):
+class Declined(Exception):
     """POT's wrapper has to serve the call."""
 
 
@@ -68,7 +68,7 @@ class Replacement:
         if not self._later or all(given[name] is default for name, default in self._later):
             try:
                 return self._serve(given)
-            except _Declined:
+            except Declined:
                 pass
         token = callers_weights.set((given["a"], given["b"]))
         try:
@@ -116,7 +116,7 @@ class Replacement:
         a, b, cost = self._problem(given["a"], given["b"], given["M"], 2)
         single = b is None or b.ndim == 1
         if not (single or (given["processes"] == 1 and all(_totals_pass(a, column, given) for column in b.T))):
-            raise _Declined
+            raise Declined
         options, results = self._options(given, cost, log or return_matrix or _is_tracked(a) or _is_tracked(b)), []
         for k, column in enumerate([b] if single else b.T):
             outcome = self._solve(a, column, cost, options, given, "b" if single else f"b[:, {k}]")
@@ -129,10 +129,10 @@ class Replacement:
         x, y = given["X_a"], given["X_b"]
         dense = type(x) is type(y) and (type(x) is np.ndarray or str(getattr(x, "layout", "")) == "torch.strided")
         if not (dense and x.ndim == y.ndim == 2 and x.shape[1] == y.shape[1] and _is_float(x) and 0 not in x.shape):
-            raise _Declined
+            raise Declined
         a, b = self._weights(given["a"], x, len(x), 1), self._weights(given["b"], x, len(y), 1)
         if a is b is None and not given["a"] is given["b"] is None:
-            raise _Declined
+            raise Declined
         cost = as_cost("M", PointCost(to_numpy(x), to_numpy(y), given["metric"]))
         cost.inputs = (x.detach() if framework_of(x) else x,)  # POT has no gradient in the points
         outcome = self._solve(a, b, cost, self._options(given, cost, True), given)
@@ -148,16 +148,16 @@ class Replacement:
             if type(a) is type(b) is np.ndarray and is_sparse(M) and self._takes_sparse and a.size:
                 like = a
             elif not framework_of(M) or dtype_name(getattr(M, "layout", "")).startswith("sparse"):
-                raise _Declined
+                raise Declined
         elif M.dtype.kind not in "fiub":
-            raise _Declined
+            raise Declined
         if M.ndim != 2 or 0 in M.shape:
-            raise _Declined
+            raise Declined
         supply, demand = self._weights(a, like, M.shape[0], 1), self._weights(b, like, M.shape[1], most_dimensions)
         if supply is None and demand is None:  # whose dtype the results then have depends on the release
             typed = [weights.dtype for weights in (a, b) if hasattr(weights, "dtype")]
             if not _is_float(M) or any(dtype != M.dtype for dtype in typed) or a is None or b is None:
-                raise _Declined
+                raise Declined
         return supply, demand, as_cost("M", M)
 
     def _weights(self, given: Any, like: Any, size: int, most_dimensions: int) -> Any:
@@ -165,33 +165,33 @@ class Replacement:
             if (given is None and self._takes_none) or (type(given) is list and not given and _is_float(like)):
                 return None
             if framework_of(like) is None or framework_of(given) is not framework_of(like):
-                raise _Declined
+                raise Declined
         shape = given.shape
         if not (_is_float(given) and 1 <= len(shape) <= most_dimensions):
-            raise _Declined
+            raise Declined
         if shape == (0,):
             return None
         if shape[0] != size or 0 in shape:
-            raise _Declined
+            raise Declined
         return given
 
     def _options(self, given: Arguments, cost: Cost, potentials: Any) -> Options:
         limit, threads = given["numItermax"], given.get("numThreads", 1)
         is_number = type(limit) is int or (limit is not True and isinstance(limit, numbers.Real))
         if not (is_number and 0 <= limit < 2**63):
-            raise _Declined
+            raise Declined
         if threads != 1:
             try:
                 threads = self._module.check_number_threads(threads)
             except ValueError:
-                raise _Declined from None
+                raise Declined from None
         return swapped_options(limit or 0, cost.size, given["center_dual"], threads, potentials)
 
     def _solve(self, a: Any, b: Any, cost: Cost, options: Options, given: Arguments, b_name: str = "b") -> Outcome:
         outcome = small_outcome(a, b, cost, options, given.get("potentials_init"))
         if outcome is None:
             if not _totals_pass(a, b, given):
-                raise _Declined
+                raise Declined
             outcome = any_outcome(validate(a, b, cost, "M", False, b_name), options, given.get("potentials_init"))
         self._count()
         if self._deprecation and given.get("numThreads", 1) != 1:
@@ -229,8 +229,10 @@ def _is_tracked(weights: Any) -> bool:
 
 
 def _totals_pass(a: Any, b: Any, given: Arguments) -> bool:
+    return not given["check_marginals"] or totals_pass(a, b)
+
+
+def totals_pass(a: Any, b: Any) -> bool:
     """Whether POT surely accepts the totals."""
-    if not given["check_marginals"]:
-        return True
     first, second = (1.0 if weights is None else float(to_numpy(weights).sum(dtype=np.float64)) for weights in (a, b))
     return abs(first - second) < 0.999 * POT_TOLERANCE

@@ -1,0 +1,192 @@
+"""What the swap puts in place of POT's `gromov_wasserstein`, `fused_gromov_wasserstein` and their `2` forms.
+
+They read the calls that POT accepts and that `gromov_problem` covers, and give the results POT's types. Every other
+call goes to POT's function, which refuses it in its own way or runs its own loop over the swapped `ot.emd`. So does a
+`2` form whose gradient may be asked for: that function gets its plan from the plain form, and attaches the gradient.
+"""
+
+import numbers
+from collections.abc import Callable
+from types import FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from .._core.fast_path import solve_small
+from .._core.outcome import Outcome
+from .._frameworks import framework_of
+from .._frameworks.compiling import uncompiled
+from .._input.arrays import Floats
+from .._run.problem import validate
+from .._run.run import run
+from .exchange import copy_of
+from .gromov_problem import Descent, GromovProblem, is_symmetric
+from .replacements import Arguments, Declined, totals_pass
+from .seam import swapped_limit
+from .steps import RESULT_CODES, log_of, options_of
+
+NAMES = "gromov_wasserstein", "gromov_wasserstein2", "fused_gromov_wasserstein", "fused_gromov_wasserstein2"
+
+_ARRAYS = "C1", "C2", "p", "q", "M", "G0"
+_STOPPING = "max_iter", "tol_rel", "tol_abs"
+_KNOWN = {*_ARRAYS, *_STOPPING, "loss_fun", "symmetric", "alpha", "armijo", "log", "verbose", "numItermaxEmd"}
+_OPTIONS = [options_of(None, True, 1, potentials) for potentials in (False, True)]
+_agreed: dict[Any, bool] = {}  # by POT's code, since a program may swap many times
+
+
+class GromovReplacement:
+    """Serves the calls of one of the four functions, given as a dictionary of all their arguments."""
+
+    def __init__(self, module: ModuleType, function: FunctionType, count: Callable[[], None]) -> None:
+        from ot import backend, optim
+
+        self._module, self._function, self._count = module, copy_of(function), count
+        self._backend_of, self._numpy = backend.get_backend, backend.NumpyBackend()
+        self._fused, self._gives_value = function.__name__.startswith("fused"), function.__name__.endswith("2")
+        # POT 0.9.4 adds the least cost to all the costs of a step, which shows in the log.
+        self._shifts = "min" in optim.generic_conditional_gradient.__code__.co_names
+        self.entry = uncompiled(self._answer)
+
+    def agrees_with_pot(self) -> bool:
+        """Whether a trial gives POT's plan and log. If a release changes its method, it keeps its own loop."""
+        code = self._function.__code__
+        if code not in _agreed:
+            try:
+                _agreed[code] = all(self._same_results(loss) for loss in ("square_loss", "kl_loss"))
+            except Exception:
+                _agreed[code] = False
+        return _agreed[code]
+
+    def _same_results(self, loss: str) -> bool:
+        rng = np.random.default_rng(0)
+        given: Arguments = {"C1": rng.random((4, 4)), "C2": np.triu(rng.random((5, 5))), "G0": None, "symmetric": None}
+        given |= {"p": rng.dirichlet(np.ones(4)), "q": rng.dirichlet(np.ones(5)), "loss_fun": loss, "armijo": False}
+        given |= {"max_iter": 9, "tol_rel": 1e-9, "tol_abs": 1e-9, "log": True}
+        given |= {"M": rng.random((4, 5)), "alpha": 0.7} if self._fused else {}
+        ours, theirs = ({"result": result, **log} for result, log in (self._serve(given), self._function(**given)))
+        return ours.keys() == theirs.keys() and all(
+            value is theirs[key] or np.allclose(value, theirs[key], 1e-9, 1e-9) for key, value in ours.items()
+        )
+
+    def _answer(self, given: Arguments) -> Any:
+        try:
+            return self._serve(given)
+        except Declined:
+            pass
+        return self._function(**given)
+
+    def _serve(self, given: Arguments) -> Any:
+        arrays = {name: given[name] for name in _ARRAYS if given.get(name) is not None}
+        if not _has_usual_options(given) or not arrays.keys() >= {"C1", "C2", "M" if self._fused else "C1"}:
+            raise Declined
+        if not self._fused and ("M" in given or "alpha" in given):
+            raise Declined
+        if self._gives_value and any(map(_may_have_gradient, (*arrays.values(), given.get("alpha", 1)))):
+            raise Declined
+        first = "M" if self._fused else "C1"  # the results are like it
+        try:
+            plain = all(type(array) is np.ndarray for array in arrays.values())
+            backend = self._numpy if plain else self._backend_of(*arrays.values())
+            values = arrays if plain else {name: backend.to_numpy(array) for name, array in arrays.items()}
+            alpha = backend.to_numpy(given["alpha"]) if self._fused else 1
+        except Exception:  # which POT's function raises again
+            raise Declined from None
+        descent = self._descend(_problem(values, first, alpha, given["symmetric"]), given)
+
+        def converted(result: Any) -> Any:
+            return backend.from_numpy(result, type_as=arrays[first])
+
+        if not (given["log"] or self._gives_value):
+            return converted(descent.plan)
+        dtype = np.result_type(*values.values())
+        losses = [dtype.type(loss) for loss in descent.losses]
+        value = converted(losses[-1])
+        if not given["log"]:
+            return value
+        plan, (cost, u, v) = converted(descent.plan), self._last_optimum(descent)
+        log = {"loss": losses, **log_of(RESULT_CODES["optimal"], cost, converted(u), converted(v))}
+        log["fgw_dist" if self._fused else "gw_dist"] = value
+        if not self._gives_value:
+            return plan, log
+        log["T"] = plan
+        if self._fused:
+            linear = (1 - given["alpha"]) * backend.sum(plan * given["M"])
+            log["quad_loss"], log["lin_loss"] = value - linear, linear
+        return value, log
+
+    def _descend(self, problem: GromovProblem, given: Arguments) -> Descent:
+        p, q, options = problem.p, problem.q, _OPTIONS[bool(given["log"])]
+        if "numItermaxEmd" in given and swapped_limit(given["numItermaxEmd"], (len(p), len(q))):
+            raise Declined
+
+        def split(*arrays: Floats) -> Any:
+            return self._module.init_matrix(*arrays, given["loss_fun"], self._numpy)
+
+        def solve(costs: Floats) -> Outcome:
+            outcome = solve_small(p, q, costs, options) or run(validate(p, q, costs, "M", False), options)
+            if outcome.status != "optimal":
+                raise Declined
+            self._count()
+            return outcome
+
+        try:
+            with np.errstate(all="ignore"):
+                descent = problem.descend(split, solve, *(given[name] for name in _STOPPING))
+        except ValueError:  # such as a negative weight
+            raise Declined from None
+        if descent is None:
+            raise Declined
+        return descent
+
+    def _last_optimum(self, descent: Descent) -> tuple[float, Floats, Floats]:
+        """The cost and the potentials of the last step's transport problem."""
+        _, costs, outcome = descent.last
+        shift = float(costs.min()) if self._shifts else 0.0
+        return outcome.cost + shift * float(outcome.entries()[0].sum()), outcome.u + shift / 2, outcome.v + shift / 2
+
+
+def _has_usual_options(given: Arguments) -> bool:
+    """Whether the options ask for the exact line search and for no printing, and are of the types that POT reads."""
+    if not given.keys() <= _KNOWN or given["armijo"] or given.get("verbose"):
+        return False
+    limit = given.get("numItermaxEmd", 0)
+    is_limit = type(limit) is int and 0 <= limit < 2**63
+    return is_limit and all(isinstance(given[name], (float, int, numbers.Real)) for name in _STOPPING)
+
+
+def _may_have_gradient(given: Any) -> bool:
+    if isinstance(given, (np.ndarray, float, int, np.number)):
+        return False
+    framework = framework_of(given)
+    return framework is None or framework.is_tracked(given)
+
+
+def _problem(values: dict[str, Any], first: str, alpha: Any, symmetric: Any) -> GromovProblem:
+    """The problem, if POT surely accepts these arrays and truncates nothing."""
+    for name, array in values.items():
+        may_be_whole = name in ("C1", "C2") and name != first
+        if type(array) is not np.ndarray or not (array.dtype.char in "df" or (may_be_whole and array.dtype == "i8")):
+            raise Declined
+    C1, C2, dtype = values["C1"], values["C2"], values[first].dtype
+    if not (C1.ndim == C2.ndim == 2 and C1.size and C2.size):
+        raise Declined
+    if not (isinstance(alpha, (float, int)) or (getattr(alpha, "shape", None) == () and alpha.dtype.kind in "fi")):
+        raise Declined
+    m, n = len(C1), len(C2)
+    shapes = {"C1": (m, m), "C2": (n, n), "p": (m,), "q": (n,), "M": (m, n), "G0": (m, n)}
+    if any(array.shape != shapes[name] for name, array in values.items()):
+        raise Declined
+    p, q = (values[name] if name in values else np.full(size, 1 / size, dtype) for name, size in (("p", m), ("q", n)))
+    if ("p" in values or "q" in values) and not totals_pass(p, q):
+        raise Declined
+    M, G0 = values.get("M"), values.get("G0")
+    if G0 is not None and not (_is_near(G0.sum(1), p) and _is_near(G0.sum(0), q)):
+        raise Declined
+    symmetric = is_symmetric(C1) and is_symmetric(C2) if symmetric is None else bool(symmetric)
+    wide: list[Any] = [None if array is None else np.asarray(array, np.float64) for array in (C1, C2, p, q, M, G0)]
+    return GromovProblem._make([*wide, float(alpha), symmetric])
+
+
+def _is_near(sums: Any, weights: Any) -> bool:
+    """By the tolerance that POT allows the marginals of a starting plan."""
+    return bool((np.abs(sums - weights) <= 1e-8 + 1e-7 * np.abs(weights)).all())
