@@ -18,7 +18,7 @@ def to_numpy(array: Any) -> Any:
     if is_tracked(value):
         raise TypeError(
             "this call needs the values of its input, so it cannot run under jax.jit or jax.vmap; "
-            "shortlist_ot.emd and emd2 can, unless the costs are given by traced points"
+            "shortlist_ot.emd, emd2 and linear_sum_assignment can, unless the costs are given by traced points"
         )
     return np.asarray(value)
 

@@ -15,8 +15,8 @@ from .._core.options import Options
 from .._core.outcome import Outcome
 from .._costs import as_cost
 from .._costs.interface import Cost, CostDescription
-from .._errors import InfeasibleError
-from .._frameworks import to_numpy
+from .._errors import InfeasibleError, errors_prefixed
+from .._frameworks import framework_of, is_abstract, joined, to_numpy
 from .._input.arrays import cell, is_sparse, real_array
 from .._input.partial import partial_of
 from .._input.rounding import EPSILON, Rounding
@@ -42,7 +42,7 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     Returns
     -------
     row_ind, col_ind : ndarray of length min(m, n)
-        The pairs, by ascending row.
+        The pairs, by ascending row. For a matrix that ``jax.jit`` or ``jax.vmap`` traces, they are JAX arrays.
 
     Raises
     ------
@@ -62,6 +62,8 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     pairs: Any = NotImplemented if maximize else assign_matrix(cost_matrix)
     if type(pairs) is tuple:
         return pairs
+    if is_abstract(cost_matrix):
+        return _when_known(joined(cost_matrix), bool(maximize))
     if (cost := _cost_of(cost_matrix)) is None:
         return np.empty(0, np.intp), np.empty(0, np.intp)
     cost.check_nodes(*map(np.ones, cost.size))
@@ -72,14 +74,37 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
         return _by_engine(cost, maximize, not cost.has_bounds())
 
 
+def _when_known(matrix: Any, maximize: bool) -> Pairs:
+    """The pairs for a matrix whose values come later. By then it has an axis in front for each map around the call."""
+    _check_matrix(matrix)
+    framework, count = framework_of(matrix), min(matrix.shape)
+    assert framework is not None
+
+    def solve(matrices: NDArray[Any]) -> NDArray[np.intp]:
+        if matrices.ndim == 2:
+            return np.array(linear_sum_assignment(matrices, maximize))
+        pairs = np.empty((2, *matrices.shape[:-2], count), np.intp)
+        for k, index in enumerate(np.ndindex(matrices.shape[:-2])):
+            with errors_prefixed(f"problem {k}"):
+                pairs[0][index], pairs[1][index] = linear_sum_assignment(matrices[index], maximize)
+        return pairs
+
+    rows, columns = framework.call_later(solve, np.empty((2, count), np.intp), matrix)
+    return rows, columns
+
+
+def _check_matrix(given: Any) -> None:
+    if given.ndim != 2:
+        raise ValueError(f"expected a matrix (2-D array), got a {given.ndim} array")
+
+
 def _cost_of(given: Any) -> Cost | None:
     """None if it is empty. The classes and the words of the errors are SciPy's."""
     if not isinstance(given, CostDescription):
         given = to_numpy(given)
         if not is_sparse(given):
             given = _matrix(given)
-        if given.ndim != 2:
-            raise ValueError(f"expected a matrix (2-D array), got a {given.ndim} array")
+        _check_matrix(given)
         if 0 in given.shape:
             return None
     cost = as_cost("cost_matrix", given, True)

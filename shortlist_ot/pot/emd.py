@@ -42,7 +42,7 @@ def emd(
     M : array_like or sparse array of shape (m, n)
         Costs. ``+inf`` forbids a pair, and so does the lack of an entry in a sparse array. An array of shape
         (batch, m, n) is a stack of problems, whose weights are shared or in a row each; all results then have
-        that axis in front.
+        that axis in front. With shape (1, m, n), all rows of weights share the one matrix.
     numItermax : int, optional
         The most pivots, rounded down. There is no limit by default, or for 0.
     log : bool

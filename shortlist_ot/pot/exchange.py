@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import cache
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -27,8 +28,12 @@ def copy_of(function: FunctionType) -> FunctionType:
 
 def redirected_code(function: FunctionType, server: Callable[[dict[str, Any]], Any]) -> CodeType:
     """Code with the function's parameters and place in its file, that hands all its arguments to `server`."""
-    code, name = function.__code__, function.__name__
-    servers[name] = server
+    servers[function.__name__] = server
+    return _forwarding(function.__code__, function.__name__, function.__code__.co_filename)
+
+
+@cache  # since a program may swap many times
+def _forwarding(code: CodeType, name: str, filename: str) -> CodeType:
     names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
     parameters = [*names[: code.co_argcount], *["*"] * bool(code.co_kwonlyargcount), *names[code.co_argcount :]]
     rest = [f"**{code.co_varnames[len(names)]}"] if code.co_flags & inspect.CO_VARKEYWORDS else []
@@ -36,4 +41,4 @@ def redirected_code(function: FunctionType, server: Callable[[dict[str, Any]], A
     call = f"sys.modules[{__name__!r}].servers[{name!r}]({{{arguments}}})"
     namespace: dict[str, FunctionType] = {}
     exec(f"def {name}({', '.join(parameters + rest)}): import sys; return {call}", namespace)
-    return namespace[name].__code__.replace(co_filename=code.co_filename, co_firstlineno=code.co_firstlineno)
+    return namespace[name].__code__.replace(co_filename=filename, co_firstlineno=code.co_firstlineno)

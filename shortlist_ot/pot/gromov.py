@@ -5,14 +5,16 @@ call goes to POT's function, which refuses it in its own way or runs its own loo
 `2` form whose gradient may be asked for: that function gets its plan from the plain form, and attaches the gradient.
 """
 
+import contextlib
 import numbers
 from collections.abc import Callable
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from .._core.fast_path import solve_small
+from .._core.frank_wolfe import is_symmetric
 from .._core.outcome import Outcome
 from .._frameworks import framework_of
 from .._frameworks.compiling import uncompiled
@@ -20,7 +22,7 @@ from .._input.arrays import Floats
 from .._run.problem import validate
 from .._run.run import run
 from .exchange import copy_of
-from .gromov_problem import Descent, GromovProblem, is_symmetric
+from .gromov_problem import Descent, GromovProblem
 from .replacements import Arguments, Declined, totals_pass
 from .seam import swapped_limit
 from .steps import RESULT_CODES, log_of, options_of
@@ -30,8 +32,9 @@ NAMES = "gromov_wasserstein", "gromov_wasserstein2", "fused_gromov_wasserstein",
 _ARRAYS = "C1", "C2", "p", "q", "M", "G0"
 _STOPPING = "max_iter", "tol_rel", "tol_abs"
 _KNOWN = {*_ARRAYS, *_STOPPING, "loss_fun", "symmetric", "alpha", "armijo", "log", "verbose", "numItermaxEmd"}
+_ASYMMETRY = 1e-10, 1e-5  # what POT overlooks: absolute, and relative
 _OPTIONS = [options_of(None, True, 1, potentials) for potentials in (False, True)]
-_agreed: dict[Any, bool] = {}  # by POT's code, since a program may swap many times
+_agreed: set[CodeType] = set()  # POT's code that has passed the trial, since a program may swap many times
 
 
 class GromovReplacement:
@@ -43,6 +46,7 @@ class GromovReplacement:
         self._module, self._function, self._count = module, copy_of(function), count
         self._backend_of, self._numpy = backend.get_backend, backend.NumpyBackend()
         self._fused, self._gives_value = function.__name__.startswith("fused"), function.__name__.endswith("2")
+        self._known = _KNOWN if self._fused else _KNOWN - {"M", "alpha"}
         # POT 0.9.4 adds the least cost to all the costs of a step, which shows in the log.
         self._shifts = "min" in optim.generic_conditional_gradient.__code__.co_names
         self.entry = uncompiled(self._answer)
@@ -50,12 +54,10 @@ class GromovReplacement:
     def agrees_with_pot(self) -> bool:
         """Whether a trial gives POT's plan and log. If a release changes its method, it keeps its own loop."""
         code = self._function.__code__
-        if code not in _agreed:
-            try:
-                _agreed[code] = all(self._same_results(loss) for loss in ("square_loss", "kl_loss"))
-            except Exception:
-                _agreed[code] = False
-        return _agreed[code]
+        with contextlib.suppress(Exception):
+            if code not in _agreed and all(map(self._same_results, ("square_loss", "kl_loss"))):
+                _agreed.add(code)
+        return code in _agreed
 
     def _same_results(self, loss: str) -> bool:
         rng = np.random.default_rng(0)
@@ -77,18 +79,16 @@ class GromovReplacement:
 
     def _serve(self, given: Arguments) -> Any:
         arrays = {name: given[name] for name in _ARRAYS if given.get(name) is not None}
-        if not _has_usual_options(given) or not arrays.keys() >= {"C1", "C2", "M" if self._fused else "C1"}:
-            raise Declined
-        if not self._fused and ("M" in given or "alpha" in given):
+        first = "M" if self._fused else "C1"  # the results are like it
+        if not (given.keys() <= self._known and arrays.keys() >= {"C1", "C2", first} and _has_usual_options(given)):
             raise Declined
         if self._gives_value and any(map(_may_have_gradient, (*arrays.values(), given.get("alpha", 1)))):
             raise Declined
-        first = "M" if self._fused else "C1"  # the results are like it
         try:
             plain = all(type(array) is np.ndarray for array in arrays.values())
             backend = self._numpy if plain else self._backend_of(*arrays.values())
             values = arrays if plain else {name: backend.to_numpy(array) for name, array in arrays.items()}
-            alpha = backend.to_numpy(given["alpha"]) if self._fused else 1
+            alpha = backend.to_numpy(given["alpha"]) if self._fused else 1.0
         except Exception:  # which POT's function raises again
             raise Declined from None
         descent = self._descend(_problem(values, first, alpha, given["symmetric"]), given)
@@ -98,14 +98,12 @@ class GromovReplacement:
 
         if not (given["log"] or self._gives_value):
             return converted(descent.plan)
-        dtype = np.result_type(*values.values())
-        losses = [dtype.type(loss) for loss in descent.losses]
-        value = converted(losses[-1])
+        value = converted(descent.losses[-1])
         if not given["log"]:
             return value
-        plan, (cost, u, v) = converted(descent.plan), self._last_optimum(descent)
-        log = {"loss": losses, **log_of(RESULT_CODES["optimal"], cost, converted(u), converted(v))}
-        log["fgw_dist" if self._fused else "gw_dist"] = value
+        plan, last = converted(descent.plan), descent.last
+        log = log_of(RESULT_CODES["optimal"], last.cost, converted(last.u), converted(last.v))
+        log = {"loss": descent.losses, **log, "fgw_dist" if self._fused else "gw_dist": value}
         if not self._gives_value:
             return plan, log
         log["T"] = plan
@@ -123,6 +121,7 @@ class GromovReplacement:
             return self._module.init_matrix(*arrays, given["loss_fun"], self._numpy)
 
         def solve(costs: Floats) -> Outcome:
+            costs = costs + costs.min() if self._shifts else costs
             outcome = solve_small(p, q, costs, options) or run(validate(p, q, costs, "M", False), options)
             if outcome.status != "optimal":
                 raise Declined
@@ -138,16 +137,10 @@ class GromovReplacement:
             raise Declined
         return descent
 
-    def _last_optimum(self, descent: Descent) -> tuple[float, Floats, Floats]:
-        """The cost and the potentials of the last step's transport problem."""
-        _, costs, outcome = descent.last
-        shift = float(costs.min()) if self._shifts else 0.0
-        return outcome.cost + shift * float(outcome.entries()[0].sum()), outcome.u + shift / 2, outcome.v + shift / 2
-
 
 def _has_usual_options(given: Arguments) -> bool:
     """Whether the options ask for the exact line search and for no printing, and are of the types that POT reads."""
-    if not given.keys() <= _KNOWN or given["armijo"] or given.get("verbose"):
+    if given["armijo"] or given.get("verbose"):
         return False
     limit = given.get("numItermaxEmd", 0)
     is_limit = type(limit) is int and 0 <= limit < 2**63
@@ -182,9 +175,11 @@ def _problem(values: dict[str, Any], first: str, alpha: Any, symmetric: Any) -> 
     M, G0 = values.get("M"), values.get("G0")
     if G0 is not None and not (_is_near(G0.sum(1), p) and _is_near(G0.sum(0), q)):
         raise Declined
-    symmetric = is_symmetric(C1) and is_symmetric(C2) if symmetric is None else bool(symmetric)
     wide: list[Any] = [None if array is None else np.asarray(array, np.float64) for array in (C1, C2, p, q, M, G0)]
-    return GromovProblem._make([*wide, float(alpha), symmetric])
+    if symmetric is None:
+        symmetric = is_symmetric(wide[0], *_ASYMMETRY) and is_symmetric(wide[1], *_ASYMMETRY)
+    real = type(alpha * np.result_type(*values.values()).type(1))  # that of POT's loss, by this NumPy's rules
+    return GromovProblem._make([*wide, float(alpha), bool(symmetric), real])
 
 
 def _is_near(sums: Any, weights: Any) -> bool:

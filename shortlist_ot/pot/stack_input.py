@@ -17,7 +17,10 @@ from .steps import columns_of
 
 
 class StackInput(NamedTuple):
-    """Each array is shared by the problems, or has the axes `lead` in front. torch's and JAX's keep their type."""
+    """Each array is shared by the problems, or has the axes `lead` in front. torch's and JAX's keep their type.
+
+    A shared `M` may also have an axis of length 1 in front.
+    """
 
     a: Any
     b: Any
@@ -43,9 +46,18 @@ def stack_input(a: Any, b: Any, M: Any, start: Any, columns: bool = False) -> St
         raise ValueError("potentials_init is not supported for a stack")
     axes, M = axes_of("M", M), M if framework_of(M) else real_array("M", M)
     size, lead = check_size("each matrix of M", tuple(M.shape[-2:])), tuple(M.shape[:-2])
-    for name, given, axis in (("a", a, 1), ("b", b, 2)):
-        check_aligned(axes_of(name, given)[::-1], [*axes[axis : axis + 1], *axes[:1]])
-    supply, demand = _rows("a", a, size[0], M.shape), _rows("b", b, size[1], M.shape)
+    supply, demand = _array("a", a, size[0]), _array("b", b, size[1])
+    if lead == (1,):  # a matrix that all problems share, so the weights say how many there are
+        lead = next((tuple(array.shape[:1]) for array in (supply, demand) if array.ndim == 2), lead)
+    shared, a_axes, b_axes = lead != M.shape[:1], axes_of("a", a)[::-1], axes_of("b", b)[::-1]
+    check_aligned(a_axes, [*axes[1:2], *([] if shared else axes[:1])])
+    check_aligned(b_axes, [*axes[2:3], *(a_axes[1:] if shared else axes[:1])])
+    for name, array, count in (("a", supply, size[0]), ("b", demand, size[1])):
+        if tuple(array.shape) not in ((count,), (*lead, count)):
+            raise MismatchError(
+                f"{name} has shape {tuple(array.shape)}, but M has shape {tuple(M.shape)} and so needs "
+                f"{count} weights, shared or in a row for each problem (of which there are {lead[0]})"
+            )
     dtypes = (x.dtype for x in (a, b, M) if isinstance(x, np.ndarray) and x.size and x.dtype.kind == "f")
     return StackInput(supply, demand, M, (), size, lead, dtype=next(dtypes, np.dtype(np.float64)))
 
@@ -56,17 +68,10 @@ def _is_three_dimensional(M: Any) -> bool:
     return getattr(M, "ndim", None) == 3
 
 
-def _rows(name: str, given: Any, size: int, shape: tuple[int, ...]) -> Any:
-    """One side's weights, for a stack of matrices of this shape."""
+def _array(name: str, given: Any, size: int) -> Any:
+    """One side's weights in a stack; equal ones if none are given."""
     array = given if framework_of(given) else real_array(name, [] if given is None else given)
-    if tuple(array.shape) == (0,):
-        return np.full(size, 1 / size)
-    if tuple(array.shape) not in ((size,), (*shape[:-2], size)):
-        raise MismatchError(
-            f"{name} has shape {tuple(array.shape)}, but M has shape {tuple(shape)} and so needs "
-            f"{size} weights, shared or in a row for each problem"
-        )
-    return array
+    return np.full(size, 1 / size) if tuple(array.shape) == (0,) else array
 
 
 def _one_matrix(a: Any, b: Any, M: Any, start: Any, columns: bool) -> StackInput:

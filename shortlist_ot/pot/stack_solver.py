@@ -54,7 +54,7 @@ class Awaited(NamedTuple):
 class StackSolver:
     """`arguments` are a, b, M and perhaps two initial potentials: each an array, an `Awaited` or, for M, a `Cost`.
 
-    An array is shared by all problems, or has the axes `lead` in front.
+    An array is shared by all problems, or has axes in front that broadcast to `lead`.
     """
 
     arguments: Sequence[Any]
