@@ -30,6 +30,7 @@ SECTIONS = {
         sparse_peers.sparse_peers,
         workflows.warm_starts,
         swap.pipelines,
+        swap.gromov,
         swap.clients,
         workflows.batches,
         retrieval.retrieval,

@@ -13,6 +13,7 @@ import ot
 from dense import PAGE
 from families import shifted_points
 from measure import NO_LIMIT, duration, publish, race, table, timed, times
+from scipy.spatial.distance import cdist
 
 import shortlist_ot
 from shortlist_ot.pot.exchange import copy_of
@@ -65,13 +66,11 @@ def compare(name: str, programs: Mapping[str, Program], same_values: bool) -> No
 
 def pipelines(seed: int) -> None:
     rng = np.random.default_rng(seed)
-    x, y = shifted_points(rng, 1000, 1000, 3)
     shapes = [rng.standard_normal((500, 2)) * rng.uniform(0.5, 2, 2) for _ in range(4)]
     source, target = shifted_points(rng, 1500, 1500, 10)
     batches = [shifted_points(rng, 256, 256, 32) for _ in range(100)]
     limit = {"numItermax": NO_LIMIT}
     programs = {
-        "Gromov-Wasserstein, 1000": partial(ot.gromov_wasserstein, ot.dist(x), ot.dist(y), max_iter=10),
         "free-support barycenter, 4 x 500": partial(
             ot.lp.free_support_barycenter, shapes, [ot.unif(500)] * 4, shapes[0], numItermax=10
         ),
@@ -79,6 +78,36 @@ def pipelines(seed: int) -> None:
         "100 minibatches of 256": lambda: [ot.emd([], [], ot.dist(*batch), **limit).argmax(1) for batch in batches],
     }
     compare("pipelines", programs, same_values=False)
+
+
+def gromov(seed: int) -> None:
+    """The swap replaces the whole loop here, so there is no solver's share to report."""
+    rng = np.random.default_rng(seed)
+
+    def pairs(count: int, m: int, n: int, fused: bool = False, skew: float = 0, **options: Any) -> Program:
+        clouds = [shifted_points(rng, m, n, 3) for _ in range(count)]
+        within = [[cdist(x, x) + skew * rng.random((len(x), len(x))) for x in pair] for pair in clouds]
+        arguments = [[cdist(*pair)] * fused + own for pair, own in zip(clouds, within, strict=True)]
+        function = ot.fused_gromov_wasserstein2 if fused else ot.gromov_wasserstein2
+        return lambda: [function(*each, **options) for each in arguments]
+
+    shapes = [cdist(x, x) for x in (rng.standard_normal((n, 3)) for n in (180, 190, 210, 220))]
+    programs = {
+        "40 pairs of 50 points": pairs(40, 50, 50),
+        "2 pairs of 500": pairs(2, 500, 500),
+        "1000 against 300": pairs(1, 1000, 300),
+        "2 pairs of 500, fused": pairs(2, 500, 500, fused=True, alpha=0.8),
+        "2 pairs of 300, asymmetric, Kullback-Leibler loss": pairs(2, 300, 300, skew=0.3, loss_fun="kl_loss"),
+        "5 rounds of a barycenter of 4 shapes of about 200": partial(
+            ot.gromov.gromov_barycenters, 100, shapes, max_iter=5, random_state=seed
+        ),
+    }
+    rows = []
+    for title, program in programs.items():
+        best, results = race({str(swapped): partial(run, program, swapped) for swapped in (False, True)}, 5)
+        np.testing.assert_allclose(*results.values(), rtol=1e-6)
+        rows.append([title, duration(best["False"]), duration(best["True"]), times(best["False"] / best["True"])])
+    publish(PAGE, "gromov", table(["Problem", "Plain", "Swapped", "Ratio"], rows))
 
 
 def word_movers(rng: np.random.Generator) -> Program:

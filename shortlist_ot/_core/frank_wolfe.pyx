@@ -60,7 +60,7 @@ cdef class VertexImage:
     cdef Outcome outcome       # whose plan the vertex is, or None
     cdef bint transposed
     cdef Py_ssize_t rows, columns, pairs
-    # Item [i, k] is column i of that side's matrix of pair k, so one product serves all pairs. `scale` is in the second.
+    # Item [i, k] is column i of that side's matrix of pair k, so one product serves all pairs. `larger` holds `scale`.
     cdef object smaller, larger
     # For each changed row i, in the order found: smaller[i], and that row of (new vertex - old vertex) @ larger.
     cdef object left, right

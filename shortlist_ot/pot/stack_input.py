@@ -49,9 +49,11 @@ def stack_input(a: Any, b: Any, M: Any, start: Any, columns: bool = False) -> St
     supply, demand = _array("a", a, size[0]), _array("b", b, size[1])
     if lead == (1,):  # a matrix that all problems share, so the weights say how many there are
         lead = next((tuple(array.shape[:1]) for array in (supply, demand) if array.ndim == 2), lead)
-    shared, a_axes, b_axes = lead != M.shape[:1], axes_of("a", a)[::-1], axes_of("b", b)[::-1]
-    check_aligned(a_axes, [*axes[1:2], *([] if shared else axes[:1])])
-    check_aligned(b_axes, [*axes[2:3], *(a_axes[1:] if shared else axes[:1])])
+    a_axes, b_axes, problems = axes_of("a", a)[::-1], axes_of("b", b)[::-1], axes[:1] if lead == M.shape[:1] else ()
+    check_aligned(a_axes, [*axes[1:2], *problems])
+    check_aligned(b_axes, [*axes[2:3], *problems])
+    if lead != M.shape[:1]:
+        check_aligned(b_axes[1:], a_axes[1:])
     for name, array, count in (("a", supply, size[0]), ("b", demand, size[1])):
         if tuple(array.shape) not in ((count,), (*lead, count)):
             raise MismatchError(

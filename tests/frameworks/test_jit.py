@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from problems import generic
 from processes import load, script
-from scipy import sparse
+from scipy import optimize, sparse
 
-from shortlist_ot import GridCost, MismatchError, PointCost, emd, emd2, emd2_lazy
+from shortlist_ot import GridCost, MismatchError, PointCost, emd, emd2, emd2_lazy, linear_sum_assignment
 
 pytestmark = pytest.mark.integration
 RNG = np.random.default_rng(0)
@@ -52,6 +52,14 @@ CALLS = {  # a function, and its one traced argument
     "points": (lambda a: (emd2(a, B, PointCost(X, Y)), emd2_lazy(X, Y, a, B)), A),
     "grid": (lambda a: emd2(a, IMAGE[::-1], GridCost((2, 3))), IMAGE),
     "stack": (lambda a: emd2(a, B, np.stack([M + 1e9, M**2]), return_matrix=True), A),
+    "a shared matrix": (lambda a: emd2(a, B, M[None], return_matrix=True), np.stack([A, A[::-1], A])),
+    "a traced shared matrix": (lambda M: emd(A, COLUMNS.T, M), M[None]),
+    "assignment": (lambda M: linear_sum_assignment(M), M),
+    "tall assignment": (lambda M: linear_sum_assignment(M, maximize=True), M.T),
+    "assignment of integers": (lambda M: linear_sum_assignment(M), (M * 1e6).astype("i4")),
+    "assignment in bfloat16": (lambda M: linear_sum_assignment(M.astype("bfloat16")), M),
+    "assignment of lists": (lambda M: linear_sum_assignment(list(M)), M),
+    "empty assignment": (lambda M: linear_sum_assignment(M[:0]), M),
     "bfloat16": (lambda M: emd(None, None, M.astype("bfloat16")), M),
 }
 
@@ -138,6 +146,32 @@ def test_a_map_alone_keeps_nothing(jax):
     for _ in range(4):
         jax.vmap(lambda a: emd2(a, B, M))(A[None]).block_until_ready()
     assert count() <= before + 1
+
+
+@pytest.mark.parametrize("shape", [(4, 7), (7, 4), (1, 1)])
+def test_assignments_under_nested_maps(jax, rng, shape):
+    costs = rng.random((2, 3, *shape), "f4")
+    maps = jax.vmap(jax.vmap(linear_sum_assignment), 1, 1)
+    expected = np.moveaxis([[optimize.linear_sum_assignment(each) for each in row] for row in costs], 2, 0)
+    for call in (maps, jax.jit(maps)):
+        np.testing.assert_array_equal(call(costs), expected)
+    assert [each.dtype for each in call(costs)] == [np.int32] * 2
+
+
+def test_the_gradient_of_matched_costs_is_the_matching(jax):
+    gradient, expected = jax.grad(lambda M: M[linear_sum_assignment(M)].sum()), np.zeros(M.shape)
+    expected[optimize.linear_sum_assignment(M)] = 1
+    np.testing.assert_array_equal(gradient(jax.numpy.asarray(M)), expected)
+    np.testing.assert_array_equal(jax.jit(jax.vmap(gradient))(np.stack([M, 2 * M])), [expected] * 2)
+
+
+def test_errors_of_a_traced_assignment(jax):
+    with pytest.raises(ValueError, match="expected a matrix"):
+        jax.eval_shape(linear_sum_assignment, M[None])
+    with pytest.raises(Exception, match="cost matrix is infeasible"):
+        jax.block_until_ready(jax.jit(linear_sum_assignment)(M + np.inf))
+    with pytest.raises(Exception, match=r"problem 1: matrix contains invalid numeric entries: cost_matrix\[0, 0\]"):
+        jax.block_until_ready(jax.vmap(linear_sum_assignment)(np.stack([M, M * np.nan])))
 
 
 def test_an_old_jax_is_refused(jax, monkeypatch):
