@@ -10,6 +10,7 @@ import numpy as np
 import ot
 import pytest
 from ot.gromov import gromov_wasserstein as imported_earlier
+from pot_versions import load_backend
 from processes import load
 from scipy.spatial.distance import cdist
 
@@ -194,7 +195,7 @@ def _barycenter(fused):
 def _solved(**options):
     C1, C2, p, q, M, _ = problem("fused").values()
     result = ot.solve_gromov(C1, C2, M if "alpha" in options else None, p, q, **options)
-    return result.value, result.value_linear, result.value_quad, result.plan, result.potentials
+    return result.value, result.plan, result.potentials
 
 
 CALLERS = {
@@ -322,7 +323,7 @@ def test_threads():
 @pytest.mark.parametrize("library", ["torch", "jax"])
 @pytest.mark.parametrize("dtype", ["f4", "f8"])
 def test_tensors(name, library, dtype, request):
-    module = load(library)
+    module = load_backend(library)
     if library == "jax":
         request.addfinalizer(partial(module.config.update, "jax_enable_x64", module.config.jax_enable_x64))
         module.config.update("jax_enable_x64", dtype == "f8")

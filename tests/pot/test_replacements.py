@@ -8,7 +8,7 @@ import warnings
 import numpy as np
 import ot
 import pytest
-from pot_versions import needs_0_9_7
+from pot_versions import load_backend, needs_0_9_7
 from problems import generic
 from processes import load
 from scipy import sparse
@@ -100,7 +100,7 @@ def test_types_logs_warnings_and_errors_are_pots(problem, function):
 @pytest.mark.parametrize("dtype", ["f4", "f8"])
 @pytest.mark.parametrize("library", ["torch", "jax"])
 def test_arrays_of_other_libraries(library, dtype):
-    module = load(library)
+    module = load_backend(library)
     array = functools.partial(module.tensor, requires_grad=True) if library == "torch" else module.numpy.asarray
     a, b, cost, x, y = (array(each.astype(dtype)) for each in (A, B, M, X, Y))
     for problem in ((a, b, cost), ([], [], cost), (None, b, cost), (None, None, cost), (A, b, cost)):
