@@ -95,7 +95,7 @@ def gromov(seed: int) -> None:
     programs = {
         "40 pairs of 50 points": pairs(40, 50, 50),
         "2 pairs of 500": pairs(2, 500, 500),
-        "1000 against 300": pairs(1, 1000, 300),
+        "600 points against 200": pairs(1, 600, 200),
         "2 pairs of 500, fused": pairs(2, 500, 500, fused=True, alpha=0.8),
         "2 pairs of 300, asymmetric, Kullback-Leibler loss": pairs(2, 300, 300, skew=0.3, loss_fun="kl_loss"),
         "5 rounds of a barycenter of 4 shapes of about 200": partial(
