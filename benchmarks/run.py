@@ -32,6 +32,7 @@ SECTIONS = {
         bounds.bounds,
         workflows.warm_starts,
         swap.pipelines,
+        swap.gromov,
         swap.clients,
         workflows.batches,
         retrieval.retrieval,

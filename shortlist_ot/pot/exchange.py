@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import cache
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -9,13 +10,13 @@ from typing import Any
 servers: dict[str, Callable[[dict[str, Any]], Any]] = {}
 
 
-def can_redirect(function: Any) -> bool:
-    """Whether this is a plain function, all of whose arguments can be passed by name."""
+def can_redirect(function: Any, open_ended: bool = False) -> bool:
+    """Whether this is a plain function whose arguments can all be passed by name. `open_ended` allows ``**kwargs``."""
     if not isinstance(function, FunctionType) or function.__closure__ or hasattr(function, "__wrapped__"):
         return False
-    return all(
-        p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) for p in inspect.signature(function).parameters.values()
-    )
+    code = function.__code__
+    refused = inspect.CO_VARARGS | (0 if open_ended else inspect.CO_VARKEYWORDS)
+    return not (code.co_posonlyargcount or code.co_flags & refused)
 
 
 def copy_of(function: FunctionType) -> FunctionType:
@@ -27,12 +28,17 @@ def copy_of(function: FunctionType) -> FunctionType:
 
 def redirected_code(function: FunctionType, server: Callable[[dict[str, Any]], Any]) -> CodeType:
     """Code with the function's parameters and place in its file, that hands all its arguments to `server`."""
-    code, name = function.__code__, function.__name__
-    servers[name] = server
+    servers[function.__name__] = server
+    return _forwarding(function.__code__, function.__name__, function.__code__.co_filename)
+
+
+@cache  # since a program may swap many times
+def _forwarding(code: CodeType, name: str, filename: str) -> CodeType:
     names = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
     parameters = [*names[: code.co_argcount], *["*"] * bool(code.co_kwonlyargcount), *names[code.co_argcount :]]
-    arguments = ", ".join(f"{each!r}: {each}" for each in names)
+    rest = [f"**{code.co_varnames[len(names)]}"] if code.co_flags & inspect.CO_VARKEYWORDS else []
+    arguments = ", ".join([*(f"{each!r}: {each}" for each in names), *rest])
     call = f"sys.modules[{__name__!r}].servers[{name!r}]({{{arguments}}})"
     namespace: dict[str, FunctionType] = {}
-    exec(f"def {name}({', '.join(parameters)}): import sys; return {call}", namespace)
-    return namespace[name].__code__.replace(co_filename=code.co_filename, co_firstlineno=code.co_firstlineno)
+    exec(f"def {name}({', '.join(parameters + rest)}): import sys; return {call}", namespace)
+    return namespace[name].__code__.replace(co_filename=filename, co_firstlineno=code.co_firstlineno)
