@@ -58,7 +58,7 @@ class Capacity:
     def snapshot(self, previous: "Capacity | None") -> "Capacity":
         """As they are now, whatever the caller does to its array."""
         snapshot = copy.copy(self)
-        snapshot.values = self.values.snapshot(previous and previous.values)
+        snapshot.values = self.values.snapshot(previous.values if previous else None)
         return snapshot
 
 

@@ -55,7 +55,7 @@ class SparseCost(Cost):
 
     def places(self) -> Indices:
         """The number ``i * n + j`` of each stored pair, ascending."""
-        return self._rows() * self.size[1] + self._columns
+        return np.asarray(self._rows() * self.size[1] + self._columns)
 
     def with_values(self, matrix: Any) -> "SparseCost":
         """The same pairs, with a dense matrix's values."""

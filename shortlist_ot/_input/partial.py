@@ -43,9 +43,9 @@ class Partial:
     def check_least(self, rounding: Rounding, names: tuple[str, str]) -> None:
         """Refuse a lower bound above its weight. One that only rounding has put there becomes the weight."""
         for side, least in enumerate(self.least or ()):
-            weights = rounding[side]
+            weights = (rounding.a, rounding.b)[side]
             if (least > weights).any():
-                allowed = self.error * weights + (rounding.errors()[1 + side] if rounding.of_total(side) else 0)
+                allowed = self.error * weights + (rounding.errors()[1:][side] if rounding.of_total(side) else 0)
                 for k in np.flatnonzero(least > weights + allowed)[:1]:
                     raise ValueError(
                         f"at_least[{side}] is {least[k]} at {_SIDES[side]} {k}, above its weight "

@@ -17,8 +17,8 @@ from .._core.options import Options
 from .._core.outcome import Outcome
 from .._core.routes.chooser import suits_relaxation, suits_sample_of_nodes
 from .._core.starts.warm import WarmStart
-from .._input.arrays import Floats, exact_sum
 from .._input.partial import Partial
+from .loosening import Loosening
 from .partial import bordered, real_entries
 from .problem import Problem
 
@@ -48,20 +48,19 @@ class _Solves:
 
 def with_bounds(problem: Problem, options: Options, without_bounds: Solve) -> Outcome:
     """Solve a problem that has bounds, and mass on both sides."""
-    solves, sizes = _Solves(options), [np.count_nonzero(side.array) for side in (problem.a, problem.b)]
-    only_penalties = problem.capacity is None and not any(
-        ((least > 0) & (least < side.array)).any() for least, side in zip(problem.least(), problem[:2], strict=True)
-    )
-    estimate = None
-    if only_penalties or (options.warm is None and not suits_sample_of_nodes(max(sizes), min(sizes))):
-        if suits_relaxation(*sizes):
-            estimate = solves.run(without_bounds, problem._replace(capacity=None, partial=_served_in_full(problem)))
-            estimate.reached_by("relaxation")
-            if estimate.status == "optimal" and _keeps_bounds(problem, estimate):
-                return estimate
-    elif options.warm is None:
-        estimate = solves.run(lambda *sample: with_bounds(*sample, without_bounds), _sample(problem, sizes))
+    solves, estimate = _Solves(options), None
+    m, n = (int(np.count_nonzero(weights)) for weights in problem.weights())
+    sides = zip(problem.least(), problem.weights(), strict=True)
+    # Lower bounds that are 0 or the whole weight say no more than penalties do, so the relaxation is the problem.
+    exact = problem.capacity is None and not any(((least > 0) & (least < most)).any() for least, most in sides)
+    if options.warm is None and not exact and suits_sample_of_nodes(max(m, n), min(m, n)):
+        estimate = solves.run(lambda sample, rest: with_bounds(sample, rest, without_bounds), _sample(problem, n > m))
         estimate.reached_by("sample")
+    elif (options.warm is None or exact) and suits_relaxation(m, n, exact):
+        estimate = solves.run(without_bounds, problem._replace(capacity=None, partial=_served_in_full(problem)))
+        estimate.reached_by("relaxation")
+        if estimate.status == "optimal" and _keeps_bounds(problem, estimate):
+            return estimate
     if estimate is not None and estimate.status != "infeasible":
         solves.warm = WarmStart(estimate.u, estimate.v, _NO_ARCS, _NO_ARCS)
     outcome = solves.run(_by_simplex, problem)
@@ -69,13 +68,9 @@ def with_bounds(problem: Problem, options: Options, without_bounds: Solve) -> Ou
 
 
 def _by_simplex(problem: Problem, options: Options) -> Outcome:
-    capacity = problem.capacity
-    bounds = Bounds(
-        capacity.values.reader() if capacity else None,
-        capacity is not None and capacity.has_zeros,
-        *problem.least(),
-        problem.error_of_bounds() == 0,
-    )
+    capacity, (of_origins, of_destinations) = problem.capacity, problem.least()
+    values, has_zeros = (capacity.values.reader(), capacity.has_zeros) if capacity else (None, False)
+    bounds = Bounds(values, has_zeros, of_origins, of_destinations, problem.error_of_bounds() == 0)
     reader = bordered(problem.cost.reader(), _served_in_full(problem), options)
     return bounded_engine.run(problem.a, problem.b, reader, bounds, options)
 
@@ -84,8 +79,8 @@ def _served_in_full(problem: Problem) -> Partial | None:
     """The problem's `mass` and `penalty`, with an infinite penalty where a node's lower bound is its weight."""
     if problem.partial is None or problem.partial.least is None:
         return problem.partial
-    sides = zip(problem.partial.penalties, problem.partial.least, problem[:2], strict=True)
-    penalties = [np.where((least >= own.array) & (least > 0), np.inf, penalty) for penalty, least, own in sides]
+    sides = zip(problem.partial.penalties, problem.partial.least, problem.weights(), strict=True)
+    penalties = [np.where((least >= most) & (least > 0), np.inf, penalty) for penalty, least, most in sides]
     return problem.partial.replaced(problem.partial.mass, penalties, None)
 
 
@@ -93,21 +88,19 @@ def _keeps_bounds(problem: Problem, outcome: Outcome) -> bool:
     flows, *ends = real_entries(outcome, *problem.cost.size)
     if problem.capacity is not None and (flows > problem.capacity.values.at(*ends)).any():
         return False
-    sides = zip(ends, problem.least(), (problem.a.array, problem.b.array), strict=True)
-    return all(((np.bincount(end, flows, len(least)) >= least) | (least >= most)).all() for end, least, most in sides)
+    sides = zip(ends, problem.least(), problem.weights(), strict=True)
+    return not any(((np.bincount(end, flows, len(least)) < least) & (least < most)).any() for end, least, most in sides)
 
 
-def _sample(problem: Problem, sizes: list[int]) -> Problem:
-    """A share of the larger side's nodes. The other side, and the mass, shrink by as much as that side's total."""
-    larger = int(sizes[1] > sizes[0])
-    weights = problem[larger].array
-    kept = np.cumsum(weights > 0) * _GOLDEN
-    kept = kept - np.floor(kept) < _SAMPLED
-    share = max(float((weights * kept).sum()) / problem[larger].total, 2.0**-20)
-    factors = (share, kept) if larger else (kept, share)
-    a, b = (Histogram(side.array * factor) for side, factor in zip(problem[:2], factors, strict=True))
-    if not (a.total and b.total):  # the weights have underflowed, so the others must stay as they are
-        a, b = (side if side.total else own for side, own in zip((a, b), problem[:2], strict=True))
+def _sample(problem: Problem, of_destinations: bool) -> Problem:
+    """A share of one side's nodes. The other side, and the mass, shrink by as much as that side's total."""
+    weights = problem.weights()[of_destinations]
+    places = np.cumsum(weights > 0) * _GOLDEN
+    kept = places - np.floor(places) < _SAMPLED
+    share = max(float((weights * kept).sum() / weights.sum()), 2.0**-20)
+    factors = (share, kept) if of_destinations else (kept, share)
+    a, b = (Histogram(own * factor) for own, factor in zip(problem.weights(), factors, strict=True))
+    a, b = a if a.total else problem.a, b if b.total else problem.b  # unless the weights have underflowed
     partial = problem.partial and problem.partial.replaced(
         problem.partial.mass and problem.partial.mass * share,
         problem.partial.penalties,
@@ -117,52 +110,14 @@ def _sample(problem: Problem, sizes: list[int]) -> Problem:
 
 
 def _despite_rounding(problem: Problem, failed: Outcome, solves: _Solves) -> Outcome:
-    """Try again with each node free to miss its bounds by its own rounding error, if all those could cure the shortage.
-
-    Whole numbers have no such error.
-    """
-    given, error = problem.rounding, problem.error_of_bounds()
-    if not (error or given.of_total(0) or given.of_total(1)):
+    """Try again with loosened bounds, if that could cure the shortage."""
+    loosening = Loosening(problem)
+    if not failed.u.sum() <= 2 * loosening.slack:
         return failed
-    weights = [problem.a.array, problem.b.array]
-    if problem.partial is None:
-        weights[1] = weights[1] / problem.b.total * problem.a.total
-    movable = min(problem.a.total, problem.b.total)
-    with np.errstate(divide="ignore", invalid="ignore"):  # an upper bound beyond all that can move excuses nothing
-        slack = [
-            np.nan_to_num(own * np.minimum(1, movable / weight) + error * np.minimum(weight, movable))
-            for own, weight in zip(given.errors()[1:], weights, strict=True)
-        ]
-    if failed.u.sum() > 2 * exact_sum(np.concatenate(slack)):
+    solves.warm = solves.warm if problem.partial else None  # it has no potentials for the dummies
+    outcome = solves.run(_by_simplex, loosening.problem)
+    if outcome.status == "infeasible":
         return failed
-    outcome = solves.run(lambda _, options: _loosened(problem, weights, slack, options), problem)
     outcome.reached_by("loosened_bounds")
-    return failed if outcome.status == "infeasible" else outcome
-
-
-def _loosened(problem: Problem, weights: list[Floats], slack: list[Floats], options: Options) -> Outcome:
-    """Solve a partial problem in which a node that must be served in full may be so to within its slack."""
-    m, n = problem.cost.size
-    partial = problem.partial or Partial(None, math.inf, problem.cost)
-    in_full = [penalty == math.inf for penalty in partial.penalties]
-    least, penalties = [], []
-    for side, bound in enumerate(problem.least()):
-        bound = np.where(in_full[side], weights[side], bound)
-        with np.errstate(invalid="ignore"):
-            least.append(
-                bound - np.nan_to_num(slack[side] * (bound / np.minimum(weights[side], weights[1 - side].sum())))
-            )
-        penalties.append(np.where(in_full[side], 0, partial.penalties[side]))
-    mass = partial.mass and partial.mass * (1 - problem.error_of_bounds() / 2)
-    a, b = (Histogram(weight + more) for weight, more in zip(weights, slack, strict=True))
-    if problem.partial is None:  # the potentials of the dummies are new
-        options.warm = None
-    outcome = _by_simplex(problem._replace(a=a, b=b, partial=partial.replaced(mass, penalties, least)), options)
-    if outcome.status != "infeasible":
-        flows, i, j = outcome.entries()
-        kept = ~((np.append(in_full[0], False)[i] & (j == n)) | (np.append(in_full[1], False)[j] & (i == m)))
-        u, v = outcome.u, outcome.v
-        if problem.partial is None:
-            kept, u, v = kept & (i < m), u[:-1], v[:-1]
-        outcome.restate(outcome.cost, flows[kept], i[kept], j[kept], u, v)
+    loosening.restate(outcome)
     return outcome

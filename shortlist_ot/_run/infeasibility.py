@@ -71,7 +71,7 @@ def _beyond_bounds(problem: Problem, outcome: Outcome) -> InfeasibleError:
         cause = f"{listed('origin', nodes[0])} must ship {need:.9g}, but {limit} can leave {'it' if one else 'them'}"
     advice = '. To move the most that can move, pass mass="max"' if partial is None else ""
     return InfeasibleError(
-        f"the problem is infeasible: {cause}, which is {unplaced:.6g} short{advice}", *nodes, unplaced
+        f"the problem is infeasible: {cause}, which is {unplaced:.6g} short{advice}", nodes[0], nodes[1], unplaced
     )
 
 
@@ -83,7 +83,7 @@ def _mass_beyond_bounds(problem: Problem, mass: float, outcome: Outcome) -> Infe
     else:
         message = f"mass={mass!r} cannot move: the bounds let at most {min(mass, most) - unplaced:.9g} move"
     origins, destinations = (
-        np.flatnonzero(~covered[:-1] & (side.array > 0)).tolist()
-        for covered, side in zip(outcome.cover, problem[:2], strict=True)
+        np.flatnonzero(~covered[:-1] & (weights > 0)).tolist()
+        for covered, weights in zip(outcome.cover, problem.weights(), strict=True)
     )
     return InfeasibleError(message, origins, destinations, unplaced)

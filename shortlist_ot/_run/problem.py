@@ -33,6 +33,10 @@ class Problem(NamedTuple):
         """Whether a pair has a capacity, or a node has a lower bound."""
         return self.capacity is not None or (self.partial is not None and self.partial.least is not None)
 
+    def weights(self) -> tuple[Floats, Floats]:
+        """Those of the origins and of the destinations."""
+        return self.a.array, self.b.array
+
     def least(self) -> list[Floats]:
         """The lower bounds of the origins and of the destinations."""
         return (self.partial and self.partial.least) or [np.zeros(size) for size in self.cost.size]

@@ -4,11 +4,14 @@ A bound that the plan reaches has a dual variable of its own. A full pair may th
 and a node that moves just its least may have a potential above its penalty.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from .._costs.interface import Mask
 from .._errors import CertificateError
-from .._input.arrays import Floats, Indices, exact_sum
+from .._input.arrays import Indices, exact_sum
 from .._input.claims import Entries
 from .._run.problem import Problem
 
@@ -42,8 +45,8 @@ class Saturation:
             for side, ends in enumerate((origins, destinations)):
                 self._check_least(problem, side, np.bincount(ends, flows, problem.cost.size[side]), tolerance)
 
-    def _check_least(self, problem: Problem, side: int, moved: Floats, tolerance: float) -> None:
-        least, weights = problem.least()[side], problem[side].array
+    def _check_least(self, problem: Problem, side: int, moved: NDArray[Any], tolerance: float) -> None:
+        least, weights = problem.least()[side], problem.weights()[side]
         allowed = (tolerance + problem.error_of_bounds()) * np.maximum(least, moved)
         if ((moved < least - allowed) | ((moved > least + allowed) & (moved < 2 * least))).any():
             with np.errstate(all="ignore"):  # the weight's own rounding, in the share that is bound

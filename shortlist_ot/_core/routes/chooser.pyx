@@ -62,10 +62,10 @@ cdef bint suits_line(BalancedProblem problem) noexcept nogil:
 
 # With capacities or lower bounds
 
-def suits_relaxation(int m, int n):
+def suits_relaxation(int m, int n, bint is_exact):
     """Without its bounds a problem is solved many times faster, and its potentials are a good estimate."""
     cdef Routes routes = fresh_routes()
-    return chooses(&routes, Route.RELAXATION, min(m, n) >= 50)
+    return chooses(&routes, Route.RELAXATION, is_exact or min(m, n) >= 50)
 
 
 def suits_sample_of_nodes(int more, int fewer):
