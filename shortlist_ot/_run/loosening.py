@@ -1,8 +1,8 @@
 """Excuses a shortage that rounding explains, in a problem with bounds.
 
 Capacities that were computed to carry just the weights can fall short of them in the last bits. The problem is then
-solved as a partial one in which each node may miss its bounds by its own rounding error, which is called its slack. So a
-light node is never excused by the rounding of a heavy one. Whole numbers have no slack.
+solved as a partial one in which each node may miss its bounds by its own rounding error, which is called its slack. So
+a light node is never excused by the rounding of a heavy one. Whole numbers have no slack.
 """
 
 import math
