@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._costs.metrics import Cosine, metric_of
 from .._costs.points import PointCost
 from .._errors import MismatchError
 from .._input.arrays import Floats, as_float64, cell, real_array
@@ -15,8 +16,9 @@ def as_histograms(
     names: tuple[str, str], A: Any, B: Any, metric: Any, may_be_massless: bool
 ) -> tuple[Any, Any, PointCost]:
     """The two lists as CSR arrays, and the cost between their points. `B` may be None."""
-    first = _Signatures(names[0], A, metric, None, may_be_massless)
-    second = first if B is None else _Signatures(names[1], B, metric, first, may_be_massless)
+    known = metric if callable(metric) else metric_of(metric)
+    first = _Signatures(names[0], A, known, None, may_be_massless)
+    second = first if B is None else _Signatures(names[1], B, known, first, may_be_massless)
     x, y = first.points(second), second.points(first)
     return first.rows(len(x)), None if B is None else second.rows(len(y)), PointCost(x, y, metric)
 
@@ -69,8 +71,8 @@ class _Signatures:
                 weights, points = weights[used], points[used]
         if not (finite := np.isfinite(points)).all():
             raise ValueError(f"{name} has a point with mass whose coordinate is {points[~finite][0]}")
-        if metric == "cosine" and not (direction := points.any(axis=1)).all():
-            raise ValueError(f"{cell(name, direction.argmin())} is the zero vector, which has no cosine distance")
+        if isinstance(metric, Cosine) and not (direction := metric.has_direction(points)).all():
+            raise ValueError(f"{cell(name, direction.argmin())} is {metric.undirected}")
         order = np.argsort(points[:, 0]) if points.shape[1] == 1 else slice(None)  # the core solves a sorted line
         self._sizes.append(len(points))
         if len(points):

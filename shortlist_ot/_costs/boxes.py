@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._input.arrays import Floats, Indices
+from .metrics import Metric
 
 _LEAF = 12  # points; a leaf has half as many to as many
 _PAIRS_AT_ONCE = 1 << 13
@@ -28,7 +29,7 @@ class Boxes(NamedTuple):
 
 
 def doubtful_leaves(
-    x: Floats, y: Floats, u: Floats, v: Floats, metric: str, cutoff: float
+    x: Floats, y: Floats, u: Floats, v: Floats, metric: Metric, cutoff: float
 ) -> Iterator[tuple[Indices, Indices]]:
     """Rows of origins and rows of destinations, such that all other pairs have ``u[i] + v[j] <= cost``."""
     (x_leaves, x_boxes), (y_leaves, y_boxes) = _tree(x, u), _tree(y, v)
@@ -97,16 +98,11 @@ def _largest(values: Floats) -> Floats:
     return np.asarray(np.moveaxis(values, -1, 0).copy().max(axis=0))
 
 
-def _least_relative_cost(x: Boxes, y: Boxes, metric: str, cutoff: float) -> Floats:
+def _least_relative_cost(x: Boxes, y: Boxes, metric: Metric, cutoff: float) -> Floats:
     away = x.centre - y.centre
     with np.errstate(all="ignore"):
-        if metric == "cityblock":
-            gradient = np.sign(away)
-        elif metric == "euclidean":
-            gradient = np.nan_to_num(away / np.sqrt(np.square(away).sum(axis=1, keepdims=True)), posinf=0, neginf=0)
-        else:
-            gradient = 2 * away
-        cost = (gradient * away).sum(axis=1) / (2 if metric == "sqeuclidean" else 1)
+        gradient = metric.gradient(away)
+        cost = (gradient * away).sum(axis=1) / metric.degree
         fall = (np.abs(gradient - x.slope) * x.half + np.abs(gradient + y.slope) * y.half).sum(axis=1)
         rounding = _SAFETY * (cost + fall + (np.abs(gradient) * (x.half + y.half)).sum(axis=1))
         least = cost - fall - rounding - (x.height + y.height)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from .._input.arrays import Floats, Indices, row_blocks
 from .boxes import doubtful_leaves
 from .interface import Cost, CostBlock, Mask
+from .metrics import Metric
 
 SAFE_EXPONENT = 100  # extents within 2**±100 leave their squares ample room
 _BOXED_DIMENSIONS = 4  # beyond this, boxes rule out too little
@@ -20,29 +20,26 @@ class Distances(Cost):
 
     x: Floats
     y: Floats
-    metric: str
+    metric: Metric
     unit: float
     cutoff = math.inf
-
-    def lengths(self, offsets: Floats) -> Floats:
-        sums = np.abs(offsets).sum(axis=1) if self.metric == "cityblock" else np.einsum("ij,ij->i", offsets, offsets)
-        return np.asarray(np.sqrt(sums) if self.metric == "euclidean" else sums)
 
     def at(self, origins: Indices, destinations: Indices) -> Floats:
         lengths = np.empty(len(origins))
         for part in row_blocks(len(origins), 8 * self.x.shape[1]):
             offsets = self.x.take(origins[part], axis=0)
             offsets -= self.y.take(destinations[part], axis=0)
-            lengths[part] = self.lengths(offsets)
+            lengths[part] = self.metric.lengths(offsets)
         return self.unit * np.minimum(lengths, self.cutoff)
 
     def blocks(self) -> Iterator[CostBlock]:
-        from scipy.spatial.distance import cdist
+        return self._blocks(self.metric)
 
+    def _blocks(self, metric: Metric) -> Iterator[CostBlock]:
         m, n = self.size
         destinations = np.arange(n)
         for rows in row_blocks(m, n):
-            block = cdist(self.x[rows], self.y, self.metric)
+            block = metric.between(self.x[rows], self.y)
             if self.cutoff < math.inf:
                 np.minimum(block, self.cutoff, out=block)
             yield (
@@ -52,6 +49,7 @@ class Distances(Cost):
             )
 
     def doubtful_blocks(self, u: Floats, v: Floats) -> Iterator[CostBlock]:
+        metric = self.metric.for_checks()
         with np.errstate(over="ignore"):
             scaled = [side / self.unit for side in (u, v)]
         if (
@@ -59,18 +57,16 @@ class Distances(Cost):
             or math.prod(self.size) < _BOXED_FROM
             or not all(np.abs(side).max() < 1e150 for side in scaled)
         ):
-            yield from self.blocks()
+            yield from self._blocks(metric)
             return
         x, y = np.ascontiguousarray(self.x.T), np.ascontiguousarray(self.y.T)
-        for origins, destinations in doubtful_leaves(self.x, self.y, scaled[0], scaled[1], self.metric, self.cutoff):
+        for origins, destinations in doubtful_leaves(self.x, self.y, scaled[0], scaled[1], metric, self.cutoff):
             # By columns, since NumPy is slow along short rows.
             origins, destinations = origins.reshape(-1, 1), destinations.T.repeat(origins.shape[1], axis=1).T
-            sums = np.zeros(destinations.shape, order="F")
+            offsets = np.empty((*destinations.shape, len(x)), order="F")
             for axis in range(len(x)):
-                away = x[axis][origins] - y[axis][destinations]
-                sums += np.abs(away, out=away) if self.metric == "cityblock" else np.square(away, out=away)
-            sums = np.sqrt(sums) if self.metric == "euclidean" else sums
-            yield origins, destinations, self.unit * np.minimum(sums, self.cutoff)
+                np.subtract(x[axis][origins], y[axis][destinations], out=offsets[..., axis])
+            yield origins, destinations, self.unit * np.minimum(metric.lengths(offsets), self.cutoff)
 
     def forbids_pairs(self) -> bool:
         return False
@@ -82,14 +78,11 @@ class Distances(Cost):
         """The positions were checked, so every distance is finite."""
 
 
-def check_metric(metric: Any, metrics: tuple[str, ...]) -> None:
-    if not (isinstance(metric, str) and metric in metrics):
-        raise ValueError(f"unknown metric {metric!r}; choose one of {', '.join(metrics)}")
-
-
-def cost_unit(length: float, metric: str) -> float:
+def cost_unit(length: float, metric: Metric) -> float:
     """What a cost of 1 is worth when coordinates are counted in this length."""
-    unit = length * length if metric == "sqeuclidean" else length
+    unit = length * length if metric.degree == 2 else length
     if not 1e-305 < unit < 1e305:
-        raise ValueError(f"{metric} distances at a scale of {length:.3g} are beyond float64; rescale the coordinates")
+        raise ValueError(
+            f"{metric.name} distances at a scale of {length:.3g} are beyond float64; rescale the coordinates"
+        )
     return unit

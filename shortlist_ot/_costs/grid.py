@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._core.costs import grid, points
+from .._core.costs import grid
 from .._core.costs.reader import CostReader
 from .._input.arrays import Floats, Indices, real_array
 from .._input.options import whole_number
-from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
+from .distances import SAFE_EXPONENT, Distances, cost_unit
 from .interface import Cost, CostBlock, CostDescription, check_size
+from .metrics import ON_GRIDS, Cityblock, SquaredEuclidean, metric_of
 
 _LONGEST_SEARCHED = 2048  # cells along an axis; beyond that, boxes are quicker
 
@@ -26,7 +27,7 @@ class GridCost(CostDescription):
     Parameters
     ----------
     shape : int or tuple of one to three ints
-    metric : {"sqeuclidean", "euclidean", "cityblock"}
+    metric : {"sqeuclidean", "euclidean", "cityblock", "chebyshev"}
     spacing : float or sequence of float
         The distance between neighbouring cells, for all axes or for each.
 
@@ -48,7 +49,7 @@ class GridDistances(Distances):
     """The cost of a `GridCost`. Its `steps` are counted in the smallest of them."""
 
     def __init__(self, shape: Any, metric: str, spacing: Any) -> None:
-        check_metric(metric, points.METRICS)
+        self.metric = metric_of(metric, choices=ON_GRIDS)
         sides = [shape] if np.ndim(shape) == 0 else list(shape)
         if not 1 <= len(sides) <= 3:
             raise ValueError(f"shape must have one, two or three axes, not {shape!r}")
@@ -59,11 +60,11 @@ class GridDistances(Distances):
             raise ValueError(f"spacing must be a positive number, or one for each axis, not {spacing!r}")
         if steps.max() > 2.0**SAFE_EXPONENT * steps.min():
             raise ValueError(f"spacing {spacing!r} differs too much between the axes for float64")
-        self.metric, self.unit = str(metric), cost_unit(float(steps.min()), metric)
+        self.unit = cost_unit(float(steps.min()), self.metric)
         # In sixteenths of the smallest step, most spacings give costs without rounding, and so a free proof.
         self.steps = np.broadcast_to(steps / steps.min(), len(sides))
         sixteenths = np.round(16 * self.steps)
-        exact = metric != "euclidean" and np.allclose(16 * self.steps, sixteenths, rtol=2.0**-51, atol=0)
+        exact = self.metric.is_exact and np.allclose(16 * self.steps, sixteenths, rtol=2.0**-51, atol=0)
         self.granularity = 2.0**-8 if exact and (sixteenths * self.shape).max() < 2**25 else 0.0
         if self.granularity:
             self.steps = sixteenths / 16
@@ -78,10 +79,11 @@ class GridDistances(Distances):
 
     def doubtful_blocks(self, u: Floats, v: Floats) -> Iterator[CostBlock]:
         """Squared and taxicab distances are sums over the axes, so minima along each in turn find the best pairs."""
-        if self.metric == "euclidean" or (self.metric == "sqeuclidean" and max(self.shape) > _LONGEST_SEARCHED):
+        taxicab = isinstance(self.metric, Cityblock)
+        if not (taxicab or (isinstance(self.metric, SquaredEuclidean) and max(self.shape) <= _LONGEST_SEARCHED)):
             yield from super().doubtful_blocks(u, v)
             return
-        cells, lower = np.arange(self.size[0]), _lower_by_steps if self.metric == "cityblock" else _lower_by_squares
+        cells, lower = np.arange(self.size[0]), _lower_by_steps if taxicab else _lower_by_squares
         best, lowest = cells.reshape(self.shape).copy(), -v.reshape(self.shape)
         for axis, step in enumerate(self.steps):
             with np.errstate(over="ignore"):
@@ -91,7 +93,7 @@ class GridDistances(Distances):
     def reader(self) -> CostReader:
         padding = [1] * (3 - len(self.shape))
         return grid.GridReader(
-            [*padding, *self.shape], [*padding, *self.steps], self.metric, self.unit, self.granularity
+            [*padding, *self.shape], [*padding, *self.steps], self.metric.order, self.unit, self.granularity
         )
 
 

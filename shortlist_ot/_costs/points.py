@@ -17,10 +17,11 @@ from .._frameworks import framework_of
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, Indices, as_float64, cell, real_array, row_blocks
 from .._input.labels import UNLABELLED, Axes, axes_of, check_aligned
-from .distances import SAFE_EXPONENT, Distances, check_metric, cost_unit
+from .distances import SAFE_EXPONENT, Distances, cost_unit
 from .empty import EmptyCost
 from .function import NO_GRADIENT, FunctionCost
 from .interface import Cost, CostDescription, Mask, check_size
+from .metrics import Cosine, Metric, metric_of
 from .products import squared_distance_bounds
 
 _ORDERED_AT_ONCE = 100_000  # points whose order takes so long that it would count against a time limit
@@ -36,13 +37,16 @@ class PointCost(CostDescription):
     ----------
     x, y : array_like of shape (m, d) and (n, d)
         The origins and the destinations, which are copied; but a tensor that requires a gradient is read anew at
-        each solve. Vectors are points on a line. A point with a NaN, or for ``"cosine"`` a zero vector, must
-        have no mass. With `mass` or `penalty`, a cloud may be empty.
-    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"} or callable
-        As in `scipy.spatial.distance.cdist`; but a function takes some rows of `x` and some of `y`, as NumPy arrays,
-        and returns the costs of all their pairs.
+        each solve. Vectors are points on a line. A point with a NaN must have no mass, and nor may a zero vector
+        under ``"cosine"`` or a constant one under ``"correlation"``. With `mass` or `penalty`, a cloud may be empty.
+    metric : str or callable
+        ``"sqeuclidean"``, ``"euclidean"``, ``"cityblock"``, ``"chebyshev"``, ``"minkowski"``, ``"cosine"`` or
+        ``"correlation"``, as in `scipy.spatial.distance.cdist` and in any of its spellings. Or a function that takes
+        some rows of `x` and some of `y`, as NumPy arrays, and returns the costs of all their pairs.
     cutoff : float, optional
         Costs above this count as this, as in the thresholded distances of image retrieval.
+    p : float, optional
+        The order of the ``"minkowski"`` distance, from 1 to ``inf``; 2 by default.
 
     Examples
     --------
@@ -50,9 +54,13 @@ class PointCost(CostDescription):
     3.0
     """
 
-    def __init__(self, x: Any, y: Any, metric: Any = "sqeuclidean", cutoff: float | None = None) -> None:
+    def __init__(
+        self, x: Any, y: Any, metric: Any = "sqeuclidean", cutoff: float | None = None, *, p: float | None = None
+    ) -> None:
         if not callable(metric):
-            check_metric(metric, (*points.METRICS, "cosine"))
+            metric = metric_of(metric, p)
+        elif p is not None:
+            raise ValueError('p is the order of the metric "minkowski", and has no meaning for a function')
         limit, clouds = _limit(cutoff), _clouds(x, y)
         first, second, axes = clouds
         self._distances: Cost
@@ -78,30 +86,28 @@ class PointCost(CostDescription):
 class PointDistances(Distances):
     """The cost of a `PointCost`. Its `x` and `y` are counted in `length`."""
 
-    def __init__(self, inputs: tuple[Any, ...], clouds: Clouds, metric: str, limit: float) -> None:
-        self.inputs, self._settings = inputs, (metric, limit)
+    def __init__(self, inputs: tuple[Any, ...], clouds: Clouds, metric: Metric, limit: float) -> None:
+        self.inputs, self.metric, self._limit = inputs, metric, limit
         x, y, self.axes = clouds
         self.size = len(x), len(y)
         (x, x_largest), (y, y_largest) = _copy("x", x), _copy("y", y)
         self._given = x, y
-        if metric == "cosine" or math.isnan(x_largest + y_largest):
+        if isinstance(metric, Cosine) or math.isnan(x_largest + y_largest):
             x, y = _with_stand_ins(x, y, metric), _with_stand_ins(y, x, metric)
         self._complete = x is self._given[0] and y is self._given[1]
-        self.precision = x.shape[1] * 2.0**-52
-        self._norms: tuple[Floats, Floats] | None = None
-        if metric == "cosine":  # half the squared distance between directions, which does not cancel
-            self._norms = _norms(x), _norms(y)
-            x, y = x / self._norms[0], y / self._norms[1]
-        self.metric = "sqeuclidean" if metric == "cosine" else str(metric)
+        self.precision = (x.shape[1] + metric.roundings) * 2.0**-52
+        if isinstance(metric, Cosine):
+            (x, *x_divisors), (y, *y_divisors) = _directions(x, metric), _directions(y, metric)
+            self._divisors = x_divisors, y_divisors
         usual = x_largest + y_largest < 2.0**SAFE_EXPONENT and np.abs(x[0] - y[-1]).max() > 2.0 ** (1 - SAFE_EXPONENT)
         self.length = 1.0 if usual else _length_scale(x, y)
         if self.length != 1:
             x, y = _without_constant_axes(x, y)
             x, y = x / self.length, y / self.length
         self.x, self.y = x, x if np.array_equal(x[0], y[0]) and np.array_equal(x, y) else y
-        self.unit = cost_unit(self.length, self.metric) * (0.5 if metric == "cosine" else 1)
+        self.unit = cost_unit(self.length, metric) * (0.5 if isinstance(metric, Cosine) else 1)
         self.cutoff = limit / self.unit
-        whole = self.metric != "euclidean" and all((part == np.floor(part)).all() for part in (x[0], x, y))
+        whole = metric.is_exact and all((part == np.floor(part)).all() for part in (x[0], x, y))
         self.granularity = float(whole and (self.cutoff == math.inf or self.cutoff.is_integer()))
         if max(self.size) >= _ORDERED_AT_ONCE:
             _ = self.orders
@@ -114,11 +120,11 @@ class PointDistances(Distances):
                 now[side] = _as_points("xy"[side], given)
         if all(new is old or np.array_equal(new, old, True) for new, old in zip(now, self._given, strict=False)):
             return self
-        return PointDistances(self.inputs, (*_clouds(now[0], now[1])[:2], self.axes), *self._settings)
+        return PointDistances(self.inputs, (*_clouds(now[0], now[1])[:2], self.axes), self.metric, self._limit)
 
     def check_nodes(self, a: Floats, b: Floats) -> None:
         for name, cloud, weights in () if self._complete else zip("xy", self._given, (a, b), strict=True):
-            _refuse_undefined(name, cloud, _undefined(cloud, self._settings[0]) & (weights > 0))
+            _refuse_undefined(name, cloud, _undefined(cloud, self.metric) & (weights > 0), self.metric)
 
     @cached_property
     def orders(self) -> tuple[NDArray[np.intc], NDArray[np.intc]]:
@@ -135,17 +141,17 @@ class PointDistances(Distances):
         return self._reader(math.inf), self.cutoff * self.unit
 
     def _reader(self, cutoff: float) -> CostReader:
-        return points.between(self.x, self.y, *self.orders, self.metric, cutoff, self.unit, self.granularity)
+        return points.between(self.x, self.y, *self.orders, self.metric.order, cutoff, self.unit, self.granularity)
 
     @cached_property
     def _is_cut(self) -> bool:
         """Whether the cutoff is within the extent of the clouds."""
         return self.cutoff < math.inf and bool(
-            self.cutoff < self.lengths(2.01 * _half_extents(self.x, self.y)[None])[0]
+            self.cutoff < self.metric.lengths(2.01 * _half_extents(self.x, self.y)[None])[0]
         )
 
     def has_bounds(self) -> bool:
-        return self.metric != "cityblock" and self.length == 1 and suits_screening(*self.size, self.x.shape[1])
+        return self.metric.from_squares and self.length == 1 and suits_screening(*self.size, self.x.shape[1])
 
     def lower_bounds(self, deadline: float = math.inf) -> Iterator[Floats]:
         if not self.has_bounds():
@@ -153,7 +159,7 @@ class PointDistances(Distances):
         for bounds in squared_distance_bounds(self.x, self.y, deadline):
             for block in row_blocks(*bounds.shape):
                 part = bounds[block]
-                if self.metric == "euclidean":
+                if self.metric.degree == 1:
                     np.sqrt(np.maximum(part, 0, out=part), out=part)
                 if self.cutoff < math.inf or self.unit != 1:
                     np.multiply(np.minimum(part, self.cutoff, out=part), self.unit, out=part)
@@ -161,32 +167,27 @@ class PointDistances(Distances):
 
     def above_bounds(self, origins: Indices, destinations: Indices) -> Floats:
         sums = points.squared_distances(self.x, self.y, origins.astype(np.intc), destinations.astype(np.intc))
-        return self.unit * np.minimum(np.sqrt(sums) if self.metric == "euclidean" else sums, self.cutoff)
+        return self.unit * np.minimum(np.sqrt(sums) if self.metric.degree == 1 else sums, self.cutoff)
 
     def tracked_at(self, framework: Framework, origins: Indices, destinations: Indices) -> Any:
         """Coincident points pull on each other with zero, and so do those beyond the cutoff."""
         like = framework.widened(next(filter(framework.is_tracked, self.inputs)))
         offsets = self.x[origins] - self.y[destinations]
-        lengths, tracked = self.lengths(offsets), framework.from_numpy(offsets, like)
+        tracked = framework.from_numpy(offsets, like)
         for side, (nodes, sign) in enumerate(((origins, 1), (destinations, -1))):
             if framework.is_tracked(self.inputs[side]):
                 moved = self._tracked_points(framework, side, nodes)
                 tracked = tracked + (moved - framework.detached(moved)) * (sign / self.length)
-        if self.metric == "cityblock":
-            sums = (tracked * framework.from_numpy(np.sign(offsets), like)).sum(1)
-        else:
-            sums = (tracked * tracked).sum(1)
-        pulling = lengths < self.cutoff
-        if self.metric == "euclidean":
-            sums, pulling = (sums + framework.from_numpy(1.0 * (lengths == 0), like)) ** 0.5, pulling & (lengths > 0)
-        return sums * framework.from_numpy(self.unit * pulling, like)
+        distances = self.metric.tracked(tracked, offsets, lambda values: framework.from_numpy(values, like))
+        return distances * framework.from_numpy(self.unit * (self.metric.lengths(offsets) < self.cutoff), like)
 
     def _tracked_points(self, framework: Framework, side: int, nodes: Indices) -> Any:
-        """Some of the caller's points; or for the cosine distance, their directions."""
+        """Some of the caller's points; or where only those count, their directions."""
         chosen = framework.take(framework.widened(self.inputs[side]).reshape(self.size[side], -1), nodes)
-        if self._norms is None:
+        if not isinstance(self.metric, Cosine):
             return chosen
-        chosen = chosen / framework.from_numpy(self._norms[side][nodes], chosen)  # so that no square overflows
+        scales, norms = (framework.from_numpy(divisor[nodes], chosen) for divisor in self._divisors[side])
+        chosen = self.metric.vectors(chosen / scales) / norms  # so that no square overflows
         return chosen / (chosen * chosen).sum(1)[:, None] ** 0.5
 
 
@@ -236,18 +237,20 @@ def _copy(name: str, array: NDArray[Any]) -> tuple[Floats, float]:
     return copy, largest
 
 
-def _undefined(points: Floats, metric: str) -> Mask:
-    return np.asarray(np.isnan(points).any(axis=1) | (~points.any(axis=1) if metric == "cosine" else False))
+def _undefined(points: Floats, metric: Metric) -> Mask:
+    missing = np.asarray(np.isnan(points).any(axis=1))
+    return missing | ~metric.has_direction(points) if isinstance(metric, Cosine) else missing
 
 
-def _refuse_undefined(name: str, points: Floats, undefined: Mask) -> None:
+def _refuse_undefined(name: str, points: Floats, undefined: Mask, metric: Metric) -> None:
     for k in np.flatnonzero(undefined)[:1]:
         for axis in np.flatnonzero(np.isnan(points[k]))[:1]:
             raise ValueError(f"{cell(name, (k, axis))} is nan; a point with mass must have finite coordinates")
-        raise ValueError(f"{cell(name, k)} is the zero vector, which has no cosine distance, and so can have no mass")
+        assert isinstance(metric, Cosine)
+        raise ValueError(f"{cell(name, k)} is {metric.undirected}, and so can have no mass")
 
 
-def _with_stand_ins(points: Floats, others: Floats, metric: str) -> Floats:
+def _with_stand_ins(points: Floats, others: Floats, metric: Metric) -> Floats:
     """Points without distances take the place of one that has them. They are massless, so no plan uses that."""
     undefined = _undefined(points, metric)
     if undefined.all():
@@ -256,9 +259,14 @@ def _with_stand_ins(points: Floats, others: Floats, metric: str) -> Floats:
     return np.where(undefined[:, None], points[undefined.argmin()], points) if undefined.any() else points
 
 
-def _norms(vectors: Floats) -> Floats:
+def _directions(points: Floats, metric: Cosine) -> tuple[Floats, Floats, Floats]:
+    """Vectors of length 1, and what they were divided by before and after the metric's `vectors`."""
+    scales = np.ldexp(0.5, np.frexp(np.abs(points).max(axis=1, keepdims=True))[1])  # so that no sum overflows
+    vectors = metric.vectors(points / scales)
+    vectors[~vectors.any(axis=1)] = 1  # the stand-ins, if no point at all has a direction
     largest = np.abs(vectors).max(axis=1, keepdims=True)
-    return np.asarray(largest * np.linalg.norm(vectors / largest, axis=1, keepdims=True))
+    norms = largest * np.linalg.norm(vectors / largest, axis=1, keepdims=True)
+    return vectors / norms, scales, norms
 
 
 def _half_extents(x: Floats, y: Floats) -> Floats:

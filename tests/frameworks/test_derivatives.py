@@ -55,6 +55,29 @@ def test_two_orders_in_the_points(rng, jacobian, metric):
     np.testing.assert_allclose(np.array(derivative(derivative(loss))(array(z)).tolist()), second, atol=1e-4, rtol=1e-4)
 
 
+@pytest.mark.parametrize(("metric", "p"), [("chebyshev", None), ("correlation", None), ("mi", 1.5), ("mi", 3)])
+def test_two_orders_under_further_metrics(rng, jacobian, metric, p):
+    array, derivative = jacobian
+
+    def loss(z):
+        return solve(None, None, PointCost(z[:6].reshape(2, 3), z[6:].reshape(1, 3), metric, p=p)).cost ** 2
+
+    z = rng.normal(size=9)
+    np.testing.assert_allclose(np.array(derivative(loss)(array(z)).tolist()), differences(loss, z, 1e-6), atol=1e-7)
+    second = differences(lambda z: differences(loss, z, 1e-4), z, 1e-4)
+    np.testing.assert_allclose(np.array(derivative(derivative(loss))(array(z)).tolist()), second, atol=1e-4, rtol=1e-4)
+
+
+@pytest.mark.parametrize("p", [1.5, 3, 1e17, np.inf])
+def test_equal_coordinates_pull_with_zero(jacobian, p):
+    array, derivative = jacobian
+
+    def loss(z):
+        return solve(None, None, PointCost(z.reshape(2, 2), [[0, 0], [9, 5]], "minkowski", p=p)).cost
+
+    assert derivative(loss)(array(np.array([0.0, 0, 9, 7]))).tolist() == pytest.approx([0, 0, 0, 0.5])
+
+
 def test_the_mixed_second_derivative_raises_and_the_first_is_right(rng, jacobian):
     array, derivative = jacobian
     a, b, M = generic(rng, 3, 4)

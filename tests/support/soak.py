@@ -54,7 +54,7 @@ def problem(rng):
     m, n = shape(rng)
     n = m if rng.random() < 0.3 and m < 100 else n
     a, b, M = make(rng, m, n, rng.choice(list(WEIGHTS)), rng.choice(list(COSTS)))
-    form, metric = rng.random(), rng.choice(["sqeuclidean", "euclidean", "cityblock"])
+    form, metric = rng.random(), rng.choice(["sqeuclidean", "euclidean", "cityblock", "chebyshev"])
     if form < 0.1:
         return a, b, M, stored(M)
     if form < 0.2:  # on a lattice, so that SciPy and the solver round the distances alike

@@ -176,7 +176,17 @@ TARGET static void KERNEL(subtract_exactly)(const double *c, int n, const double
     if (j < n) subtract_digits_scalar(c + j, n - j, u, v + j, stride, rounders, digits, out + j);
 }
 
-/* `rows` and `squared` are constants wherever this is inlined, so the sums stay in registers. */
+TARGET static void KERNEL(any_distances)(const double *x, const double *y, int n, int d, double metric,
+                                         double cutoff, double *out) {
+    int j, k;
+    for (j = 0; j < n; j += TILE, y += (ptrdiff_t)TILE * d, out += TILE) {
+        distances_to(x, y, TILE, TILE, d, metric, out);
+        for (k = 0; k < TILE; k += WIDTH) STORE(out + k, MIN(LOAD(out + k), SPLAT(cutoff)));
+    }
+}
+
+/* The commonest metrics again, for several origins at once, with the same bits.
+ * `rows` and `squared` are constants wherever this is inlined, so the sums stay in registers. */
 TARGET static inline void KERNEL(distance_tile)(const double *const *x, int rows, const double *y, int d,
                                                 int squared, int root, double cutoff, double *out,
                                                 ptrdiff_t pitch) {
@@ -198,9 +208,13 @@ TARGET static inline void KERNEL(distance_tile)(const double *const *x, int rows
 }
 
 TARGET static void KERNEL(distances)(const double *const *x, int rows, const double *y, int n, int d,
-                                     int metric, double cutoff, double *out, ptrdiff_t pitch) {
+                                     double metric, double cutoff, double *out, ptrdiff_t pitch) {
     const int root = metric == EUCLIDEAN;
     int i, j;
+    if (!(root || metric == SQEUCLIDEAN || metric == CITYBLOCK)) {
+        for (i = 0; i < rows; i++) KERNEL(any_distances)(x[i], y, n, d, metric, cutoff, out + i * pitch);
+        return;
+    }
     for (j = 0; j < n; j += TILE, y += (ptrdiff_t)TILE * d, out += TILE) {
         if (rows == ROWS_AT_ONCE && metric == CITYBLOCK)
             KERNEL(distance_tile)(x, ROWS_AT_ONCE, y, d, 0, 0, cutoff, out, pitch);

@@ -13,8 +13,6 @@
 #define TILE 8
 #define ROWS_AT_ONCE 4
 
-enum { SQEUCLIDEAN, EUCLIDEAN, CITYBLOCK };
-
 typedef struct {
     const char *name;
     double (*lane_minima)(const double *, const double *, int, double *);
@@ -23,7 +21,7 @@ typedef struct {
     int (*lower_columns)(const double *, double, int, double *);
     void (*subtract_exactly)(const double *, int, const double *, const double *, ptrdiff_t,
                              const double *, int, double *);
-    void (*distances)(const double *const *, int, const double *, int, int, int, double, double *,
+    void (*distances)(const double *const *, int, const double *, int, int, double, double, double *,
                       ptrdiff_t);
     int (*best_row)(const double *const *, const double *, int, const double *, int, double, int *);
     int (*lowest_place)(const double *, const double *, int);

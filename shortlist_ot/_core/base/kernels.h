@@ -12,6 +12,7 @@
 #include <string.h>
 
 #include "kernel_table.h"
+#include "metrics.h"
 #include "portable.h"
 
 /* rank() counts for this many values at once. */

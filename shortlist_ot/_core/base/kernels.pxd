@@ -1,12 +1,26 @@
+# The order p of a norm, from 1 to infinity; or SQEUCLIDEAN.
+ctypedef double Metric
+
+cdef extern from "metrics.h" nogil:
+    const Metric SQEUCLIDEAN, CITYBLOCK, EUCLIDEAN, CHEBYSHEV
+
+    double distance(const double* x, const double* y, int d, Metric metric) noexcept
+
+    # out[k] = the distance from x to the point whose coordinates are y[k], y[stride + k] and so on, for k < count.
+    void distances_to(
+        const double* x, const double* y, Py_ssize_t stride, int count, int d, Metric metric, double* out
+    ) noexcept
+
+    # A gradient of a norm at `away`, in few dimensions. But for a few roundings, gradient . z <= |z| for every z.
+    void norm_gradient(const double* away, int d, Metric metric, double* gradient) noexcept
+
+
 cdef extern from "kernel_table.h" nogil:
     enum:
         LANES
         RANKED
         TILE
         ROWS_AT_ONCE
-        SQEUCLIDEAN
-        EUCLIDEAN
-        CITYBLOCK
 
     ctypedef struct Kernels:
         const char* name
@@ -37,7 +51,7 @@ cdef extern from "kernel_table.h" nogil:
         # out[i * pitch + j] = min(cutoff, the distance from x[i] to point j), on to the end of the last tile.
         # A tile holds the first coordinates of its points, then the second, and so on.
         void distances(
-            const double** x, int rows, const double* tiles, int n, int d, int metric, double cutoff,
+            const double** x, int rows, const double* tiles, int n, int d, Metric metric, double cutoff,
             double* out, Py_ssize_t pitch
         ) noexcept nogil
 

@@ -19,9 +19,11 @@ static inline int lowest_set_bit(uint64_t bits) {
 #if defined(__GNUC__) || defined(__clang__)
 #define PREFETCH(address) __builtin_prefetch((const void *)(address), 0, 2)
 #define TARGET_AVX2 __attribute__((target("avx2")))
+#define ALWAYS_INLINE inline __attribute__((always_inline))
 #else
 #define PREFETCH(address) ((void)(address))
 #define TARGET_AVX2
+#define ALWAYS_INLINE __forceinline
 #endif
 
 #endif

@@ -3,10 +3,8 @@ from typing import final
 
 from .points import PointReader
 
-METRICS: tuple[str, ...]
-
 @final
 class GridReader(PointReader):
     def __init__(
-        self, sides: Sequence[int], steps: Sequence[float], metric: str, unit: float, granularity: float
+        self, sides: Sequence[int], steps: Sequence[float], metric: float, unit: float, granularity: float
     ) -> None: ...

@@ -12,11 +12,9 @@ import numpy as np
 
 from ..base.budget cimport Budget, spend, spend_cells
 from ..base.common cimport indices, reals
-from ..base.kernels cimport CITYBLOCK, EUCLIDEAN
+from ..base.kernels cimport CITYBLOCK, SQEUCLIDEAN, Metric
 from .points cimport PointReader
 from .reader cimport CostReader, Row, source_column
-
-from .points import METRICS
 
 cdef enum:
     RING = 8  # cells around one, which are too few neighbours for cells that are scattered
@@ -26,30 +24,30 @@ cdef object NO_ORDER = np.empty(0, np.intc)
 
 @cython.final
 cdef class GridReader(PointReader):
-    def __init__(self, sides, steps, str metric, double unit, double granularity):
+    def __init__(self, sides, steps, Metric metric, double unit, double granularity):
         """`sides` and `steps` have three entries. `granularity` is 0 unless all distances are exact."""
         cdef int axis
         self.sides, self.steps = sides, steps
         axes = [axis for axis in range(3) if sides[axis] > 1] or [2]
         cells = np.ascontiguousarray(np.indices(sides, np.intc).reshape(3, -1).T)
         points = np.ascontiguousarray((cells * steps)[:, axes], np.float64)
-        self.set_points(points, points, NO_ORDER, NO_ORDER, METRICS.index(metric), INFINITY, unit, granularity)
+        self.set_points(points, points, NO_ORDER, NO_ORDER, metric, INFINITY, unit, granularity)
         for axis in axes:
             self.radius[axis] = (12, 2, 1)[len(axes) - 1]
-        self.cell, self.separable = cells, self.metric != EUCLIDEAN and granularity > 0  # exact sums over the axes
-        self.coarsens = True
+        self.separable = (metric == SQEUCLIDEAN or metric == CITYBLOCK) and granularity > 0  # exact sums over the axes
+        self.cell, self.coarsens = cells, True
         if self.separable:
             self.search_work = 1  # set_potentials() is the work, and each thread would repeat it
         self.selected, self.lowest, self.best = indices(self.width), reals(self.width), indices(self.width)
         self.hull_cells, self.hull_prices = indices((max(sides), 2)), reals(max(sides))
 
     cdef CostReader clone(self):
-        return GridReader(self.sides, self.steps, METRICS[self.metric], self.unit, self.granularity)
+        return GridReader(self.sides, self.steps, self.metric, self.unit, self.granularity)
 
     cdef CostReader coarser(self):
         """The grid whose cells are two of these along each axis."""
         sides, steps = [(side + 1) // 2 for side in self.sides], [2 * step for step in self.steps]
-        return GridReader(sides, steps, METRICS[self.metric], self.unit, self.granularity)
+        return GridReader(sides, steps, self.metric, self.unit, self.granularity)
 
     cdef int merged(self, int cell, bint is_row) noexcept nogil:
         cdef int axis, coarse = 0

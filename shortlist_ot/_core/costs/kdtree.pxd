@@ -1,7 +1,7 @@
 cimport cython
 
 from ..base.budget cimport Budget
-from ..base.kernels cimport RANKED
+from ..base.kernels cimport RANKED, Metric
 from ..base.storage cimport Storage
 from .reader cimport Row
 
@@ -18,7 +18,8 @@ cdef void tile(const double* points, int d, const int* order, int count, double*
 @cython.final
 cdef class KdTree(Storage):
     cdef const double* points
-    cdef int d, n, metric, boxes
+    cdef int d, n, boxes
+    cdef Metric metric
     cdef double cutoff
     cdef int[::1] point, column       # by place: the point, and its number in the selection
     cdef double[::1] tiles, v         # by place

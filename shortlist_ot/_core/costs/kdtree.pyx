@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, fabs, nextafter, sqrt
 from ..base cimport kernels
 from ..base.budget cimport Budget, heed_ctrl_c, spend, spend_cells
 from ..base.common cimport indices, pow2, reals
-from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, RANKED, SQEUCLIDEAN, TILE
+from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, RANKED, SQEUCLIDEAN, TILE, Metric, norm_gradient
 from ..base.storage cimport Storage, reserve
 from .reader cimport Row
 
@@ -94,7 +94,7 @@ cdef void tile(const double* points, int d, const int* order, int count, double*
 
 @cython.final
 cdef class KdTree(Storage):
-    def __cinit__(self, int d, int metric, double cutoff):
+    def __cinit__(self, int d, Metric metric, double cutoff):
         self.d, self.metric, self.cutoff = d, metric, cutoff
         self.best_first = cutoff < INFINITY  # where the best may be anywhere; otherwise a heap costs more than it saves
 
@@ -215,7 +215,7 @@ cdef class KdTree(Storage):
 
 cdef inline double search_in(
     KdTree tree, const double* x, double threshold, int wanted, unsigned ties, Row* row, Budget budget,
-    int d, int metric,
+    int d, Metric metric,
 ) except? -1 nogil:
     cdef double[LEAF] costs
     cdef int count = 0, box, k, size, cells = 0
@@ -287,13 +287,15 @@ cdef inline int pop(KdTree tree) noexcept nogil:
     return top
 
 
-cdef inline double bound(KdTree tree, int box, const double* x, int d, int metric) noexcept nogil:
+cdef inline double bound(KdTree tree, int box, const double* x, int d, Metric metric) noexcept nogil:
     """No price in the box is lower. The better of two bounds: by the plane, and by the highest v."""
     cdef int axis
     cdef const double* centre = &tree.shape[box, 0]
     cdef const double* half = centre + d
     cdef const double* slope = half + d
     cdef double away, gap, size = 0, nearest = 0, tangent = 0, steepness = 2, inside
+    if not (metric == SQEUCLIDEAN or metric == EUCLIDEAN or metric == CITYBLOCK):
+        return bound_of_any_norm(tree, box, x)
     for axis in range(d):
         away = centre[axis] - x[axis]
         gap = fabs(away) * (1 - SAFETY) - half[axis]
@@ -317,6 +319,27 @@ cdef inline double bound(KdTree tree, int box, const double* x, int d, int metri
             tangent -= fabs(steepness * (centre[axis] - x[axis]) - slope[axis]) * half[axis]
         tangent, size = size + tangent, size - tangent
     tangent = max(tangent - SAFETY * size - slope[d], nearest * (1 - SAFETY) - slope[d + 1])
+    return min(tangent, tree.cutoff - slope[d + 1]) if slope[d + 1] > -INFINITY else INFINITY
+
+
+cdef double bound_of_any_norm(KdTree tree, int box, const double* x) noexcept nogil:
+    """As bound(), which has quicker ways for the commonest metrics. Powers round more, so it leaves more room."""
+    cdef int axis, d = tree.d
+    cdef const double* centre = &tree.shape[box, 0]
+    cdef const double* half = centre + d
+    cdef const double* slope = half + d
+    cdef double[MOST_DIMENSIONS] away, gradient
+    cdef double tangent = 0, size = 0, nearest = 0, gap, fall
+    for axis in range(d):
+        away[axis] = centre[axis] - x[axis]
+    norm_gradient(away, d, tree.metric, gradient)
+    for axis in range(d):
+        gap = max(0.0, fabs(away[axis]) * (1 - SAFETY) - half[axis])
+        fall = fabs(gradient[axis] - slope[axis]) * half[axis]
+        tangent += gradient[axis] * away[axis] - fall
+        nearest += fabs(gradient[axis]) * gap
+        size += fabs(gradient[axis]) * (fabs(away[axis]) + half[axis]) + fall
+    tangent = max(tangent - 4 * SAFETY * size - slope[d], nearest * (1 - 4 * SAFETY) - slope[d + 1])
     return min(tangent, tree.cutoff - slope[d + 1]) if slope[d + 1] > -INFINITY else INFINITY
 
 

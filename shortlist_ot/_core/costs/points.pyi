@@ -4,8 +4,6 @@ from typing_extensions import disjoint_base
 
 from .buffered import BufferedReader
 
-METRICS: tuple[str, ...]
-
 @disjoint_base
 class PointReader(BufferedReader): ...
 
@@ -18,7 +16,7 @@ def between(
     y: NDArray[np.float64],
     x_order: NDArray[np.intc],
     y_order: NDArray[np.intc],
-    metric: str,
+    metric: float,
     cutoff: float,
     unit: float,
     granularity: float,

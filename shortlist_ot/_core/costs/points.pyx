@@ -10,20 +10,18 @@ import numpy as np
 
 from ..base cimport kernels
 from ..base.budget cimport Budget, heed_ctrl_c, spend
-from ..base.kernels cimport RANKED, ROWS_AT_ONCE
+from ..base.kernels cimport RANKED, ROWS_AT_ONCE, Metric, distance
 from ..base.sorting cimport argsort
 from ..base.storage cimport Block, room_in
 from .buffered cimport BufferedReader
 from .kdtree cimport MOST_DIMENSIONS, KdTree, spatial_order, tile
-from .reader cimport CostReader, Row, Space, distance, source_column
+from .reader cimport CostReader, Row, Space, source_column
 
 cdef enum:
     TREE_WANTED = 16  # a search's time grows with this, where a scan's does not
     MERGED = 4        # points in one of a coarser cloud
     INTERLEAVED = 4   # sums, since each addition waits for the one before
     QUICKLY_SORTED = 1_000_000  # points; NumPy's sort cannot be interrupted
-
-METRICS = ("sqeuclidean", "euclidean", "cityblock")
 
 
 def order_of(const double[:, ::1] points):
@@ -71,10 +69,10 @@ def squared_distances(
     return sums
 
 
-def between(x, y, x_order, y_order, str metric, double cutoff, double unit, double granularity):
+def between(x, y, x_order, y_order, Metric metric, double cutoff, double unit, double granularity):
     """The cost between finite points whose distances neither overflow nor vanish."""
     cdef PointReader cost = PointReader()
-    cost.set_points(x, y, x_order, y_order, METRICS.index(metric), cutoff, unit, granularity)
+    cost.set_points(x, y, x_order, y_order, metric, cutoff, unit, granularity)
     return cost
 
 
@@ -98,7 +96,7 @@ cdef object centres(const double[:, ::1] points, const int[::1] order):
 
 cdef class PointReader(BufferedReader):
     cdef int set_points(
-        self, x, y, x_order, y_order, int metric, double cutoff, double unit, double granularity
+        self, x, y, x_order, y_order, Metric metric, double cutoff, double unit, double granularity
     ) except -1:
         self.x, self.y, self.x_order, self.y_order = x, y, x_order, y_order
         self.height, self.width, self.d = <int>self.x.shape[0], <int>self.y.shape[0], <int>self.x.shape[1]
@@ -151,7 +149,7 @@ cdef class PointReader(BufferedReader):
         y_order = self.y_order if self.y_order.shape[0] else order_of(self.y)
         self.x_merged, self.y_merged = groups(x_order), groups(y_order)
         x, y = centres(self.x, x_order), centres(self.y, y_order)
-        return between(x, y, order_of(x), order_of(y), METRICS[self.metric], self.cutoff, self.unit, 0)
+        return between(x, y, order_of(x), order_of(y), self.metric, self.cutoff, self.unit, 0)
 
     cdef int merged(self, int index, bint is_row) noexcept nogil:
         return self.x_merged[index] if is_row else self.y_merged[index]

@@ -1,7 +1,5 @@
-from libc.math cimport fabs, sqrt
-
 from ..base.budget cimport Budget
-from ..base.kernels cimport CITYBLOCK, EUCLIDEAN
+from ..base.kernels cimport Metric
 from ..base.storage cimport Storage
 
 
@@ -10,7 +8,7 @@ cdef struct Space:
     const double* x
     const double* y
     int d  # 0 if there are none
-    int metric
+    Metric metric
 
 
 cdef struct Row:
@@ -69,11 +67,3 @@ cdef inline int source_column(CostReader cost, int j) noexcept nogil:
 
 cdef inline int column_of(const Row* row, int k) noexcept nogil:
     return k if row.column == NULL else row.column[k]
-
-
-cdef inline double distance(const double* x, const double* y, int d, int metric) noexcept nogil:
-    cdef double total = 0
-    cdef int axis
-    for axis in range(d):
-        total += fabs(x[axis] - y[axis]) if metric == CITYBLOCK else (x[axis] - y[axis]) * (x[axis] - y[axis])
-    return sqrt(total) if metric == EUCLIDEAN else total

@@ -1,5 +1,6 @@
 cimport cython
 
+from ..base.kernels cimport Metric
 from ..base.storage cimport Storage
 from ..simplex.basis cimport Basis
 
@@ -9,7 +10,8 @@ from ..simplex.basis cimport Basis
 # The dummy destination counts as one more neighbour. Arcs with a dummy are left out.
 @cython.final
 cdef class Detours(Storage):
-    cdef int d, metric, degree
+    cdef int d, degree
+    cdef Metric metric
     cdef int dummy_origin, dummy_destination  # as nodes of the patch, or -1
     cdef double[:, ::1] position              # by node
     cdef double[::1] penalty                  # by node

@@ -6,23 +6,22 @@ computes no distances.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 import numpy as np
 
 from ..base.budget cimport heed_ctrl_c_at
 from ..base.common cimport indices, reals
-from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, SQEUCLIDEAN
+from ..base.kernels cimport SQEUCLIDEAN, Metric, distance, distances_to
 from ..base.storage cimport Storage
-from ..costs.reader cimport distance
 from ..simplex.basis cimport Basis
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
 
 
 @cython.final
 cdef class Detours(Storage):
-    def __cinit__(self, int d, int metric, int degree):
+    def __cinit__(self, int d, Metric metric, int degree):
         self.d, self.metric, self.degree = d, metric, degree
 
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
@@ -65,15 +64,17 @@ cdef class Detours(Storage):
                 renew_in(self, j, 2, SQEUCLIDEAN, CELL_NEIGHBOURS)
             else:
                 renew_in(self, j, 2, SQEUCLIDEAN, POINT_NEIGHBOURS)
+        elif self.d == 2 and self.degree == CELL_NEIGHBOURS:
+            renew_in(self, j, 2, self.metric, CELL_NEIGHBOURS)
         elif self.d == 2:
-            renew_in(self, j, 2, self.metric, self.degree)
+            renew_in(self, j, 2, self.metric, POINT_NEIGHBOURS)
         elif self.metric == SQEUCLIDEAN:
             renew_in(self, j, 3, SQEUCLIDEAN, POINT_NEIGHBOURS)
         else:
             renew_in(self, j, 3, self.metric, POINT_NEIGHBOURS)
 
 
-cdef inline void renew_in(Detours detours, int j, int d, int metric, int degree) noexcept nogil:
+cdef inline void renew_in(Detours detours, int j, int d, Metric metric, int degree) noexcept nogil:
     """The neighbours are laid out by axis, so that the compiler can take several at once."""
     cdef const double* position = &detours.position[0, 0]
     cdef const int* near = &detours.neighbour[j, 0]
@@ -81,8 +82,8 @@ cdef inline void renew_in(Detours detours, int j, int d, int metric, int degree)
     cdef int arc = detours.first[j]
     cdef Py_ssize_t k, axis
     cdef double[3][POINT_NEIGHBOURS] y
-    cdef double[POINT_NEIGHBOURS] lowest
-    cdef double own, total, to_dummy = INFINITY
+    cdef double[POINT_NEIGHBOURS] lowest, costs
+    cdef double own, to_dummy = INFINITY
     for k in range(degree):
         lowest[k] = INFINITY
         for axis in range(d):
@@ -90,15 +91,9 @@ cdef inline void renew_in(Detours detours, int j, int d, int metric, int degree)
     while arc >= 0:
         x = position + <Py_ssize_t>detours.origin[arc] * d
         own = distance(x, position + <Py_ssize_t>j * d, d, metric)
+        distances_to(x, &y[0][0], POINT_NEIGHBOURS, degree, d, metric, costs)
         for k in range(degree):
-            total = term(x[0] - y[0][k], metric)
-            for axis in range(1, d):
-                total += term(x[axis] - y[axis][k], metric)
-            lowest[k] = min((sqrt(total) if metric == EUCLIDEAN else total) - own, lowest[k])
+            lowest[k] = min(costs[k] - own, lowest[k])
         to_dummy, arc = min(to_dummy, detours.penalty[detours.origin[arc]] - own), detours.following[arc]
     memcpy(&detours.detour[j, 0], lowest, degree * sizeof(double))
     detours.to_dummy[j], detours.stale[j] = to_dummy, False
-
-
-cdef inline double term(double away, int metric) noexcept nogil:
-    return fabs(away) if metric == CITYBLOCK else away * away

@@ -1,6 +1,7 @@
 cimport cython
 from libc.math cimport INFINITY
 
+from ..base.kernels cimport Metric
 from ..base.storage cimport Storage
 from ..simplex.forest cimport add_arc
 from ..simplex.problem cimport BalancedProblem
@@ -18,7 +19,8 @@ cdef struct Arc:
 @cython.final
 cdef class Level(Storage):
     cdef BalancedProblem problem
-    cdef int n, nodes, d, metric, degree
+    cdef int n, nodes, d, degree
+    cdef Metric metric
     cdef int dummy_origin, dummy_destination  # as nodes, or -1
     cdef double unit                          # the problem's masses are these times `unit`
     cdef double[::1] mass                     # by node

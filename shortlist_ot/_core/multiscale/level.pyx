@@ -12,9 +12,10 @@ import numpy as np
 
 from ..base.budget cimport spend
 from ..base.common cimport indices, pow2, reals
+from ..base.kernels cimport distance
 from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
-from ..costs.reader cimport CostReader, distance
+from ..costs.reader cimport CostReader
 from ..simplex.forest cimport join
 from ..simplex.problem cimport BalancedProblem, is_dummy
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS

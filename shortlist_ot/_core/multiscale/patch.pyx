@@ -11,8 +11,9 @@ import numpy as np
 
 from ..base.budget cimport Budget, spend, spend_cells, spend_pivot
 from ..base.common cimport indices
+from ..base.kernels cimport distance
 from ..base.storage cimport Storage, reserve
-from ..costs.reader cimport Row, distance
+from ..costs.reader cimport Row
 from ..routes.chooser cimport suits_euler_tour
 from ..scans.shortlists cimport coprime_step
 from ..simplex.basis cimport Basis, Exchange

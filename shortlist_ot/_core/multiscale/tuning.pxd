@@ -6,7 +6,7 @@ cdef enum:
 
     # Neighbours, a multiple of four. Points and volumes need more, or long pivots are left for the whole tree.
     CELL_NEIGHBOURS = 8
-    POINT_NEIGHBOURS = 20
+    POINT_NEIGHBOURS = 20  # at most MOST_POINTS of base/metrics.h
 
     # Nodes that are priced for one pivot, and twice that on a tour, whose data come from memory. Choosing among
     # more saves no pivots here, and takes more rounds.
