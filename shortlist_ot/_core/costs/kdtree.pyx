@@ -330,8 +330,8 @@ cdef double bound_of_any_norm(KdTree tree, int box, const double* x) noexcept no
     cdef const double* slope = half + d
     cdef double[MOST_DIMENSIONS] away, gradient
     cdef double tangent = 0, size = 0, nearest = 0, gap, fall
-    for axis in range(d):
-        away[axis] = centre[axis] - x[axis]
+    for axis in range(<int>MOST_DIMENSIONS):
+        away[axis] = centre[axis] - x[axis] if axis < d else 0
     norm_gradient(away, d, tree.metric, gradient)
     for axis in range(d):
         gap = max(0.0, fabs(away[axis]) * (1 - SAFETY) - half[axis])

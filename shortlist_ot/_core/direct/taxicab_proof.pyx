@@ -4,6 +4,8 @@ The true distance from x to y is s.(x - y), where s holds the signs of x - y. So
 each s, no destination in that orthant of x has v + s.y above s.x - u. Those numbers are sums of coordinates, and are
 computed without rounding. A tree of boxes, each with the largest of its destinations' numbers, answers for an origin.
 Pairs that tie then tie exactly, where their rounded distances would have to be settled by further pivots.
+
+In the plane, the Chebyshev distance is the taxicab distance along the diagonals, so the same proof serves.
 """
 
 cimport cython
@@ -14,6 +16,7 @@ import numpy as np
 from ..base.budget cimport spend
 from ..base.common cimport reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number
+from ..base.kernels cimport CHEBYSHEV
 from ..base.two_sum cimport Wide, two_sum
 from ..costs.kdtree cimport spatial_order
 from ..simplex.basis cimport Basis
@@ -51,6 +54,7 @@ cdef class Orthants:
     cdef BalancedProblem problem
     cdef int d
     cdef double[:, ::1] position   # by node
+    cdef double[:, ::1] rest       # what rounding took from that
     cdef FixedPoint potentials     # by node; then one spare
     cdef int[::1] order            # of the destinations. Box k holds a stretch, and boxes 2k and 2k + 1 its halves.
     cdef double[:, ::1] corner     # by box, the least of each coordinate times its sign
@@ -65,20 +69,35 @@ cdef class Orthants:
         y = np.asarray(<const double[:problem.cost.reader.width, :d]>problem.cost.reader.space.y)
         self.position = np.concatenate([y[problem.index[:n]], x[problem.index[n:n + problem.m]]])
         self.problem, self.d, self.potentials = problem, d, FixedPoint()
+        self.rest = np.zeros_like(self.position)
+        if problem.cost.reader.space.metric == CHEBYSHEV:
+            self._turn_to_diagonals()
         self.order = np.flatnonzero(np.asarray(problem.basis.parent[:n]) >= 0).astype(np.intc)
         self.corner, self.highest, self.key = reals((boxes, d)), reals((boxes, 2)), reals((n, 2))
         with nogil:
             spatial_order(&self.position[0, 0], d, &self.order[0], <int>self.order.shape[0], problem.budget)
 
+    cdef void _turn_to_diagonals(self) noexcept:
+        cdef Py_ssize_t node, axis
+        cdef double x, y
+        cdef Wide turned
+        for node in range(self.position.shape[0]):
+            x, y = self.position[node, 0] / 2, self.position[node, 1] / 2
+            for axis in range(2):
+                turned = two_sum(x, -y if axis else y)
+                self.position[node, axis], self.rest[node, axis] = turned.high, turned.low
+
     cdef int solve_potentials(self) except -1 nogil:
         """Along the tree. Returns whether they, and all sums of them with coordinates, fit in two doubles."""
         cdef int root = self.problem.basis.root, k, axis, node, above
-        cdef double finest = 1, largest = 0, x, y
+        cdef double finest = 1, largest = 0, x, sign
         self.violated = False
         for node in range(root):
             for axis in range(self.d + (self.problem.basis.parent[node] == root)):
                 x = self.position[node, axis] if axis < self.d else self.problem.basis.cost[node]
                 finest, largest = min(finest, lowest_bit(x) if x else 1), max(largest, fabs(x))
+                if axis < self.d and self.rest[node, axis]:
+                    finest = min(finest, lowest_bit(self.rest[node, axis]))
         self.potentials.clear(root + 1, 2 * (self.problem.basis.max_potential + 2 * self.d * largest), finest)
         if self.potentials.digits > 2:
             return False
@@ -89,13 +108,22 @@ cdef class Orthants:
                 add_double(self.potentials, node, self.problem.basis.cost[node])
                 continue
             for axis in range(self.d):
-                x, y = self.position[node, axis], self.position[above, axis]
-                add_double(self.potentials, node, max(x, y))
-                add_double(self.potentials, node, -min(x, y))
-                carry(self.potentials, node)
+                sign = 1 if self._is_ahead(node, above, axis, 1) else -1
+                self._add_coordinate(node, node, axis, sign)
+                self._add_coordinate(node, above, axis, -sign)
             add_number(self.potentials, node, above, -1)
             spend(self.problem.budget, 50)
         return True
+
+    cdef inline bint _is_ahead(self, int node, int other, int axis, double sign) noexcept nogil:
+        """Whether the node's coordinate times the sign is at least the other's."""
+        cdef double lead = self.position[node, axis] - self.position[other, axis]
+        return sign * (lead if lead else self.rest[node, axis] - self.rest[other, axis]) >= 0
+
+    cdef inline void _add_coordinate(self, int number, int node, int axis, double sign) noexcept nogil:
+        add_double(self.potentials, number, sign * self.position[node, axis])
+        add_double(self.potentials, number, sign * self.rest[node, axis])
+        carry(self.potentials, number)
 
     cdef int hold(self, int signs) except -1 nogil:
         """Check the pairs whose differences have these signs, one for each bit. Returns false to give up."""
@@ -106,7 +134,7 @@ cdef class Orthants:
         self._fill(1, 0, count)
         for node in range(self.problem.n, self.problem.basis.root):
             limit = self._key_of(node, -1)
-            j = self._exceeding(1, 0, count, &self.position[node, 0], Wide(-limit.high, -limit.low))
+            j = self._exceeding(1, 0, count, node, Wide(-limit.high, -limit.low))
             if j >= 0:
                 self.violated = True
                 self._join(node, j)
@@ -124,8 +152,7 @@ cdef class Orthants:
         cdef int axis, spare = self.problem.basis.root
         set_number(self.potentials, spare, node)
         for axis in range(self.d):
-            add_double(self.potentials, spare, side * self.sign[axis] * self.position[node, axis])
-            carry(self.potentials, spare)
+            self._add_coordinate(spare, node, axis, side * self.sign[axis])
         cdef double low = self.potentials.data[self.potentials.count + spare] if self.potentials.digits > 1 else 0
         return two_sum(self.potentials.data[spare], low)
 
@@ -157,20 +184,20 @@ cdef class Orthants:
         if not is_above(&self.highest[box, 0], key):
             self.highest[box, 0], self.highest[box, 1] = key.high, key.low
 
-    cdef int _exceeding(self, int box, int begin, int end, const double* x, Wide limit) except -2 nogil:
-        """A destination of the box and in the orthant of x whose key is above the limit, or -1."""
+    cdef int _exceeding(self, int box, int begin, int end, int origin, Wide limit) except -2 nogil:
+        """A destination of the box and in the origin's orthant whose key is above the limit, or -1."""
         cdef int k, axis, middle = (begin + end) // 2
         cdef bint inside = is_above(&self.highest[box, 0], limit)
         for axis in range(self.d):
-            inside &= self.corner[box, axis] <= self.sign[axis] * x[axis]
+            inside &= self.corner[box, axis] <= self.sign[axis] * self.position[origin, axis]
         spend(self.problem.budget, 10)
         if inside and end - begin > LEAF:
-            k = self._exceeding(2 * box, begin, middle, x, limit)
-            return k if k >= 0 else self._exceeding(2 * box + 1, middle, end, x, limit)
+            k = self._exceeding(2 * box, begin, middle, origin, limit)
+            return k if k >= 0 else self._exceeding(2 * box + 1, middle, end, origin, limit)
         for k in range(begin, end if inside else begin):
             inside = is_above(&self.key[k, 0], limit)
             for axis in range(self.d):
-                inside &= self.sign[axis] * self.position[self.order[k], axis] <= self.sign[axis] * x[axis]
+                inside &= self._is_ahead(origin, self.order[k], axis, self.sign[axis])
             if inside:
                 return self.order[k]
         return -1

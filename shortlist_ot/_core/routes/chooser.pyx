@@ -9,7 +9,7 @@ from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY
 
 from ..base.budget cimport Budget
-from ..base.kernels cimport CITYBLOCK
+from ..base.kernels cimport CHEBYSHEV, CITYBLOCK
 from ..base.route cimport Route, Routes, chooses, fresh_routes
 from ..base.sizes cimport ORDERED_FROM
 from ..costs.reader cimport CostReader, Space
@@ -251,7 +251,8 @@ cdef bint suits_auction(BalancedProblem problem, bint seeded) noexcept nogil:
 cdef bint suits_taxicab_proof(BalancedProblem problem) noexcept nogil:
     """Taxicab distances tie but for rounding. To settle that takes a second solve, in which every pair is read."""
     cdef Space space = problem.cost.reader.space
-    cdef bint possible = space.metric == CITYBLOCK and 1 <= space.d <= 4 and not problem.cost.reader.bordered
+    cdef bint possible = 1 <= space.d <= 4 if space.metric == CITYBLOCK else space.metric == CHEBYSHEV and space.d == 2
+    possible &= not problem.cost.reader.bordered
     possible &= problem.cost.scale == 1 and not problem.cost.rebased
     return possible and choose(problem, Route.TAXICAB_PROOF, min(problem.m, problem.n) >= 100)
 
