@@ -11,6 +11,7 @@ validation:
 nav:
   - index.md
   - pot.md
+  - other-libraries.md
   - partial.md
   - capacities.md
   - large-problems.md

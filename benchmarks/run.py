@@ -10,6 +10,7 @@ import partial
 import retrieval
 import routes
 import sparse_peers
+import stand_ins
 import swap
 import workflows
 from measure import machine, publish, use_cores
@@ -34,6 +35,7 @@ SECTIONS = {
         swap.pipelines,
         swap.gromov,
         swap.clients,
+        stand_ins.stand_ins,
         workflows.batches,
         retrieval.retrieval,
         geometry.points,

@@ -16,7 +16,7 @@ FOLDERS = ("base", "costs", "scans", "simplex", "paper", "routes")
 FOLDERS += ("pricing", "sinkhorn", "starts", "multiscale", "direct", "default", "bounded")
 CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
 LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_run", "_solve", "_flow"]
-LAYERS += ["_plot", "_batch", "pot/_startup", "pot", ""]
+LAYERS += ["_plot", "_batch", "pot/_startup", "pot", "", "compat"]
 
 
 def layer_of(parts):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._input.arrays import Floats
 
-Constant = Callable[[Floats], Any]  # turns a NumPy array into one of torch or JAX
+Constant = Callable[[NDArray[Any]], Any]  # turns a NumPy array into one of torch or JAX
 
 _CHEBYSHEV_FROM = 2**60  # an order from which no float64 tells the two norms apart
 
@@ -96,7 +96,8 @@ class Chebyshev(Metric):
         return np.asarray(np.abs(offsets).max(axis=-1))
 
     def gradient(self, offsets: Floats) -> Floats:
-        return np.sign(offsets) * (np.abs(offsets).argmax(axis=-1)[..., None] == np.arange(offsets.shape[-1]))
+        longest = np.abs(offsets).argmax(axis=-1)[..., None] == np.arange(offsets.shape[-1])
+        return np.asarray(np.sign(offsets) * longest)
 
 
 class Minkowski(Metric):
@@ -122,7 +123,7 @@ class Minkowski(Metric):
         shares = _shares(offsets)[0]
         slopes = self._power(shares, self.order - 1)
         sums = np.maximum((slopes * shares).sum(axis=-1, keepdims=True), 1)
-        return np.copysign(slopes * (self._power(sums, 1 / self.order) / sums), offsets)
+        return np.asarray(np.copysign(slopes * (self._power(sums, 1 / self.order) / sums), offsets))
 
     def tracked(self, moving: Any, offsets: Floats, constant: Constant) -> Any:
         largest, apart = CHEBYSHEV.lengths(offsets), offsets != 0

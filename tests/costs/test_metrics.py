@@ -139,16 +139,12 @@ def test_along_one_axis_a_minkowski_distance_is_exact(p):
     ("p", "bits"),
     [(3, ("0x1.1352fcb793f40p+6", "0x1.664217ec2a9dep+7")), (2.35, ("0x1.220260125c1b8p+6", "0x1.79002713451a9p+7"))],
 )
-def test_minkowski_distances_have_the_same_bits_everywhere(p, bits):
+def test_minkowski_distances_have_the_same_bits_everywhere(use_kernel, p, bits):
     """Those of the core, with every set of kernels, and those that NumPy computes for results."""
     x, y = (np.arange(start, start + 60).reshape(20, 3) ** 2 % 97 / 7 for start in (0, 31))
-    before = kernels.current()
-    try:
-        for name in kernels.available():
-            kernels.use(name)
-            assert solve(np.ones(20), np.ones(20), PointCost(x, y, "minkowski", p=p)).cost.hex() == bits[0]
-    finally:
-        kernels.use(before)
+    for name in kernels.available():
+        use_kernel(name)
+        assert solve(np.ones(20), np.ones(20), PointCost(x, y, "minkowski", p=p)).cost.hex() == bits[0]
     assert math.fsum(metric_of("minkowski", p).lengths(x - y)).hex() == bits[1]
 
 

@@ -186,10 +186,10 @@ TARGET static void KERNEL(any_distances)(const double *x, const double *y, int n
 }
 
 /* The commonest metrics again, for several origins at once, with the same bits.
- * `rows` and `squared` are constants wherever this is inlined, so the sums stay in registers. */
-TARGET static inline void KERNEL(distance_tile)(const double *const *x, int rows, const double *y, int d,
-                                                int squared, int root, double cutoff, double *out,
-                                                ptrdiff_t pitch) {
+ * `rows` and `metric` are constants wherever this is inlined, so the sums stay in registers. */
+TARGET static ALWAYS_INLINE void KERNEL(distance_tile)(const double *const *x, int rows, const double *y, int d,
+                                                       double metric, int root, double cutoff, double *out,
+                                                       ptrdiff_t pitch) {
     VEC sum[ROWS_AT_ONCE][TILE / WIDTH];
     int i, k, axis;
     for (i = 0; i < rows; i++)
@@ -198,7 +198,8 @@ TARGET static inline void KERNEL(distance_tile)(const double *const *x, int rows
         for (i = 0; i < rows; i++)
             for (k = 0; k < TILE / WIDTH; k++) {
                 const VEC away = SUB(SPLAT(x[i][axis]), LOAD(y + k * WIDTH));
-                sum[i][k] = ADD(sum[i][k], squared ? MUL(away, away) : ABS(away));
+                if (metric == CHEBYSHEV) sum[i][k] = MAX(ABS(away), sum[i][k]);
+                else sum[i][k] = ADD(sum[i][k], metric == CITYBLOCK ? ABS(away) : MUL(away, away));
             }
     for (i = 0; i < rows; i++)
         for (k = 0; k < TILE / WIDTH; k++) {
@@ -211,20 +212,17 @@ TARGET static void KERNEL(distances)(const double *const *x, int rows, const dou
                                      double metric, double cutoff, double *out, ptrdiff_t pitch) {
     const int root = metric == EUCLIDEAN;
     int i, j;
-    if (!(root || metric == SQEUCLIDEAN || metric == CITYBLOCK)) {
-        for (i = 0; i < rows; i++) KERNEL(any_distances)(x[i], y, n, d, metric, cutoff, out + i * pitch);
-        return;
+#define TILES(constant, root) \
+    for (j = 0; j < n; j += TILE, y += (ptrdiff_t)TILE * d, out += TILE) { \
+        if (rows == ROWS_AT_ONCE) KERNEL(distance_tile)(x, ROWS_AT_ONCE, y, d, constant, root, cutoff, out, pitch); \
+        else for (i = 0; i < rows; i++) \
+            KERNEL(distance_tile)(x + i, 1, y, d, constant, root, cutoff, out + i * pitch, 0); \
     }
-    for (j = 0; j < n; j += TILE, y += (ptrdiff_t)TILE * d, out += TILE) {
-        if (rows == ROWS_AT_ONCE && metric == CITYBLOCK)
-            KERNEL(distance_tile)(x, ROWS_AT_ONCE, y, d, 0, 0, cutoff, out, pitch);
-        else if (rows == ROWS_AT_ONCE)
-            KERNEL(distance_tile)(x, ROWS_AT_ONCE, y, d, 1, root, cutoff, out, pitch);
-        else if (metric == CITYBLOCK)
-            for (i = 0; i < rows; i++) KERNEL(distance_tile)(x + i, 1, y, d, 0, 0, cutoff, out + i * pitch, 0);
-        else
-            for (i = 0; i < rows; i++) KERNEL(distance_tile)(x + i, 1, y, d, 1, root, cutoff, out + i * pitch, 0);
-    }
+    if (root || metric == SQEUCLIDEAN) TILES(SQEUCLIDEAN, root)
+    else if (metric == CITYBLOCK) TILES(CITYBLOCK, 0)
+    else if (metric == CHEBYSHEV) TILES(CHEBYSHEV, 0)
+    else for (i = 0; i < rows; i++) KERNEL(any_distances)(x[i], y, n, d, metric, cutoff, out + i * pitch);
+#undef TILES
 }
 
 /* A last tile that is not whole overlaps the one before it. */

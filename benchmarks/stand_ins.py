@@ -1,0 +1,64 @@
+"""The stand-ins of `shortlist_ot.compat` beside their originals."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from dense import PAGE
+from families import shifted_points
+from measure import duration, publish, race, table, times
+
+Program = Callable[[Any], list[Any]]  # takes the module to call, and gives a result for each call
+Generator = np.random.Generator
+
+
+def samples(rng: Generator, n: int) -> Program:
+    x, y = shifted_points(rng, n, n, 3)
+    return lambda scipy: [scipy.wasserstein_distance_nd(x, y)]
+
+
+def signatures(rng: Generator, n: int, surplus: float = 0) -> Program:
+    def signature(points: Any, total: float) -> Any:
+        return np.c_[total * rng.dirichlet(np.ones(n)), points].astype(np.float32)
+
+    pairs = [list(map(signature, shifted_points(rng, n, n, 3), (1, 1 + surplus))) for _ in range(2000 // n)]
+    return lambda cv2: [cv2.EMD(first, second, cv2.DIST_L2)[0] for first, second in pairs]
+
+
+def frames(rng: Generator, n: int, limit: float = 0.2) -> Program:
+    costs = rng.random((4000 // n, n, n * 9 // 10))
+    return lambda lap: [lap.lapjv(cost, extend_cost=True, cost_limit=limit)[0] for cost in costs]
+
+
+def diagrams(rng: Generator, n: int, order: float = 1) -> Program:
+    births = rng.random((1000 // n, 2, n))
+    pairs = np.stack([births, births + rng.exponential(0.1, births.shape)], axis=-1)
+    return lambda gudhi: [gudhi.wasserstein_distance(x, y, order=order) for x, y in pairs]
+
+
+# By name: the original's module, the program, its sizes, and how far the results may differ.
+CALLS: dict[str, tuple[str, Callable[[Generator, int], Program], tuple[int, ...], float]] = {
+    "`wasserstein_distance_nd`, 3-d": ("scipy.stats", samples, (20, 60, 200), 1e-6),
+    "`EMD`, 3-d": ("cv2", signatures, (20, 60, 200), 1e-2),
+    "`EMD`, unequal totals": ("cv2", partial(signatures, surplus=0.3), (20, 60, 200), 1e-2),
+    "`lapjv`, random costs": ("lap", partial(frames, limit=np.inf), (20, 200, 500), 1e-9),
+    "`lapjv`, with a `cost_limit`": ("lap", frames, (20, 200, 500), 1e-9),
+    "Diagrams, order 1": ("gudhi.wasserstein", diagrams, (20, 200, 1000), 1e-9),
+    "Diagrams, order 2": ("gudhi.wasserstein", partial(diagrams, order=2), (20, 200, 1000), 1e-9),
+}
+
+
+def stand_ins(seed: int) -> None:
+    rng, rows = np.random.default_rng(seed), []
+    for name, (home, make, sizes, tolerance) in CALLS.items():
+        theirs, ours = import_module(home), import_module(f"shortlist_ot.compat.{home.partition('.')[0]}")
+        rows.append([name])
+        for n in sizes:
+            program = make(rng, n)
+            best, results = race({"theirs": partial(program, theirs), "ours": partial(program, ours)}, 5)
+            np.testing.assert_allclose(results["ours"], results["theirs"], rtol=tolerance)
+            each = duration(best["ours"] / len(results["ours"]))
+            rows[-1].append(f"n = {n}: {times(best['theirs'] / best['ours'])} ({each})")
+    publish(PAGE, "stand-ins", table(["Call", "Small", "Medium", "Large"], rows))
