@@ -82,6 +82,12 @@ static ALWAYS_INLINE void to_minkowski(const double *x, const double *y, ptrdiff
     for (k = 0; k < count; k++) largest[k] *= sum[k];
 }
 
+/* The same for one point. It is apart, so that `distance` stays small enough for inner loops. */
+static NEVER_INLINE double one_minkowski(const double *x, const double *y, int d, double p, double largest) {
+    to_minkowski(x, y, 1, 1, d, p, &largest);
+    return largest;
+}
+
 static ALWAYS_INLINE void distances_to(const double *x, const double *y, ptrdiff_t stride, int count, int d,
                                        double metric, double *out) {
     double total[MOST_POINTS];
@@ -101,7 +107,8 @@ static ALWAYS_INLINE void distances_to(const double *x, const double *y, ptrdiff
         OVER_AXES(total[k] + fabs(away))
     } else {
         OVER_AXES(fabs(away) > total[k] ? fabs(away) : total[k])
-        if (metric != CHEBYSHEV) to_minkowski(x, y, stride, count, d, metric, total);
+        if (metric != CHEBYSHEV && count == 1 && stride == 1) total[0] = one_minkowski(x, y, d, metric, total[0]);
+        else if (metric != CHEBYSHEV) to_minkowski(x, y, stride, count, d, metric, total);
     }
 #undef OVER_AXES
     for (k = 0; k < count; k++) out[k] = total[k];

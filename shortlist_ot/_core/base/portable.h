@@ -20,10 +20,12 @@ static inline int lowest_set_bit(uint64_t bits) {
 #define PREFETCH(address) __builtin_prefetch((const void *)(address), 0, 2)
 #define TARGET_AVX2 __attribute__((target("avx2")))
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+#define NEVER_INLINE __attribute__((noinline, unused))
 #else
 #define PREFETCH(address) ((void)(address))
 #define TARGET_AVX2
 #define ALWAYS_INLINE __forceinline
+#define NEVER_INLINE __declspec(noinline)
 #endif
 
 #endif

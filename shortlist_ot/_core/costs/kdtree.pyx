@@ -195,6 +195,10 @@ cdef class KdTree(Storage):
             return search_in(self, x, threshold, wanted, ties, row, budget, 2, SQEUCLIDEAN)
         if self.d == 3 and self.metric == SQEUCLIDEAN:
             return search_in(self, x, threshold, wanted, ties, row, budget, 3, SQEUCLIDEAN)
+        if self.metric == EUCLIDEAN:
+            return search_in(self, x, threshold, wanted, ties, row, budget, self.d, EUCLIDEAN)
+        if self.metric == CITYBLOCK:
+            return search_in(self, x, threshold, wanted, ties, row, budget, self.d, CITYBLOCK)
         return search_in(self, x, threshold, wanted, ties, row, budget, self.d, self.metric)
 
     cdef double _keep_best(self, int count, int wanted) noexcept nogil:

@@ -187,9 +187,10 @@ cdef class Orthants:
     cdef int _exceeding(self, int box, int begin, int end, int origin, Wide limit) except -2 nogil:
         """A destination of the box and in the origin's orthant whose key is above the limit, or -1."""
         cdef int k, axis, middle = (begin + end) // 2
+        cdef const double* x = &self.position[origin, 0]
         cdef bint inside = is_above(&self.highest[box, 0], limit)
         for axis in range(self.d):
-            inside &= self.corner[box, axis] <= self.sign[axis] * self.position[origin, axis]
+            inside &= self.corner[box, axis] <= self.sign[axis] * x[axis]
         spend(self.problem.budget, 10)
         if inside and end - begin > LEAF:
             k = self._exceeding(2 * box, begin, middle, origin, limit)
@@ -197,6 +198,8 @@ cdef class Orthants:
         for k in range(begin, end if inside else begin):
             inside = is_above(&self.key[k, 0], limit)
             for axis in range(self.d):
+                inside &= self.sign[axis] * self.position[self.order[k], axis] <= self.sign[axis] * x[axis]
+            for axis in range(self.d if inside else 0):  # rounding may have made a tie
                 inside &= self._is_ahead(origin, self.order[k], axis, self.sign[axis])
             if inside:
                 return self.order[k]

@@ -6,14 +6,14 @@ computes no distances.
 """
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
 import numpy as np
 
 from ..base.budget cimport heed_ctrl_c_at
 from ..base.common cimport indices, reals
-from ..base.kernels cimport SQEUCLIDEAN, Metric, distance, distances_to
+from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, SQEUCLIDEAN, Metric, distance, distances_to
 from ..base.storage cimport Storage
 from ..simplex.basis cimport Basis
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
@@ -64,10 +64,8 @@ cdef class Detours(Storage):
                 renew_in(self, j, 2, SQEUCLIDEAN, CELL_NEIGHBOURS)
             else:
                 renew_in(self, j, 2, SQEUCLIDEAN, POINT_NEIGHBOURS)
-        elif self.d == 2 and self.degree == CELL_NEIGHBOURS:
-            renew_in(self, j, 2, self.metric, CELL_NEIGHBOURS)
         elif self.d == 2:
-            renew_in(self, j, 2, self.metric, POINT_NEIGHBOURS)
+            renew_in(self, j, 2, self.metric, self.degree)
         elif self.metric == SQEUCLIDEAN:
             renew_in(self, j, 3, SQEUCLIDEAN, POINT_NEIGHBOURS)
         else:
@@ -83,7 +81,8 @@ cdef inline void renew_in(Detours detours, int j, int d, Metric metric, int degr
     cdef Py_ssize_t k, axis
     cdef double[3][POINT_NEIGHBOURS] y
     cdef double[POINT_NEIGHBOURS] lowest, costs
-    cdef double own, to_dummy = INFINITY
+    cdef double own, total, to_dummy = INFINITY
+    cdef bint root = metric == EUCLIDEAN, taxicab = metric == CITYBLOCK
     for k in range(degree):
         lowest[k] = INFINITY
         for axis in range(d):
@@ -91,9 +90,20 @@ cdef inline void renew_in(Detours detours, int j, int d, Metric metric, int degr
     while arc >= 0:
         x = position + <Py_ssize_t>detours.origin[arc] * d
         own = distance(x, position + <Py_ssize_t>j * d, d, metric)
-        distances_to(x, &y[0][0], POINT_NEIGHBOURS, degree, d, metric, costs)
-        for k in range(degree):
-            lowest[k] = min(costs[k] - own, lowest[k])
+        if metric == SQEUCLIDEAN or root or taxicab:  # the commonest metrics, in one pass
+            for k in range(degree):
+                total = term(x[0] - y[0][k], taxicab)
+                for axis in range(1, d):
+                    total += term(x[axis] - y[axis][k], taxicab)
+                lowest[k] = min((sqrt(total) if root else total) - own, lowest[k])
+        else:
+            distances_to(x, &y[0][0], POINT_NEIGHBOURS, degree, d, metric, costs)
+            for k in range(degree):
+                lowest[k] = min(costs[k] - own, lowest[k])
         to_dummy, arc = min(to_dummy, detours.penalty[detours.origin[arc]] - own), detours.following[arc]
     memcpy(&detours.detour[j, 0], lowest, degree * sizeof(double))
     detours.to_dummy[j], detours.stale[j] = to_dummy, False
+
+
+cdef inline double term(double away, bint taxicab) noexcept nogil:
+    return fabs(away) if taxicab else away * away
