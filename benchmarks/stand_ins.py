@@ -39,10 +39,11 @@ def diagrams(rng: Generator, n: int, order: float = 1) -> Program:
 
 
 # By name: the original's module, the program, its sizes, and how far the results may differ.
+# OpenCV stops a few percent short of the optimum.
 CALLS: dict[str, tuple[str, Callable[[Generator, int], Program], tuple[int, ...], float]] = {
     "`wasserstein_distance_nd`, 3-d": ("scipy.stats", samples, (20, 60, 200), 1e-6),
-    "`EMD`, 3-d": ("cv2", signatures, (20, 60, 200), 1e-2),
-    "`EMD`, unequal totals": ("cv2", partial(signatures, surplus=0.3), (20, 60, 200), 1e-2),
+    "`EMD`, 3-d": ("cv2", signatures, (20, 60, 200), 0.1),
+    "`EMD`, unequal totals": ("cv2", partial(signatures, surplus=0.3), (20, 60, 200), 0.1),
     "`lapjv`, random costs": ("lap", partial(frames, limit=np.inf), (20, 200, 500), 1e-9),
     "`lapjv`, with a `cost_limit`": ("lap", frames, (20, 200, 500), 1e-9),
     "Diagrams, order 1": ("gudhi.wasserstein", diagrams, (20, 200, 1000), 1e-9),

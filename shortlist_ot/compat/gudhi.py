@@ -85,25 +85,26 @@ def wasserstein_distance(
         x, y = (np.where(np.isinf(side), 0, side) for side in (x, y))  # matched infinities are at no distance
         distance = _distance(x, y, pairs, order, internal_p)
     if enable_autodiff:
-        distance = _distance(_tensor("X", X, x), _tensor("Y", Y, y), pairs, order, internal_p)
+        distance = _distance(_tensor("X", X, x, Y), _tensor("Y", Y, y, X), pairs, order, internal_p)
     return (distance, pairs) if matching else distance
 
 
 def _diagram(name: str, given: Any) -> _Floats:
     points = np.asarray(to_numpy(given), np.float64)
-    if points.shape != (0,) and points.shape[1:] != (2,):
+    if points.shape[:1] != (0,) and points.shape[1:] != (2,):
         raise ValueError(f"{name} must have a row of a birth and a death for each point, but has shape {points.shape}")
     if np.isnan(points).any():
         raise ValueError(f"{name}{np.argwhere(np.isnan(points))[0].tolist()} is nan")
     return points.reshape(-1, 2)
 
 
-def _tensor(name: str, given: Any, values: _Floats) -> Any:
+def _tensor(name: str, given: Any, values: _Floats, other: Any) -> Any:
+    """The diagram in the library of whichever of the two is a tensor."""
     if framework_of(given):
         return given.reshape(values.shape)
     if not isinstance(given, (np.ndarray, list, tuple)):
         raise TypeError(f"enable_autodiff=True works with torch and JAX, but {name} is a {type(given).__name__}")
-    return values
+    return framework.from_numpy(values, framework.widened(other)) if (framework := framework_of(other)) else values
 
 
 def _match_finite(x: _Floats, y: _Floats, order: float, p: float) -> _Pairs:

@@ -90,7 +90,7 @@ def test_gradients(rng, name, order, p):
         return wasserstein_distance(x, y, False, order, p, autodiff, False)
 
     if name == "torch":
-        loss(tensor := framework.tensor(x, requires_grad=True), framework.tensor(y)).backward()
+        loss(tensor := framework.tensor(x, requires_grad=True), framework.tensor(y) if order == 1 else y).backward()
         gradient = tensor.grad.numpy()
     else:
         gradient = np.asarray(framework.grad(loss)(framework.numpy.asarray(x)))
