@@ -5,6 +5,7 @@ unit weights, in which a point's penalty is the cost of its way to the diagonal.
 """
 
 import math
+import sys
 import warnings
 from typing import Any
 
@@ -20,7 +21,9 @@ __all__ = ["wasserstein_distance"]
 _Floats = NDArray[np.float64]
 _Pairs = NDArray[np.intp]
 _DIAGONAL = -1
-_MOST_STORED = 1 << 22  # costs
+_SWAPPED = np.array([1, 0])
+_QUICKER_STORED, _MOST_STORED = 1 << 14, 1 << 22  # numbers of costs
+_NAMES = {1: "cityblock", math.inf: "chebyshev"}  # norms that SciPy computes without powers
 
 
 def wasserstein_distance(
@@ -111,24 +114,27 @@ def _match_finite(x: _Floats, y: _Floats, order: float, p: float) -> _Pairs:
     """Each finite point of x with its partner, and then those of y that have none."""
     i, j = (np.flatnonzero(np.isfinite(side).all(axis=1)) for side in (x, y))
     x, y = x[i], y[j]
-    penalties = tuple(_norms(_from_diagonal(side), p) ** order for side in (x, y))
-    if not all(np.isfinite(side).all() for side in penalties):
+    both = _norms(_from_diagonal(np.concatenate([x, y])), p) ** order
+    if not np.isfinite(both).all():
         raise _beyond_range(order)
+    penalties = both[: len(x)], both[len(x) :]
     plan = solve(np.ones(len(x)), np.ones(len(y)), _cost(x, y, order, p), penalty=penalties).plan
-    partners, alone = np.full(len(x), _DIAGONAL), np.delete(j, plan.indices)
-    partners[np.diff(plan.indptr) > 0] = j[plan.indices]
-    return np.concatenate([np.stack([i, partners], 1), np.stack([np.full_like(alone, _DIAGONAL), alone], 1)])
+    pairs = np.full((len(x) + len(y) - plan.nnz, 2), _DIAGONAL)
+    pairs[: len(x), 0], pairs[len(x) :, 1] = i, j[np.bincount(plan.indices, minlength=len(y)) == 0]
+    pairs[: len(x), 1][plan.indptr[1:] > plan.indptr[:-1]] = j[plan.indices]
+    return pairs
 
 
 def _cost(x: _Floats, y: _Floats, order: float, p: float) -> PointCost | _Floats:
-    if order == 1:
+    small = len(x) * len(y) <= _QUICKER_STORED and p in _NAMES
+    if order == 1 and not small:
         return PointCost(x, y, "minkowski", p=p)
     if order == p == 2:
         return PointCost(x, y, "sqeuclidean")
 
     def powers(x: _Floats, y: _Floats) -> _Floats:
-        if p in (1, math.inf):
-            distances = cdist(x, y, "cityblock" if p == 1 else "chebyshev")
+        if p in _NAMES:
+            distances = cdist(x, y, _NAMES[p])
         else:
             distances = _norms((x.T[:, :, None] - y.T[:, None]).reshape(2, -1).T, p).reshape(len(x), len(y))
         distances **= order
@@ -140,6 +146,8 @@ def _cost(x: _Floats, y: _Floats, order: float, p: float) -> PointCost | _Floats
 def _match_essential(x: _Floats, y: _Floats) -> _Pairs | None:
     """Points that are infinite in the same way lie on a line, so they match in order. None if their numbers differ."""
     pairs = [np.empty((0, 2), np.intp)]
+    if not (np.isinf(x).any() or np.isinf(y).any()):
+        return pairs[0]
     ways = [(np.sign(side) * np.isinf(side) * (3, 1)).sum(axis=1) for side in (x, y)]  # 0 if finite, ±4 if diagonal
     for way in np.unique(np.concatenate([side[side != 0] for side in ways])):
         i, j = (np.flatnonzero(side == way) for side in ways)
@@ -157,15 +165,24 @@ def _distance(x: Any, y: Any, pairs: _Pairs, order: float, p: float) -> Any:
     i, j = pairs.T
     both = (i != _DIAGONAL) & (j != _DIAGONAL)
     offsets = x[i[both]] - y[j[both]], _from_diagonal(x[i[j == _DIAGONAL]]), _from_diagonal(y[j[i == _DIAGONAL]])
-    moves = [part[np.flatnonzero(to_numpy(part).any(axis=1))] for part in offsets]  # a norm has no gradient at zero
-    total: Any = sum((_norms(part, p) ** order).sum() for part in moves)
-    if framework_of(total) is None and any(map(len, moves)) and not 1e-290 < total < math.inf:
+    moves = _joined(offsets)
+    moves = moves[to_numpy(moves).any(axis=1).nonzero()[0]]  # a norm has no gradient at zero
+    total = (_norms(moves, p) ** order).sum()
+    if framework_of(total) is None and len(moves) and not 1e-290 < total < math.inf:
         raise _beyond_range(order)
     return (total[None] ** (1 / order))[0]  # only for an array does NumPy take a square root without pow
 
 
+def _joined(parts: tuple[Any, ...]) -> Any:
+    first = parts[0]
+    if isinstance(first, np.ndarray):
+        return np.concatenate(parts)
+    return (sys.modules["torch"] if hasattr(first, "detach") else sys.modules["jax"].numpy).concatenate(parts)
+
+
 def _from_diagonal(points: Any) -> Any:
-    return points / 2 - points[:, np.array([1, 0])] / 2
+    halves = points / 2
+    return halves - halves[:, _SWAPPED]
 
 
 def _norms(offsets: Any, p: float) -> Any:
@@ -173,10 +190,11 @@ def _norms(offsets: Any, p: float) -> Any:
     first, second = abs(offsets[:, 0]), abs(offsets[:, 1])
     if p == 1:
         return first + second
-    longer = first * (first >= second) + second * (first < second)
+    swap = first < second
+    longer = first * ~swap + second * swap
     if p == math.inf:
         return longer
-    shorter = first * (first < second) + second * (first >= second)
+    shorter = first * swap + second * ~swap
     return longer * (1 + (shorter / (longer + (longer == 0))) ** p) ** (1 / p)
 
 

@@ -29,7 +29,7 @@ def cost_of(x, y, pairs, order, p):
 @pytest.mark.integration
 @pytest.mark.parametrize("p", [1, 2, 2.35, inf])
 @pytest.mark.parametrize("order", [1, 2, 1.74])
-@pytest.mark.parametrize(("m", "n"), [(0, 4), (3, 0), (1, 1), (12, 9), (70, 120)])
+@pytest.mark.parametrize(("m", "n"), [(0, 4), (3, 0), (1, 1), (12, 9), (130, 150)])
 def test_results_are_gudhis(rng, m, n, order, p):
     original = pytest.importorskip("gudhi.wasserstein").wasserstein_distance
     x, y = diagram(rng, m), diagram(rng, n)
