@@ -10,7 +10,8 @@ from .simplex.solver cimport Solver
 @cython.final
 cdef class Outcome:
     cdef readonly str status
-    cdef readonly double cost, lower_bound
+    cdef readonly double cost
+    cdef public double lower_bound
     cdef readonly long long pivots, cells, passes
     cdef Routes routes
     cdef readonly object u, v

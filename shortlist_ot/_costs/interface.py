@@ -61,6 +61,10 @@ class Cost(ABC):
         """Matrices ever closer below the costs, if those are far quicker to make than the costs are to read."""
         return iter(())
 
+    def merged(self) -> "tuple[Cost, NDArray[np.intc], NDArray[np.intc]] | None":
+        """If many points are repeated: the cost between the distinct ones, and each node's number among those."""
+        return None
+
     def uncut(self) -> "tuple[CostReader, float] | None":
         """For distances with a cutoff that some may exceed: a reader of them without it, and the cutoff."""
         return None

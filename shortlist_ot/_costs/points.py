@@ -1,5 +1,6 @@
 """Distances between point clouds."""
 
+import copy
 import math
 import numbers
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._core.costs import points
 from .._core.costs.reader import CostReader
-from .._core.routes.chooser import suits_screening
+from .._core.routes.chooser import suits_merged_duplicates, suits_screening
 from .._errors import MismatchError
 from .._frameworks import framework_of
 from .._frameworks.interface import Framework
@@ -23,6 +24,7 @@ from .function import NO_GRADIENT, FunctionCost
 from .interface import Cost, CostDescription, Mask, check_size
 from .metrics import Cosine, Metric, metric_of
 from .products import squared_distance_bounds
+from .repeats import distinct, seems_repeated
 
 _ORDERED_AT_ONCE = 100_000  # points whose order takes so long that it would count against a time limit
 _ORDERED_FROM = 50  # points on the larger side; smaller problems gain nothing from a spatial order
@@ -134,6 +136,19 @@ class PointDistances(Distances):
 
     def reader(self) -> CostReader:
         return self._reader(self.cutoff if self._is_cut else math.inf)
+
+    def merged(self) -> tuple[Cost, NDArray[np.intc], NDArray[np.intc]] | None:
+        pairs = math.prod(self.size)
+        if self.x.shape[1] == 1 or not suits_merged_duplicates(pairs, 1):  # a line needs no pivots anyway
+            return None
+        repeated, other = (seems_repeated(self.x), seems_repeated(self.y)), copy.copy(self)
+        if not any(repeated):
+            return None
+        other.x, rows = distinct(self.x) if repeated[0] else (self.x, np.arange(len(self.x), dtype=np.intc))
+        other.y, columns = distinct(self.y) if repeated[1] else (self.y, np.arange(len(self.y), dtype=np.intc))
+        other.size = len(other.x), len(other.y)
+        vars(other).pop("orders", None)
+        return (other, rows, columns) if suits_merged_duplicates(pairs, math.prod(other.size)) else None
 
     def uncut(self) -> tuple[CostReader, float] | None:
         if not self._is_cut or self.has_bounds():

@@ -10,6 +10,7 @@ from .._core.options import Options
 from .._core.outcome import Outcome, ResultOverflow
 from .bounded import with_bounds
 from .cutoff import by_penalty
+from .duplicates import by_merging
 from .most_mass import by_reward
 from .partial import bordered
 from .problem import Problem
@@ -41,6 +42,10 @@ def run(problem: Problem, options: Options) -> Outcome:
 
 
 def _without_bounds(problem: Problem, options: Options) -> Outcome:
+    return by_merging(problem, options, _as_it_is) or _as_it_is(problem, options)
+
+
+def _as_it_is(problem: Problem, options: Options) -> Outcome:
     def on(reader: CostReader, options: Options) -> Outcome:
         return engine.run(problem.a, problem.b, bordered(reader, problem.partial, options), problem.rounding, options)
 

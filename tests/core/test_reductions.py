@@ -1,4 +1,4 @@
-"""Cutoffs, the most mass and screening, each of which solves an easier problem in place of the caller's."""
+"""Cutoffs, the most mass, screening and merging, each of which solves an easier problem in place of the caller's."""
 
 import numpy as np
 import pytest
@@ -6,8 +6,9 @@ from checks import check_assignment, check_stopped, check_stopped_partial, solve
 from problems import WEIGHTS, distances, gated, stored
 from routes import forcing, steered
 from scipy import sparse
+from scipy.spatial.distance import cdist
 
-from shortlist_ot import PointCost, linear_sum_assignment, solve
+from shortlist_ot import PointCost, emd, linear_sum_assignment, solve
 
 
 def cut_off(rng, m, n, cutoff):
@@ -90,3 +91,26 @@ def test_an_assignment_is_screened(rng, monkeypatch):
         expected = linear_sum_assignment(PointCost(x, y))
     monkeypatch.setattr("shortlist_ot._costs.points.PointDistances.reader", None)  # which screening never asks for
     np.testing.assert_array_equal(linear_sum_assignment(PointCost(x, y)), expected)
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+@pytest.mark.parametrize("shape", [(24, 24), (30, 18)])
+def test_merged_duplicates_are_exact(rng, weights, shape):
+    for metric in ("sqeuclidean", "euclidean", "cityblock"):
+        x, y = (rng.integers(3, size=(size, 2)) for size in shape)
+        a, b = WEIGHTS[weights](rng, *shape)
+        with steered(["merged_duplicates"]):
+            solution = solve_and_check(a, b, cdist(x, y, metric), PointCost(x, y, metric))
+            stopped = solve(a, b, PointCost(x, y, metric), max_pivots=0)
+        assert solution.stats.route[0] == "merged_duplicates"
+        check_stopped(stopped, a, b, cdist(x, y, metric), solution.cost)
+
+
+def test_merged_duplicates_with_equal_weights_give_a_permutation_and_centred_potentials(rng):
+    x, y = rng.integers(5, size=(2, 700, 3))
+    solution = solve(None, None, PointCost(x, y))
+    assert solution.stats.route[0] == "merged_duplicates"
+    assert solution.plan.data.tolist() == [1 / 700] * 700
+    log = emd(None, None, PointCost(x, y), log=True)[1]
+    assert log["u"].mean() == pytest.approx(log["v"].mean())
+    assert log["cost"] == solution.cost

@@ -3,6 +3,7 @@ from libc.stdint cimport uint64_t
 
 # The ways that a solve can go. routes/chooser.pyx says when each is taken, and docs/algorithm.md what it is.
 cpdef enum Route:
+    MERGED_DUPLICATES
     CUTOFF_AS_PENALTY
     REWARDED_MASS
     RELAXATION

@@ -24,6 +24,12 @@ cdef inline bint choose(BalancedProblem problem, Route route, bint pays) noexcep
 
 # Instead of the simplex
 
+def suits_merged_duplicates(double pairs, double distinct_pairs):
+    """Repeated points only add ties. In a small problem, finding them would take longer than it saves."""
+    cdef Routes routes = fresh_routes()
+    return distinct_pairs < pairs and chooses(&routes, Route.MERGED_DUPLICATES, pairs >= max(2 * distinct_pairs, 1e5))
+
+
 def suits_cutoff_as_penalty(int m, int n):
     """Pairs beyond a cutoff all tie, which defeats searches and patches. A penalty has the same effect without ties."""
     cdef Routes routes = fresh_routes()
