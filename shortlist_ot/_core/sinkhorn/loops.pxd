@@ -28,8 +28,8 @@ cdef extern from "sinkhorn.h" nogil:
         # lowest[j] = min(lowest[j], cost[i, j] - u[i]) over any number of rows.
         void lower(const float* cost, int m, Py_ssize_t n, const float* u, float* lowest) noexcept nogil
 
-    const SinkhornLoops loops_plain, loops_avx2
+    const SinkhornLoops loops_plain, loops_vector
 
 
 cdef inline const SinkhornLoops* loops() noexcept nogil:
-    return &loops_avx2 if kernels.active.name[0] == c"a" else &loops_plain
+    return &loops_plain if kernels.active.name[0] == c"s" else &loops_vector  # "scalar"
