@@ -1,6 +1,5 @@
 """The methods that `solve` can run. All end at the same exact optimum."""
 
-import math
 import numbers
 from dataclasses import dataclass
 
@@ -85,7 +84,7 @@ class Simplex:
 
 def rule_of_thumb(n: int) -> int:
     """The paper's shortlist length for n destinations."""
-    return 15 + math.floor(15 * math.log2(max(n, 200) / 200))
+    return 14 + (max(int(n), 200) ** 15 // 200**15).bit_length()  # 15 + floor(15 * log2(n / 200)), without rounding
 
 
 AnyMethod = Adaptive | Shortlist | Simplex

@@ -115,7 +115,7 @@ cdef class GridReader(PointReader):
                     spread_lowest(self, k, stride, self.sides[axis], self.steps[axis])
                     spread_lowest(self, k + block - stride, -stride, self.sides[axis], self.steps[axis])
                 else:
-                    self._sweep(k, stride, self.sides[axis], self.steps[axis] ** 2)
+                    self._sweep(k, stride, self.sides[axis], self.steps[axis] * self.steps[axis])
                 spend(budget, 16 * <long long>self.sides[axis])
             stride = block
         return 0
