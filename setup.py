@@ -11,10 +11,11 @@ import multiprocessing
 import os
 import re
 import shutil
+import subprocess
 import sys
-import sysconfig
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
@@ -25,15 +26,6 @@ MEMORYVIEWS = "shortlist_ot._core.base._memoryviews"  # Cython's support code, o
 CHECKED = os.environ.get("SHORTLIST_OT_CHECKED") == "1"
 BUILD = Path("build", "checked" if CHECKED else "release")
 
-# The exact arithmetic and equal plans on every CPU need each operation rounded as written.
-if sys.platform == "win32":
-    FLAGS = ["/O2", "/fp:precise"]
-else:
-    FLAGS = ["-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"]
-    FLAGS += ["-fno-wrapv"]  # against Python's default: loops gain 4%, and UBSan sees integers overflow
-    FLAGS += ["-O1"] if CHECKED else ["-O3", "-g0"]  # debug tables are a third of the time to compile
-if sys.platform == "linux":
-    FLAGS += ["-fno-plt", "-fvisibility=hidden"]  # calls go direct, which saves the smallest solves 4%
 MACROS = [("SHORTLIST_OT_CHECKED", str(int(CHECKED))), ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")]
 DIRECTIVES = {
     "language_level": 3,
@@ -44,7 +36,40 @@ DIRECTIVES = {
     "binding": True,
     "auto_pickle": False,
     "autotestdict": False,
+    "freethreading_compatible": True,
 }
+
+
+def predefined(compiler: Any) -> set[str]:
+    """The macros by which a compiler tells its make and its target."""
+    if compiler.compiler_type == "msvc":
+        return {"_MSC_VER"}
+    command = [*compiler.compiler_so, "-dM", "-E", "-x", "c", "-"]
+    try:  # a compiler that is missing or broken is reported when the first module is compiled
+        listing = subprocess.run(command, input="", capture_output=True, text=True).stdout
+    except OSError:
+        return set()
+    return set(re.findall(r"(?m)^#define (\w+)", listing))
+
+
+def flags(macros: set[str]) -> tuple[list[str], list[str]]:
+    """The arguments to compile with and the libraries to link, for a compiler that predefines these macros.
+
+    The exact arithmetic and equal plans on every CPU need each operation rounded as written.
+    """
+    if "_MSC_VER" in macros:
+        return ["/O2", "/fp:precise"], []  # which fuses no multiplication with an addition, from Visual Studio 2022 on
+    arguments, libraries = ["-ffp-contract=off", "-fno-fast-math", "-fno-math-errno"], []
+    arguments += ["-fno-wrapv"]  # against Python's default: loops gain 4%, and UBSan sees integers overflow
+    arguments += ["-O1"] if CHECKED else ["-O3", "-g0"]  # debug tables are a third of the time to compile
+    if "__ELF__" in macros:
+        arguments += ["-fno-plt", "-fvisibility=hidden"]  # calls go direct, which saves the smallest solves 4%
+    if "__MINGW64__" in macros:
+        arguments += ["-DMS_WIN64="]  # older Pythons define it only for MSVC
+        libraries += ["ucrtbase"]  # Python's own C library, since MinGW's fma() rounds more than once
+        if "__x86_64__" in macros and "__clang__" not in macros:
+            arguments += ["-Wa,-muse-unaligned-vector-move"]  # GCC does not align the stack for AVX on Windows
+    return arguments, libraries
 
 
 def inputs(source: Path) -> set[Path]:
@@ -66,43 +91,56 @@ def inputs(source: Path) -> set[Path]:
 def digest(source: Path, settings: object) -> str:
     """Changes whenever compiling this source with these settings could give another module."""
     contents = [(path.as_posix(), path.read_bytes()) for path in sorted(inputs(source))]
-    return hashlib.sha256(repr((settings, FLAGS, MACROS, DIRECTIVES, contents)).encode()).hexdigest()[:20]
+    return hashlib.sha256(repr((settings, MACROS, DIRECTIVES, contents)).encode()).hexdigest()[:20]
 
 
 class BuildChanged(build_ext):
     """Translates and compiles only the modules that ``build/`` lacks."""
 
     def build_extensions(self) -> None:
+        arguments, libraries = flags(predefined(self.compiler))
+        for ext in self.extensions:
+            ext.extra_compile_args, ext.libraries = arguments, libraries
         settings = (
+            (arguments, libraries),
             sorted((name, getattr(self.compiler, name, None)) for name in self.compiler.executables),
             [os.environ.get(name) for name in ("CL", "_CL_", "MACOSX_DEPLOYMENT_TARGET")],
             (self.debug, self.define, self.undef, self.plat_name),
             (sys.version, version("Cython"), version("numpy")),
         )
-        shelf = BUILD / sysconfig.get_config_var("EXT_SUFFIX").strip(".")
+        shelf = BUILD / self.get_ext_filename("module").removeprefix("module.")
         self.kept = {ext.name: shelf / ext.name / digest(Path(ext.sources[0]), settings) for ext in self.extensions}
         self.translate([ext for ext in self.extensions if not self.kept[ext.name].exists()])
         self.force = True
         super().build_extensions()
 
     def translate(self, extensions: list[Extension]) -> None:
+        """The C is the same for every compiler and Python, so a digest beside it says whether it can serve again."""
         import numpy as np
         from Cython.Build import cythonize
 
-        if not extensions:
-            return
-        BUILD.mkdir(parents=True, exist_ok=True)
-        translated = cythonize(
-            extensions,
-            build_dir=BUILD.as_posix(),
-            force=True,
-            nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
-            shared_utility_qualified_name=MEMORYVIEWS,
-            compiler_directives=DIRECTIVES,
-        )
-        sources = {ext.name: ext.sources for ext in translated}
+        stale, stamps = [], {}
         for ext in extensions:
-            ext.sources, ext.include_dirs = sources[ext.name], [HEADERS.as_posix(), np.get_include()]
+            source = Path(ext.sources[0])
+            translated, current = BUILD / source.with_suffix(".c"), digest(source, (version("Cython"), np.__version__))
+            stamp = translated.with_suffix(".digest")
+            if not (translated.exists() and stamp.exists() and stamp.read_text() == current):
+                stamp.unlink(missing_ok=True)
+                stale.append(Extension(ext.name, ext.sources))
+                stamps[stamp] = current
+            ext.sources, ext.include_dirs = [translated.as_posix()], [HEADERS.as_posix(), np.get_include()]
+        if stale:
+            BUILD.mkdir(parents=True, exist_ok=True)
+            cythonize(
+                stale,
+                build_dir=BUILD.as_posix(),
+                force=True,
+                nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
+                shared_utility_qualified_name=MEMORYVIEWS,
+                compiler_directives=DIRECTIVES,
+            )
+        for stamp, current in stamps.items():
+            stamp.write_text(current)
 
     def build_extension(self, ext: Extension) -> None:
         kept, built = self.kept[ext.name], Path(self.get_ext_fullpath(ext.name))
@@ -121,7 +159,7 @@ class BuildChanged(build_ext):
 
 
 def extension(name: str, source: Path) -> Extension:
-    return Extension(name, [source.as_posix()], define_macros=MACROS, extra_compile_args=FLAGS)
+    return Extension(name, [source.as_posix()], define_macros=MACROS)
 
 
 if __name__ == "__main__":

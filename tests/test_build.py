@@ -1,8 +1,11 @@
-"""What the build takes to have changed."""
+"""What the build takes to have changed, and what keeps results the same on every platform."""
 
+import re
 import runpy
 import shutil
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -42,8 +45,69 @@ def test_declarations_concern_all_that_read_them_even_indirectly(build):
     assert "list_pricing" in stale_after_editing(build, "pricing/tuning.pxd")
 
 
-def test_settings_and_flags_concern_all(build):
+def test_settings_and_macros_concern_all(build):
     before = digests(build)
     assert not set(digests(build, "another compiler").values()) & set(before.values())
-    build["FLAGS"].append("-O0")
+    build["MACROS"].append(("NDEBUG", "1"))
     assert not set(digests(build).values()) & set(before.values())
+
+
+def test_c_is_translated_again_only_if_its_sources_changed(build, monkeypatch):
+    pytest.importorskip("Cython")
+    asked, source = [], build["CORE"] / "base" / "sorting.pyx"
+
+    def cythonize(extensions, build_dir, **options):
+        asked.extend(extension.name for extension in extensions)
+        translated = Path(build_dir, source.with_suffix(".c"))
+        translated.parent.mkdir(parents=True, exist_ok=True)
+        translated.touch()
+
+    def translations():
+        build["BuildChanged"].translate(None, [extension := build["extension"]("sorting", source)])
+        assert Path(extension.sources[0]).suffix == ".c"
+        return len(asked)
+
+    monkeypatch.setattr("Cython.Build.cythonize", cythonize)
+    assert [translations(), translations()] == [1, 1]
+    source.with_suffix(".pxd").write_text("")
+    assert [translations(), translations()] == [2, 2]
+
+
+@pytest.mark.parametrize(
+    ("macros", "wanted", "unwanted"),
+    [
+        ("_MSC_VER", "/fp:precise", "-ffp-contract=off"),
+        ("__GNUC__ __ELF__ __aarch64__", "-ffp-contract=off -fno-plt", "/fp:precise ucrtbase"),
+        ("__clang__ __APPLE__", "-ffp-contract=off", "-fno-plt"),
+        ("__MINGW64__ __x86_64__", "-ffp-contract=off -Wa,-muse-unaligned-vector-move ucrtbase", "/O2 -fno-plt"),
+        ("__MINGW64__ __x86_64__ __clang__", "-ffp-contract=off", "-Wa,-muse-unaligned-vector-move"),
+        ("", "-ffp-contract=off", "-fno-plt"),
+    ],
+)
+def test_flags_follow_the_compiler(build, macros, wanted, unwanted):
+    arguments, libraries = build["flags"](set(macros.split()))
+    assert set(wanted.split()) <= {*arguments, *libraries}
+    assert not set(unwanted.split()) & {*arguments, *libraries}
+
+
+def test_a_compiler_is_asked_for_its_macros(build):
+    def macros(kind, *command):
+        return build["predefined"](SimpleNamespace(compiler_type=kind, compiler_so=command))
+
+    assert macros("msvc") == {"_MSC_VER"}
+    assert macros("mingw32", sys.executable, "-c", "print('#define __MINGW64__ 1')") == {"__MINGW64__"}
+    assert macros("unix", "./no-such-compiler") == set()
+
+
+def test_the_core_calls_no_function_that_c_libraries_round_differently():
+    inexact = r"\b(?:pow|exp|exp2|expm1|log|log2|log10|log1p|cbrt|hypot|a?(?:sin|cos|tan)h?|atan2|erfc?)f?\b"
+    for path in (ROOT / "shortlist_ot" / "_core").rglob("*.*"):
+        if path.suffix in (".pyx", ".pxd", ".h"):
+            text = path.read_text("utf-8")
+            declared = re.findall(r'(?m)^from libc.math cimport .*|extern from "<?math.h.*\n(?:    .*\n)+', text)
+            called = re.findall(r"\w+\(", text) if path.suffix == ".h" else []
+            assert not re.findall(inexact, " ".join(declared + called)), path
+
+
+def test_a_dependency_with_an_invalid_escape_compiles_under_these_tests_filters():
+    assert eval(r'"\d"') == r"\d"
