@@ -21,6 +21,7 @@ nav:
   - benchmarks.md
   - paper.md
   - api.md
+  - platforms.md
   - contributing.md
 markdown_extensions:
   - admonition

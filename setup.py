@@ -122,7 +122,9 @@ class BuildChanged(build_ext):
         stale, stamps = [], {}
         for ext in extensions:
             source = Path(ext.sources[0])
-            translated, current = BUILD / source.with_suffix(".c"), digest(source, (version("Cython"), np.__version__))
+            reads_numpy = any(re.search(rb"cimport numpy|from numpy.* cimport", p.read_bytes()) for p in inputs(source))
+            current = digest(source, (version("Cython"), reads_numpy and np.__version__))
+            translated = BUILD / source.with_suffix(".c")
             stamp = translated.with_suffix(".digest")
             if not (translated.exists() and stamp.exists() and stamp.read_text() == current):
                 stamp.unlink(missing_ok=True)
