@@ -17,15 +17,15 @@ THREADS = 6
 
 @pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="needs a free-threaded Python")
 def test_no_module_turns_the_gil_on():
-    done = script("""
+    source = """
         import importlib, pkgutil, sys
         import shortlist_ot._core as core
 
         for module in pkgutil.walk_packages(core.__path__, "shortlist_ot._core."):
             importlib.import_module(module.name)
         print(sys._is_gil_enabled())
-    """)
-    assert done.stdout == "False\n"
+    """
+    assert script(source, PYTHON_GIL="").stdout == "False\n"
 
 
 def test_threads_that_share_their_input_get_the_results_of_one_thread(rng):
