@@ -24,6 +24,8 @@ def warm_start_of(given: Any, problem: Problem) -> WarmStart | None:
             f"warm_start solved a problem of shape {before.cost.size}, but cost has shape {problem.cost.size}"
         )
     origins = destinations = _NO_ARCS
+    if problem.has_bounds() and problem.partial is not None and isinstance(found, PartialOutcome):
+        return WarmStart(found.bordered.u, found.bordered.v, origins, destinations)
     same_weights = np.array_equal(before.a.array, problem.a.array) and np.array_equal(before.b.array, problem.b.array)
     if same_weights and (before.partial is None) == (problem.partial is None):
         _, origins, destinations = (found.bordered if isinstance(found, PartialOutcome) else found).entries()
@@ -34,6 +36,8 @@ def _with_dummies(u: Floats, v: Floats, problem: Problem) -> tuple[Floats, Float
     """In a partial problem, each dummy gets the largest potential that is feasible."""
     if problem.partial is None:
         return u, v
+    if problem.partial.least is not None and problem.partial.mass is None:  # they may exceed their penalties
+        return np.append(u, 0), np.append(v, 0)
     with np.errstate(all="ignore"):
         left, lacking = problem.partial.penalties
         return np.append(u, (lacking - v).min()), np.append(v, (left - u).min())

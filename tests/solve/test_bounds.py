@@ -13,6 +13,7 @@ from problems import COSTS, WEIGHTS, distances, generic, make, stored
 from routes import steered
 from scipy import sparse
 from scipy.optimize import linprog
+from scipy.spatial.distance import cdist
 
 from shortlist_ot import (
     Adaptive,
@@ -76,6 +77,16 @@ def test_points_have_the_capacities_of_their_rows_and_columns(rng, shape, search
         solution = solve_and_check_bounded(a, b, distances(x, y) * 1.0, PointCost(x, y), capacity=capacity)
     assert "bounded_simplex" in solution.stats.route
     assert ("transposed" in solution.stats.route) == (shape == (30, 70))
+
+
+@pytest.mark.parametrize("metric", ["chebyshev", "minkowski", "correlation", "cityblock", distances])
+def test_every_kind_of_metric_takes_bounds(rng, metric):
+    x, y = rng.random((2, 70, 3))
+    M = distances(x, y) if callable(metric) else cdist(x, y, metric)
+    with steered(["kd_tree"]):
+        solution = solve(None, None, PointCost(x, y, metric), capacity=0.003)
+    assert solution.cost == pytest.approx(solve(None, None, M, capacity=0.003).cost, rel=1e-12)
+    solution.verify()
 
 
 def test_a_grid_takes_bounds_in_its_own_shape(rng):
@@ -304,3 +315,12 @@ def test_mass_that_only_a_pair_near_the_largest_double_can_place(capacity, size)
     M[0, 1], a = 1.2e308, np.full(size, 0.125)
     solution = solve(a + np.eye(size)[0] / 16, a + np.eye(size)[1] / 16, M, capacity=capacity)
     assert solution.cost == 1.2e308 / 16
+
+
+def test_a_warm_start_under_lower_bounds_knows_the_dummies(rng):
+    problem = np.ones(400), np.full(8, 70), PointCost(rng.random((400, 2)) ** 3, rng.random((8, 2)))
+    cold = solve(*problem, at_least=(1, 35))
+    for start in (cold, (cold.u, cold.v)):
+        warm = solve(*problem, at_least=(1, 35), warm_start=start)
+        assert warm.cost == pytest.approx(cold.cost, rel=1e-13)
+        assert warm.stats.pivots < cold.stats.pivots / 5
