@@ -7,7 +7,7 @@ trap 'rm -rf "$work"' EXIT
 cache=$(realpath -m "${SHORTLIST_OT_CACHE:-$work/cache}")
 mkdir -p "$cache/build"
 export SHORTLIST_OT_CACHE=$cache OPENBLAS_NUM_THREADS=1
-unset PYTHONPATH SHORTLIST_OT_CHECKED SHORTLIST_OT_KERNEL
+unset PYTHONPATH PYTHONDONTWRITEBYTECODE SHORTLIST_OT_CHECKED SHORTLIST_OT_KERNEL
 
 step() { printf '\n== %s (%d s)\n' "$1" "$SECONDS"; }
 quietly() { "$@" >"$work/$BASHPID.log" 2>&1 || { cat "$work/$BASHPID.log"; return 1; }; }
