@@ -49,7 +49,7 @@ def makers() -> Iterator[tuple[str, int, Maker]]:
     yield "tall points, 100,000 x 10", 1, lambda rng: (None, None, PointCost(*f.shifted_points(rng, 10**5, 10, 5)))
     yield "Gaussian kernel, 1500", 2, functools.partial(f.levelling_off, n=1500)
     yield "repeated points, 10,000", 1, lambda rng: (None, None, PointCost(*rng.binomial(40, 0.5, (2, 10_000, 3))))
-    yield "capacities, 700", 2, lambda rng: (*f.clouds(rng, m=700, n=700, dimension=2), {"capacity": 1 / 5000})
+    yield "capacities, 700", 2, lambda rng: (*f.clouds(rng, m=700, n=700, dimension=2), {"capacity": 1 / 2000})
     yield "a chain, 10,000", 1, lambda rng: (None, None, chain(rng, 10_000))
     yield "tracking with a gate, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"penalty": GATE})
     yield "tracking the most, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"mass": "max"})

@@ -27,7 +27,7 @@ def by_merging(problem: Problem, options: Options, solve: Callable[[Problem, Opt
     sums = np.bincount(rows, a), np.bincount(columns, b)
     # A power of two brings the total near the caller's, so that the cost overflows only if theirs does.
     scale = math.ldexp(1, math.frexp(unit)[1] - 1)
-    merged_a, merged_b = (Histogram(side * scale) for side in sums)
+    merged_a, merged_b = (Histogram(np.asarray(side * scale, np.float64)) for side in sums)
     own = options.remaining(0, 0)
     own.warm, own.potentials = None, True
     rounding = problem.rounding._replace(a=merged_a.array, b=merged_b.array)
