@@ -4,25 +4,32 @@ theme:
   name: material
   font: false
   features: [content.code.copy]
-exclude_docs: examples/
 validation:
   anchors: warn
   omitted_files: warn
 nav:
   - index.md
-  - pot.md
-  - other-libraries.md
-  - partial.md
-  - capacities.md
-  - large-problems.md
-  - many-problems.md
-  - examples.md
-  - accuracy.md
-  - algorithm.md
-  - benchmarks.md
-  - paper.md
-  - api.md
-  - platforms.md
+  - tutorial.md
+  - method.md
+  - Guides:
+      - pot.md
+      - other-libraries.md
+      - frameworks.md
+      - partial.md
+      - capacities.md
+      - large-problems.md
+      - many-problems.md
+      - slow.md
+      - examples.md
+  - Reference:
+      - api.md
+      - accuracy.md
+      - pot-differences.md
+      - algorithm.md
+      - benchmarks.md
+      - paper.md
+      - references.md
+      - platforms.md
   - contributing.md
 markdown_extensions:
   - admonition

@@ -67,9 +67,12 @@ def families(seed: int) -> None:
         if any(cells := beside_peers(problems[0])):
             peer_rows.append([name, *cells])
     header = ["Problem", "`ot.emd`", "`shortlist_ot.emd`", "Ratio (spread)", "Reads of M"]
-    mean = f"The geometric mean over all {len(ratios)} families is {times(np.exp(np.log([*ratios.values()]).mean()))}."
-    publish(PAGE, "families", f"{table(header, rows.values())}\n\n{mean}")
-    publish("README.md", "headlines", f"{table(header[:4], [rows[name][:4] for name in HEADLINES])}\n\n{mean}")
+    mean, weakest = times(np.exp(np.log([*ratios.values()]).mean())), times(min(ratios.values()))
+    over = f"{len(ratios)} families"
+    publish(PAGE, "families", f"{table(header, rows.values())}\n\nThe geometric mean over all {over} is {mean}.")
+    publish("README.md", "headlines", table(header[:4], [rows[name][:4] for name in HEADLINES]))
+    text = f"- **{mean}** in the geometric mean over {over} of problems, and {weakest} on the weakest of them."
+    publish("README.md", "mean", text)
     publish(PAGE, "peers", table(["Problem", *PEERS], peer_rows))
 
     ax = Figure(figsize=(7, 5.5)).subplots()
@@ -81,17 +84,21 @@ def families(seed: int) -> None:
 
 def structures(seed: int) -> None:
     counts = {4: 30, 32: 20, 256: 4, 1500: 1}
-    rows = []
+    rows, ratios = [], []
     for name, make in tqdm(STRUCTURES.items(), "structures", disable=None):
         rng, row = np.random.default_rng(seed), [name]
         for n, count in counts.items():
             theirs, ours, _ = np.sum([beside_pot(make(rng, n)) for _ in range(count)], axis=0)
             row.append(times(theirs / ours))
+            ratios.append((theirs / ours, f"{name}, n = {n}"))
         problem = make(rng, 10_000)
         ours = timed(partial(shortlist_ot.emd2, *problem))[0]
         theirs = in_child(partial(peers.pot, *problem), PATIENCE * ours)
         rows.append([*row, f"{times(theirs[0] / ours) if theirs else f'over {PATIENCE}x'} ({duration(ours)})"])
     publish(PAGE, "structures", table(["Structure", *(f"n = {n}" for n in (*counts, 10_000))], rows))
+    ratio, case = min(ratios)
+    text = f"- **{times(ratio)}** on the weakest of {len(rows)} structures that were chosen to be awkward ({case})."
+    publish("README.md", "weakest structure", text)
 
 
 def growth(seed: int) -> None:

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 from scipy.spatial.distance import cdist
 
 N = 1500
+STAR = " \\*"  # marks the costs that the solver was tuned on
 
 
 def lengths(rng: Random, dimension: int = 2, metric: str = "euclidean") -> Array:
@@ -75,8 +76,8 @@ TUNED: dict[str, Callable[[Random], Array]] = {
     "heavy tails": lambda rng: sq(*rng.standard_cauchy((2, N, 2))),
     "distance on a line": lambda rng: lengths(rng, 1),
     "distance in the plane": lengths,
-    "that distance, rounded to a tenth": lambda rng: lengths(rng).round(1),
-    "its square root": lambda rng: lengths(rng) ** 0.5,
+    "distance rounded to a tenth": lambda rng: lengths(rng).round(1),
+    "the square root of distance": lambda rng: lengths(rng) ** 0.5,
     "paths in a tree": lambda rng: along(rng, True),
 }
 UNTUNED: dict[str, Callable[[Random], Array]] = {
@@ -108,8 +109,11 @@ def everyday(seed: int) -> None:
     for name, make in {**TUNED, **UNTUNED}.items():
         rng = np.random.default_rng(seed)
         theirs, ours, _ = beside_pot((masses(rng, N), masses(rng, N), make(rng)))
-        found.append((theirs / ours, name + " \\*" * (name in TUNED), theirs, ours))
+        found.append((theirs / ours, name + STAR * (name in TUNED), theirs, ours))
     rows = [(name, duration(theirs), duration(ours), times(ratio)) for ratio, name, theirs, ours in sorted(found)]
     mean = times(np.exp(np.log([ratio for ratio, *_ in found]).mean()))
     text = table(["Cost", "`ot.emd`", "`shortlist_ot.emd`", "Ratio"], rows)
     publish(PAGE, "everyday", f"{text}\n\nThe geometric mean of these is {mean}.")
+    ratio, name, *_ = min(found)
+    weakest = f"**{times(ratio)}** on the weakest ({name.removesuffix(STAR)})"
+    publish("README.md", "weakest everyday", f"- **{mean}** over {len(found)} other everyday costs, and {weakest}.")

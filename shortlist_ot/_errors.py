@@ -10,6 +10,10 @@ class MismatchError(ValueError, AssertionError):
     """The shapes or the totals of the arguments do not agree.
 
     POT reports these with assertions, so code written for it catches `AssertionError`.
+
+    See Also
+    --------
+    solve : With `mass` or `penalty`, it accepts totals that differ.
     """
 
 
@@ -24,6 +28,10 @@ class InfeasibleError(ValueError):
         reach them, and the origins must ship more than can leave them. Under `at_least`, one of the two is empty.
     unplaced : float
         The mass that this plan leaves, or by which those sets fall short.
+
+    See Also
+    --------
+    solve : With ``mass="max"``, it moves what can be moved instead of raising this.
     """
 
     def __init__(
@@ -34,7 +42,12 @@ class InfeasibleError(ValueError):
 
 
 class CertificateError(AssertionError):
-    """A plan and its potentials do not prove each other optimal."""
+    """A plan and its potentials do not prove each other optimal.
+
+    See Also
+    --------
+    Solution.verify, Flow.verify : Raise this.
+    """
 
 
 @contextmanager

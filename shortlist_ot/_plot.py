@@ -25,6 +25,10 @@ def plot_plan(x: Any, y: Any, plan: Any, ax: Any = None) -> Any:
     Returns
     -------
     matplotlib.axes.Axes
+
+    See Also
+    --------
+    Solution : Its `plan` can be drawn as it is.
     """
     try:
         from matplotlib import pyplot

@@ -55,6 +55,11 @@ def solve_many(
     ValueError
         Any error of `solve`, with the number of the problem.
 
+    See Also
+    --------
+    solve : One problem, with all options.
+    pairwise : Only the costs, for all pairs of histograms or point sets.
+
     Examples
     --------
     >>> [solution.cost for solution in solve_many([([1], [1], [[2]]), ([], [], [[1, 3]])], n_jobs=2)]

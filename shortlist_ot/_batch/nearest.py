@@ -62,6 +62,15 @@ def nearest(
     indices : ndarray of shape (len(queries), k)
         The rows of `known`; of equal distances, the lower first.
 
+    See Also
+    --------
+    pairwise : All the distances.
+
+    References
+    ----------
+    Y. Rubner, C. Tomasi and L. J. Guibas, "The earth mover's distance as a metric for image retrieval",
+    *International Journal of Computer Vision* 40, 2000.
+
     Examples
     --------
     >>> distances, indices = nearest([[0, 1, 0]], [[1, 0, 0], [0, 1, 0], [0, 0, 1]], cost=GridCost(3), k=2)

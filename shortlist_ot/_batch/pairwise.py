@@ -69,6 +69,16 @@ def pairwise(
     ValueError
         Any error of `solve`, with the row or the rows that caused it.
 
+    See Also
+    --------
+    nearest : Only the smallest entries of each row, which is usually far quicker.
+    solve_many : Unrelated problems, with their plans.
+
+    References
+    ----------
+    Y. Rubner, C. Tomasi and L. J. Guibas, "The earth mover's distance as a metric for image retrieval",
+    *International Journal of Computer Vision* 40, 2000.
+
     Examples
     --------
     >>> pairwise([[1, 0, 0], [0, 1, 0], [0, 0, 1]], cost=GridCost(3)).tolist()

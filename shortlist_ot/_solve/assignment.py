@@ -53,6 +53,15 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     TypeError
         If the entries are not real numbers. This is a `ValueError` too.
 
+    See Also
+    --------
+    solve : Also gives the potentials, and lets a node take several partners or none.
+
+    References
+    ----------
+    R. Jonker and A. Volgenant, "A shortest augmenting path algorithm for dense and sparse linear assignment problems",
+    *Computing* 38, 1987.
+
     Examples
     --------
     >>> rows, columns = linear_sum_assignment([[4, 1, 9], [2, 0, 5]])

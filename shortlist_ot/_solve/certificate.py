@@ -43,11 +43,19 @@ class Certificate:
         The most by which ``u[i] + v[j]`` exceeds the cost of a pair that is not full.
     gap : float
         The plan's cost less the dual objective ``a @ u + b @ v``, with its terms for a fixed `mass` and for bounds.
+
+    See Also
+    --------
+    Solution.verify, Flow.verify : Return this.
+    CertificateError : What they raise instead if an error is too large.
     """
 
     marginal_error: float
     dual_violation: float
     gap: float
+
+    def __repr__(self) -> str:
+        return f"Certificate({', '.join(f'{name}={error:.2g}' for name, error in vars(self).items())})"
 
 
 class _Potentials(NamedTuple):

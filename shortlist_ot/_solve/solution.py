@@ -30,6 +30,12 @@ class Solution:
     lower_bound : float
         No plan costs less. At the optimum it equals `cost`.
     stats : Stats
+        The work that the solve took.
+
+    See Also
+    --------
+    solve : Returns this.
+    plot_plan : Draws the plan.
 
     Notes
     -----
@@ -74,7 +80,7 @@ class Solution:
 
     @cached_property
     def plan(self) -> Any:
-        """The plan as a `scipy.sparse.csr_array`. Its entries are positive, and fewer than m + n are not full."""
+        """The plan as a `scipy.sparse.csr_array`. It stores only the pairs that carry mass."""
         from scipy.sparse import csr_array
 
         flows, origins, destinations = self._found.entries()
@@ -115,4 +121,9 @@ class Solution:
             raise CertificateError(f"the solve stopped at {self._status}: {error}") from None
 
     def __repr__(self) -> str:
-        return f"Solution(status={self.status!r}, cost={self.cost!r}, shape={self._problem.cost.size})"
+        shown = [f"status={self.status!r}", f"cost={self.cost!r}"]
+        if self.status != "optimal":
+            shown.append(f"lower_bound={self.lower_bound!r}")
+        if self._problem.partial is not None:
+            shown.append(f"moved={self._found.entries()[0].sum():g}")
+        return f"Solution({', '.join(shown)}, shape={self._problem.cost.size})"

@@ -25,6 +25,10 @@ class Patch:
     ----------
     solves : int
         How many solves went to shortlist_ot while this patch was in force.
+
+    See Also
+    --------
+    patch_pot : Returns this.
     """
 
     def __init__(self) -> None:
@@ -38,6 +42,9 @@ class Patch:
             while _originals and not _active:
                 (owner, name), original = _originals.popitem()
                 setattr(owner, name, original)
+
+    def __repr__(self) -> str:
+        return f"Patch(active={self in _active}, solves={self.solves})"
 
     def __enter__(self) -> "Patch":
         return self
@@ -68,6 +75,17 @@ def patch_pot() -> Patch:
     ------
     RuntimeError
         If this version of POT does not solve through the functions that are known here.
+
+    See Also
+    --------
+    emd, emd2, emd2_lazy : The same solver, called directly.
+
+    References
+    ----------
+    R. Flamary and others, "POT: Python Optimal Transport", *Journal of Machine Learning Research* 22, 2021.
+
+    G. Peyré, M. Cuturi and J. Solomon, "Gromov-Wasserstein averaging of kernel and distance matrices", *International
+    Conference on Machine Learning*, 2016.
 
     Examples
     --------

@@ -198,6 +198,7 @@ def test_the_manual_and_the_chooser_know_every_route():
     rows = re.findall(r"(?m)^\| `(\w+)` \|.*\| (.*) \|$", table)
     chooser = (root / "shortlist_ot" / "_core" / "routes" / "chooser.pyx").read_text("utf-8")
     assert [name for name, _ in rows] == list(NAMES)
+    assert set(NAMES) <= set(re.findall(r"\w+", table.split("```")[1])), "the diagram lacks a route"
     assert {name.lower() for name in re.findall(r"Route\.(\w+)", chooser)} == set(CHOSEN)
     predicates = set(re.findall(r"(?m)^(?:cdef b?int|def) (\w+)\(", chooser))
     assert {name for _, cell in rows for name in re.findall(r"`(\w+)`", cell)} == predicates
