@@ -113,6 +113,7 @@ def test_costs_show_their_size_and_metric():
     assert repr(PointCost(x, y)) == "PointCost(x=<5 x 3>, y=<4 x 3>, metric='sqeuclidean')"
     assert repr(PointCost([1, 2], [], "cosine", 2)) == "PointCost(x=<2 x 1>, y=<0 x 1>, metric='cosine', cutoff=2.0)"
     assert repr(PointCost(x, y, "minkowski", p=3)).endswith("metric='minkowski', p=3.0)")
+    assert repr(PointCost(x, y, "co")).endswith("metric='correlation')")
     assert repr(PointCost(x, y, np.inner)).endswith("metric=<inner>)")
     assert repr(pickle.loads(pickle.dumps(PointCost(x, y, "cityblock")))) == repr(PointCost(x, y, "cityblock"))
     assert repr(GridCost(7)) == "GridCost(shape=(7,), metric='sqeuclidean')"

@@ -27,9 +27,24 @@ class GridCost(CostDescription):
     Parameters
     ----------
     shape : int or tuple of one to three ints
+        The number of cells along each axis.
     metric : {"sqeuclidean", "euclidean", "cityblock", "chebyshev"}
+        The distance between the centres of two cells, as in `PointCost`.
     spacing : float or sequence of float
         The distance between neighbouring cells, for all axes or for each.
+
+    See Also
+    --------
+    solve, pairwise : Take this as their cost.
+    PointCost : The same for points at any positions.
+
+    References
+    ----------
+    B. Schmitzer, "A sparse multiscale algorithm for dense optimal transport", *Journal of Mathematical Imaging and
+    Vision* 56, 2016.
+
+    P. F. Felzenszwalb and D. P. Huttenlocher, "Distance transforms of sampled functions", *Theory of Computing* 8,
+    2012.
 
     Examples
     --------
@@ -43,6 +58,11 @@ class GridCost(CostDescription):
 
     def _cost(self) -> Cost:
         return self._distances
+
+    def __repr__(self) -> str:
+        steps = self._distances.spacing
+        spacing = "" if (steps == 1).all() else f", spacing={tuple(steps.tolist()) if steps.ndim else float(steps)}"
+        return f"GridCost(shape={self.shape}, metric={self._distances.metric.name!r}{spacing})"
 
 
 class GridDistances(Distances):
@@ -60,7 +80,7 @@ class GridDistances(Distances):
             raise ValueError(f"spacing must be a positive number, or one for each axis, not {spacing!r}")
         if steps.max() > 2.0**SAFE_EXPONENT * steps.min():
             raise ValueError(f"spacing {spacing!r} differs too much between the axes for float64")
-        self.unit = cost_unit(float(steps.min()), self.metric)
+        self.spacing, self.unit = steps, cost_unit(float(steps.min()), self.metric)
         # In sixteenths of the smallest step, most spacings give costs without rounding, and so a free proof.
         self.steps = np.broadcast_to(steps / steps.min(), len(sides))
         sixteenths = np.round(16 * self.steps)

@@ -33,7 +33,7 @@ Clouds = tuple[NDArray[Any], NDArray[Any], Axes]
 
 
 class PointCost(CostDescription):
-    """The distances between two point clouds.
+    """The distances between two point clouds, as a cost that needs no matrix.
 
     Parameters
     ----------
@@ -50,6 +50,19 @@ class PointCost(CostDescription):
     p : float, optional
         The order of the ``"minkowski"`` distance, from 1 to ``inf``; 2 by default.
 
+    See Also
+    --------
+    solve : Takes this as its cost.
+    GridCost : The same for the cells of a regular grid.
+
+    References
+    ----------
+    B. Schmitzer, "A sparse multiscale algorithm for dense optimal transport", *Journal of Mathematical Imaging and
+    Vision* 56, 2016.
+
+    O. Pele and M. Werman, "Fast and robust earth mover's distances", *IEEE International Conference on Computer
+    Vision*, 2009.
+
     Examples
     --------
     >>> solve(None, None, PointCost([0, 1], [2, 9], "cityblock", cutoff=5)).cost
@@ -65,6 +78,7 @@ class PointCost(CostDescription):
             raise ValueError('p is the order of the metric "minkowski", and has no meaning for a function')
         limit, clouds = _limit(cutoff), _clouds(x, y)
         first, second, axes = clouds
+        self._shown = first.shape, second.shape, _name_of(metric), limit
         self._distances: Cost
         if not (len(first) and len(second)):
             for name, cloud in (("x", first), ("y", second)):
@@ -82,7 +96,12 @@ class PointCost(CostDescription):
         return self._distances
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_distances": self._cost()}
+        return {"_distances": self._cost(), "_shown": self._shown}
+
+    def __repr__(self) -> str:
+        (m, d), (n, e), metric, limit = self._shown
+        cutoff = f", cutoff={limit!r}" if limit < math.inf else ""
+        return f"PointCost(x=<{m} x {d}>, y=<{n} x {e}>, metric={metric}{cutoff})"
 
 
 class PointDistances(Distances):
@@ -212,6 +231,14 @@ def _by_function(inputs: tuple[Any, ...], clouds: Clouds, function: Any, limit: 
     cost = FunctionCost(_copy("x", clouds[0])[0], _copy("y", clouds[1])[0], function, limit)
     cost.inputs, cost.axes = inputs, clouds[2]
     return cost
+
+
+def _name_of(metric: Any) -> str:
+    if not isinstance(metric, Metric):
+        return f"<{getattr(metric, '__name__', type(metric).__name__)}>"
+    if isinstance(metric, Cosine):  # its `name` is that of the distance between the directions
+        return repr(type(metric).__name__.lower())
+    return f"{metric.name!r}, p={metric.order!r}" if metric.name == "minkowski" else repr(metric.name)
 
 
 def _limit(cutoff: Any) -> float:

@@ -64,6 +64,15 @@ def EMD(
     error
         For any bad input.
 
+    See Also
+    --------
+    shortlist_ot.pairwise : The distances between many signatures in one call.
+
+    References
+    ----------
+    Y. Rubner, C. Tomasi and L. J. Guibas, "The earth mover's distance as a metric for image retrieval",
+    *International Journal of Computer Vision* 40, 2000.
+
     Examples
     --------
     >>> distance, _, flow = EMD([[1, 0, 0], [1, 9, 9]], [[1, 3, 4]], DIST_L2)

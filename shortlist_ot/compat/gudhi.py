@@ -66,6 +66,10 @@ def wasserstein_distance(
     ValueError
         At a wrong shape, a NaN, or an order out of range.
 
+    See Also
+    --------
+    shortlist_ot.solve : Its `penalty` can stand for each point's cost to the diagonal.
+
     Examples
     --------
     >>> distance, pairs = wasserstein_distance([[0, 4], [2, 3]], [[0, 5]], matching=True)

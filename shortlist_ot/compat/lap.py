@@ -37,6 +37,15 @@ def lapjv(cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, re
     ValueError
         If the shape is wrong, or at a NaN or ``-inf``.
 
+    See Also
+    --------
+    shortlist_ot.linear_sum_assignment : The same problem, with SciPy's interface.
+
+    References
+    ----------
+    R. Jonker and A. Volgenant, "A shortest augmenting path algorithm for dense and sparse linear assignment problems",
+    *Computing* 38, 1987.
+
     Examples
     --------
     >>> opt, x, y = lapjv([[1, 5, 3], [4, 2, 9]], extend_cost=True, cost_limit=1.5)

@@ -31,6 +31,10 @@ def wasserstein_distance_nd(u_values: Any, v_values: Any, u_weights: Any = None,
     ValueError
         If the shapes do not agree, a sample is empty or has a NaN, or its weights are not those of a distribution.
 
+    See Also
+    --------
+    shortlist_ot.solve, shortlist_ot.PointCost : Other metrics, and the plan.
+
     Examples
     --------
     >>> float(wasserstein_distance_nd([[0, 0], [6, 0]], [[3, 4]]))
