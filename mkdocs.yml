@@ -4,6 +4,7 @@ theme:
   name: material
   font: false
   features: [content.code.copy]
+extra_css: [style.css]
 validation:
   anchors: warn
   omitted_files: warn
