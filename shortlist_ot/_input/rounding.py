@@ -78,7 +78,8 @@ class Rounding(NamedTuple):
         if gap > min(written, _LARGEST_MISMATCH * larger):
             raise MismatchError(
                 f"{a_name} and {b_name} must have the same sum, but {a_name} sums to {a!r} and {b_name} to {b!r}. "
-                'To move the smaller sum, pass mass="max" to solve, solve_many or pairwise'
+                'To move the smaller sum, pass mass="max" to solve, solve_many or pairwise; '
+                "penalty and at_least also allow unequal sums"
             )
 
     def _epsilons(self) -> tuple[float, float]:
