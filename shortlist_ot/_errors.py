@@ -64,3 +64,8 @@ def listed(noun: str, nodes: Sequence[object]) -> str:
     """How a message names a set of nodes, such as ``origins 2, 5``."""
     more = f" and {len(nodes) - _NAMED_NODES} more" if len(nodes) > _NAMED_NODES else ""
     return f"{noun}{'s' * (len(nodes) > 1)} {', '.join(map(str, nodes[:_NAMED_NODES]))}{more}"
+
+
+def amount(mass: float) -> str:
+    """How a message gives a mass. Whole numbers are in full, so that two that differ look different."""
+    return f"{mass:.0f}" if abs(mass) <= 2**54 and mass % 1 == 0 else f"{mass:.9g}"

@@ -20,7 +20,7 @@ _ORDINARY = 64  # a potential may be so many times the mean cost of a unit on an
 
 def certify(network: FlowNetwork, flow: Floats, potentials: Floats, cost: float, found: Floats) -> Certificate:
     """Raise CertificateError unless this is an optimal flow. `found` are the potentials of the solve itself."""
-    supply, tails, heads, costs, capacity, error = network
+    supply, tails, heads, costs, capacity, error, slack = network
     if not np.isfinite(potentials).all():
         raise CertificateError("the potentials are not finite")
     for k in np.flatnonzero(~((flow >= 0) & (flow <= capacity) & (flow < np.inf)))[:1]:
@@ -32,7 +32,7 @@ def certify(network: FlowNetwork, flow: Floats, potentials: Floats, cost: float,
     out, into = (np.bincount(ends, through, len(supply)) for ends in (tails, heads))
     imbalance = np.abs(out - into - supply)
     exact = not error and max(out.max(initial=0), into.max(initial=0)) <= 2**53 and (flow == np.floor(flow)).all()
-    allowed = 0 if exact else _MASS_TOLERANCE * (out + into) + 3 * error * np.abs(supply)
+    allowed = 0 if exact else _MASS_TOLERANCE * (out + into) + 1.5 * slack
     for k in np.flatnonzero(~(imbalance <= allowed))[:1]:
         raise CertificateError(f"node {k} sends out {out[k] - into[k]} more than it takes in, not {supply[k]}")
 

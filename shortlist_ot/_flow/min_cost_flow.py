@@ -11,15 +11,16 @@ from .._core.bounded.network import Unbounded
 from .._core.flow_engine import FlowProblem
 from .._core.options import Options
 from .._core.outcome import Outcome
-from .._errors import CertificateError, InfeasibleError, listed
+from .._errors import CertificateError, InfeasibleError, amount, listed
 from .._frameworks.compiling import uncompiled
 from .._input.arrays import Floats, exact_sum, real_array
 from .._input.options import seconds
+from .._input.rounding import parts_of_slack
 from .._solve.certificate import Certificate
 from .._solve.solve import pivot_bar
 from .._solve.stats import Stats, stats_of
 from .certificate import certify
-from .network import LARGEST_EXACT, FlowNetwork, validate
+from .network import FlowNetwork, validate
 
 _OVERFLOW = "the flow, its cost or its potentials overflow float64; scale cost, supply or capacity down"
 
@@ -160,12 +161,13 @@ def min_cost_flow(
     network = validate(supply, tails, heads, cost, capacity)
     with pivot_bar(progress) as options.watcher:
         outcome, flow = _run(network, options.remaining(0, time.perf_counter() - begun))
-        if outcome.status == "infeasible" and _may_be_rounding(network, outcome):
-            again, more = _run(_loosened(network), options.remaining(0, time.perf_counter() - begun))
-            if again.status != "infeasible":
-                again.add_counts(outcome)
-                again.reached_by("loosened_bounds")
-                outcome, flow = again, more[: len(flow)]
+        for part in parts_of_slack(network.error):
+            if outcome.status == "infeasible" and outcome.v[outcome.v > 0].sum() <= 2 * part * network.slack.sum():
+                again, more = _run(_loosened(network, part), options.remaining(0, time.perf_counter() - begun))
+                if again.status != "infeasible":
+                    again.add_counts(outcome)
+                    again.reached_by("loosened_bounds")
+                    outcome, flow = again, more[: len(flow)]
     if outcome.status == "infeasible":
         raise _infeasible(network, outcome)
     return Flow(network, outcome, flow)
@@ -173,11 +175,10 @@ def min_cost_flow(
 
 def _run(network: FlowNetwork, options: Options) -> tuple[Outcome, Floats]:
     """Solve on the arcs that can carry flow."""
-    supply, tails, heads, cost, capacity, error = network
+    supply, tails, heads, cost, capacity, error, _ = network
     arcs, flow = np.flatnonzero((capacity > 0) & (cost < np.inf)), np.zeros(len(cost))
-    whole = not error and np.abs(supply).sum() <= 2 * LARGEST_EXACT
     supply = supply if len(supply) else np.zeros(1)  # the core needs a node
-    problem = FlowProblem(supply, tails[arcs], heads[arcs], cost[arcs], capacity[arcs], whole)
+    problem = FlowProblem(supply, tails[arcs], heads[arcs], cost[arcs], capacity[arcs], not error)
     try:
         outcome, flow[arcs] = problem.solve(options)
     except Unbounded as cycle:
@@ -191,27 +192,16 @@ def _run(network: FlowNetwork, options: Options) -> tuple[Outcome, Floats]:
     return outcome, flow
 
 
-def _slack(network: FlowNetwork) -> Floats:
-    """What rounding can have done to each node's supply, and to the capacities that must carry it."""
-    size = np.abs(network.supply)
-    return 2 * (network.error or 2.0**-50 * (size.sum() > 2 * LARGEST_EXACT)) * size
-
-
-def _may_be_rounding(network: FlowNetwork, outcome: Outcome) -> bool:
-    return bool(outcome.v[outcome.v > 0].sum() <= 2 * _slack(network).sum())
-
-
-def _loosened(network: FlowNetwork) -> FlowNetwork:
-    """The network with one more node, to or from which each other may send its slack for nothing."""
-    slack, count = _slack(network), len(network.supply)
+def _loosened(network: FlowNetwork, part: float) -> FlowNetwork:
+    """The network with one more node, to or from which each other may send this part of its slack for nothing."""
+    slack, count = part * network.slack, len(network.supply)
     nodes, extra = np.arange(count, dtype=np.intc), np.full(count, count, np.intc)
-    return FlowNetwork(
-        np.append(network.supply, 0),
-        np.r_[network.tails, nodes, extra],
-        np.r_[network.heads, extra, nodes],
-        np.r_[network.cost, np.zeros(2 * count)],
-        np.r_[network.capacity, slack, slack],
-        network.error,
+    return network._replace(
+        supply=np.append(network.supply, 0),
+        tails=np.r_[network.tails, nodes, extra],
+        heads=np.r_[network.heads, extra, nodes],
+        cost=np.r_[network.cost, np.zeros(2 * count)],
+        capacity=np.r_[network.capacity, slack, slack],
     )
 
 
@@ -221,12 +211,12 @@ def _infeasible(network: FlowNetwork, outcome: Outcome) -> InfeasibleError:
     crossing = network.capacity[inside[network.heads] & ~inside[network.tails] & (network.cost < np.inf)]
     origins, destinations = np.flatnonzero((outcome.v > 0) & ~inside).tolist(), np.flatnonzero(inside).tolist()
     if exact_sum(np.r_[network.supply[inside], crossing]) < 0:
-        need = f"{listed('node', destinations)} must take in {-exact_sum(network.supply[inside]):.9g}"
+        need = f"{listed('node', destinations)} must take in {amount(-exact_sum(network.supply[inside]))}"
         arcs = f"the arcs into {'it' if len(destinations) == 1 else 'them'}"
     else:  # the rounding of the total hides the shortage on that side
         origins, destinations = np.flatnonzero(~inside).tolist(), []
-        need = f"{listed('node', origins)} must send out {exact_sum(network.supply[~inside]):.9g}"
+        need = f"{listed('node', origins)} must send out {amount(exact_sum(network.supply[~inside]))}"
         arcs = f"the arcs out of {'it' if len(origins) == 1 else 'them'}"
     unplaced = -exact_sum(outcome.v[inside])
-    message = f"{need}, but {arcs} carry at most {exact_sum(crossing):.9g}, which is {unplaced:.6g} short"
+    message = f"{need}, but {arcs} carry at most {amount(exact_sum(crossing))}, which is {unplaced:.6g} short"
     return InfeasibleError(f"the problem is infeasible: {message}", origins, destinations, unplaced)

@@ -18,7 +18,11 @@ _LARGEST_MISMATCH = 1e-3  # of the total, however narrow the dtype
 
 
 class FlowNetwork(NamedTuple):
-    """Validated copies. `error` is the share of a supply or a capacity that may be rounding; 0 for whole numbers."""
+    """Validated copies.
+
+    `error` is the share of a supply or a capacity that may be rounding, and 0 for whole numbers. A node's `slack` is
+    what that rounding can have done to its supply, and to the capacities that must carry it.
+    """
 
     supply: Floats
     tails: NDArray[np.intc]
@@ -26,6 +30,7 @@ class FlowNetwork(NamedTuple):
     cost: Floats
     capacity: Floats
     error: float
+    slack: Floats
 
 
 def validate(supply: Any, tails: Any, heads: Any, cost: Any, capacity: Any) -> FlowNetwork:
@@ -45,14 +50,17 @@ def validate(supply: Any, tails: Any, heads: Any, cost: Any, capacity: Any) -> F
         _require("supply", supplies, exact, "float64 does not hold every whole number beyond 2**53")
     _require("cost", costs, costs > -np.inf, "a cost must be finite, or +inf to forbid the arc")
     _require("capacity", capacities, capacities >= 0, "a capacity cannot be NaN or negative. Use inf for no bound")
-    of_supply = error_of_bounds(supply, supplies)
-    return FlowNetwork(
-        _balanced(as_float64("supply", supplies), of_supply),
-        *ends,
-        as_float64("cost", np.broadcast_to(costs, len(ends[0]))),
-        as_float64("capacity", np.broadcast_to(capacities, len(ends[0]))),
-        max(of_supply, error_of_bounds(capacity, capacities)),
-    )
+    of_supply, of_capacity = error_of_bounds(supply, supplies), error_of_bounds(capacity, capacities)
+    supplies, costs = as_float64("supply", supplies), as_float64("cost", np.broadcast_to(costs, len(ends[0])))
+    capacities, sizes = as_float64("capacity", np.broadcast_to(capacities, len(costs))), np.abs(supplies)
+    with np.errstate(over="ignore"):
+        total, rounded = sizes.sum(), capacities[capacities != np.floor(capacities)].sum()
+    if total > _LARGEST_TOTAL:
+        raise ValueError("the sum of supply's magnitudes is too near the limit of float64; scale it down")
+    if total > 2 * LARGEST_EXACT:  # such whole numbers may have been rounded
+        of_supply = max(of_supply, 2.0**-50)
+    slack = 2 * (of_supply * sizes + of_capacity * np.minimum(sizes, rounded))
+    return FlowNetwork(_balanced(supplies, of_supply), *ends, costs, capacities, max(of_supply, of_capacity), slack)
 
 
 def _vector(name: str, given: Any) -> NDArray[Any]:
@@ -85,13 +93,7 @@ def _require(name: str, array: NDArray[Any], valid: Any, rule: str) -> None:
 
 
 def _balanced(supply: Floats, error: float) -> Floats:
-    with np.errstate(over="ignore"):
-        size = float(np.abs(supply).sum())
-    if size > _LARGEST_TOTAL:
-        raise ValueError("the sum of supply's magnitudes is too near the limit of float64; scale it down")
-    total = exact_sum(supply)
-    if size > LARGEST_EXACT:  # such whole numbers may have been rounded
-        error = max(error, 2.0**-50)
+    size, total = float(np.abs(supply).sum()), exact_sum(supply)
     if abs(total) > min(error * (2 + math.sqrt(len(supply)) / 4), _LARGEST_MISMATCH) * size:
         raise MismatchError(
             f"supply must sum to zero, but sums to {total!r}: the sources have {exact_sum(supply[supply > 0])!r} "

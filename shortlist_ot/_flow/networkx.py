@@ -83,7 +83,8 @@ class _Graph:
         self.weights = [edge[-1].get(weight, 0) for edge in edges]
         self.cost, self.integer_costs = _numbers(self.weights, "weight", self._edge)
         capacities = [edge[-1].get(capacity, math.inf) for edge in edges]
-        self.capacity, self.integer_capacities = _numbers(capacities, "capacity", self._edge)
+        self.capacity = _numbers(capacities, "capacity", self._edge)[0]
+        self.whole_capacities = bool((self.capacity == np.floor(self.capacity)).all())
 
     def _edge(self, k: int) -> str:
         return f"edge {self.edges[k][:-1]!r}"
@@ -99,7 +100,7 @@ class _Graph:
             most = solver.min_cost_flow(np.zeros(len(self.nodes)), tails, heads, cost, capacity=capacity).flow.item(-1)
         except solver.NegativeCycleError:
             raise nx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.") from None
-        return int(most) if self.integer_capacities else float(most)
+        return int(most) if self.whole_capacities else float(most)
 
     def cheapest(self, demands: list[Any]) -> tuple[float, FlowDict]:
         """The cost and the flows of networkx's `network_simplex`."""
@@ -107,7 +108,7 @@ class _Graph:
             raise nx.NetworkXError("graph has no nodes")
         demand, integer_demands = _numbers(demands, "demand", self._node)
         self._check(demand)
-        whole = integer_demands and self.integer_capacities
+        whole = integer_demands and self.whole_capacities
         if whole and np.abs(demand).sum() >= 2 * LARGEST_EXACT:
             raise NotImplementedError("the demands add up to more than 2**53, where float64 rounds whole numbers")
         flow = self._solve(demand)
@@ -158,9 +159,12 @@ class _Graph:
 
 
 def _numbers(values: Sequence[Any], attribute: str, owner: Callable[[int], str]) -> tuple[Floats, bool]:
-    """The values in float64, and whether all that are finite are integers by their type."""
-    integers = True
-    for kind in set(map(type, values)):
+    """The values as floats, and whether all that are finite are integers by their type.
+
+    If they came in float32 they stay so, since the solver judges their rounding by the dtype.
+    """
+    integers, kinds = True, set(map(type, values))
+    for kind in kinds:
         if issubclass(kind, (int, np.integer, np.bool_)):
             if not all(-LARGEST_EXACT <= int(value) <= LARGEST_EXACT for value in values if type(value) is kind):
                 raise NotImplementedError(f"a {attribute} is an integer beyond 2**53, which float64 would round")
@@ -171,4 +175,7 @@ def _numbers(values: Sequence[Any], attribute: str, owner: Callable[[int], str])
     array = np.array(values, np.float64)
     for k in np.flatnonzero(np.isnan(array))[:1]:
         raise nx.NetworkXError(f"{owner(k)} has a {attribute} of NaN")
+    if np.float32 in kinds and np.abs(array[np.isfinite(array)]).max(initial=0) < 1e38:
+        narrow: Any = array.astype(np.float32)
+        array = narrow if (narrow == array).all() else array
     return array, integers

@@ -79,7 +79,7 @@ def real_array(name: str, given: Any) -> NDArray[Any]:
         raise ValueError(f"{name} cannot be read as an array of numbers: {error}") from error
     if array.dtype.kind in "fiub":
         return array
-    if array.dtype.kind == "O" and array.ndim:
+    if array.dtype.kind == "O" and (array.ndim or type(given) is int):
         return _from_objects(name, array)
     if array.dtype.kind == "c":
         raise ValueError(f"{name} is complex ({array.dtype}); pass its real part or its absolute value")

@@ -33,6 +33,11 @@ def error_of_bounds(given: Any, array: np.ndarray[Any, Any]) -> float:
     return epsilon if epsilon >= _HALF_PRECISION else 4 * epsilon
 
 
+def parts_of_slack(error: float) -> tuple[float, ...]:
+    """How much of such an error to excuse, in turn. A solve spends all that it gets, and in narrow floats it shows."""
+    return (1 / 16, 1 / 4, 1) if error > 2.0**-40 else (1,)
+
+
 class Rounding(NamedTuple):
     """Two sides' weights, with the precision of their dtypes. Nothing is worked out until it is needed."""
 

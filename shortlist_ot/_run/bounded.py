@@ -18,6 +18,7 @@ from .._core.outcome import Outcome
 from .._core.routes.chooser import suits_relaxation, suits_sample_of_nodes
 from .._core.starts.warm import WarmStart
 from .._input.partial import Partial
+from .._input.rounding import parts_of_slack
 from .loosening import Loosening
 from .partial import bordered, real_entries
 from .problem import Problem
@@ -111,13 +112,13 @@ def _sample(problem: Problem, of_destinations: bool) -> Problem:
 
 def _despite_rounding(problem: Problem, failed: Outcome, solves: _Solves) -> Outcome:
     """Try again with loosened bounds, if that could cure the shortage."""
-    loosening = Loosening(problem)
-    if not failed.u.sum() <= 2 * loosening.slack:
-        return failed
     solves.warm = solves.warm if problem.partial else None  # it has no potentials for the dummies
-    outcome = solves.run(_by_simplex, loosening.problem)
-    if outcome.status == "infeasible":
-        return failed
-    outcome.reached_by("loosened_bounds")
-    loosening.restate(outcome)
-    return outcome
+    for part in parts_of_slack(max(problem.error_of_bounds(), problem.rounding.a_epsilon, problem.rounding.b_epsilon)):
+        loosening = Loosening(problem, part)
+        if failed.u.sum() <= 2 * loosening.slack:
+            outcome = solves.run(_by_simplex, loosening.problem)
+            if outcome.status != "infeasible":
+                outcome.reached_by("loosened_bounds")
+                loosening.restate(outcome)
+                return outcome
+    return failed

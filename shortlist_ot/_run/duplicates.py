@@ -29,7 +29,7 @@ def by_merging(problem: Problem, options: Options, solve: Callable[[Problem, Opt
     scale = math.ldexp(1, math.frexp(unit)[1] - 1)
     merged_a, merged_b = (Histogram(np.asarray(side * scale, np.float64)) for side in sums)
     own = options.remaining(0, 0)
-    own.warm, own.potentials = None, True
+    own.warm, own.potentials = options.warm and options.warm.merged(rows, columns), True
     rounding = problem.rounding._replace(a=merged_a.array, b=merged_b.array)
     outcome = solve(Problem(merged_a, merged_b, cost, problem.cost_name, rounding), own)
 
@@ -38,7 +38,8 @@ def by_merging(problem: Problem, options: Options, solve: Callable[[Problem, Opt
     flows, origins, arcs = shared_out(flows / scale, merged_origins, a, rows, whole)
     flows, destinations, parts = shared_out(flows, merged_destinations[arcs], b, columns, whole)
     u, v, bound = outcome.u[rows], outcome.v[columns], outcome.lower_bound / scale * unit
-    outcome.restate(outcome.cost / scale * unit, flows * unit, origins[parts], destinations, u, v)
+    order = np.argsort(arcs[parts], kind="stable")  # the solver's own, in which a warm start fills the pairs again
+    outcome.restate(outcome.cost / scale * unit, flows[order] * unit, origins[parts[order]], destinations[order], u, v)
     outcome.lower_bound = min(outcome.cost, bound)
     outcome.reached_by("merged_duplicates")
     return outcome

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.options import Options
 from .._core.outcome import Outcome
-from .._errors import InfeasibleError, listed
+from .._errors import InfeasibleError, amount, listed
 from .._input.arrays import exact_sum
 from .problem import Problem
 from .run import run
@@ -61,14 +61,10 @@ def _beyond_bounds(problem: Problem, outcome: Outcome) -> InfeasibleError:
         short = [~outcome.cover[0][:m] & (needs[0] > 0), ~outcome.cover[1][:n] & (needs[1] > 0)]
         side, unplaced = int(partial is None or outcome.cover[1][n]), float(outcome.u.sum())
     nodes = [np.flatnonzero(short[k] & (partial is None or k == side)).tolist() for k in (0, 1)]
-    need, one = exact_sum(needs[side][short[side]]), len(nodes[side]) == 1
-    limit = f"at most {max(0.0, need - unplaced):.9g}"
-    if side:
-        cause = (
-            f"{listed('destination', nodes[1])} must get {need:.9g}, but {limit} can reach {'it' if one else 'them'}"
-        )
-    else:
-        cause = f"{listed('origin', nodes[0])} must ship {need:.9g}, but {limit} can leave {'it' if one else 'them'}"
+    need, them = exact_sum(needs[side][short[side]]), "it" if len(nodes[side]) == 1 else "them"
+    noun, duty, way = ("destination", "get", "reach") if side else ("origin", "ship", "leave")
+    most = amount(max(0.0, need - unplaced))
+    cause = f"{listed(noun, nodes[side])} must {duty} {amount(need)}, but at most {most} can {way} {them}"
     advice = '. To move the most that can move, pass mass="max"' if partial is None else ""
     return InfeasibleError(
         f"the problem is infeasible: {cause}, which is {unplaced:.6g} short{advice}", nodes[0], nodes[1], unplaced
@@ -79,9 +75,9 @@ def _mass_beyond_bounds(problem: Problem, mass: float, outcome: Outcome) -> Infe
     unplaced, most = float(outcome.u.sum()), min(problem.a.total, problem.b.total)
     assert outcome.cover is not None
     if mass < most and not (outcome.cover[0][-1] or outcome.cover[1][-1]):  # both dummies have too little
-        message = f"mass={mass!r} is too small: the lower bounds need a mass of at least {mass + unplaced:.9g}"
+        message = f"mass={mass!r} is too small: the lower bounds need a mass of at least {amount(mass + unplaced)}"
     else:
-        message = f"mass={mass!r} cannot move: the bounds let at most {min(mass, most) - unplaced:.9g} move"
+        message = f"mass={mass!r} cannot move: the bounds let at most {amount(min(mass, most) - unplaced)} move"
     origins, destinations = (
         np.flatnonzero(~covered[:-1] & (weights > 0)).tolist()
         for covered, weights in zip(outcome.cover, problem.weights(), strict=True)

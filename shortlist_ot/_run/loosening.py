@@ -17,10 +17,10 @@ from .problem import Problem
 
 
 class Loosening:
-    """`problem` is the loosened problem, and `slack` the sum of all nodes' slacks."""
+    """`problem` is the loosened problem, and `slack` the sum of all nodes' slacks. Only a `part` of each is used."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._is_balanced, error = problem.partial is None, problem.error_of_bounds()
+    def __init__(self, problem: Problem, part: float) -> None:
+        self._is_balanced, error = problem.partial is None, part * problem.error_of_bounds()
         partial, (a, b) = problem.partial or Partial(None, math.inf, problem.cost), problem.weights()
         b = b / problem.b.total * problem.a.total if self._is_balanced else b
         self._in_full = [penalty == math.inf for penalty in partial.penalties]
@@ -30,7 +30,9 @@ class Loosening:
             (a, b), problem.rounding.errors()[1:], problem.least(), self._in_full, strict=True
         ):
             share = (
-                np.divide(errors, weights, out=np.zeros_like(errors), where=weights > 0) + error if has_errors else 0
+                np.divide(part * errors, weights, out=np.zeros_like(errors), where=weights > 0) + error
+                if has_errors
+                else 0
             )
             slack = share * np.minimum(weights, movable)  # an upper bound beyond all that can move excuses nothing
             most.append(Histogram(weights + slack))

@@ -114,3 +114,13 @@ def test_merged_duplicates_with_equal_weights_give_a_permutation_and_centred_pot
     log = emd(None, None, PointCost(x, y), log=True)[1]
     assert log["u"].mean() == pytest.approx(log["v"].mean())
     assert log["cost"] == solution.cost
+
+
+def test_merged_duplicates_keep_a_warm_start(rng):
+    cost = PointCost(rng.integers(20, size=(1500, 2)), 20 * rng.random((600, 2)))
+    cold = solve(None, None, cost)
+    warm = solve(None, None, cost, warm_start=cold)
+    assert warm.stats.route[0] == "merged_duplicates"
+    assert "warm_start" in warm.stats.route
+    assert warm.stats.pivots < cold.stats.pivots / 2
+    warm.verify()

@@ -146,3 +146,15 @@ def test_verify_judges_all_that_a_flow_shows(change, message):
     vars(result).update(change)
     with pytest.raises(CertificateError, match=message):
         result.verify()
+
+
+def test_a_path_of_negative_arcs_without_capacity_needs_no_pivots():
+    result = min_cost_flow(np.r_[1, np.zeros(498), -1], np.arange(499), np.arange(1, 500), -1)
+    assert (result.stats.pivots, result.cost) == (0, -499)
+
+
+def test_whole_supplies_are_not_excused_by_rounding_that_cannot_concern_them():
+    with pytest.raises(InfeasibleError, match="take in 10000000, but the arcs into it carry at most 9999995,"):
+        min_cost_flow([10**7, -(10**7)], [0, 1], [1, 0], 1, capacity=np.float32([10**7 - 5, 0.5]))
+    with pytest.raises(MismatchError):
+        min_cost_flow([2**52 + 2, -(2**52) - 1], [0], [1], 1)

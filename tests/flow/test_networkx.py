@@ -4,6 +4,7 @@ import copy
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from processes import script
 
@@ -134,3 +135,10 @@ def test_networkx_loads_the_backend_only_to_use_it_and_solves_what_it_declines()
         print(nx.min_cost_flow_cost(G) - 2**53, "shortlist_ot._flow.networkx" in sys.modules)
     """)
     assert done.stdout == "set()\n1 True\n"
+
+
+def test_float32_keeps_its_own_rounding_and_whole_capacities_give_integers():
+    G = nx.DiGraph([(0, 2), (1, 2)])
+    nx.set_node_attributes(G, dict(enumerate(np.float32([-0.1, -0.2, 0.3]))), "demand")
+    assert nx.min_cost_flow(G, backend="shortlist_ot")[1][2] == pytest.approx(0.2, rel=1e-6)
+    assert type(nx.min_cost_flow_cost(path(capacity=1e9, weight=3), backend="shortlist_ot")) is int

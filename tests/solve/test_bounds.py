@@ -324,3 +324,13 @@ def test_a_warm_start_under_lower_bounds_knows_the_dummies(rng):
         warm = solve(*problem, at_least=(1, 35), warm_start=start)
         assert warm.cost == pytest.approx(cold.cost, rel=1e-13)
         assert warm.stats.pivots < cold.stats.pivots / 5
+
+
+def test_narrow_floats_are_loosened_little_more_than_they_need():
+    solution = solve(None, None, np.ones((7, 7)), capacity=np.float32(1 / 49))
+    assert "loosened_bounds" in solution.stats.route
+    assert solution.cost == pytest.approx(1, rel=5e-8)
+
+
+def test_a_capacity_may_be_any_python_integer():
+    assert solve([2, 2], [2, 2], M, capacity=10**30).cost == 6

@@ -66,10 +66,11 @@ cdef int grow_forest(Network network, const double[::1] surplus) except -1:
     cdef int[::1] waiting = indices(nodes + 1), place = np.full(nodes + 1, -1, np.intc)
     cdef int[::1] first = np.full(nodes + 1, -1, np.intc), following = indices(network.entries + 1)
     cdef Heap heap = Heap(&distance[0], &waiting[0], &place[0], 0)
+    cdef double reach
     cdef Arc* arc
     with nogil:
         for k in range(network.entries):  # a linked list of the arcs that the search may follow from each node
-            if network.arcs[k].cost >= 0:
+            if network.arcs[k].flow == 0:
                 node = network.arcs[k].head if from_sinks else network.arcs[k].tail
                 following[k], first[node] = first[node], k
         for node in range(nodes):
@@ -83,8 +84,9 @@ cdef int grow_forest(Network network, const double[::1] surplus) except -1:
             while k >= 0:
                 arc = &network.arcs[k]
                 other = arc.tail if from_sinks else arc.head
-                if distance[node] + arc.cost < distance[other]:
-                    distance[other], network.tree[other] = distance[node] + arc.cost, TreeArc(0, 0, k, from_sinks)
+                reach = distance[node] + max(arc.cost, 0.0)  # a negative arc that is not full counts as free
+                if reach < distance[other] and arc.cost > -pow2(900):
+                    distance[other], network.tree[other] = reach, TreeArc(0, 0, k, from_sinks)
                     network.basis.parent[other], network.basis.cost[other] = node, -arc.cost if from_sinks else arc.cost
                     lower(&heap, other)
                 k = following[k]

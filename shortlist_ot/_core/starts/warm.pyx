@@ -6,6 +6,8 @@ tight are filled again. Bad values cost time, never correctness.
 
 cimport cython
 
+import numpy as np
+
 from ..scans.working cimport for_caller
 from ..simplex.forest cimport allocate
 from ..simplex.problem cimport BalancedProblem
@@ -15,6 +17,12 @@ from ..simplex.problem cimport BalancedProblem
 cdef class WarmStart:
     def __cinit__(self, u, v, origins, destinations):
         self.u, self.v, self.origins, self.destinations = u, v, origins, destinations
+
+    def merged(self, rows, columns):
+        """The start for a problem in which row i is part of `rows[i]`, and column j of `columns[j]`."""
+        u, v = np.empty(rows.max() + 1), np.empty(columns.max() + 1)
+        u[rows], v[columns] = self.u, self.v
+        return WarmStart(u, v, rows[np.asarray(self.origins)], columns[np.asarray(self.destinations)])
 
     cdef int estimate(self, BalancedProblem problem, bint transposed, double* v) except -1 nogil:
         cdef int j
