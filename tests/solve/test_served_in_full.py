@@ -38,3 +38,10 @@ def test_batches_agree(rng):
     expected = pairwise(rows, cost=GridCost(7))
     np.testing.assert_allclose(pairwise(rows, **options), expected, atol=1e-13)
     np.testing.assert_allclose(nearest(rows, rows, k=3, **options)[0], np.sort(expected)[:, :3], atol=1e-13)
+
+
+def test_a_shortage_that_rebalancing_has_caused_does_not_lower_the_most_mass_without_end():
+    a, b = np.array([8e-211, 2.4e-123, 1.9e-122, 1]), np.array([1.2e-28, 1.6e-248, 1.2e-138, 1])
+    M = np.array([[6, 9, np.inf, np.inf], [8, 6, np.inf, np.inf], [np.inf, np.inf, 4, np.inf], [np.inf] * 3 + [1]])
+    with forcing("transposed"), pytest.raises(InfeasibleError, match="serves in full"):
+        solve(a, b, M, mass="max", penalty=(0, np.inf), time_limit=10)

@@ -114,10 +114,7 @@ cdef class Solver:
             return True
         if shortage > 0:
             with gil:
-                self.flows.shortage()
-                moves_less = self.flows.move_less(self.flows.numbers, 2 * self.basis.root)
-                if not (moves_less or self.rebalancer.absorb(self.method.transposed)):
-                    raise Infeasible
+                moves_less = cure_shortage(self)
             if moves_less:
                 return self.start()
             self.flows.compute()
@@ -201,3 +198,24 @@ cdef class Solver:
                 continue
             total = plus(total, self.forest.flow[arc] / self.flows.unit * self.forest.cost[arc])
         return for_caller(self.problem.cost, total.high + total.low)
+
+
+cdef bint cure_shortage(Solver solver) except -1:
+    """Move less, and return true; or put the shortage down to rounding. Raises Infeasible if neither is allowed.
+
+    Only a shortage of the caller's own weights says how much less can move. One that rebalancing has caused would come
+    back after each new start, without end.
+    """
+    cdef bint rebalanced = solver.rebalancer.groups > 0
+    if rebalanced:
+        if solver.rebalancer.absorb(solver.method.transposed):
+            return False
+        if solver.flows.dummies.mass < INFINITY or not solver.problem.cost.reader.bordered:
+            raise Infeasible
+        solver.flows._lay_out()
+        solver.flows.compute()
+    if solver.flows.shortage() > 0 and solver.flows.move_less(solver.flows.numbers, 2 * solver.basis.root):
+        return True
+    if rebalanced or not solver.rebalancer.absorb(solver.method.transposed):
+        raise Infeasible
+    return False
