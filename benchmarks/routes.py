@@ -53,6 +53,7 @@ def makers() -> Iterator[tuple[str, int, Maker]]:
     yield "a chain, 10,000", 1, lambda rng: (None, None, chain(rng, 10_000))
     yield "tracking with a gate, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"penalty": GATE})
     yield "tracking the most, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"mass": "max"})
+    yield "euclidean grid, 100 x 100", 1, grid(100, "euclidean")
     for metric, side in itertools.product(("sqeuclidean", "cityblock"), (32, 200)):
         yield f"{metric} grid, {side} x {side}", 1, grid(side, metric)
 

@@ -202,3 +202,11 @@ def test_the_manual_and_the_chooser_know_every_route():
     assert {name.lower() for name in re.findall(r"Route\.(\w+)", chooser)} == set(CHOSEN)
     predicates = set(re.findall(r"(?m)^(?:cdef b?int|def) (\w+)\(", chooser))
     assert {name for _, cell in rows for name in re.findall(r"`(\w+)`", cell)} == predicates
+
+
+@pytest.mark.parametrize("weights", ["random", "counts", "20 orders"])
+def test_lists_are_priced_on_an_euler_tour_without_patches(rng, weights):
+    x, y = rng.integers(40, size=(2, 56, 2))
+    with steered(["euler_tour"], ["patches", "row_pricing", "augmenting_paths"]):
+        solution = solve_and_check(*WEIGHTS[weights](rng, 56, 56), cdist(x, y), PointCost(x, y, "euclidean"))
+    assert "euler_tour" in solution.stats.route

@@ -21,7 +21,7 @@ cdef double STALE = pow2(-12)  # as in simplex/solver.pyx
 cdef enum:
     MOST_ROUNDS = 10_000  # likewise
     LEAST_BLOCK = 32      # arcs that are priced for one pivot
-    BLOCK_PERCENT = 60    # and more, for so many percent of the work of recent pivots
+    BLOCK_PERCENT = 50    # and more, for so many percent of the work of recent pivots
     RAISES_PER_PASS = 3   # with more, mass takes detours for want of arcs that a pass would list
     FAR = 4               # a listed arc into the deficit that needs so many times the last raise is a detour
 

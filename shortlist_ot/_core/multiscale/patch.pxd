@@ -4,9 +4,9 @@ from ..base.budget cimport Budget
 from ..base.storage cimport Storage
 from ..simplex.basis cimport Basis
 from ..simplex.forest cimport Forest
+from ..simplex.tour cimport Tour
 from .detours cimport Detours
 from .level cimport Arc, Level
-from .tour cimport Tour
 
 
 cdef enum Effort:

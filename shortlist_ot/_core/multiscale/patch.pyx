@@ -18,9 +18,9 @@ from ..routes.chooser cimport suits_euler_tour
 from ..scans.shortlists cimport coprime_step
 from ..simplex.basis cimport Basis, Exchange
 from ..simplex.forest cimport Forest, add_arc, join
+from ..simplex.tour cimport Tour, has_drifted, toured_potential
 from .detours cimport Detours
 from .level cimport Arc, Level
-from .tour cimport Tour, has_drifted, toured_potential
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS, STRETCH
 
 cdef extern from "portable.h" nogil:

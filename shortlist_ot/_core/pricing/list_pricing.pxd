@@ -4,6 +4,7 @@ from ..costs.reader cimport Row
 from ..scans.scanner cimport Scanner
 from ..scans.shortlists cimport Shortlists
 from ..simplex.problem cimport BalancedProblem
+from ..simplex.tour cimport Tour
 from .focus cimport Focus
 from .longlists cimport Longlists
 from .pricing cimport Pricing
@@ -15,6 +16,7 @@ cdef class ListPricing(Pricing):
     cdef Shortlists lists
     cdef Longlists longlists
     cdef Focus focus
+    cdef Tour tour
     cdef int added, most_length, block
     cdef int cursor           # the place in the focus that is priced next
     cdef double block_growth  # pairs priced for a pivot, for each unit of work that recent pivots took
@@ -27,6 +29,7 @@ cdef class ListPricing(Pricing):
 
     cdef int _pivot_and_raise(self) except -1 nogil
     cdef double _pivot_from_lists(self) except -1 nogil
+    cdef double _pivot_on_tour(self, double recent) except -1 nogil
     cdef int _price_longlists(self) except -1 nogil
     cdef int _add_candidates(self, int i, Row* row) except -1 nogil
     cdef int _full_pass(self) except -1 nogil

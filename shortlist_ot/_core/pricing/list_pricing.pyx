@@ -7,18 +7,19 @@ hold none, a pass over all rows adds each row's best candidates to its list. The
 cimport cython
 from libc.math cimport INFINITY, sqrt
 
-from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend_cells
+from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend, spend_cells, spend_pivot
 from ..base.route cimport Route
 from ..base.sizes cimport LEAST_FOCUS
 from ..costs.reader cimport Row
-from ..routes.chooser cimport suits_focus
+from ..routes.chooser cimport suits_focus, suits_tour_in_lists
 from ..routes.probes cimport is_assignment
 from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists, best_entry, lowest_price
 from ..scans.working cimport is_searched
-from ..simplex.basis cimport flow_noise, origin_potential
+from ..simplex.basis cimport Exchange, flow_noise, origin_potential
 from ..simplex.problem cimport BalancedProblem, take
 from ..simplex.proof cimport Proof
+from ..simplex.tour cimport Tour, has_drifted, toured_potential
 from . cimport tuning
 from .focus cimport Focus
 from .longlists cimport Longlists
@@ -29,7 +30,7 @@ from .pricing cimport Pricing
 cdef class ListPricing(Pricing):
     def __cinit__(self, BalancedProblem problem):
         self.scanner, self.lists, self.longlists = problem.scanner, Shortlists(), Longlists(problem)
-        self.focus = Focus()
+        self.focus, self.tour = Focus(), Tour(self.basis)
 
     cdef int begin(self) except -1 nogil:
         """Size the lists for the problem. A start fills them."""
@@ -155,8 +156,42 @@ cdef class ListPricing(Pricing):
                 work, recent = work + last, recent + (last - recent) / 32
                 block = max(self.block, <int>(self.block_growth * recent))
                 wasted, idle = max(0, wasted + searched - <int>last // tuning.LIST_WORK), 0
+                if count == m and suits_tour_in_lists(self.problem, recent, work):
+                    take(self.problem, Route.EULER_TOUR)
+                    self.tour.build()
+                    try:
+                        work, recent = work + self._pivot_on_tour(recent), 0
+                    finally:
+                        self.tour.settle()
         self.cursor = place
         heed_ctrl_c(m)  # empty lists count as no work
+        return work
+
+    cdef double _pivot_on_tour(self, double recent) except -1 nogil:
+        """As _pivot_from_lists(), once shifting the potentials has become most of a pivot. It leaves near ties."""
+        cdef int m = self.lists.m, slot = 0, idle = 0, priced, i, origin = 0
+        cdef double reduced, lowest, u, work = 0, last
+        cdef Py_ssize_t entry, best
+        cdef Exchange exchange
+        while idle < m:
+            lowest, best, priced = -16 * self.basis.tolerance, -1, 0
+            while priced < max(self.block, self.block_growth * recent) and idle < m:
+                i = self.lists.owner[slot]
+                u = self.basis.cost[self.basis.n + i] - toured_potential(self.tour, self.basis.parent[self.basis.n + i])
+                for entry in range(slot * self.lists.width, slot * self.lists.width + self.lists.length[slot]):
+                    reduced = self.lists.cost[entry] - toured_potential(self.tour, self.lists.column[entry]) - u
+                    if reduced < lowest:
+                        lowest, best, origin = reduced, entry, i
+                priced, idle, slot = priced + self.lists.length[slot], idle + 1, slot + 1 if slot + 1 < m else 0
+            spend_cells(self.problem.budget, priced)
+            if best >= 0:
+                spend_pivot(self.problem.budget)
+                self.basis.push(origin, self.lists.column[best], 0, False, &exchange)
+                last = self.tour.swap(&exchange, origin, self.lists.column[best], self.lists.cost[best])
+                spend(self.problem.budget, <long long>last)
+                work, recent, idle = work + last + priced, recent + (last - recent) / 32, 0
+                if has_drifted(self.tour):
+                    break
         return work
 
     cdef int _full_pass(self) except -1 nogil:

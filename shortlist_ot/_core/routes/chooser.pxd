@@ -11,6 +11,7 @@ cdef bint suits_longlists(BalancedProblem problem) noexcept nogil
 cdef bint suits_focus(BalancedProblem problem) noexcept nogil
 cdef int searched_from(CostReader cost, Budget budget) noexcept nogil
 cdef bint suits_euler_tour(Budget budget, int nodes) noexcept nogil
+cdef bint suits_tour_in_lists(BalancedProblem problem, double recent, double work) noexcept nogil
 cdef int suits_monge(BalancedProblem problem) except -1 nogil
 cdef int monge_plan_holds(BalancedProblem problem, const double* v) except -1 nogil
 cdef bint suits_patches(BalancedProblem problem) noexcept nogil

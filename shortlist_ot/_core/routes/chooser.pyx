@@ -120,6 +120,12 @@ cdef bint suits_euler_tour(Budget budget, int nodes) noexcept nogil:
     return chooses(&budget.routes, Route.EULER_TOUR, nodes >= 4000)
 
 
+cdef bint suits_tour_in_lists(BalancedProblem problem, double recent, double work) noexcept nogil:
+    """Likewise after patches, once pivots have become dear and the work so far would have paid for the tour."""
+    cdef bint possible = problem.cost.reader.space.d and problem.cost.reader.dummy_row < 0
+    return possible and choose(problem, Route.EULER_TOUR, recent > 3000 and work > 50.0 * problem.basis.root)
+
+
 # Starts that need no estimate of the potentials
 
 cdef int suits_monge(BalancedProblem problem) except -1 nogil:
@@ -216,7 +222,7 @@ cdef bint suits_column_means(BalancedProblem problem) noexcept nogil:
 
 cdef int column_means_hold(BalancedProblem problem, const double* v) except -1 nogil:
     """Under a good estimate, lists collide little more often than by chance."""
-    return choose(problem, Route.COLUMN_MEANS, 100 * collisions(problem, v, 16, NULL) < 130)
+    return choose(problem, Route.COLUMN_MEANS, 100 * collisions(problem, v, 16, NULL) < 160)
 
 
 # First plans

@@ -1,7 +1,7 @@
 cimport cython
 
 from ..base.storage cimport Storage
-from ..simplex.basis cimport Basis, Exchange
+from .basis cimport Basis, Exchange
 
 
 # Stands in for a large basis's thread and potentials. It is the tree's Euler tour, cut into runs that each have an

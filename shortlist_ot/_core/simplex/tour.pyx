@@ -12,7 +12,7 @@ from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at
 from ..base.common cimport indices, pow2, reals
 from ..base.sizes cimport LEAST_RUN_BITS
 from ..base.storage cimport Storage, reserve
-from ..simplex.basis cimport Basis, Exchange
+from .basis cimport Basis, Exchange
 
 cdef enum:
     RUN_DIVISOR = 8  # runs are as long as the square root of the number of tokens over this
