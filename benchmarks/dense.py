@@ -20,12 +20,14 @@ PATIENCE = 2.5  # on the largest structures, POT is stopped at this many times o
 
 
 def beside_pot(problem: Problem) -> np.ndarray:
-    """The median seconds for POT, for us, and for one read of M."""
+    """The median seconds for POT, for us, and for one read of M. POT fails on +inf, so it gets a large cost instead."""
+    a, b, M = problem
+    finite = M if M.max() < np.inf else np.minimum(M, 1e3 * M[np.isfinite(M)].max())
     seconds, results = race(
         {
-            "POT": partial(ot.emd, *problem, log=True, numItermax=NO_LIMIT),
+            "POT": partial(ot.emd, a, b, finite, log=True, numItermax=NO_LIMIT),
             "ours": partial(shortlist_ot.emd, *problem, log=True),
-            "read": problem[2].max,
+            "read": M.max,
         },
         summary=np.median,
     )
