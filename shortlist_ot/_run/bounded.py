@@ -5,8 +5,8 @@ happens to keep them; or, where one side has far more nodes than the other, the 
 """
 
 import math
-import time
 from collections.abc import Callable
+from functools import partial as bind
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from .._input.rounding import parts_of_slack
 from .loosening import Loosening
 from .partial import bordered, real_entries
 from .problem import Problem
+from .series import Series
 
 Solve = Callable[[Problem, Options], Outcome]
 
@@ -30,41 +31,24 @@ _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples spread evenly, and fall in wit
 _NO_ARCS = np.empty(0, np.intc)
 
 
-class _Solves:
-    """Solves that follow each other under one set of limits. Each outcome counts the work of those before it."""
-
-    def __init__(self, options: Options) -> None:
-        self.options, self.begun, self.warm = options, time.perf_counter(), options.warm
-        self.last: Outcome | None = None
-
-    def run(self, solve: Solve, problem: Problem) -> Outcome:
-        rest = self.options.remaining(self.last.pivots if self.last else 0, time.perf_counter() - self.begun)
-        rest.warm = self.warm
-        outcome = solve(problem, rest)
-        if self.last is not None:
-            outcome.add_counts(self.last)
-        self.last = outcome
-        return outcome
-
-
 def with_bounds(problem: Problem, options: Options, without_bounds: Solve) -> Outcome:
     """Solve a problem that has bounds, and mass on both sides."""
-    solves, estimate = _Solves(options), None
+    solves, estimate = Series(options), None
     m, n = (int(np.count_nonzero(weights)) for weights in problem.weights())
     sides = zip(problem.least(), problem.weights(), strict=True)
     # Lower bounds that are 0 or the whole weight say no more than penalties do, so the relaxation is the problem.
     exact = problem.capacity is None and not any(((least > 0) & (least < most)).any() for least, most in sides)
     if options.warm is None and not exact and suits_sample_of_nodes(max(m, n), min(m, n)):
-        estimate = solves.run(lambda sample, rest: with_bounds(sample, rest, without_bounds), _sample(problem, n > m))
+        estimate = solves.run(bind(with_bounds, _sample(problem, n > m), without_bounds=without_bounds))
         estimate.reached_by("sample")
     elif (options.warm is None or exact) and suits_relaxation(m, n, exact):
-        estimate = solves.run(without_bounds, problem._replace(capacity=None, partial=_served_in_full(problem)))
+        estimate = solves.run(bind(without_bounds, problem._replace(capacity=None, partial=_served_in_full(problem))))
         estimate.reached_by("relaxation")
         if estimate.status == "optimal" and _keeps_bounds(problem, estimate):
             return estimate
     if estimate is not None and estimate.status != "infeasible":
         solves.warm = WarmStart(estimate.u, estimate.v, _NO_ARCS, _NO_ARCS)
-    outcome = solves.run(_by_simplex, problem)
+    outcome = solves.run(bind(_by_simplex, problem))
     return _despite_rounding(problem, outcome, solves) if outcome.status == "infeasible" else outcome
 
 
@@ -110,13 +94,13 @@ def _sample(problem: Problem, of_destinations: bool) -> Problem:
     return problem._replace(a=a, b=b, partial=partial, rounding=problem.rounding._replace(a=a.array, b=b.array))
 
 
-def _despite_rounding(problem: Problem, failed: Outcome, solves: _Solves) -> Outcome:
+def _despite_rounding(problem: Problem, failed: Outcome, solves: Series) -> Outcome:
     """Try again with loosened bounds, if that could cure the shortage."""
     solves.warm = solves.warm if problem.partial else None  # it has no potentials for the dummies
     for part in parts_of_slack(max(problem.error_of_bounds(), problem.rounding.a_epsilon, problem.rounding.b_epsilon)):
         loosening = Loosening(problem, part)
         if failed.u.sum() <= 2 * loosening.slack:
-            outcome = solves.run(_by_simplex, loosening.problem)
+            outcome = solves.run(bind(_by_simplex, loosening.problem))
             if outcome.status != "infeasible":
                 outcome.reached_by("loosened_bounds")
                 loosening.restate(outcome)

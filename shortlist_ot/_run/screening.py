@@ -4,7 +4,6 @@ A plan that is optimal for the bounds, and uses only pairs whose bounds are thei
 """
 
 import math
-import time
 from collections.abc import Callable
 
 import numpy as np
@@ -17,6 +16,7 @@ from .._core.starts.warm import WarmStart
 from .._costs.interface import Cost, Mask
 from .._input.arrays import Floats, Indices, exact_sum, row_blocks
 from .partial import real_entries
+from .series import Series
 
 _MOST_ROUNDS = 4
 _MOST_EXACT = 8  # one pair in so many; more take as long to compute apart as all do together
@@ -29,18 +29,17 @@ def screened(cost: Cost, options: Options, solve: Solve) -> Outcome:
     """Solve on the cost's bounds if it has any, and on the cost itself if it has none or they do not settle it."""
     if options.method is not None or not cost.has_bounds():
         return solve(cost.reader(), options)
-    begun, earlier = time.perf_counter(), list[Outcome]()
+    solves = Series(options)
 
     def within_limits(reader: CostReader, warm: WarmStart | None, potentials: bool) -> Outcome:
-        rest = options.remaining(earlier[-1].pivots if earlier else 0, time.perf_counter() - begun)
-        rest.warm, rest.potentials = warm, potentials
-        outcome = solve(reader, rest)
-        if earlier:
-            outcome.add_counts(earlier.pop())
-        earlier.append(outcome)
-        return outcome
+        def on_reader(rest: Options) -> Outcome:
+            rest.potentials = potentials
+            return solve(reader, rest)
 
-    deadline = math.inf if options.time_limit is None else begun + options.time_limit
+        solves.warm = warm
+        return solves.run(on_reader)
+
+    deadline = math.inf if options.time_limit is None else solves.begun + options.time_limit
     for bounds in cost.lower_bounds(deadline):
         if (outcome := _settled(cost, bounds, options.warm, within_limits)) is not None:
             outcome.reached_by("screening")
