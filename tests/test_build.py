@@ -34,7 +34,7 @@ def stale_after_editing(build, name):
 def test_a_source_concerns_only_its_module(build):
     assert stale_after_editing(build, "simplex/basis.pyx") == {"basis"}
     assert stale_after_editing(build, "base/kernel_loops.h") == {"kernels"}
-    assert stale_after_editing(build, "engine.pyi") == set()
+    assert stale_after_editing(build, "engine/transport.pyi") == set()
 
 
 def test_declarations_concern_all_that_read_them_even_indirectly(build):

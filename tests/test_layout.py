@@ -13,7 +13,7 @@ PACKAGE = Path(__file__).parents[1] / "shortlist_ot"
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd", ".pyi")]
 # Each may use only itself and those before it.
 FOLDERS = ("base", "costs", "scans", "simplex", "paper", "routes")
-FOLDERS += ("pricing", "sinkhorn", "starts", "multiscale", "direct", "default", "bounded")
+FOLDERS += ("pricing", "sinkhorn", "matching", "starts", "geometry", "default", "bounded", "engine", "clients")
 CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
 LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_run", "_solve", "_flow"]
 LAYERS += ["_plot", "_batch", "pot/_startup", "pot", "", "compat"]
@@ -41,7 +41,7 @@ def test_imports_go_one_way():
 
 
 @pytest.mark.parametrize(
-    "line", ["from ..simplex.basis cimport Basis", "    from ... import solve", "from .. cimport engine"]
+    "line", ["from ..simplex.basis cimport Basis", "    from ... import solve", "from ..engine cimport transport"]
 )
 def test_an_upward_import_is_seen(line):
     assert upward_imports(("_core", "costs", "dense"), line)

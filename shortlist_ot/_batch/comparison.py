@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.base.weights import Histogram
 from .._core.costs.reader import CostReader
-from .._core.options import Options
+from .._core.engine.options import Options
 from .._costs import as_cost
 from .._costs.interface import Cost
 from .._errors import MismatchError

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._errors import errors_prefixed
 from .._frameworks import frozen
 from .._run.infeasibility import infeasible

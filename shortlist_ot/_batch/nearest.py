@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.nearest import NeighbourSearch
+from .._core.clients.nearest import NeighbourSearch
 from .._errors import InfeasibleError, errors_prefixed
 from .._input.arrays import Floats
 from .._input.options import whole_number

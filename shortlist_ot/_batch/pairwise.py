@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.batch import pair_costs
+from .._core.clients.pairs import pair_costs
 from .._errors import MismatchError, errors_prefixed
 from .._input.arrays import Floats, row_blocks
 from .._run.run import Watcher, expected_seconds

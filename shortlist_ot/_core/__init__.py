@@ -1,1 +1,1 @@
-"""The compiled solver. Its entries are `engine` (any problem), `fast_path` (a small clean one) and `batch`."""
+"""The compiled solver. `engine` holds its entries, and `clients` the compiled loops that call those."""

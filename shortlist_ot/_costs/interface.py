@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import engine
 from .._core.costs.reader import CostReader
+from .._core.engine import transport as engine
 from .._errors import MismatchError
 from .._frameworks import frozen
 from .._frameworks.interface import Framework

@@ -8,9 +8,9 @@ import numpy as np
 
 from .._core.bounded.exact import FlowsOverflow
 from .._core.bounded.network import Unbounded
-from .._core.flow_engine import FlowProblem
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.network import FlowProblem
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._errors import CertificateError, InfeasibleError, amount, listed
 from .._frameworks.compiling import uncompiled
 from .._input.arrays import Floats, exact_sum, real_array

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import engine
+from .._core.engine import transport as engine
 from .._errors import MismatchError
 from .._input.arrays import Floats, as_float64, cell, exact_sum, real_array
 from .._input.partial import refuse_gradient

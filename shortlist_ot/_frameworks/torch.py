@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch.autograd import forward_ad
 
-from .._core.outcome import narrowed
+from .._core.engine.outcome import narrowed
 from .interface import MIXED_DERIVATIVE, Term
 
 # Whether `torch.func` is at work. Its tensors are wrappers, which may hide an outer derivative.

@@ -9,11 +9,11 @@ from functools import partial as bind
 
 import numpy as np
 
-from .._core import bounded_engine
 from .._core.base.weights import Histogram
 from .._core.bounded.pairs import Bounds
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine import bounded_transport as bounded_engine
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._core.routes.chooser import suits_relaxation, suits_sample_of_nodes
 from .._core.starts.warm import WarmStart
 from .._input.arrays import GOLDEN, NO_ARCS

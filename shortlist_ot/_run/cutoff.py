@@ -7,10 +7,10 @@ Werman, "Fast and robust Earth Mover's Distances" (2009).
 
 import numpy as np
 
-from .._core import engine
 from .._core.base.weights import Histogram
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine import transport as engine
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._core.routes.chooser import suits_cutoff_as_penalty
 from .._input.arrays import Floats, Indices, exact_sum
 from .._input.partial import Partial

@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from .._core.base.weights import Histogram
-from .._core.direct.sharing import shared_out
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.clients.sharing import shared_out
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._input.arrays import Floats
 from .problem import Problem
 

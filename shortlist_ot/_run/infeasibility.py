@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._errors import InfeasibleError, amount, listed
 from .._input.arrays import exact_sum
 from .problem import Problem

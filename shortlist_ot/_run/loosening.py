@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from .._core.base.weights import Histogram
-from .._core.outcome import Outcome
+from .._core.engine.outcome import Outcome
 from .._input.arrays import exact_sum
 from .._input.partial import Partial
 from .problem import Problem

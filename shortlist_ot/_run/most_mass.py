@@ -12,10 +12,10 @@ import time
 
 import numpy as np
 
-from .._core import engine
 from .._core.costs.bordered import BorderedReader
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine import transport as engine
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._core.routes.chooser import suits_rewarded_mass
 from .._costs.interface import Mask
 from .._costs.sparse import SparseCost

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._core.costs.bordered import BorderedReader
 from .._core.costs.reader import CostReader
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._costs.interface import Mask
 from .._input.arrays import Floats, exact_sum
 from .._input.partial import Partial

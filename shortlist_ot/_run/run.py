@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import cast
 
-from .._core import engine
 from .._core.bounded.exact import FlowsOverflow
 from .._core.costs.reader import CostReader, InvalidCost
-from .._core.options import Options
-from .._core.outcome import Outcome, ResultOverflow
+from .._core.engine import transport as engine
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome, ResultOverflow
 from .bounded import with_bounds
 from .cutoff import by_penalty
 from .duplicates import by_merging

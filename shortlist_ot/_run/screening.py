@@ -10,8 +10,8 @@ import numpy as np
 
 from .._core.costs.dense import DenseReader
 from .._core.costs.reader import CostReader
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._core.starts.warm import WarmStart
 from .._costs.interface import Cost, Mask
 from .._input.arrays import Floats, Indices, exact_sum, row_blocks

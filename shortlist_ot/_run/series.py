@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable
 
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 
 
 class Series:

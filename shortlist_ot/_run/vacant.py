@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._core.outcome import ResultOverflow
+from .._core.engine.outcome import ResultOverflow
 from .._costs.distances import Distances
 from .._costs.interface import Cost, Mask
 from .._input.arrays import Floats, Indices, exact_sum

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import engine
 from .._core.base.weights import Histogram
 from .._core.costs.negated import NegatedReader
 from .._core.costs.reader import CostReader, InvalidCost
-from .._core.fast_path import assign, assign_matrix
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine import transport as engine
+from .._core.engine.fast_path import assign, assign_matrix
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._costs import as_cost
 from .._costs.interface import Cost, CostDescription
 from .._costs.sparse import SparseCost

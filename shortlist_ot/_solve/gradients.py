@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.outcome import Outcome
+from .._core.engine.outcome import Outcome
 from .._costs.dense import DenseCost
 from .._costs.interface import Cost
 from .._costs.sparse import SparseCost

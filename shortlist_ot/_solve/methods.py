@@ -3,7 +3,7 @@
 import numbers
 from dataclasses import dataclass
 
-from .._core import engine
+from .._core.engine import transport as engine
 from .._core.paper.shortlist_method import ShortlistMethod
 from .._core.paper.simplex_method import PIVOTS, SimplexMethod
 from .._core.paper.start_rules import RULES

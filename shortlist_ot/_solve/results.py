@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.outcome import Outcome, narrowed
+from .._core.engine.outcome import Outcome, narrowed
 from .._costs.interface import Cost
 from .._frameworks import framework_of
 from .._frameworks.interface import Framework

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.outcome import Outcome
+from .._core.engine.outcome import Outcome
 from .._errors import CertificateError
 from .._input.claims import Claim, read_claim
 from .._run.partial import PartialOutcome

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._frameworks import framework_of
 from .._frameworks.compiling import uncompiled
 from .._input.options import seconds, thread_count, whole_number

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._core.outcome import Outcome
+from .._core.engine.outcome import Outcome
 
 
 @dataclass(frozen=True)

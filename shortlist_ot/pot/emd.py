@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from .._core.fast_path import WITHOUT_POTENTIALS, small_emd, solve_small
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.fast_path import WITHOUT_POTENTIALS, small_emd, solve_small
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._costs import as_cost
 from .._costs.interface import Cost
 from .._costs.points import PointCost

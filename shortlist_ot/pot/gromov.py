@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.fast_path import solve_small
-from .._core.frank_wolfe import is_symmetric
-from .._core.outcome import Outcome
+from .._core.clients.frank_wolfe import is_symmetric
+from .._core.engine.fast_path import solve_small
+from .._core.engine.outcome import Outcome
 from .._frameworks import framework_of
 from .._frameworks.compiling import uncompiled
 from .._input.arrays import Floats

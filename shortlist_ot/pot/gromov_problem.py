@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.frank_wolfe import FrankWolfe
-from .._core.outcome import Outcome
+from .._core.clients.frank_wolfe import FrankWolfe
+from .._core.engine.outcome import Outcome
 from .._input.arrays import Floats
 
 # From (C1, C2, p, q): the terms of one side, for each pair (i, j); and A and B, with the product A[i, k] * B[j, l].

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.fast_path import solve_small
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.fast_path import solve_small
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._costs import as_cost
 from .._costs.interface import Cost
 from .._costs.points import PointCost

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._costs import as_cost
 from .._costs.points import PointCost
 from .._input.arrays import Floats

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.options import Options
+from .._core.engine.options import Options
 from .._costs.interface import Cost
 from .._frameworks import framework_of, is_abstract, to_numpy
 from .._frameworks.interface import Framework

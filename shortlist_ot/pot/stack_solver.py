@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.fast_path import solve_each
-from .._core.options import Options
-from .._core.outcome import Outcome, stacked_entries
+from .._core.engine.fast_path import solve_each
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome, stacked_entries
 from .._costs.interface import Cost
 from .._errors import errors_prefixed
 from .._run.infeasibility import infeasible

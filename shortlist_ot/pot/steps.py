@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.fast_path import solve_small
-from .._core.options import Options
-from .._core.outcome import Outcome
+from .._core.engine.fast_path import solve_small
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
 from .._costs.interface import Cost
 from .._frameworks import framework_of, to_numpy
 from .._input.arrays import dense_array

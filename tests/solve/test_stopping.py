@@ -13,7 +13,7 @@ from problems import distances, make, shifted_clouds
 from processes import script
 
 from shortlist_ot import CertificateError, PointCost, solve
-from shortlist_ot._core.options import Options
+from shortlist_ot._core.engine.options import Options
 from shortlist_ot._run.problem import validate
 from shortlist_ot._run.run import run
 

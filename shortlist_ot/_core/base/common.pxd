@@ -11,12 +11,29 @@ cdef extern from "portable.h" nogil:
     void PREFETCH(const void* address) noexcept
 
 
+cdef enum:
+    POISON = 0x7E  # in every byte, it makes an index that is out of bounds, and a real number that is absurdly large
+
+
+cdef inline object unset(object shape, object dtype):
+    """An array that must be written before it is read. The test build fills it with poison, so that a read shows."""
+    array = __import__("numpy").empty(shape, dtype)
+    if CHECKED:
+        array.reshape(-1).view("B").fill(POISON)
+    return array
+
+
 cdef inline object reals(object shape):
-    return __import__("numpy").empty(shape, "d")
+    return unset(shape, "d")
 
 
 cdef inline object indices(object shape):
-    return __import__("numpy").empty(shape, "i")
+    return unset(shape, "i")
+
+
+cdef inline int branchless(bint condition, int then, int otherwise) noexcept nogil:
+    """`then if condition else otherwise`, by a mask, for inner loops in which the CPU could not predict a branch."""
+    return otherwise ^ ((otherwise ^ then) & -<int>condition)
 
 
 cdef inline int require(bint holds, const char* invariant) except -1 nogil:

@@ -10,8 +10,9 @@ from libc.math cimport INFINITY, fabs
 
 from ..base cimport kernels
 from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at
-from ..base.common cimport pow2, reals
+from ..base.common cimport reals
 from ..base.fixed_point cimport add_across, add_double, add_number, carry, finer, finest_in, set_zero, value
+from ..base.magnitudes cimport LARGEST_TERM, TINY_VALUE
 from ..base.storage cimport reserve
 from ..base.two_sum cimport Wide
 from ..simplex.basis cimport node_potential
@@ -58,7 +59,7 @@ cdef class ExactNetwork(Storage):
             arc = &self.network.arcs[self.network.nonbasic[k].arc]
             arc.flow = 0 if self.network.nonbasic[k].sign > 0 else arc.capacity.high
             largest += 2 * arc.flow
-        if not largest < pow2(1000):
+        if not largest < LARGEST_TERM:
             with gil:
                 raise FlowsOverflow
         self.surplus.clear(root + 1, 4 * largest, min(self.finest, self.network.finest, 1.0))
@@ -223,7 +224,7 @@ cdef class ExactNetwork(Storage):
         cdef int k
         for k in range(self.basis.root):
             share = max(share, self.throughput[k])
-        share = 1 / (share * self.basis.root) if share > pow2(-900) else 1
+        share = 1 / (share * self.basis.root) if share > TINY_VALUE else 1
         for k in range(self.basis.root):
             potentials += share * self.throughput[k] * fabs(value(self.potentials, k))
         for k in range(self.network.entries):

@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
 from ..base.budget cimport heed_ctrl_c, spend, spend_pivot
-from ..base.common cimport CHECKED, indices, require
+from ..base.common cimport CHECKED, branchless, indices, require
 from ..base.fixed_point cimport finer
 from ..base.storage cimport reserve, room_in
 
@@ -119,10 +119,10 @@ cdef class Network(Storage):
         spend_pivot(self.budget)
         self.basis.find_cycle(source, sink, &downs, &ups)
         for k in range(downs):
-            first ^= (first ^ k) & -<int>(tree[down[k]].down < before)
+            first = branchless(tree[down[k]].down < before, k, first)
             before = min(before, tree[down[k]].down)
         for k in range(ups if before > 0 else 0):
-            last ^= (last ^ k) & -<int>(tree[up[k]].up <= after)
+            last = branchless(tree[up[k]].up <= after, k, last)
             after = min(after, tree[up[k]].up)
         amount, work = min(before, capacity, after), 40 + 6 * (downs + ups)
 

@@ -13,6 +13,7 @@ from ..base.budget cimport heed_ctrl_c_at
 from ..base.common cimport indices, pow2, reals
 from ..base.fixed_point cimport value
 from ..base.heap cimport Heap, lower, pop_nearest
+from ..base.magnitudes cimport HUGE_VALUE
 from .network cimport Arc, Network, TreeArc
 from .simplex cimport PROBED, median
 
@@ -55,14 +56,14 @@ cdef double usual_capacity(BoundedSimplex simplex) except -1:
     cdef int k, count = 0
     for k in range(PROBED if simplex.network.entries else 0):
         capacities[count] = simplex.network.arcs[k * <long long>simplex.network.entries // PROBED].capacity.high
-        count += capacities[count] < pow2(900)
+        count += capacities[count] < HUGE_VALUE
     return min(median(capacities, count), simplex.exact.total or INFINITY)
 
 
 cdef int grow_forest(Network network, const double[::1] surplus) except -1:
     cdef int nodes = network.basis.root, node, other, k
     cdef bint from_sinks = np.count_nonzero(np.less(surplus, 0)) <= np.count_nonzero(np.greater(surplus, 0))
-    cdef double[::1] distance = np.full(nodes + 1, pow2(900))
+    cdef double[::1] distance = np.full(nodes + 1, HUGE_VALUE)
     cdef int[::1] waiting = indices(nodes + 1), place = np.full(nodes + 1, -1, np.intc)
     cdef int[::1] first = np.full(nodes + 1, -1, np.intc), following = indices(network.entries + 1)
     cdef Heap heap = Heap(&distance[0], &waiting[0], &place[0], 0)
@@ -85,7 +86,7 @@ cdef int grow_forest(Network network, const double[::1] surplus) except -1:
                 arc = &network.arcs[k]
                 other = arc.tail if from_sinks else arc.head
                 reach = distance[node] + max(arc.cost, 0.0)  # a negative arc that is not full counts as free
-                if reach < distance[other] and arc.cost > -pow2(900):
+                if reach < distance[other] and arc.cost > -HUGE_VALUE:
                     distance[other], network.tree[other] = reach, TreeArc(0, 0, k, from_sinks)
                     network.basis.parent[other], network.basis.cost[other] = node, -arc.cost if from_sinks else arc.cost
                     lower(&heap, other)

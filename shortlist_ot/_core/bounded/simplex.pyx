@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 
 from ..base cimport kernels
 from ..base.budget cimport LIST_PIVOTS, PROOF, spend_cells
-from ..base.common cimport require
+from ..base.common cimport branchless, require
 from ..simplex.basis cimport flow_noise
 from ..simplex.solver cimport MOST_ROUNDS, may_hide_candidates, next_raise
 from .network cimport Nonbasic, reduced_cost
@@ -128,7 +128,7 @@ cdef class BoundedSimplex:
             end, lowest, best = place + min(block, self.network.count - place), -self.basis.tolerance, -1
             for k in range(place, end):
                 reduced = nonbasic[k].sign * reduced_cost(self.basis, &nonbasic[k])
-                best ^= (best ^ k) & -<int>(reduced < lowest)
+                best = branchless(reduced < lowest, k, best)
                 lowest = min(lowest, reduced)
             spend_cells(self.budget, end - place)
             work, idle, place = work + end - place, idle + end - place, end

@@ -19,7 +19,7 @@ from .reader cimport CostReader, Row, source_column
 cdef enum:
     RING = 8  # cells around one, which are too few neighbours for cells that are scattered
 
-cdef object NO_ORDER = np.empty(0, np.intc)
+cdef object NO_ORDER = np.zeros(0, np.intc)
 
 
 @cython.final

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..base cimport kernels
 from ..base.budget cimport Budget, heed_ctrl_c, spend
-from ..base.common cimport PREFETCH
+from ..base.common cimport PREFETCH, indices, reals
 from ..base.kernels cimport RANKED, ROWS_AT_ONCE, Metric, distance
 from ..base.sorting cimport argsort
 from ..base.storage cimport Block, room_in
@@ -33,7 +33,7 @@ def order_of(const double[:, ::1] points):
         if (line[:len(line) - 1] < line[1:]).all():  # the order of ties would depend on the CPU
             return order
     order = np.arange(points.shape[0], dtype=np.intc)
-    cdef int[::1] view = order, spare = np.empty_like(order)
+    cdef int[::1] view = order, spare = indices(len(order))
     cdef Budget budget = Budget()
     budget.open(None, None, None)
     with nogil:
@@ -52,7 +52,7 @@ def squared_distances(
     cdef const double* start[INTERLEAVED]
     cdef const double* end[INTERLEAVED]
     cdef double[INTERLEAVED] total
-    sums = np.empty(count)
+    sums = reals(count)
     cdef double[::1] view = sums
     cdef Budget budget = Budget()
     budget.open(None, None, None)
@@ -78,7 +78,7 @@ def between(x, y, x_order, y_order, Metric metric, double cutoff, double unit, d
 
 
 cdef object groups(const int[::1] order):
-    group = np.empty(order.shape[0], np.intc)
+    group = indices(order.shape[0])
     group[np.asarray(order)] = np.arange(order.shape[0]) // <int>MERGED
     heed_ctrl_c(order.shape[0])
     return group

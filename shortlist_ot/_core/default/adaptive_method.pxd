@@ -1,6 +1,6 @@
 cimport cython
 
-from ..multiscale.coarse_to_fine cimport CoarseToFine
+from ..geometry.coarse_to_fine cimport CoarseToFine
 from ..pricing.pricing cimport Pricing
 from ..simplex.method cimport Method
 from ..starts.list_start cimport ListStart

@@ -11,8 +11,8 @@ from ..base.budget cimport LIST_PIVOTS, SHORTLISTS
 from ..base.common cimport reals
 from ..base.route cimport Route
 from ..base.storage cimport reserve
-from ..direct.taxicab_proof cimport proves_taxicab
-from ..multiscale.coarse_to_fine cimport CoarseToFine
+from ..geometry.taxicab_proof cimport proves_taxicab
+from ..geometry.coarse_to_fine cimport CoarseToFine
 from ..pricing.list_pricing cimport ListPricing
 from ..pricing.row_pricing cimport RowPricing
 from ..routes cimport chooser

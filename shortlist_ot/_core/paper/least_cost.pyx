@@ -11,6 +11,7 @@ from libc.string cimport memcpy
 import numpy as np
 
 from ..base.budget cimport Budget, spend
+from ..base.common cimport unset
 from ..costs.reader cimport Row, column_of
 from ..simplex.problem cimport BalancedProblem
 from .sorted_costs cimport ship
@@ -31,7 +32,7 @@ cdef int least_cost(BalancedProblem problem, const double[::1] offset) except -1
     cdef int n = problem.n
     with nogil:
         count = list_pairs(problem, &offset[0], NULL)
-    cdef uint64_t[::1] memory = np.empty(4 * count + 1, np.uint64)
+    cdef uint64_t[::1] memory = unset(4 * count + 1, np.uint64)
     cdef Pair* pairs = <Pair*>&memory[0]
     with nogil:
         count = list_pairs(problem, &offset[0], pairs)

@@ -8,7 +8,8 @@ from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
 from ..base.budget cimport SHORTLISTS, START, spend
-from ..base.common cimport pow2, reals
+from ..base.common cimport reals
+from ..base.magnitudes cimport LARGEST_ESTIMATE
 from ..costs.reader cimport Row, column_of
 from ..scans.shortlists cimport Shortlists
 from ..simplex.problem cimport BalancedProblem
@@ -242,7 +243,8 @@ cdef int side_maxima(SortedCosts side, double* highest) except -1 nogil:
     for index in range(side.count):
         highest[side.base + index] = -INFINITY
         if is_open(side, index) and side.best(index, False):
-            highest[side.base + index] = max(-pow2(950), min(-side.cost, pow2(950)))  # so that no price overflows
+            # Clipped, so that no price overflows.
+            highest[side.base + index] = max(-LARGEST_ESTIMATE, min(-side.cost, LARGEST_ESTIMATE))
     return 0
 
 

@@ -8,6 +8,7 @@ cimport cython
 from libc.math cimport INFINITY, sqrt
 
 from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend, spend_cells, spend_pivot
+from ..base.common cimport branchless
 from ..base.route cimport Route
 from ..base.sizes cimport LEAST_FOCUS
 from ..costs.reader cimport Row
@@ -144,7 +145,7 @@ cdef class ListPricing(Pricing):
             while priced < block and idle < count:
                 slot = slots[place]
                 reduced = lowest_price(self.lists, slot, v) - origin_potential(self.basis, self.lists.owner[slot])
-                best ^= (best ^ slot) & -<int>(reduced < lowest)
+                best = branchless(reduced < lowest, slot, best)
                 lowest = min(lowest, reduced)
                 priced += self.lists.length[slot]
                 place = place + 1 if place + 1 < count else 0

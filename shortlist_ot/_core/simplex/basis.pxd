@@ -83,11 +83,6 @@ cdef inline double flow_noise() noexcept nogil:
     return pow2(-40)
 
 
-cdef inline double smaller_scale() noexcept nogil:
-    """Costs are scaled by this if potentials overflow, which leaves 2**64 of room above the largest double."""
-    return pow2(-128)
-
-
 cdef inline double origin_potential(Basis basis, int i) noexcept nogil:
     return basis.cost[basis.n + i] - basis.potential[basis.parent[basis.n + i]]
 

@@ -10,16 +10,15 @@ from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
 from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at
-from ..base.common cimport CHECKED, indices, pow2, reals, require
+from ..base.common cimport CHECKED, branchless, indices, pow2, reals, require
 from ..base.kernels cimport TILE
+from ..base.magnitudes cimport LARGEST_POTENTIAL
 from ..base.storage cimport Storage
 from ..base.two_sum cimport Wide, two_sum
 from .forest cimport Forest
 
 # Fresh potentials are right to 2**-53 of the largest. The rest is room for what pivots add to that.
 cdef double TOLERANCE = pow2(-42)
-# Below this no finite cost minus a potential overflows, and nor do the digits of FixedPoint.
-cdef double LARGEST_POTENTIAL = pow2(960)
 
 
 class PotentialsOverflow(Exception):
@@ -384,10 +383,10 @@ cdef inline int push_round(
     cdef double amount = INFINITY, other_amount = INFINITY
     cdef int leaving = 0, other_leaving = 0
     for k in range(backward, length, 2):
-        leaving ^= (leaving ^ k) & -<int>(basis.flow[stem[k]] < amount)
+        leaving = branchless(basis.flow[stem[k]] < amount, k, leaving)
         amount = min(amount, basis.flow[stem[k]])
     for k in range(backward, other_length if amount > 0 else 0, 2):
-        other_leaving ^= (other_leaving ^ k) & -<int>(basis.flow[other[k]] <= other_amount)
+        other_leaving = branchless(basis.flow[other[k]] <= other_amount, k, other_leaving)
         other_amount = min(other_amount, basis.flow[other[k]])
     cdef bint stays = backward and carried <= amount and carried < other_amount
     if not amount < other_amount:

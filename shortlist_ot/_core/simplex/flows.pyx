@@ -13,6 +13,7 @@ import numpy as np
 from ..base.budget cimport heed_ctrl_c, spend
 from ..base.common cimport pow2, reals
 from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_zero, value
+from ..base.magnitudes cimport HUGE_VALUE
 from ..base.storage cimport Storage, reserve
 from ..base.weights cimport Weights
 from ..costs.reader cimport CostReader
@@ -49,7 +50,7 @@ cdef class ExactFlows(Storage):
         cdef bint bordered = self.problem.cost.reader.bordered
         cdef int nodes = a.count + b.count + 2 * bordered
         cdef double total = max(a.total, b.total) if bordered else a.total
-        cdef Rescaling of_a = Rescaling(512 if total < pow2(-256) else -128 if total > pow2(900) else 0, 1, 0)
+        cdef Rescaling of_a = Rescaling(512 if total < pow2(-256) else -128 if total > HUGE_VALUE else 0, 1, 0)
         cdef Rescaling of_b = of_a if bordered else rescaling(b, a, pow2(of_a.shift))
         cdef bint exact = a.whole and b.whole and (bordered or a.total == b.total) and total <= pow2(53)
         reserve(self, nodes)

@@ -8,6 +8,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..base.budget cimport heed_ctrl_c
 from ..base.common cimport pow2
+from ..base.magnitudes cimport LARGEST_POTENTIAL
 from ..scans.working cimport for_caller
 from .minima cimport column_minima, row_minima
 from .problem cimport BalancedProblem
@@ -109,8 +110,8 @@ cdef inline double safely_feasible(double largest, double largest_used) except? 
     if largest == -INFINITY:
         with gil:
             raise InvalidCost
-    if largest > pow2(959):  # nothing binds, and the other side's costs less this could overflow
-        return 0 if largest == INFINITY else pow2(959)
+    if largest > LARGEST_POTENTIAL / 2:  # nothing binds, and the other side's costs less this could overflow
+        return 0 if largest == INFINITY else LARGEST_POTENTIAL / 2
     return largest - ROUNDING * fabs(largest) if fabs(largest) > OUTLYING * largest_used else largest
 
 

@@ -3,6 +3,7 @@ from libc.math cimport frexp, ldexp
 
 from ..base.budget cimport Budget
 from ..base.common cimport pow2
+from ..base.magnitudes cimport LARGEST_TERM
 from ..base.weights cimport Weights
 from .basis cimport Basis
 from .flows cimport ExactFlows
@@ -57,5 +58,5 @@ cdef inline bint are_oversized(double potentials, double costs) noexcept nogil:
 cdef inline double next_raise(double wanted, Basis basis) noexcept nogil:
     """About this much, but enough to count beside the potentials. A power of two keeps whole potentials whole."""
     cdef int exponent
-    frexp(min(max(wanted, pow2(-20) * basis.max_potential), pow2(1000)), &exponent)
+    frexp(min(max(wanted, pow2(-20) * basis.max_potential), LARGEST_TERM), &exponent)
     return ldexp(0.5, exponent)

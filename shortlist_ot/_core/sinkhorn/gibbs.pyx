@@ -11,6 +11,7 @@ from ..base cimport kernels
 from ..base.budget cimport spend
 from ..base.common cimport pow2
 from ..base.kernels cimport RANKED
+from ..base.magnitudes cimport HUGE_VALUE, TINY_VALUE
 from ..costs.reader cimport Row, column_of
 from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists, view
@@ -164,6 +165,6 @@ cdef double median(double* gaps, double ceiling) noexcept nogil:
     cdef int k, count = 0
     for k in range(PROBES):
         gaps[count] = gaps[k]
-        count += pow2(-900) < gaps[k] < min(ceiling, pow2(900))
+        count += TINY_VALUE < gaps[k] < min(ceiling, HUGE_VALUE)
     kernels.active.rank(gaps, count, order)
     return gaps[order[count // 2]] if count else 0

@@ -9,11 +9,10 @@ as it takes any other.
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
-import numpy as np
-
 from ..base.budget cimport spend
-from ..base.common cimport indices, pow2, reals
+from ..base.common cimport indices, pow2, reals, unset
 from ..base.logarithm cimport logarithm
+from ..base.magnitudes cimport LARGEST_ESTIMATE
 from ..base.storage cimport Block, Storage, reserve, room_in
 from ..scans.shortlists cimport coprime_step
 from ..simplex.problem cimport BalancedProblem
@@ -30,7 +29,7 @@ cdef class Sinkhorn(Storage):
         self.problem, self.matrix, self.memory, self.spare_memory = problem, Block(), Block(), Block()
 
     cdef int _allocate(self, Py_ssize_t places) except -1:
-        self.mass, self.factor, self.total, self.damping, self.least = np.empty((5, places), "f")
+        self.mass, self.factor, self.total, self.damping, self.least = unset((5, places), "f")
         self.potential, self.found = reals(places), indices(places)
         return 0
 
@@ -105,7 +104,7 @@ cdef class Sinkhorn(Storage):
             v[k] = self.potential[k]
         for k in range(m):
             u = self.potential[self.pitch + k]
-            self.problem.forest.potential[n + k] = u if fabs(u) < pow2(950) else 0  # an origin may have no pairs
+            self.problem.forest.potential[n + k] = u if fabs(u) < LARGEST_ESTIMATE else 0  # an origin may have no pairs
         return True
 
     cdef int settle(self, double* v) except -1 nogil:

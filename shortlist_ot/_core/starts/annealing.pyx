@@ -8,11 +8,11 @@ most lists hold all the pairs that matter.
 """
 
 from ..base.budget cimport START
-from ..base.common cimport pow2
+from ..base.magnitudes cimport HUGE_VALUE, TINY_VALUE
 from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists, lowest_price
 from ..sinkhorn.gibbs cimport GibbsKernel
-from .greedy cimport GreedyStart
+from ..pricing.first_lists cimport GreedyStart
 from .start cimport round_estimate
 
 cdef enum:
@@ -31,8 +31,8 @@ cdef int anneal(GreedyStart greedy, GibbsKernel gibbs, double* v) except -1 nogi
     cdef int k, _level, wide
     for k in range(PROBES):
         width = width_of(greedy.list_pricing.longlists.lists, bounds, k, v)
-        epsilon = max(epsilon, width / <int>FIRST_DIVISOR if width < min(gibbs.problem.wall / 2, pow2(900)) else 0)
-    if not epsilon > pow2(-900):
+        epsilon = max(epsilon, width / <int>FIRST_DIVISOR if width < min(gibbs.problem.wall / 2, HUGE_VALUE) else 0)
+    if not epsilon > TINY_VALUE:
         return False
     for _level in range(MOST_LEVELS):
         greedy.scan(v, epsilon)

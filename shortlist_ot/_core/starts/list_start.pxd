@@ -1,12 +1,12 @@
 cimport cython
 
 from ..pricing.list_pricing cimport ListPricing
-from .auction cimport Auction
-from .greedy cimport GreedyStart
+from ..matching.auction cimport Auction
+from ..pricing.first_lists cimport GreedyStart
 from .sample cimport Sampler
-from .sparse_paths cimport SparsePaths
+from ..matching.sparse_paths cimport SparsePaths
 from .start cimport Start
-from .tall_paths cimport TallPaths
+from ..matching.tall_paths cimport TallPaths
 
 
 @cython.final

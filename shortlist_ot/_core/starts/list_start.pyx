@@ -9,7 +9,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ..base.budget cimport START
-from ..base.common cimport pow2
+from ..base.magnitudes cimport HUGE_VALUE
 from ..base.route cimport Route
 from ..costs.reader cimport Row, column_of
 from ..pricing.list_pricing cimport ListPricing
@@ -18,13 +18,13 @@ from ..simplex.forest cimport unmet_demand
 from ..simplex.minima cimport reduce_columns
 from ..simplex.problem cimport SAMPLE, is_dummy, take
 from .annealing cimport anneal
-from .auction cimport Auction
+from ..matching.auction cimport Auction
 from .clipped cimport estimate_among_ties
-from .greedy cimport GreedyStart
+from ..pricing.first_lists cimport GreedyStart
 from .sample cimport Sampler
-from .sparse_paths cimport SparsePaths
+from ..matching.sparse_paths cimport SparsePaths
 from .start cimport Start, round_estimate
-from .tall_paths cimport TallPaths
+from ..matching.tall_paths cimport TallPaths
 from .warm cimport WarmStart
 
 cdef enum:
@@ -185,7 +185,7 @@ cdef class ListStart(Start):
         cdef double even
         if is_dummy(self.problem, n - 1):
             even = self.problem.cost.at(0, n - 1) - self.problem.scanner.row_minimum(0, v)
-            v[n - 1] = even if fabs(even) < pow2(900) and not self.problem.cost.reader.mass_is_free else 0
+            v[n - 1] = even if fabs(even) < HUGE_VALUE and not self.problem.cost.reader.mass_is_free else 0
         return 0
 
     cdef int _column_means(self, double* v) except -1 nogil:

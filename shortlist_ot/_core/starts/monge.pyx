@@ -7,7 +7,7 @@ and two columns, finds. Only a few pairs and rows are probed, so the simplex che
 from libc.math cimport INFINITY, fabs
 
 from ..base.budget cimport spend
-from ..base.common cimport pow2
+from ..base.magnitudes cimport HUGE_VALUE
 from ..base.sorting cimport argsort
 from ..routes.chooser cimport monge_plan_holds
 from ..routes.probes cimport looks_additive, second_difference
@@ -40,7 +40,7 @@ cdef int sort_by_keys(BalancedProblem problem, int* order) except -1 nogil:
     cdef double sign = 1 if second_difference(problem, 0, m // 2, 0, n // 2) > 0 else -1
     for node in range(m + n):
         key[node] = column_key(problem, node) if node < n else sign * row_key(problem, node - n)
-        if not fabs(key[node]) < pow2(900):
+        if not fabs(key[node]) < HUGE_VALUE:
             return False
     argsort(key, n, order, order + m + n, problem.budget)
     argsort(key + n, m, order + n, order + m + n, problem.budget)
@@ -54,7 +54,7 @@ cdef int walk(BalancedProblem problem, const int* rows, const int* columns, int 
     cdef int i = 0, j = 0, first = problem.n
     cdef double u = problem.cost.at(rows[0], columns[0]), level = 0, cost = u
     cdef bint down, right
-    while fabs(u) < pow2(900) and fabs(level) < pow2(900):
+    while fabs(u) < HUGE_VALUE and fabs(level) < HUGE_VALUE:
         potential[first + rows[i]], potential[columns[j]], v[columns[j]] = u, level, level
         allocate(problem.forest, rows[i], columns[j], cost)
         down = i + 1 < problem.m and (residual[first + rows[i]] == 0 or j + 1 == n)

@@ -8,7 +8,8 @@ cimport cython
 from libc.math cimport fabs
 
 from ..base.budget cimport SEED, heed_ctrl_c, spend
-from ..base.common cimport indices, pow2, reals
+from ..base.common cimport indices, reals
+from ..base.magnitudes cimport LARGEST_TERM
 from ..base.sizes cimport ORDERED_FROM
 from ..base.storage cimport Storage, reserve
 from ..costs.kdtree cimport spatial_order
@@ -77,7 +78,7 @@ cdef class Sampler(Storage):
                     point[k] = self.whole.cost.at(hashed_index(k + 1, others), node)
                 else:
                     point[k] = self.whole.cost.at(node - n, hashed_index(k + 1, others))
-                point[k] = point[k] if fabs(point[k]) < min(pow2(1000), self.whole.wall) else 0
+                point[k] = point[k] if fabs(point[k]) < min(LARGEST_TERM, self.whole.wall) else 0
                 mean += point[k]
             for k in range(LANDMARKS):
                 point[k] -= mean / LANDMARKS

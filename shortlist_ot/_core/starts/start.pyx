@@ -7,7 +7,8 @@ reads the costs from where that pricing keeps them. A start may leave mass unpla
 from libc.math cimport INFINITY, fabs, frexp, ldexp
 
 from ..base.budget cimport START
-from ..base.common cimport pow2, require
+from ..base.common cimport require
+from ..base.magnitudes cimport LARGEST_ESTIMATE
 from ..base.route cimport Route
 from ..pricing.pricing cimport Pricing
 from ..simplex.problem cimport SAMPLE, BalancedProblem, take
@@ -53,7 +54,7 @@ cdef int round_estimate(BalancedProblem problem, double* v) except -1 nogil:
     cdef double largest = 0
     cdef int j, exponent
     for j in range(problem.n):
-        v[j] = v[j] if problem.mass[j] > 0 and fabs(v[j]) < pow2(950) else 0
+        v[j] = v[j] if problem.mass[j] > 0 and fabs(v[j]) < LARGEST_ESTIMATE else 0
         largest = max(largest, fabs(v[j]))
     frexp(largest, &exponent)
     cdef double rounder = ldexp(1.5, exponent + 20)

@@ -8,6 +8,7 @@ cimport cython
 
 import numpy as np
 
+from ..base.common cimport reals
 from ..scans.working cimport for_caller
 from ..simplex.forest cimport allocate
 from ..simplex.problem cimport BalancedProblem
@@ -20,7 +21,7 @@ cdef class WarmStart:
 
     def merged(self, rows, columns):
         """The start for a problem in which row i is part of `rows[i]`, and column j of `columns[j]`."""
-        u, v = np.empty(rows.max() + 1), np.empty(columns.max() + 1)
+        u, v = reals(rows.max() + 1), reals(columns.max() + 1)
         u[rows], v[columns] = self.u, self.v
         return WarmStart(u, v, rows[np.asarray(self.origins)], columns[np.asarray(self.destinations)])
 

@@ -1,7 +1,0 @@
-from .base.weights import Histogram
-from .bounded.pairs import Bounds
-from .costs.reader import CostReader
-from .options import Options
-from .outcome import Outcome
-
-def run(a: Histogram, b: Histogram, cost: CostReader, bounds: Bounds, options: Options) -> Outcome: ...

@@ -1,0 +1,1 @@
+"""Compiled loops of the Python layer that solve many problems, or prepare one."""

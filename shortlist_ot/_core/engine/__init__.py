@@ -1,0 +1,1 @@
+"""The entries that take a validated problem to its outcome, under the options and the limits."""

@@ -1,0 +1,127 @@
+"""A short cut past the Python layer, which would take most of a small solve's time.
+
+It reads NumPy arrays that need no conversion and passes them straight to the engine. It only ever accepts: whatever it
+is unsure of, and every error, goes through the one ordinary validation.
+"""
+
+cimport numpy as cnp
+from libc.math cimport INFINITY, fabs
+
+from ..matching.augmenting_paths cimport AugmentingPaths
+from ..base.weights cimport Weights, add_up
+from ..costs.reader cimport CostReader
+from .transport cimport assigned, put_away, run_weights
+from .options cimport Options
+from .outcome cimport Outcome
+
+from ..costs.dense import DenseReader
+from ..costs.reader import InvalidCost
+from .outcome import ResultOverflow, narrowed
+
+cnp.import_array()
+
+cdef object dense_reader = DenseReader
+cdef Options UNTIMED = Options(timed=False), CENTRED = Options(centre=True, timed=False)
+WITHOUT_POTENTIALS = Options(potentials=False, timed=False)
+# Totals may differ by this much, and by this share. Both are within what validation, and POT, accept.
+cdef double MOST_GAP = 1.4e-6, MOST_MISMATCH = 1e-4
+
+cdef enum:
+    MOST_NODES = 2000  # beyond this the short cut saves under a percent, and a refusal would solve twice
+
+
+def solve_small(a, b, M, Options options not None):
+    """The optimal outcome of a small problem in clean float64 or float32 arrays, and for anything else None."""
+    cdef double[MOST_NODES] masses
+    cdef Weights supply, demand
+    cdef Outcome outcome
+    if not is_clean(M, 2):
+        return None
+    cdef Py_ssize_t m = cnp.PyArray_DIMS(<cnp.ndarray>M)[0], n = cnp.PyArray_DIMS(<cnp.ndarray>M)[1]
+    if m + n > MOST_NODES or not (read(a, m, masses, &supply) and read(b, n, masses + m, &demand)):
+        return None
+    if fabs(supply.total - demand.total) > min(MOST_GAP, MOST_MISMATCH * supply.total):
+        return None
+    try:
+        outcome = run_weights(supply, demand, dense_reader(M), None, options)
+    except (InvalidCost, ResultOverflow):
+        return None
+    return outcome if outcome.status == "optimal" else None
+
+
+def small_emd(a, b, M, bint log, bint centre, log_of):
+    """What `emd` returns, where `solve_small` takes the problem and `a` is an array that sets the dtype; else None."""
+    if not (is_clean(a, 1) and cnp.PyArray_SIZE(<cnp.ndarray>a)):
+        return None
+    cdef Outcome outcome = solve_small(a, b, M, (CENTRED if centre else UNTIMED) if log else WITHOUT_POTENTIALS)
+    if outcome is None:
+        return None
+    cdef bint single = cnp.PyArray_TYPE(<cnp.ndarray>a) == cnp.NPY_FLOAT
+    plan = outcome.dense_plan(single)
+    if not log:
+        return plan
+    u, v = (narrowed(outcome.u), narrowed(outcome.v)) if single else (outcome.u, outcome.v)
+    return plan, log_of(1, outcome.cost, u, v)
+
+
+def solve_each(a, b, M, Options options not None):
+    """`solve_small` for each matrix of a stack, with a row of `a` and of `b` each."""
+    return [solve_small(a[k], b[k], M[k], options) for k in range(len(M))]
+
+
+def assign_matrix(M):
+    """As `assign`, for an array that needs no conversion; for anything else NotImplemented."""
+    if not (cnp.PyArray_CheckExact(M) and cnp.PyArray_NDIM(<cnp.ndarray>M) == 2 and cnp.PyArray_SIZE(<cnp.ndarray>M)):
+        return NotImplemented
+    if not (is_clean(M, 2) or (cnp.PyArray_ISINTEGER(<cnp.ndarray>M) and cnp.PyArray_ISBEHAVED_RO(<cnp.ndarray>M))):
+        return NotImplemented
+    if max(cnp.PyArray_DIMS(<cnp.ndarray>M)[0], cnp.PyArray_DIMS(<cnp.ndarray>M)[1]) > 1 << 24:
+        return NotImplemented
+    return assign(dense_reader(M))
+
+
+def assign(CostReader cost not None):
+    """The rows, ascending, and the columns of an optimal assignment; or None if it needs the simplex."""
+    cdef bint tall = cost.height > cost.width
+    if tall:
+        cost.transpose()
+    cdef AugmentingPaths solved = assigned(cost, UNTIMED)
+    if solved is None:
+        return None
+    cdef cnp.npy_intp i, k = 0, count = solved.m
+    rows = cnp.PyArray_EMPTY(1, &count, cnp.NPY_INTP, False)
+    columns = cnp.PyArray_EMPTY(1, &count, cnp.NPY_INTP, False)
+    cdef const int* partner = &solved.origin_of[0] if tall else &solved.destination_of[0]
+    for i in range(solved.n if tall else count):
+        if partner[i] >= 0:
+            (<cnp.npy_intp*>cnp.PyArray_DATA(rows))[k], (<cnp.npy_intp*>cnp.PyArray_DATA(columns))[k] = i, partner[i]
+            k += 1
+    put_away(solved)
+    return rows, columns
+
+
+cdef bint is_clean(object given, int dimensions) noexcept:
+    return (
+        cnp.PyArray_CheckExact(given)
+        and cnp.PyArray_NDIM(<cnp.ndarray>given) == dimensions
+        and cnp.PyArray_TYPE(<cnp.ndarray>given) in (cnp.NPY_DOUBLE, cnp.NPY_FLOAT)
+        and cnp.PyArray_ISBEHAVED_RO(<cnp.ndarray>given)  # aligned, and of native byte order
+    )
+
+
+cdef bint read(object given, Py_ssize_t size, double* masses, Weights* weights) noexcept:
+    cdef Py_ssize_t k
+    cdef const char* item
+    cdef bint single
+    if given is None or (type(given) is list and not given):
+        for k in range(size):
+            masses[k] = 1.0 / size
+    elif is_clean(given, 1) and cnp.PyArray_DIMS(<cnp.ndarray>given)[0] == size:
+        item, single = cnp.PyArray_BYTES(<cnp.ndarray>given), cnp.PyArray_TYPE(<cnp.ndarray>given) == cnp.NPY_FLOAT
+        for k in range(size):
+            masses[k] = (<const float*>item)[0] if single else (<const double*>item)[0]
+            item += cnp.PyArray_STRIDES(<cnp.ndarray>given)[0]
+    else:
+        return False
+    weights[0] = add_up(masses, NULL, <int>size)
+    return weights.minimum >= 0 and 0 < weights.total < INFINITY

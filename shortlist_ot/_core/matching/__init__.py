@@ -1,0 +1,1 @@
+"""Shortest augmenting paths and the auction, which match origins to destinations without pivots."""
