@@ -59,7 +59,8 @@ def fingerprint(result):
     if not hasattr(result, "stats"):
         return {"value": bits(result)}
     found = {name: bits(getattr(result, name)) for name in FIELDS if hasattr(result, name)}
-    return {**found, "route": result.stats.route, "pivots": result.stats.pivots}
+    stats = result.stats
+    return {**found, "route": stats.route, "pivots": stats.pivots, "cells_priced": stats.cells_priced}
 
 
 class Portable(pickle.Pickler):
