@@ -201,3 +201,37 @@ def test_the_search_along_the_axes_finds_each_cells_best_pair(rng, metric, shape
     v = 9 * rng.random(cost.size[0])
     (_, best, costs), (_, _, M) = next(cost.doubtful_blocks(v, v)), next(cost.blocks())
     np.testing.assert_allclose((costs - v[best])[:, 0], (M - v).min(axis=1), rtol=1e-13)
+
+
+def depots_of_which_half_are_served_in_full(seed):
+    """Few distinct destinations and very uneven weights, so that patches ship along forbidden pairs of a dummy."""
+    rng = np.random.default_rng(seed)
+    x, y = rng.integers(100, size=(1800, 2)), rng.integers(3, size=(1800, 2))
+    a, b = np.ceil(rng.random((2, 1800)) ** 8 * [[2000], [1000]])
+    return a, b, PointCost(x, y, "cityblock"), rng.random(1800) < 0.5
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("by", ["penalty", "at_least"])
+@pytest.mark.parametrize("seed", [1, 3, 4, 7])
+def test_a_coarse_plan_along_forbidden_pairs_still_reaches_every_destination(seed, by):
+    a, b, cost, full = depots_of_which_half_are_served_in_full(seed)
+    options = {"penalty": (0, np.where(full, np.inf, 0))}
+    if by == "at_least":
+        options = {"penalty": 0, "at_least": (0, np.where(full, b, 0))}
+    solution = solve(a, b, cost, **options)
+    solution.verify()
+    assert "patches" in solution.stats.route
+    with steered(forbid=["patches"]):
+        assert solution.cost == solve(a, b, cost, **options).cost
+
+
+@pytest.mark.large
+def test_a_plan_along_forbidden_pairs_can_be_stopped_at_any_level():
+    a, b, cost, full = depots_of_which_half_are_served_in_full(1)
+    penalty = (0, np.where(full, np.inf, 0))
+    best = solve(a, b, cost, penalty=penalty)
+    for pivots in np.linspace(0, best.stats.pivots, 12, dtype=int):
+        stopped = solve(a, b, cost, penalty=penalty, max_pivots=pivots)
+        assert stopped.lower_bound <= best.cost <= stopped.cost
+        assert stopped.cost == np.inf or not stopped.unmoved[1][full].any()

@@ -26,5 +26,5 @@ cdef class Detours(Storage):
 
     cdef int list_arcs(self, Basis basis) except -1 nogil
     cdef void add(self, int origin, int j) noexcept nogil
-    cdef void remove(self, int origin, int j) noexcept nogil
+    cdef int remove(self, int origin, int j) except -1 nogil
     cdef void renew(self, int j) noexcept nogil

@@ -12,7 +12,7 @@ from libc.string cimport memcpy
 import numpy as np
 
 from ..base.budget cimport heed_ctrl_c_at
-from ..base.common cimport indices, reals, unset
+from ..base.common cimport indices, reals, require, unset
 from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, SQEUCLIDEAN, Metric, distance, distances_to
 from ..base.storage cimport Storage
 from ..simplex.basis cimport Basis
@@ -48,15 +48,17 @@ cdef class Detours(Storage):
             self.unused = self.following[arc]
             self.origin[arc], self.following[arc], self.first[j], self.stale[j] = origin, self.first[j], arc, True
 
-    cdef void remove(self, int origin, int j) noexcept nogil:
+    cdef int remove(self, int origin, int j) except -1 nogil:
         cdef int* link = &self.first[j]
         if origin == self.dummy_origin or j == self.dummy_destination:
-            return
-        while self.origin[link[0]] != origin:
+            return 0
+        while link[0] >= 0 and self.origin[link[0]] != origin:
             link = &self.following[link[0]]
         cdef int arc = link[0]
+        require(arc >= 0, "each arc of a patch's basis is listed at its destination")
         link[0] = self.following[arc]
         self.following[arc], self.unused, self.stale[j] = self.unused, arc, True
+        return 0
 
     cdef void renew(self, int j) noexcept nogil:
         if self.d == 2 and self.metric == SQEUCLIDEAN:  # constants, for the commonest cases

@@ -1,9 +1,7 @@
 cimport cython
-from libc.math cimport INFINITY
 
 from ..base.kernels cimport Metric
 from ..base.storage cimport Storage
-from ..simplex.forest cimport add_arc
 from ..simplex.problem cimport BalancedProblem
 
 
@@ -40,13 +38,10 @@ cdef class Level(Storage):
 
     cdef int _cap_penalties(self) except -1
     cdef int _extend(self, const double* coarse_v, int coarse_n) except -1
+    cdef int _keep_arcs_above(self, double share, int* group) except -1 nogil
 
 
-cdef inline int keep_arc(BalancedProblem problem, Arc arc, double unit) except -1 nogil:
-    """Put an arc into the problem's forest, unless it is forbidden. The exact flows make up for what is lost."""
-    cdef int i = arc.origin - problem.n
-    cdef double cost = problem.cost.at(i, arc.destination)
-    return add_arc(problem.forest, i, arc.destination, arc.flow * unit, cost) if cost < INFINITY else 0
+cdef int require_all_destinations(BalancedProblem coarse) except -1 nogil
 
 
 cdef inline void add(Level level, int origin, int destination, double flow) noexcept nogil:

@@ -11,12 +11,12 @@ from libc.string cimport memcpy
 import numpy as np
 
 from ..base.budget cimport spend
-from ..base.common cimport indices, pow2, reals
+from ..base.common cimport indices, pow2, reals, require
 from ..base.kernels cimport distance
 from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport CostReader
-from ..simplex.forest cimport join
+from ..simplex.forest cimport add_arc, join
 from ..simplex.problem cimport BalancedProblem, is_dummy
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
 
@@ -97,6 +97,8 @@ cdef class Level(Storage):
         cdef double* keys = coarse.scratch.reals(count)
         cdef double part
         cdef Arc arc
+        if unfinished is None:
+            require_all_destinations(coarse)
         reserve(self, 2 * <Py_ssize_t>self.nodes + count)
         with nogil:
             for node in range(self.nodes - 1, -1, -1):
@@ -160,23 +162,51 @@ cdef class Level(Storage):
         return 0
 
     cdef int salvage(self) except -1 nogil:
-        """Make the plan the problem's basis, less the lightest arcs of its cycles, with the estimate as its v."""
-        cdef Py_ssize_t k
-        cdef int i, j
-        cdef double share = 1
+        """Make the plan the problem's basis, less the lightest arcs of its cycles, with the estimate as its v.
+
+        Only the tree is of use. Its flows no longer add up to the masses, and have to be worked out anew.
+        """
         cdef int* group = self.problem.scratch.indices(self.nodes)
-        for i in range(self.nodes):
-            group[i], self.problem.forest.residual[i] = i, 0
-        while share:
-            share = share / 4 if share > 0.1 else 0
-            for k in range(self.count):
-                i, j = self.arcs[k].origin, self.arcs[k].destination
-                if j >= 0 and self.arcs[k].flow > share * min(self.mass[i], self.mass[j]) and join(group, i, j):
-                    keep_arc(self.problem, self.arcs[k], 1)
-                spend(self.problem.budget, 30)
+        cdef int node
+        self.problem.forest.clear(self.problem.m, self.n, &self.problem.mass[0])
+        for node in range(self.nodes):
+            group[node] = node
+        for node in range(self.n, self.nodes):
+            self.problem.forest.residual[node] = 0
+        self._keep_arcs_above(1 / 4.0, group)
+        self._keep_arcs_above(1 / 16.0, group)
+        self._keep_arcs_above(0, group)
         self.problem.basis.build(self.problem.forest)
         memcpy(&self.problem.basis.potential[0], &self.estimate[0], self.n * sizeof(double))
         return 0
+
+    cdef int _keep_arcs_above(self, double share, int* group) except -1 nogil:
+        """Add to the forest the allowed arcs that close no cycle, and carry over this share of their lighter end.
+
+        A destination that gets no arc keeps its mass as its residual, so that the basis does not leave it out.
+        """
+        cdef Py_ssize_t k
+        cdef int i, j
+        cdef double cost
+        for k in range(self.count):
+            i = self.arcs[k].origin
+            j = self.arcs[k].destination
+            spend(self.problem.budget, 30)
+            if j < 0 or not self.arcs[k].flow > share * min(self.mass[i], self.mass[j]):
+                continue
+            cost = self.problem.cost.at(i - self.n, j)
+            if cost < INFINITY and join(group, i, j):
+                add_arc(self.problem.forest, i - self.n, j, self.arcs[k].flow, cost)
+                self.problem.forest.residual[j] = 0
+        return 0
+
+
+cdef int require_all_destinations(BalancedProblem coarse) except -1 nogil:
+    """All nodes of a level have mass, so its basis leaves none out, and each has a parent and a flow to be read."""
+    cdef int j
+    for j in range(coarse.n):
+        require(coarse.basis.parent[j] >= 0, "a level's basis holds all its destinations")
+    return 0
 
 
 cdef inline Arc arc_of(BalancedProblem problem, Level unfinished, int k) noexcept nogil:

@@ -31,6 +31,7 @@ cdef class PatchSolver(Storage):
 
     cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, Effort effort, Budget budget) except -1 nogil
     cdef double potential(self, int node) noexcept nogil
+    cdef int leave_tour(self) except -1 nogil
 
     cdef int _number(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil
     cdef int _look_across(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil

@@ -85,6 +85,13 @@ cdef class PatchSolver(Storage):
             return v_of(self, node, self.toured)
         return self.basis.cost[node] - v_of(self, self.basis.parent[node], self.toured)
 
+    cdef int leave_tour(self) except -1 nogil:
+        """Give the last patch's basis its thread and its potentials back."""
+        if self.toured:
+            self.tour.settle()
+            self.toured = False
+        return 0
+
     cdef int _number(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil:
         """Number the nodes as they come, which keeps those of smaller patches together, and copy their data."""
         cdef int node, k, other, side, origin, j, nodes = 0

@@ -3,7 +3,7 @@ cimport cython
 from ..base.budget cimport Budget
 from ..base.storage cimport Storage
 from .level cimport Arc, Level
-from .patch cimport Effort
+from .patch cimport Effort, PatchSolver
 
 
 @cython.final
@@ -22,6 +22,8 @@ cdef class Patches(Storage):
     cdef int improve(self, str name) except -1
     cdef int finish(self, double* v, Effort effort) except -1
 
+    cdef int _copy_plan(self, int count) except -1 nogil
+    cdef int _allocate_allowed_arcs(self, PatchSolver patch) except -1 nogil
     cdef int _partition(self, double size, double stagger) except -1
     cdef int _label_destinations(self, int unplaced) except -1 nogil
     cdef int _stage(self, int patches) except -1

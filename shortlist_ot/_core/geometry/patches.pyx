@@ -8,20 +8,22 @@ This is domain decomposition, as in Bonafini and Schmitzer (2021).
 cimport cython
 from cpython.object cimport PyObject
 from libc.limits cimport LLONG_MAX
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 import numpy as np
 
 from ..base.budget cimport Budget, spend
-from ..base.common cimport indices, reals
+from ..base.common cimport indices, reals, require
 from ..base.route cimport Route
 from ..base.sizes cimport FIRST_PATCH
 from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
 from ..scans.scanner cimport Scanner
 from ..scans.thread_pool cimport BATCH, Job
+from ..simplex.forest cimport add_arc, allocate
 from ..simplex.problem cimport BalancedProblem, take
-from .level cimport Arc, Level, keep_arc
+from .level cimport Arc, Level
 from .patch cimport NEIGHBOURS, Effort, PatchSolver
 from .tuning cimport FEWEST_PATCHES, PATCH_GROWTH
 
@@ -60,20 +62,59 @@ cdef class Patches(Storage):
         cdef Level level = self.level
         cdef BalancedProblem problem = level.problem
         cdef PatchSolver patch = self.solvers[0]
-        cdef Py_ssize_t k
-        cdef int i
+        cdef int count, node
         reserve(self, 2 * level.count)
         self.solved = <Arc*>&self.memory[0]
         with nogil:
-            for k in range(patch.solve(level.arcs, level.count, self.solved, effort, problem.budget)):
-                keep_arc(problem, self.solved[k], level.unit)
-                spend(problem.budget, 30)
-            for i in range(level.nodes):
-                problem.forest.residual[i], problem.forest.potential[patch.node[i]] = 0, patch.potential(i)
+            count = patch.solve(level.arcs, level.count, self.solved, effort, problem.budget)
+            require(patch.nodes == level.nodes, "a level's plan reaches all its nodes")
+            if patch.toured:
+                take(problem, Route.EULER_TOUR)
+            if not self._copy_plan(count):
+                self._allocate_allowed_arcs(patch)
+            for node in range(level.nodes):
+                problem.forest.potential[patch.node[node]] = patch.potential(node)
                 spend(problem.budget, 10)
             memcpy(v, &problem.forest.potential[0], level.n * sizeof(double))
-        if patch.toured:
-            take(problem, Route.EULER_TOUR)
+        return 0
+
+    cdef int _copy_plan(self, int count) except -1 nogil:
+        """Make the solved arcs the forest. Returns false at one that the problem cannot have."""
+        cdef int k, i, j, node
+        cdef double cost, flow
+        for k in range(count):
+            i = self.solved[k].origin - self.level.n
+            j = self.solved[k].destination
+            cost = self.level.problem.cost.at(i, j)
+            flow = self.solved[k].flow * self.level.unit
+            if not (cost < INFINITY and flow > 0):
+                return False
+            add_arc(self.level.problem.forest, i, j, flow, cost)
+            spend(self.level.problem.budget, 30)
+        for node in range(self.level.nodes):
+            self.level.problem.forest.residual[node] = 0
+        return True
+
+    cdef int _allocate_allowed_arcs(self, PatchSolver patch) except -1 nogil:
+        """Fill the patch's tree from its leaves up, but for its forbidden pairs, whose mass is left unplaced.
+
+        Patches take an infinite penalty for a large one, and so may ship along such a pair.
+        """
+        cdef int k, node, above, i, j
+        cdef double cost
+        self.level.problem.forest.clear(self.level.problem.m, self.level.n, &self.level.problem.mass[0])
+        patch.leave_tour()
+        for k in range(patch.basis.list_nodes() - 1, -1, -1):
+            node = patch.basis.order[k]
+            above = patch.basis.parent[node]
+            if above == patch.basis.root:
+                continue
+            i = patch.node[max(node, above)] - self.level.n
+            j = patch.node[min(node, above)]
+            cost = self.level.problem.cost.at(i, j)
+            if cost < INFINITY:
+                allocate(self.level.problem.forest, i, j, cost)
+            spend(self.level.problem.budget, 30)
         return 0
 
     cdef int _allocate(self, Py_ssize_t arcs) except -1:
@@ -120,6 +161,7 @@ cdef class Patches(Storage):
             for k in range(self.level.degree if self.label[j] == unplaced else 0):
                 other = self.label[self.level.neighbour[j, k]]
                 self.label[j] = other if other != unplaced else self.label[j]
+            spend(self.level.problem.budget, 10)
         return 0
 
     cdef int _stage(self, int patches) except -1:

@@ -13,7 +13,7 @@ from ..base.budget cimport spend
 from ..base.common cimport indices
 from ..base.storage cimport reserve
 from ..simplex.problem cimport BalancedProblem
-from .level cimport Level, add
+from .level cimport Level, add, require_all_destinations
 
 
 cdef int set_up_transit(Level level, BalancedProblem transit) except -1:
@@ -35,6 +35,7 @@ cdef int split_into_paths(Level level, BalancedProblem transit) except -1:
     cdef int[::1] first_hop = np.full(cells, -1, np.intc), next_hop = indices(2 * cells)  # hops go by their nodes
     cdef int[::1] awaited = np.zeros(cells, np.intc), queue = indices(cells), destination = np.full(cells, -1, np.intc)
     cdef int[::1] pile = np.full(cells + 1, -1, np.intc), below = indices(level.nodes + 2 * cells)  # of parcels
+    require_all_destinations(transit)
     reserve(level, below.shape[0])
     with nogil:
         for node in range(2 * cells):
@@ -66,6 +67,7 @@ cdef int split_into_paths(Level level, BalancedProblem transit) except -1:
                 awaited[target], hop = awaited[target] - 1, next_hop[hop]
                 if awaited[target] == 0:
                     queue[ready], ready = target, ready + 1
+            spend(level.problem.budget, 10)
         for node in range(level.count):
             if level.arcs[node].destination < 0:
                 return False
