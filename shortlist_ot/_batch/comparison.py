@@ -30,8 +30,7 @@ class Comparison(NamedTuple):
     names: tuple[str, str]
 
     def for_core(self, watcher: Watcher) -> tuple[CostReader, Options]:
-        options = Options(watcher=watcher)
-        return bordered(self.cost.reader(), self.partial, options), options
+        return bordered(self.cost.reader(), self.partial), Options(watcher=watcher)
 
     def distance(self, a: Floats, b: Floats, watcher: Watcher) -> float:
         """By the general path, which scales the costs, allows for the weights' rounding and has the words."""

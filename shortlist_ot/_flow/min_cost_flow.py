@@ -16,6 +16,7 @@ from .._frameworks.compiling import uncompiled
 from .._input.arrays import Floats, exact_sum, real_array
 from .._input.options import seconds
 from .._input.rounding import parts_of_slack
+from .._run.series import remaining
 from .._solve.certificate import Certificate
 from .._solve.solve import pivot_bar
 from .._solve.stats import Stats, stats_of
@@ -159,11 +160,12 @@ def min_cost_flow(
     begun = time.perf_counter()
     options = Options(time_limit=None if time_limit is None else seconds("time_limit", time_limit))
     network = validate(supply, tails, heads, cost, capacity)
-    with pivot_bar(progress) as options.watcher:
-        outcome, flow = _run(network, options.remaining(0, time.perf_counter() - begun))
+    with pivot_bar(progress) as watcher:
+        options = options.replace(watcher=watcher)
+        outcome, flow = _run(network, remaining(options, 0, time.perf_counter() - begun))
         for part in parts_of_slack(network.error):
             if outcome.status == "infeasible" and outcome.v[outcome.v > 0].sum() <= 2 * part * network.slack.sum():
-                again, more = _run(_loosened(network, part), options.remaining(0, time.perf_counter() - begun))
+                again, more = _run(_loosened(network, part), remaining(options, 0, time.perf_counter() - begun))
                 if again.status != "infeasible":
                     again.add_counts(outcome)
                     again.reached_by("loosened_bounds")

@@ -54,7 +54,7 @@ def _by_simplex(problem: Problem, options: Options) -> Outcome:
     capacity, (of_origins, of_destinations) = problem.capacity, problem.least()
     values, has_zeros = (capacity.values.reader(), capacity.has_zeros) if capacity else (None, False)
     bounds = Bounds(values, has_zeros, of_origins, of_destinations, problem.error_of_bounds() == 0)
-    reader = bordered(problem.cost.reader(), _served_in_full(problem), options)
+    reader = bordered(problem.cost.reader(), _served_in_full(problem))
     return bounded_engine.run(problem.a, problem.b, reader, bounds, options)
 
 

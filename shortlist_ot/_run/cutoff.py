@@ -28,9 +28,8 @@ def by_penalty(problem: Problem, options: Options) -> Outcome | None:
     if not suits_cutoff_as_penalty(m, n):
         return None
     b = Histogram(problem.balanced_b())
-    own = options.remaining(0, 0)
-    own.warm, own.centre, own.potentials = None, False, True
-    outcome = engine.run(a, b, bordered(uncut[0], Partial(None, uncut[1] / 2, cost), own), None, own)
+    own = options.replace(warm=None, centre=False, potentials=True)
+    outcome = engine.run(a, b, bordered(uncut[0], Partial(None, uncut[1] / 2, cost)), None, own)
     flows, origins, destinations = outcome.entries()
     kept, lacked = (destinations == n) & (origins < m), (origins == m) & (destinations < n)
     far = _paired((flows[kept], origins[kept]), (flows[lacked], destinations[lacked]), (a.array, b.array))

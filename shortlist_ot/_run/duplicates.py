@@ -28,8 +28,7 @@ def by_merging(problem: Problem, options: Options, solve: Callable[[Problem, Opt
     # A power of two brings the total near the caller's, so that the cost overflows only if theirs does.
     scale = math.ldexp(1, math.frexp(unit)[1] - 1)
     merged_a, merged_b = (Histogram(np.asarray(side * scale, np.float64)) for side in sums)
-    own = options.remaining(0, 0)
-    own.warm, own.potentials = options.warm and options.warm.merged(rows, columns), True
+    own = options.replace(warm=options.warm and options.warm.merged(rows, columns), potentials=True)
     rounding = problem.rounding._replace(a=merged_a.array, b=merged_b.array)
     outcome = solve(Problem(merged_a, merged_b, cost, problem.cost_name, rounding), own)
 

@@ -21,6 +21,7 @@ from .._costs.interface import Mask
 from .._costs.sparse import SparseCost
 from .._input.arrays import exact_sum
 from .problem import Problem
+from .series import remaining
 
 _REWARDS = (2.0**5, 2.0**10)  # times the largest cost; larger ones would blur the potentials
 
@@ -40,14 +41,13 @@ def by_reward(problem: Problem, options: Options) -> tuple[Outcome | None, Optio
         return None, options
     for factor in _REWARDS:
         begun, reward = time.perf_counter(), math.ldexp(factor, math.frexp(largest)[1])
-        own = options.remaining(0, 0)
-        own.potentials = True
-        outcome = engine.run(a, b, BorderedReader(cost.reader(), p, q, True, reward), rounding, own)
+        own = options.replace(potentials=True)
+        outcome = engine.run(a, b, BorderedReader(cost.reader(), p, q, None, reward), rounding, own)
         outcome.reached_by("rewarded_mass")
         outcome.cover = _cover(problem, cost, outcome) if outcome.status == "optimal" and not is_fixed else None
         if outcome.status != "optimal" or outcome.cover is not None or (is_fixed and _empties_a_side(cost, outcome)):
             return outcome, options
-        options = options.remaining(outcome.pivots, time.perf_counter() - begun)
+        options = remaining(options, outcome.pivots, time.perf_counter() - begun)
     return None, options
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from .._core.costs.bordered import BorderedReader
 from .._core.costs.reader import CostReader
-from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._costs.interface import Mask
 from .._input.arrays import Floats, exact_sum
@@ -17,11 +16,10 @@ from .completion import completed
 from .problem import Problem
 
 
-def bordered(reader: CostReader, partial: Partial | None, options: Options) -> CostReader:
-    """The reader for a problem, partial or not. This also tells the options what must move."""
+def bordered(reader: CostReader, partial: Partial | None) -> CostReader:
+    """The reader for a problem, partial or not."""
     if partial is None:
         return reader
-    options.mass = partial.mass or 0
     rows, columns = partial.penalties
     if reader.unit != 1:
         with np.errstate(over="ignore"):
@@ -30,7 +28,7 @@ def bordered(reader: CostReader, partial: Partial | None, options: Options) -> C
             (np.isinf(new) != np.isinf(old)).any() for new, old in zip((rows, columns), partial.penalties, strict=True)
         ):
             raise ValueError("penalty is too large for float64 beside such small distances; use inf")
-    return BorderedReader(reader, rows, columns, partial.mass is None)
+    return BorderedReader(reader, rows, columns, partial.mass)
 
 
 def real_entries(outcome: Outcome, m: int, n: int) -> Any:

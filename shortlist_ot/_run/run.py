@@ -47,7 +47,7 @@ def _without_bounds(problem: Problem, options: Options) -> Outcome:
 
 def _as_it_is(problem: Problem, options: Options) -> Outcome:
     def on(reader: CostReader, options: Options) -> Outcome:
-        return engine.run(problem.a, problem.b, bordered(reader, problem.partial, options), problem.rounding, options)
+        return engine.run(problem.a, problem.b, bordered(reader, problem.partial), problem.rounding, options)
 
     outcome, options = by_reward(problem, options)
     return outcome or by_penalty(problem, options) or screened(problem.cost, options, on)

@@ -33,8 +33,7 @@ def screened(cost: Cost, options: Options, solve: Solve) -> Outcome:
 
     def within_limits(reader: CostReader, warm: WarmStart | None, potentials: bool) -> Outcome:
         def on_reader(rest: Options) -> Outcome:
-            rest.potentials = potentials
-            return solve(reader, rest)
+            return solve(reader, rest.replace(potentials=potentials))
 
         solves.warm = warm
         return solves.run(on_reader)

@@ -153,14 +153,13 @@ def _reader(cost: Cost, maximize: bool) -> CostReader:
 
 def _by_engine(cost: Cost, maximize: bool, simplex_only: bool) -> Pairs:
     m, n = cost.size
-    options = Options(potentials=False, timed=False)
-    options.simplex_only = simplex_only
+    options = Options(potentials=False, timed=False, simplex_only=simplex_only)
     weight = math.ldexp(1, -max(m, n).bit_length())  # so that the total cost cannot overflow
     partial = partial_of(None if m == n else min(m, n) * weight, None, cost)
     a, b = Histogram(np.full(m, weight)), Histogram(np.full(n, weight))
 
     def on(reader: CostReader, options: Options) -> Outcome:
-        return engine.run(a, b, bordered(reader, partial, options), None, options)
+        return engine.run(a, b, bordered(reader, partial), None, options)
 
     try:
         if maximize and not isinstance(cost, SparseCost):

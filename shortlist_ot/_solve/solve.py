@@ -122,22 +122,23 @@ def solve(
     if method is not None and not isinstance(method, AnyMethod):
         raise TypeError(f"method must be an object such as Adaptive() or Shortlist(), not {method!r}")
     begun = time.perf_counter()
-    options = Options(
-        max_pivots=None if max_pivots is None else whole_number("max_pivots", max_pivots, 0),
-        time_limit=None if time_limit is None else seconds("time_limit", time_limit),
-        threads=thread_count("threads", threads),
-    )
+    max_pivots = None if max_pivots is None else whole_number("max_pivots", max_pivots, 0)
+    time_limit = None if time_limit is None else seconds("time_limit", time_limit)
+    threads = thread_count("threads", threads)
     problem = validate(a, b, cost, "cost", mass=mass, penalty=penalty, capacity=capacity, at_least=at_least)
-    if method is not None:
-        options.method = method._compiled(problem.cost.size[1] or 1)
-        if options.method is not None and (capacity is not None or at_least is not None):
-            bound = "at_least" if capacity is None else "capacity"
-            raise ValueError(f"method={type(method).__name__}() does not support {bound}; leave method out")
+    compiled = None if method is None else method._compiled(problem.cost.size[1] or 1)
+    if compiled is not None and (capacity is not None or at_least is not None):
+        bound = "at_least" if capacity is None else "capacity"
+        raise ValueError(f"method={type(method).__name__}() does not support {bound}; leave method out")
+    warm = None
     if warm_start is not None:  # where nothing can move, it is only checked, and needs no potentials for dummies
-        options.warm = warm_start_of(warm_start, problem._replace(partial=None) if problem.is_vacant() else problem)
-    with pivot_bar(progress) as options.watcher:
-        if options.time_limit is not None:
-            options.time_limit -= time.perf_counter() - begun
+        warm = warm_start_of(warm_start, problem._replace(partial=None) if problem.is_vacant() else problem)
+    with pivot_bar(progress) as watcher:
+        if time_limit is not None:
+            time_limit -= time.perf_counter() - begun
+        options = Options(
+            method=compiled, warm=warm, max_pivots=max_pivots, time_limit=time_limit, watcher=watcher, threads=threads
+        )
         outcome = run(problem, options)
     if outcome.status == "infeasible":
         raise infeasible(problem, outcome)

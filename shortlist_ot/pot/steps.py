@@ -60,7 +60,8 @@ def small_outcome(a: Any, b: Any, cost: Cost, options: Options, potentials_init:
 
 def any_outcome(problem: Problem, options: Options, potentials_init: Any) -> Outcome:
     """The outcome of a validated problem."""
-    options.warm = None if potentials_init is None else from_potentials("potentials_init", potentials_init, problem)
+    if potentials_init is not None:
+        options = options.replace(warm=from_potentials("potentials_init", potentials_init, problem))
     return run(problem, options)
 
 

@@ -58,7 +58,7 @@ cdef class NeighbourSearch:
     def __cinit__(self, CostReader cost not None, known, bins, places, totals, Options options not None, constrained):
         self.cost, self.probe, self.solver = cost, cost.clone(), solver_for_pairs(cost, options)
         self.starts, self.index, self.mass = known
-        self.bins, self.places, self.totals, self.wanted_mass = bins, places, totals, options.mass
+        self.bins, self.places, self.totals, self.wanted_mass = bins, places, totals, cost.mass
         self.constrained, self.safety = constrained, CONSTRAINED_SAFETY if constrained else SAFETY
         self.lowest = np.zeros((len(bins) + 7) & ~7, "f")
         self.v, self.bound, self.alive = reals(len(bins)), reals(len(totals)), indices(len(totals))

@@ -51,7 +51,7 @@ cdef Solver solver_for_pairs(CostReader cost, Options options):
     cdef Solver solver = Solver(AdaptiveMethod())
     solver.budget.open(None, None, options.watcher)
     solver.budget.phase_held = True  # nobody reads the times, so spare the clock
-    solver.flows.dummies.mass = options.mass
+    solver.flows.dummies.mass = cost.mass
     solver.problem.cost.search_from = searched_from(cost, solver.budget)
     solver.problem.attach(cost, 1)
     return solver

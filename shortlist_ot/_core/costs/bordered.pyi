@@ -13,6 +13,6 @@ class BorderedReader(CostReader):
         inner: CostReader,
         row_penalty: NDArray[np.float64],
         column_penalty: NDArray[np.float64],
-        mass_is_free: bool,
+        mass: float | None,
         reward: float = 0,
     ) -> Self: ...

@@ -15,6 +15,9 @@ from ..base.common cimport indices, pow2, reals
 from ..base.kernels cimport RANKED
 from .reader cimport CostReader, Row, source_column
 
+cdef enum:
+    LARGEST_PENALTY_IN_SPACE = 200  # as a power of two; the routes that use positions leave larger ones alone
+
 
 cdef double largest_finite(object values):
     return values.max(initial=0, where=values < INFINITY)
@@ -30,24 +33,47 @@ cdef class BorderedReader(CostReader):
     cdef double reward         # for each unit that moves, if the mass is free
     cdef int inner_n, coarse_height, coarse_width
 
-    def __cinit__(self, CostReader inner not None, row_penalty, column_penalty, bint mass_is_free, double reward=0):
+    def __cinit__(self, CostReader inner not None, row_penalty, column_penalty, mass, double reward=0):
+        """`mass` is what must move: inf for all that can, and None if it is free."""
         cdef int room = max(inner.height, inner.width) + RANKED + 1
-        self.inner, self.row_penalty, self.column_penalty = inner, row_penalty, column_penalty
-        self.height, self.width, self.mass_is_free = inner.height + 1, inner.width + 1, mass_is_free
-        self.unit, self.granularity, self.density = inner.unit, inner.granularity, inner.density  # penalties aside
-        self.read_work, self.search_work, self.separable = inner.read_work, inner.search_work, inner.separable
-        self.search_dimension = inner.search_dimension
-        self.row_order, self.column_order = inner.row_order, inner.column_order
-        self.transposes_freely, self.low_dimensional = inner.transposes_freely, inner.low_dimensional
-        self.is_distance, self.coarsens, self.bordered = inner.is_distance, inner.coarsens, True
-        if inner.space.d and largest_finite(np.r_[row_penalty, column_penalty]) < pow2(200):
+        self.inner = inner
+        self.row_penalty = row_penalty
+        self.column_penalty = column_penalty
+        self.height = inner.height + 1
+        self.width = inner.width + 1
+        self.bordered = True
+        self.mass_is_free = mass is None
+        self.mass = 0 if mass is None else mass
+        self.reward = reward
+        self.rewarded = reward != 0
+        self._inherit_traits(inner)
+        if inner.space.d and largest_finite(np.r_[row_penalty, column_penalty]) < pow2(LARGEST_PENALTY_IN_SPACE):
             self.space = inner.space
-        self.reward, self.rewarded = reward, reward != 0
-        self.cost, self.column, self.v = reals(room), indices(room), reals(room)
+        self.cost = reals(room)
+        self.column = indices(room)
+        self.v = reals(room)
+
+    cdef void _inherit_traits(self, CostReader inner) noexcept:
+        self.unit = inner.unit
+        self.granularity = inner.granularity  # the penalties aside
+        self.density = inner.density
+        self.read_work = inner.read_work
+        self.search_work = inner.search_work
+        self.search_dimension = inner.search_dimension
+        self.separable = inner.separable
+        self.row_order = inner.row_order
+        self.column_order = inner.column_order
+        self.transposes_freely = inner.transposes_freely
+        self.low_dimensional = inner.low_dimensional
+        self.is_distance = inner.is_distance
+        self.coarsens = inner.coarsens
+
+    cdef CostReader _around(self, CostReader inner, row_penalty, column_penalty):
+        """The same mass and reward for another cost."""
+        return BorderedReader(inner, row_penalty, column_penalty, None if self.mass_is_free else self.mass, self.reward)
 
     cdef CostReader clone(self):
-        cdef CostReader inner = self.inner.clone()
-        return BorderedReader(inner, self.row_penalty, self.column_penalty, self.mass_is_free, self.reward)
+        return self._around(self.inner.clone(), self.row_penalty, self.column_penalty)
 
     cdef int transpose(self) except -1 nogil:
         self.inner.transpose()
@@ -59,15 +85,15 @@ cdef class BorderedReader(CostReader):
         self.columns = columns
         self.dummy_row = m - 1 if m and rows[m - 1] == self.inner.height else -1
         self.dummy_column = n - 1 if n and source_column(self, n - 1) == self.inner.width else -1
-        self.inner_n = n - (self.dummy_column >= 0)
-        return self.inner.select(rows, m - (self.dummy_row >= 0), columns, self.inner_n)
+        self.inner_n = n - 1 if self.dummy_column >= 0 else n
+        return self.inner.select(rows, m - 1 if self.dummy_row >= 0 else m, columns, self.inner_n)
 
     cdef int expect(self, int top, int end) except -1 nogil:
         return self.inner.expect(top, min(end, self.inner.m))
 
     cdef int read(self, int i, Row* row) except -1 nogil:
         cdef int j
-        row.cost, row.column, row.count = &self.cost[0], NULL, self.inner_n
+        row[0] = Row(&self.cost[0], NULL, self.inner_n)
         if i == self.dummy_row:
             for j in range(self.inner_n):
                 self.cost[j] = self.column_penalty[source_column(self, j)]
@@ -83,8 +109,10 @@ cdef class BorderedReader(CostReader):
             if row.column != NULL:
                 memcpy(&self.column[0], row.column, row.count * sizeof(int))
                 row.column = &self.column[0]
-        self.cost[row.count], self.column[row.count] = self.at(i, self.dummy_column), self.dummy_column
-        row.cost, row.count = &self.cost[0], row.count + 1
+        self.cost[row.count] = self.at(i, self.dummy_column)
+        self.column[row.count] = self.dummy_column
+        row.cost = &self.cost[0]
+        row.count += 1
         return 0
 
     cdef double at(self, int i, int j) noexcept nogil:
@@ -108,10 +136,12 @@ cdef class BorderedReader(CostReader):
         for j in range(self.n):
             price = self.at(i, j) - self.v[j]
             if j == 0 or price < bound:
-                best, bound = j, price
+                best = j
+                bound = price
         spend_cells(budget, self.n)
-        self.cost[0], self.column[0] = self.at(i, best), best
-        row.cost, row.column, row.count = &self.cost[0], &self.column[0], 1
+        self.cost[0] = self.at(i, best)
+        self.column[0] = best
+        row[0] = Row(&self.cost[0], &self.column[0], 1)
         return bound
 
     cdef CostReader coarser(self):
@@ -124,7 +154,7 @@ cdef class BorderedReader(CostReader):
         for k in range(self.inner.width):
             columns[self.inner.merged(k, False)] = min(columns[self.inner.merged(k, False)], self.column_penalty[k])
         self.coarse_height, self.coarse_width = inner.height, inner.width
-        return BorderedReader(inner, rows, columns, self.mass_is_free, self.reward)
+        return self._around(inner, rows, columns)
 
     cdef int merged(self, int index, bint is_row) noexcept nogil:
         if index == (self.inner.height if is_row else self.inner.width):

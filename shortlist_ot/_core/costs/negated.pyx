@@ -16,9 +16,14 @@ cdef class NegatedReader(CostReader):
     cdef double[::1] cost  # of the last row that was read
 
     def __cinit__(self, CostReader inner not None):
-        self.inner, self.height, self.width = inner, inner.height, inner.width
-        self.unit, self.granularity, self.density = inner.unit, inner.granularity, inner.density
-        self.read_work, self.cost = inner.read_work, reals(max(inner.height, inner.width))
+        self.inner = inner
+        self.height = inner.height
+        self.width = inner.width
+        self.unit = inner.unit
+        self.granularity = inner.granularity
+        self.density = inner.density
+        self.read_work = inner.read_work
+        self.cost = reals(max(inner.height, inner.width))
 
     cdef CostReader clone(self):
         return NegatedReader(self.inner.clone())

@@ -39,6 +39,7 @@ cdef class CostReader(Storage):
     cdef bint bordered           # the last row and column are dummies, which the orders leave out
     cdef bint mass_is_free       # and the pair of them is allowed
     cdef bint rewarded           # and has a negative cost, which is no part of the plan's
+    cdef double mass             # if it is bordered, what must move: inf for all that can, and 0 if that is free
 
     cdef int m, n                      # of the selection
     cdef int dummy_row, dummy_column   # the last of each if it is a dummy, and else -1

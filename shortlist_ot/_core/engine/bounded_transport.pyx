@@ -51,7 +51,7 @@ def run(
         bounds.transpose()
     for scale in (1, SMALLER_SCALE):
         solver.problem.attach(cost, scale)
-        solver.flows.dummies.mass, solver.flows.dummies.cover = options.mass, None
+        solver.flows.dummies.mass, solver.flows.dummies.cover = cost.mass, None
         solver.load(a.weights, b.weights)
         try:
             attempt(solver, transport, options, outcome)

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import final
+from typing import Any, Final, final
 
 from typing_extensions import Self
 
@@ -8,17 +8,16 @@ from ..starts.warm import WarmStart
 
 @final
 class Options:
-    method: Method | None
-    warm: WarmStart | None
-    max_pivots: int | None
-    time_limit: float | None
-    watcher: Callable[[int, int, str], None] | None
-    mass: float
-    threads: int
-    centre: bool
-    potentials: bool
-    timed: bool
-    simplex_only: bool
+    method: Final[Method | None]
+    warm: Final[WarmStart | None]
+    max_pivots: Final[int | None]
+    time_limit: Final[float | None]
+    watcher: Final[Callable[[int, int, str], None] | None]
+    threads: Final[int]
+    centre: Final[bool]
+    potentials: Final[bool]
+    simplex_only: Final[bool]
+    timed: Final[bool]
     def __new__(
         cls,
         *,
@@ -30,6 +29,7 @@ class Options:
         threads: int = 1,
         centre: bool = False,
         potentials: bool = True,
+        simplex_only: bool = False,
         timed: bool = True,
     ) -> Self: ...
-    def remaining(self, pivots: int, seconds: float) -> Options: ...
+    def replace(self, **changes: Any) -> Options: ...

@@ -1,4 +1,4 @@
-"""How to solve a problem, as one value that goes from the Python layer to the engine.
+"""How to solve a problem, as one immutable value that goes from the Python layer to the engine.
 
 The fields are explained in options.pxd. The Python layer has validated them.
 """
@@ -8,23 +8,30 @@ cimport cython
 from ..simplex.method cimport Method
 from ..starts.warm cimport WarmStart
 
+cdef tuple FIELDS = (
+    "method", "warm", "max_pivots", "time_limit", "watcher", "threads", "centre", "potentials", "simplex_only", "timed"
+)
+
 
 @cython.final
 cdef class Options:
     def __cinit__(
         self, *, Method method=None, WarmStart warm=None, max_pivots=None, time_limit=None, watcher=None,
-        int threads=1, bint centre=False, bint potentials=True, bint timed=True,
+        int threads=1, bint centre=False, bint potentials=True, bint simplex_only=False, bint timed=True,
     ):
-        self.method, self.warm, self.max_pivots, self.time_limit = method, warm, max_pivots, time_limit
-        self.watcher, self.threads, self.centre, self.timed = watcher, threads, centre, timed
+        self.method = method
+        self.warm = warm
+        self.max_pivots = max_pivots
+        self.time_limit = time_limit
+        self.watcher = watcher
+        self.threads = threads
+        self.centre = centre
         self.potentials = potentials
+        self.simplex_only = simplex_only
+        self.timed = timed
 
-    def remaining(self, long long pivots, double seconds):
-        """These options for a further solve of the same problem, after so many pivots and seconds have been spent."""
-        cdef Options rest = Options(
-            method=self.method, warm=self.warm, watcher=self.watcher, threads=self.threads, centre=self.centre,
-            potentials=self.potentials, timed=self.timed,
-        )
-        rest.max_pivots = None if self.max_pivots is None else self.max_pivots - pivots
-        rest.time_limit = None if self.time_limit is None else self.time_limit - seconds
-        return rest
+    def replace(self, **changes):
+        """A copy in which these fields have other values."""
+        fields = {name: getattr(self, name) for name in FIELDS}
+        fields.update(changes)
+        return Options(**fields)

@@ -154,7 +154,7 @@ cdef int attempt(
 ) except -1:
     cdef bint is_default = options.method is None
     solver.problem.attach(cost, scale)
-    solver.flows.dummies.mass = options.mass
+    solver.flows.dummies.mass = cost.mass
     solver.flows.dummies.cover = None
     try:
         with nogil:

@@ -10,7 +10,7 @@ cdef enum:
 # The weights of a partial problem's dummies, without rounding.
 @cython.final
 cdef class Dummies:
-    cdef double mass              # as in Options
+    cdef double mass              # as in CostReader
     cdef FixedPoint numbers       # LEFT at the origins, LACKING at the destinations, and MOVED; then one spare
     cdef double finest            # divides them all
     cdef object cover             # by row, then column: nodes that touch every allowed pair and weigh MOVED; or None
