@@ -9,13 +9,15 @@ from .._core.costs.reader import CostReader
 from .._core.engine.options import Options
 from .._costs import as_cost
 from .._costs.interface import Cost
+from .._costs.pairing import check_labels
 from .._errors import MismatchError
+from .._frameworks.gradients import warn_of_gradients
 from .._input.arrays import Floats
 from .._input.partial import Partial, partial_of
 from .._input.rounding import Rounding
 from .._run.infeasibility import infeasible
 from .._run.partial import bordered
-from .._run.problem import Problem, check_labels, check_penalty_labels
+from .._run.problem import Problem
 from .._run.run import Watcher, run
 from .histograms import Histograms, Supports
 from .signatures import as_histograms
@@ -56,15 +58,15 @@ def compare(
             raise MismatchError("with signatures, penalty must be a number or a tuple of two numbers")
         A, B, cost = as_histograms(names, A, B, cost, is_partial)
     checked = as_cost("cost", cost, is_partial)
+    warn_of_gradients({names[0]: A, names[1]: B, "cost": checked.inputs, "mass": mass, "penalty": penalty})
     first = Histograms(names[0], A, checked, 0, is_partial)
     if B is None and checked.size[0] != checked.size[1]:
         raise MismatchError(f"cost must be square to compare A with itself, but has shape {checked.size}")
     second = first if B is None else Histograms(names[1], B, checked, 1, is_partial)
-    check_labels(first.axes, second.axes, checked, same_bins=True)
+    partial = partial_of(mass, penalty, checked)
+    check_labels(first.axes, second.axes, checked, by_side=partial.axes if partial else (), same_bins=True)
     checked.check_nodes(1.0 * first.used, 1.0 * second.used)
     checked.check_values("cost", first.used, second.used)
-    if (partial := partial_of(mass, penalty, checked)) is not None:
-        check_penalty_labels(partial, first.axes, second.axes, checked)
     _check_totals(first, second, partial)
     return Comparison(checked, partial, (first.epsilon, second.epsilon), (first.name, second.name)), first, second
 

@@ -8,6 +8,7 @@ from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._errors import errors_prefixed
 from .._frameworks import frozen
+from .._frameworks.compiling import uncompiled
 from .._run.infeasibility import infeasible
 from .._run.problem import Problem, validate
 from .._run.run import Watcher, expected_seconds, run
@@ -21,6 +22,7 @@ _BLOCK_SECONDS = 0.1  # a hundred times what handing out a block costs
 ProblemBlock = list[tuple[int, Problem]]
 
 
+@uncompiled
 def solve_many(
     problems: Iterable[Any],
     *,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._core.clients.nearest import NeighbourSearch
 from .._errors import InfeasibleError, errors_prefixed
+from .._frameworks.compiling import uncompiled
 from .._input.arrays import Floats
 from .._input.options import whole_number
 from .._run.problem import is_constrained
@@ -35,6 +36,7 @@ class _Known(NamedTuple):
     k: int
 
 
+@uncompiled
 def nearest(
     queries: Any,
     known: Any,

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._core.clients.pairs import pair_costs
 from .._errors import MismatchError, errors_prefixed
+from .._frameworks.compiling import uncompiled
 from .._input.arrays import Floats, row_blocks
 from .._run.run import Watcher, expected_seconds
 from .backends import workers
@@ -28,6 +29,7 @@ class _PairBlock(NamedTuple):
     pairs: NDArray[np.intc]  # rows of `first` and `second`
 
 
+@uncompiled
 def pairwise(
     A: Any,
     B: Any = None,

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import MismatchError
-from .._input.arrays import cell, is_sparse, real_array, row_blocks, values_of
-from .._input.labels import axes_of, check_aligned
+from .._input.arrays import cell, first_true, is_sparse, real_array, row_blocks, values_of
 from .._input.partial import refuse_gradient
 from .._input.rounding import error_of_bounds
 from .dense import DenseCost
@@ -43,7 +42,6 @@ class Capacity:
                 f"capacity has shape {array.shape}, which does not broadcast to the cost's shape {cost.size}; "
                 f"for one capacity for each origin, pass a column of shape {(cost.size[0], 1)}"
             )
-        check_aligned(axes_of("capacity", given)[::-1], cost.axes[::-1])
         array = array[tuple(slice(None if stride else 1) for stride in array.strides) + (...,)]  # noqa: RUF005
         _refuse_negative(array)
         self._summarise(given, array)
@@ -91,7 +89,7 @@ def _like_sparse(matrix: Any, cost: Cost) -> Cost:
     if matrix.shape != cost.size:
         raise MismatchError(f"capacity has shape {matrix.shape}, but cost has shape {cost.size}")
     own, entries = SparseCost("capacity", matrix), matrix.tocoo()
-    for k in np.flatnonzero(~(entries.data >= 0))[:1]:
+    if (k := first_true(~(entries.data >= 0))) is not None:
         _refuse(cell("capacity", (entries.row[k], entries.col[k])), entries.data[k])
     mine, theirs = own.places(), cost.places()
     if len(mine) < len(entries.data):

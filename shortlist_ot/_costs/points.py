@@ -16,8 +16,8 @@ from .._core.routes.chooser import suits_merged_duplicates, suits_screening
 from .._errors import MismatchError
 from .._frameworks import framework_of
 from .._frameworks.interface import Framework
-from .._input.arrays import Floats, Indices, as_float64, cell, real_array, row_blocks
-from .._input.labels import UNLABELLED, Axes, axes_of, check_aligned
+from .._input.arrays import Floats, Indices, as_float64, cell, first_true, real_array, row_blocks
+from .._input.labels import UNLABELLED, Axes, axes_of, check_coordinates
 from .distances import SAFE_EXPONENT, Distances, cost_unit
 from .empty import EmptyCost
 from .function import NO_GRADIENT, FunctionCost
@@ -83,7 +83,7 @@ class PointCost(CostDescription):
         if not (len(first) and len(second)):
             for name, cloud in (("x", first), ("y", second)):
                 if len(cloud):
-                    _copy(name, cloud)  # which refuses infinite coordinates
+                    copy_points(name, cloud)  # which refuses infinite coordinates
             self._distances = EmptyCost((len(first), len(second)), (x, y), axes)
         elif callable(metric):
             self._distances = _by_function((x, y), clouds, metric, limit)
@@ -111,7 +111,7 @@ class PointDistances(Distances):
         self.inputs, self.metric, self._limit = inputs, metric, limit
         x, y, self.axes = clouds
         self.size = len(x), len(y)
-        (x, x_largest), (y, y_largest) = _copy("x", x), _copy("y", y)
+        (x, x_largest), (y, y_largest) = copy_points("x", x), copy_points("y", y)
         self._given = x, y
         if isinstance(metric, Cosine) or math.isnan(x_largest + y_largest):
             x, y = _with_stand_ins(x, y, metric), _with_stand_ins(y, x, metric)
@@ -138,14 +138,16 @@ class PointDistances(Distances):
         now: list[NDArray[Any]] = list(self._given)
         for side, given in enumerate(self.inputs):
             if (framework := framework_of(given)) and framework.is_parameter(given):
-                now[side] = _as_points("xy"[side], given)
+                now[side] = as_points("xy"[side], given)
         if all(new is old or np.array_equal(new, old, True) for new, old in zip(now, self._given, strict=False)):
             return self
         return PointDistances(self.inputs, (*_clouds(now[0], now[1])[:2], self.axes), self.metric, self._limit)
 
     def check_nodes(self, a: Floats, b: Floats) -> None:
-        for name, cloud, weights in () if self._complete else zip("xy", self._given, (a, b), strict=True):
-            _refuse_undefined(name, cloud, _undefined(cloud, self.metric) & (weights > 0), self.metric)
+        if self._complete:
+            return
+        for name, cloud, weights in zip("xy", self._given, (a, b), strict=True):
+            refuse_undefined(name, cloud, weights > 0, self.metric)
 
     @cached_property
     def orders(self) -> tuple[NDArray[np.intc], NDArray[np.intc]]:
@@ -228,7 +230,7 @@ class PointDistances(Distances):
 def _by_function(inputs: tuple[Any, ...], clouds: Clouds, function: Any, limit: float) -> Cost:
     if any((framework := framework_of(points)) and framework.is_parameter(points) for points in inputs):
         raise TypeError(NO_GRADIENT)
-    cost = FunctionCost(_copy("x", clouds[0])[0], _copy("y", clouds[1])[0], function, limit)
+    cost = FunctionCost(copy_points("x", clouds[0])[0], copy_points("y", clouds[1])[0], function, limit)
     cost.inputs, cost.axes = inputs, clouds[2]
     return cost
 
@@ -250,23 +252,24 @@ def _limit(cutoff: Any) -> float:
 def _clouds(x: Any, y: Any) -> Clouds:
     """The two arrays of points, and the labels of their rows."""
     axes = axes_of("x", x), axes_of("y", y)
-    x, y = _as_points("x", x), _as_points("y", y)
+    x = as_points("x", x)
+    y = as_points("y", y)
     if x.shape[1] != y.shape[1] and len(x) and len(y):
         raise MismatchError(f"x and y must have the same dimension, but have shapes {x.shape} and {y.shape}")
     check_size("the cost between x and y", (len(x), len(y)), may_be_empty=True)
-    if all(axes):  # the points themselves may come in any order
-        check_aligned(*([side[0]._replace(labels=None), *side[1:]] for side in axes[::-1]))
+    check_coordinates(axes[1], axes[0])
     return x, y, [side[0] if side else UNLABELLED for side in axes]
 
 
-def _as_points(name: str, given: Any) -> NDArray[Any]:
+def as_points(name: str, given: Any) -> NDArray[Any]:
+    """A view with a row of coordinates for each point. A vector holds points on a line."""
     array = real_array(name, given)
     if array.ndim not in (1, 2) or (len(array) and 0 in array.shape[1:]):
         raise MismatchError(f"{name} must have a row of coordinates for each point, but has shape {array.shape}")
     return array if array.ndim == 2 else array[:, None]
 
 
-def _copy(name: str, array: NDArray[Any]) -> tuple[Floats, float]:
+def copy_points(name: str, array: NDArray[Any]) -> tuple[Floats, float]:
     """The points, and their largest magnitude, which is NaN if any is."""
     copy = as_float64(name, array)
     largest = float(max(copy.max(), -copy.min()))  # a dot product would leave BLAS's threads spinning beside the solve
@@ -279,24 +282,27 @@ def _copy(name: str, array: NDArray[Any]) -> tuple[Floats, float]:
     return copy, largest
 
 
-def _undefined(points: Floats, metric: Metric) -> Mask:
-    missing = np.asarray(np.isnan(points).any(axis=1))
+def undefined_points(points: Floats, metric: Any) -> Mask:
+    """Which points have no distance from others."""
+    missing = ~np.asarray(np.isfinite(points).all(axis=1))
     return missing | ~metric.has_direction(points) if isinstance(metric, Cosine) else missing
 
 
-def _refuse_undefined(name: str, points: Floats, undefined: Mask, metric: Metric) -> None:
-    for k in np.flatnonzero(undefined)[:1]:
-        for axis in np.flatnonzero(np.isnan(points[k]))[:1]:
-            raise ValueError(f"{cell(name, (k, axis))} is nan; a point with mass must have finite coordinates")
-        assert isinstance(metric, Cosine)
-        raise ValueError(f"{cell(name, k)} is {metric.undirected}, and so can have no mass")
+def refuse_undefined(name: str, points: Floats, has_mass: Mask, metric: Any) -> None:
+    """Only a point without mass may lack distances."""
+    if (k := first_true(undefined_points(points, metric) & has_mass)) is None:
+        return
+    if (axis := first_true(~np.isfinite(points[k]))) is not None:
+        value = points[k, axis]
+        raise ValueError(f"{cell(name, (k, axis))} is {value}; a point with mass must have finite coordinates")
+    raise ValueError(f"{cell(name, k)} is {metric.undirected}, and so can have no mass")
 
 
 def _with_stand_ins(points: Floats, others: Floats, metric: Metric) -> Floats:
     """Points without distances take the place of one that has them. They are massless, so no plan uses that."""
-    undefined = _undefined(points, metric)
+    undefined = undefined_points(points, metric)
     if undefined.all():
-        defined = others[~_undefined(others, metric)]
+        defined = others[~undefined_points(others, metric)]
         return np.full(points.shape, defined[0] if len(defined) else 1.0)
     return np.where(undefined[:, None], points[undefined.argmin()], points) if undefined.any() else points
 

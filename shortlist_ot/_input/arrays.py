@@ -51,6 +51,11 @@ def _condensed(values: Floats) -> list[float]:
     return sums + list(values.tolist())
 
 
+def first_true(mask: NDArray[np.bool_]) -> int | None:
+    """The first place at which a vector is true, for a message about it."""
+    return int(mask.argmax()) if mask.any() else None
+
+
 def cell(name: str, index: Any) -> str:
     """How a message names one element, such as ``M[2, 5]``."""
     return f"{name}[{', '.join(str(int(k)) for k in np.ravel(index))}]"

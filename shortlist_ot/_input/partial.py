@@ -8,7 +8,7 @@ import numpy as np
 
 from .._errors import MismatchError
 from .._frameworks import framework_of, frozen
-from .arrays import SIDES, Floats, as_float64, cell, real_array
+from .arrays import SIDES, Floats, as_float64, cell, first_true, real_array
 from .labels import Axes, axes_of
 from .rounding import Rounding, error_of_bounds
 from .weights import Shaped
@@ -45,7 +45,7 @@ class Partial:
             weights = (rounding.a, rounding.b)[side]
             if (least > weights).any():
                 allowed = self.error * weights + (rounding.errors()[1:][side] if rounding.of_total(side) else 0)
-                for k in np.flatnonzero(least > weights + allowed)[:1]:
+                if (k := first_true(least > weights + allowed)) is not None:
                     raise ValueError(
                         f"at_least[{side}] is {least[k]} at {SIDES[side]} {k}, above its weight "
                         f"{names[side]}[{k}] = {weights[k]}, which is the most that it may move"

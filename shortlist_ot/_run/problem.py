@@ -11,8 +11,9 @@ from .._core.base.weights import Histogram
 from .._costs import as_cost
 from .._costs.capacity import Capacity, capacity_of
 from .._costs.interface import Cost
+from .._costs.pairing import check_labels
 from .._input.arrays import Floats
-from .._input.labels import UNLABELLED, Axes, Axis, axes_of, check_aligned, is_named, shuffled
+from .._input.labels import axes_of
 from .._input.partial import Partial, partial_of
 from .._input.rounding import Rounding
 from .._input.weights import weights
@@ -77,48 +78,20 @@ def validate(
     checked = as_cost(cost_name, cost, is_partial)
     supply, a_epsilon = weights("a", a, checked, cost_name, 0, is_partial)
     demand, b_epsilon = weights(b_name, b, checked, cost_name, 1, is_partial)
-    if type(a) is not np.ndarray or type(b) is not np.ndarray:
-        check_labels(axes_of("a", a), axes_of(b_name, b), checked)
-    checked.check_nodes(supply.array, demand.array)
     partial = partial_of(mass, penalty, checked, at_least)
+    bounds = capacity_of(capacity, checked)
+    a_axes = axes_of("a", a)
+    b_axes = axes_of(b_name, b)
+    by_side = partial.axes if partial else ()
+    of_capacity = axes_of("capacity", capacity) if bounds else ()
+    if a_axes or b_axes or of_capacity or any(by_side):
+        check_labels(a_axes, b_axes, checked, by_side=by_side, capacity=of_capacity)
+    checked.check_nodes(supply.array, demand.array)
     rounding = Rounding(supply.array, demand.array, a_epsilon, b_epsilon, partial is None)
     if partial is not None:
-        if any(partial.axes):
-            check_penalty_labels(partial, axes_of("a", a), axes_of(b_name, b), checked)
         if partial.least is not None:
             partial.check_least(rounding, ("a", b_name))
         partial.check_mass(rounding, "a", supply.total, b_name, demand.total)
     elif check_totals:
         rounding.check_totals("a", supply.total, b_name, demand.total)
-    return Problem(supply, demand, checked, cost_name, rounding, partial, capacity_of(capacity, checked))
-
-
-def check_labels(a: Axes, b: Axes, cost: Cost, same_bins: bool = False) -> None:
-    """Hold two sides' weights to the labels of the cost; or, where both are over the same bins, to each other."""
-    if cost.weight_shape and len(a) == len(b) == len(cost.weight_shape):
-        return check_aligned(b, a)
-    first, second = _along(a, cost.size[0]), _along(b, cost.size[1])
-    check_aligned((first, second), cost.axes)
-    labelled = len(cost.axes) == 2 and all(is_named(axis) for axis in cost.axes)
-    if not labelled and shuffled(first, second) and cost.size[0] == cost.size[1]:
-        nodes = np.arange(cost.size[0])
-        if same_bins or not cost.at(nodes, nodes).any() or cost.is_symmetric():
-            check_aligned([second], [first])
-    return None
-
-
-def check_penalty_labels(partial: Partial, a: Axes, b: Axes, cost: Cost) -> None:
-    """Hold each side's penalties and lower bounds to the labels of its weights and of the cost."""
-    for k, own in enumerate(partial.axes):
-        side, others = k % 2, (a, b)[k % 2]
-        if cost.weight_shape and len(own) == len(others) == len(cost.weight_shape):
-            check_aligned(own, others)
-        else:
-            for axis in (_along(others, cost.size[side]), *cost.axes[side : side + 1]):
-                check_aligned([_along(own, cost.size[side])], [axis])
-
-
-def _along(axes: Axes, size: int) -> Axis:
-    """The axis that the weights run along, in a vector, a row or a column."""
-    fitting = [axis for axis in axes if (len(axes) == 1 if axis.labels is None else len(axis.labels) == size)]
-    return fitting[0] if len(fitting) == 1 else UNLABELLED
+    return Problem(supply, demand, checked, cost_name, rounding, partial, bounds)

@@ -18,6 +18,7 @@ from .._costs.interface import Cost, CostDescription
 from .._costs.sparse import SparseCost
 from .._errors import InfeasibleError, errors_prefixed
 from .._frameworks import framework_of, is_abstract, joined, to_numpy
+from .._frameworks.compiling import uncompiled
 from .._input.arrays import cell, is_sparse, real_array
 from .._input.partial import partial_of
 from .._input.rounding import EPSILON, Rounding
@@ -30,6 +31,7 @@ from .._run.screening import screened
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 
 
+@uncompiled
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     """Match rows to columns, one to one, at the least total cost, as ``scipy.optimize.linear_sum_assignment`` does.
 

@@ -161,6 +161,7 @@ def solution_of(problem: Problem, outcome: Outcome, a: Any, b: Any) -> Solution:
     return solution
 
 
+@uncompiled
 def initial_plan(a: Any, b: Any, M: Any, rule: str) -> Any:
     """Return the plan that one of the paper's start rules makes.
 

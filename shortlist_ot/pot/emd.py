@@ -7,13 +7,14 @@ from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._costs import as_cost
 from .._costs.interface import Cost
+from .._costs.pairing import check_labels
 from .._costs.points import PointCost
 from .._frameworks import framework_of
+from .._frameworks.caller import warn
 from .._frameworks.compiling import uncompiled
 from .._input.labels import axes_of
 from .._run.infeasibility import infeasible
-from .._run.problem import check_labels, validate
-from .caller import warn
+from .._run.problem import validate
 from .stack import Stack
 from .stack_input import stack_input
 from .steps import WARNINGS, any_outcome, columns_of, cost_result, log_of, options_of, plan_result, small_outcome

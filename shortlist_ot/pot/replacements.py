@@ -20,12 +20,12 @@ from .._costs import as_cost
 from .._costs.interface import Cost
 from .._costs.points import PointCost
 from .._frameworks import framework_of, to_numpy
+from .._frameworks.caller import warn
 from .._frameworks.compiling import COMPILER, uncompiled
 from .._input.arrays import is_sparse
 from .._input.rounding import POT_TOLERANCE
 from .._run.problem import validate
 from .._solve.results import dtype_name
-from .caller import warn
 from .exchange import copy_of
 from .seam import ALWAYS_LIFTED, as_numpy, callers_weights, check_result, swapped_options
 from .steps import RESULT_CODES, any_outcome, cost_result, log_of, options_of, plan_result, small_outcome

@@ -15,10 +15,10 @@ from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._costs import as_cost
 from .._costs.points import PointCost
+from .._frameworks.caller import warn
 from .._input.arrays import Floats
 from .._input.rounding import Rounding, precision
 from .._run.problem import Problem, validate
-from .caller import warn
 from .steps import RESULT_CODES, WARNINGS_BY_CODE, any_outcome, options_of, small_outcome
 
 # The least limit that POT's solvers of large problems pass by default. From here on, it is lifted at any size.

@@ -7,9 +7,9 @@ import numpy as np
 from .._core.engine.options import Options
 from .._costs.interface import Cost
 from .._frameworks import framework_of, is_abstract, to_numpy
+from .._frameworks.caller import find_caller
 from .._frameworks.interface import Framework
 from .._solve.results import FrameworkResults, Results, dtype_name
-from .caller import find_caller
 from .stack_input import StackInput
 from .stack_solver import Awaited, Solved, StackSolver
 from .steps import log_of

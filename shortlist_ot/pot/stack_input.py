@@ -7,12 +7,12 @@ import numpy as np
 from .._costs import as_cost
 from .._costs.dense import DenseCost
 from .._costs.interface import Cost, check_size
+from .._costs.pairing import check_labels, check_same_bins
 from .._errors import MismatchError
 from .._frameworks import framework_of, is_abstract, joined, to_numpy
 from .._input.arrays import dense_array, real_array
-from .._input.labels import axes_of, check_aligned
+from .._input.labels import axes_of, check_aligned, is_named
 from .._input.weights import weights
-from .._run.problem import check_labels
 from .steps import columns_of
 
 
@@ -54,6 +54,8 @@ def stack_input(a: Any, b: Any, M: Any, start: Any, columns: bool = False) -> St
     check_aligned(b_axes, [*axes[2:3], *problems])
     if lead != M.shape[:1]:
         check_aligned(b_axes[1:], a_axes[1:])
+    if a_axes and b_axes and size[0] == size[1] and not (is_abstract(M) or any(map(is_named, axes[1:]))):
+        check_same_bins(a_axes[0], b_axes[0], (DenseCost("M", matrix) for matrix in to_numpy(M)))
     for name, array, count in (("a", supply, size[0]), ("b", demand, size[1])):
         if tuple(array.shape) not in ((count,), (*lead, count)):
             raise MismatchError(

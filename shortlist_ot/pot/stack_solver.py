@@ -16,9 +16,9 @@ from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome, stacked_entries
 from .._costs.interface import Cost
 from .._errors import errors_prefixed
+from .._frameworks.caller import Caller
 from .._run.infeasibility import infeasible
 from .._run.problem import validate
-from .caller import Caller
 from .steps import RESULT_CODES, WARNINGS, any_outcome, cleared
 
 _CHUNK_CELLS = 1 << 18  # that a thread takes at a time; so few that Ctrl-C acts soon

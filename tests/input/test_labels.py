@@ -93,3 +93,43 @@ def test_a_label_that_one_side_lacks_is_named():
         pairwise(a.to_frame().T, cost=M)
     with pytest.raises(ValueError, match="the label 'y' is missing"):
         solve(a.reindex(M.index), None, M)
+
+
+SHIFTED = A.set_axis(list("qrs"))
+PLAIN = A.to_numpy(), B.to_numpy(), M.to_numpy()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: solve(SHIFTED, B, M),
+        lambda: solve(A.set_axis([102, 103, 104]), B, M.set_axis([101, 102, 103])),
+        lambda: solve(SHIFTED, B, PointCost(PLACES, PLACES.to_numpy())),
+        lambda: solve(A, B, PLAIN[2], penalty=(SHIFTED, 1)),
+        lambda: solve(A, B, PLAIN[2], capacity=9 + M.set_axis(list("qrs"))),
+        lambda: solve(*PLAIN, penalty=(A, 1), at_least=(SHIFTED * 0, 0)),
+        lambda: solve(*PLAIN, penalty=(SHIFTED, 1), capacity=M),
+        lambda: emd2(A, SHIFTED, 1 - np.eye(3)),
+        lambda: emd2(A, SHIFTED, np.stack([1 - np.eye(3)] * 2)),
+        lambda: emd2(SHIFTED, B, [M, M]),
+        lambda: pairwise([SHIFTED], [B], cost=M),
+        lambda: pairwise([(SHIFTED, PLACES)], cost="euclidean"),
+    ],
+)
+def test_a_shared_label_at_another_position_is_refused(call):
+    with pytest.raises(ValueError, match=r"the label ('[qr]'|10\d) is at position \d in .*, but at \d in .* lacks"):
+        call()
+
+
+def test_labels_that_differ_by_a_typo_are_not_called_the_same():
+    with pytest.raises(ValueError, match=r"cost\.index lacks the label 'typo'") as caught:
+        solve(A[::-1].rename({"q": "typo"}), B, M)
+    assert "same labels" not in str(caught.value)
+    assert solve(A.rename({"q": "typo"}), B, M).cost == solve(*PLAIN).cost
+
+
+@pytest.mark.parametrize("labels", [pd.date_range("2020", periods=4), pd.RangeIndex(5, 9), [0.5, 1.0, 1.5, 2.0]])
+def test_overlapping_windows_pair_by_position(labels):
+    series = pd.Series([1, 0, 0, 1], labels)
+    first, second = series.iloc[:3], series.iloc[1:]
+    assert emd2(first, second, GridCost(3)) == pairwise([first, second], cost=GridCost(3))[0, 1] == 4
