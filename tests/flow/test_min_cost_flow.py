@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from bounds import any_network, solve_and_check_network
+from networks import any_network, solve_and_check_network
 from problems import COSTS, WEIGHTS, make
 from scipy.optimize import linprog
 

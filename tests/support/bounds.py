@@ -1,10 +1,10 @@
-"""Hostile problems with capacities, and exact checks of their answers. Both kinds are judged as networks."""
+"""Hostile problems with capacities and lower bounds, and exact checks of their answers, judged as networks."""
 
 import math
 from fractions import Fraction
 
 import numpy as np
-from oracle import has_negative_cycle, shortage
+from oracle import exact_sum, has_negative_cycle, pairs_where, shortage
 from problems import partial_options
 from scipy import sparse
 
@@ -13,10 +13,6 @@ import shortlist_ot
 
 def is_whole(*arrays):
     return all((x == np.floor(x)).all() and x[x < np.inf].sum() <= 2**53 for x in map(np.atleast_1d, arrays))
-
-
-def exact_sum(values):
-    return sum(map(Fraction, values), Fraction())
 
 
 def capacities(rng, a, b):
@@ -36,9 +32,10 @@ def lower_bounds(rng, weights):
     return np.floor(weights * shares) if is_whole(weights) and rng.random() < 0.8 else weights * shares
 
 
-def any_bounded(rng, a, b, M, given, warm_start=None):
-    """Solve and check the problem with bounds of any kind. Returns the solution, or None if it is infeasible."""
-    options, penalties = {"warm_start": warm_start}, None
+def bounded_options(rng, a, b, M, given):
+    """Bounds of any kind. Returns b, which may have grown, the options, and the penalties as two vectors or None."""
+    options = {}
+    penalties = None
     if rng.random() < 0.8:
         options["capacity"] = capacities(rng, a, b)
     if "capacity" not in options or rng.random() < 0.5:
@@ -50,6 +47,12 @@ def any_bounded(rng, a, b, M, given, warm_start=None):
     if sparse.issparse(given) and "capacity" in options and rng.random() < 0.5:
         dense = np.broadcast_to(options["capacity"], M.shape)
         options["capacity"] = sparse.coo_array((dense[given.row, given.col], (given.row, given.col)), shape=M.shape)
+    return b, options, penalties
+
+
+def any_bounded(rng, a, b, M, given):
+    """Solve and check the problem with bounds of any kind. Returns the solution, or None if it is infeasible."""
+    b, options, penalties = bounded_options(rng, a, b, M, given)
     solution = solve_and_check_bounded(a, b, M, given, penalties, **options)
     if solution and solution.stats.pivots and rng.random() < 0.2:
         stopped = shortlist_ot.solve(a, b, given, max_pivots=int(rng.integers(solution.stats.pivots)), **options)
@@ -77,7 +80,7 @@ class Bounded:
 
     def shortage(self, least_mass, most_mass, slack=0.0):
         m, bounds = len(self.M), zip(self.node_arcs, self.least * (1 - slack), self.most * (1 + slack), strict=True)
-        arcs = [(i, m + j, 0, self.capacity[i, j]) for i, j in np.argwhere(self.capacity)]
+        arcs = [(i, m + j, 0, self.capacity[i, j]) for i, j in pairs_where(self.capacity)]
         arcs += [(*arc, least, most) for arc, least, most in bounds]
         return shortage([0] * (self.sink + 1), [*arcs, (self.sink, self.source, least_mass, most_mass)])
 
@@ -101,16 +104,20 @@ def solve_and_check_bounded(a, b, M, cost=None, penalties=None, **options):
         return None
     solution.verify()
     plan, moved, tolerance = problem.check_plan(solution)
-    residual = [(i, m + j, M[i, j]) for i, j in np.argwhere(plan < problem.capacity)]
-    residual += [(m + j, i, -M[i, j]) for i, j in np.argwhere(plan > 0)]
+    residual = [(i, m + j, M[i, j]) for i, j in pairs_where(plan < problem.capacity)]
+    residual += [(m + j, i, -M[i, j]) for i, j in pairs_where(plan > 0)]
     for k, (tail, head) in enumerate(problem.node_arcs):
         if problem.penalty[k] < np.inf:
-            residual += [(tail, head, -problem.penalty[k])] * bool(moved[k] < problem.most[k] * (1 - tolerance))
-            residual += [(head, tail, problem.penalty[k])] * bool(moved[k] > problem.least[k] * (1 + tolerance))
+            if moved[k] < problem.most[k] * (1 - tolerance):
+                residual.append((tail, head, -problem.penalty[k]))
+            if moved[k] > problem.least[k] * (1 + tolerance):
+                residual.append((head, tail, problem.penalty[k]))
     if problem.mass is None:
-        residual += [(problem.sink, problem.source, 0)] + [(problem.source, problem.sink, 0)] * bool(plan.any())
+        residual.append((problem.sink, problem.source, 0))
+        if plan.any():
+            residual.append((problem.source, problem.sink, 0))
     elif problem.mass == "max":
-        assert problem.shortage(exact_sum(plan.flat) * Fraction(1 + 1e-9) + Fraction(1e-320), np.inf) > 0
+        assert problem.shortage(exact_sum(plan[plan > 0]) * Fraction(1 + 1e-9) + Fraction(1e-320), np.inf) > 0
     else:
         assert math.isclose(plan.sum(), problem.mass, rel_tol=tolerance, abs_tol=1e-320)
     assert not has_negative_cycle(problem.sink + 1, residual)
@@ -143,45 +150,3 @@ def check_stopped_bounded(solution, problem, best):
     if solution.cost < np.inf:
         moved = np.r_[plan.sum(1), plan.sum(0)]
         assert (np.abs(moved - moved.clip(problem.least, problem.most)) <= 1e-12 * problem.most.sum()).all()
-
-
-def any_network(rng, a, M):
-    """Solve and check a network with loops and parallel arcs, whose costs and flows have the scales of these."""
-    nodes, cost = len(a), rng.permutation(M.ravel())[: rng.integers(5 * len(a))]
-    tails, heads = rng.integers(nodes, size=(2, len(cost)))
-    flow = rng.choice(a, len(cost)) * (rng.random(len(cost)) < 0.6) * (cost < np.inf) * (tails != heads)
-    supply = np.array([math.fsum([*flow[tails == k], *-flow[heads == k]]) for k in range(nodes)])
-    more = rng.choice([0, 0, 1, 2.5, 1e9, np.inf], len(cost), p=rng.dirichlet(np.ones(6)))
-    capacity = flow + more * (a.max() if a.max() < 1e3 else 1)
-    if is_feasible := rng.random() < 0.7:
-        cost = np.where((capacity == np.inf) & (rng.random(len(cost)) < 0.9), np.abs(cost), cost)
-    else:
-        capacity = rng.permutation(capacity)
-    cost = np.where((cost < -1e280) | ((cost < 0) & (cost < -1e270) & (capacity > 1e6)), -cost, cost)
-    return solve_and_check_network(supply, tails, heads, cost, capacity, is_feasible)
-
-
-def solve_and_check_network(supply, tails, heads, cost, capacity, is_feasible=False):
-    """Returns the flow, or None if there is rightly none. `is_feasible` means that it is, but for rounding."""
-    arcs = [arc for arc in zip(tails, heads, cost, capacity, strict=True) if arc[2] < np.inf]
-    try:
-        result = shortlist_ot.min_cost_flow(supply, tails, heads, cost, capacity=capacity)
-    except shortlist_ot.InfeasibleError as error:
-        named, sign = (error.destinations, -1) if error.destinations else (error.origins, 1)
-        crossing = exact_sum(most for tail, head, _, most in arcs if (tail in named) - (head in named) == sign)
-        assert sign * exact_sum(supply[named]) > crossing
-        assert not is_feasible
-        return None
-    except ValueError as error:
-        assert "unbounded" in str(error)  # noqa: PT017
-        assert has_negative_cycle(len(supply), [arc[:3] for arc in arcs if arc[3] == np.inf])
-        return None
-    result.verify()
-    flow = result.flow
-    residual = [(tails[k], heads[k], cost[k]) for k in np.flatnonzero((flow < capacity) & (cost < np.inf))]
-    residual += [(heads[k], tails[k], -cost[k]) for k in np.flatnonzero(flow)]
-    assert not has_negative_cycle(len(supply), residual)
-    if is_whole(np.abs(supply), capacity):
-        assert is_whole(flow)
-        assert (np.bincount(tails, flow, len(supply)) - np.bincount(heads, flow, len(supply)) == supply).all()
-    return result

@@ -1,10 +1,9 @@
 """The accuracy guarantee of docs/accuracy.md, as assertions."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
-from oracle import can_be_improved, optimum, partial_optimum
+from oracle import as_integers, can_be_improved, optimum, partial_optimum
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
@@ -14,7 +13,9 @@ ORACLE_CELLS = 150
 
 
 def exact_plan_cost(plan, M):
-    return sum(Fraction(plan[i, j]) * Fraction(M[i, j]) for i, j in np.argwhere(plan))
+    flows, mass_unit = as_integers(plan[plan != 0])
+    costs, cost_unit = as_integers(M[plan != 0])
+    return sum(map(int.__mul__, flows, costs)) * mass_unit * cost_unit
 
 
 def check_optimal(solution, a, b, M):

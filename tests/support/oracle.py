@@ -8,17 +8,26 @@ import numpy as np
 
 
 def as_integers(values):
-    """Finite floats as multiples of one unit; returns the multiples and the unit."""
-    fractions = [x if isinstance(x, Fraction) else Fraction(float(x)) for x in values]
-    scale = max((x.denominator for x in fractions), default=1)
-    return [x.numerator * (scale // x.denominator) for x in fractions], Fraction(1, scale)
+    """Finite floats or fractions as multiples of one unit; returns the multiples and the unit."""
+    ratios = [(x if type(x) is Fraction else float(x)).as_integer_ratio() for x in values]
+    scale = math.lcm(*{denominator for _, denominator in ratios})
+    return [numerator * (scale // denominator) for numerator, denominator in ratios], Fraction(1, scale)
+
+
+def exact_sum(values):
+    multiples, unit = as_integers(values)
+    return sum(multiples) * unit
+
+
+def pairs_where(mask):
+    return list(map(tuple, np.argwhere(mask).tolist()))
 
 
 def integer_costs(M):
     """A dictionary of the allowed pairs' costs, and their unit."""
-    pairs = [(int(i), int(j)) for i, j in np.argwhere(np.inf > M)]
-    costs, unit = as_integers(M[pair] for pair in pairs)
-    return dict(zip(pairs, costs, strict=True)), unit
+    allowed = np.inf > M
+    costs, unit = as_integers(M[allowed].tolist())
+    return dict(zip(pairs_where(allowed), costs, strict=True)), unit
 
 
 def optimum(a, b, M):
@@ -63,20 +72,24 @@ def can_be_improved(plan, M):
     """Whether, in exact arithmetic, another plan with the same sums costs less."""
     rows, columns = plan.any(axis=1), plan.any(axis=0)
     plan, M = plan[rows][:, columns], M[rows][:, columns]
-    costs, _ = integer_costs(M)
+    allowed = np.inf > M
+    costs, _ = as_integers(M[allowed].tolist())
     # Longer than any path, so that a forbidden pair never shortens one.
-    table = np.full(M.shape, 4 * sum(M.shape) ** 2 * (1 + max(map(abs, costs.values()))), dtype=object)
-    for pair, cost in costs.items():
-        table[pair] = cost
-    used = [(int(i), int(j)) for i, j in np.argwhere(plan)]
+    table = np.full(M.shape, 4 * sum(M.shape) ** 2 * (1 + max(map(abs, costs))), dtype=object)
+    table[allowed] = np.array(costs, dtype=object)
+    used = pairs_where(plan)
     to_origin = np.zeros(len(M), dtype=object)
+    to_destination = table.min(axis=0)
     for _ in range(len(M) + 1):  # Bellman-Ford settles in this many rounds unless a cycle is negative
-        to_destination = (table + to_origin[:, None]).min(axis=0)
-        before = to_origin.copy()
+        lowered = set()
         for i, j in used:
-            to_origin[i] = min(to_origin[i], to_destination[j] - costs[i, j])
-        if (before == to_origin).all():
+            if (distance := to_destination[j] - table[i, j]) < to_origin[i]:
+                to_origin[i] = distance
+                lowered.add(i)
+        if not lowered:
             return False
+        rows = list(lowered)
+        to_destination = np.minimum(to_destination, (table[rows] + to_origin[rows, None]).min(axis=0))
     return True
 
 
@@ -88,7 +101,7 @@ def partial_optimum(a, b, M, mass, penalties):
     """
     (*weights, target), mass_unit = as_integers([*a, *b, 0 if mass in (None, "max") else mass])
     supply, demand, given = weights[: len(a)], weights[len(a) :], np.concatenate(penalties)
-    pairs = [(int(i), int(j)) for i, j in np.argwhere(np.isfinite(M))]
+    pairs = pairs_where(np.isfinite(M))
     numbers, cost_unit = as_integers([*np.where(given < np.inf, given, 0), *(M[pair] for pair in pairs)])
     beyond = 4 * (1 + sum(map(abs, numbers))) * (1 + sum(weights))
     prices = [number if finite else beyond for number, finite in zip(numbers, given < np.inf, strict=False)]
@@ -116,39 +129,64 @@ def _augment(path, supply, demand, flows, most=math.inf):
 
 def has_negative_cycle(nodes, arcs):
     """In exact arithmetic, among arcs (tail, head, cost)."""
-    costs, _ = as_integers([cost for *_, cost in arcs])
+    costs, _ = as_integers([arc[2] for arc in arcs])
+    leaving = [[] for _ in range(nodes)]
+    for (tail, head, _), cost in zip(arcs, costs, strict=True):
+        leaving[tail].append((int(head), cost))
     distance = [0] * nodes
+    lowered = range(nodes)
     for _ in range(nodes + 1):
-        before = distance.copy()
-        for (tail, head, _), cost in zip(arcs, costs, strict=True):
-            distance[head] = min(distance[head], distance[tail] + cost)
-        if before == distance:
+        tails, lowered = lowered, set()
+        for tail in tails:
+            for head, cost in leaving[tail]:
+                if distance[tail] + cost < distance[head]:
+                    distance[head] = distance[tail] + cost
+                    lowered.add(head)
+        if not lowered:
             return False
     return True
 
 
 def shortage(supply, arcs):
     """The demand that no flow can meet, in exact arithmetic, on arcs (tail, head, least, most). `most` may be inf."""
-    left, room = [Fraction(x) for x in supply], collections.defaultdict(lambda: collections.defaultdict(Fraction))
+    amounts = list({*supply, *(bound for arc in arcs for bound in arc[2:])} - {math.inf})
+    multiples, unit = as_integers(amounts)
+    whole = dict(zip(amounts, multiples, strict=True))
+    whole[math.inf] = 2 * (len(supply) + len(arcs)) * max(map(abs, multiples))
+    left = [whole[mass] for mass in supply]
+    room = [collections.defaultdict(int) for _ in supply]
     for tail, head, least, most in arcs:
-        left[tail] -= Fraction(least)
-        left[head] += Fraction(least)
-        room[tail][head] += Fraction(2**2200 if most == math.inf else most) - Fraction(least)
-    while True:  # each round augments along a path of fewest arcs
-        reached = [node for node, mass in enumerate(left) if mass > 0]
-        via = dict.fromkeys(reached)
-        for node in reached:
-            new = [other for other, more in room[node].items() if more > 0 and other not in via]
-            via.update(dict.fromkeys(new, node))
-            reached += new
-        if (end := next((node for node in reached if left[node] < 0), None)) is None:
-            return -sum(mass for mass in left if mass < 0)
-        path, start = [], end
-        while via[start] is not None:
-            path.append((via[start], start))
-            start = via[start]
+        left[tail] -= whole[least]
+        left[head] += whole[least]
+        room[tail][head] += whole[most] - whole[least]
+    while path := _path_of_fewest_arcs(left, room):
+        start, end = path[-1][0], path[0][1]
         amount = min(left[start], -left[end], *(room[tail][head] for tail, head in path))
-        left[start], left[end] = left[start] - amount, left[end] + amount
+        left[start] -= amount
+        left[end] += amount
         for tail, head in path:
             room[tail][head] -= amount
             room[head][tail] += amount
+    return -sum(mass for mass in left if mass < 0) * unit
+
+
+def _path_of_fewest_arcs(left, room):
+    """Arcs with room, from a node that lacks mass back to one that has some left."""
+    reached = [node for node, mass in enumerate(left) if mass > 0]
+    via = dict.fromkeys(reached)
+    for node in reached:
+        for other, more in room[node].items():
+            if more > 0 and other not in via:
+                via[other] = node
+                reached.append(other)
+                if left[other] < 0:
+                    return _traced(via, other)
+    return []
+
+
+def _traced(via, node):
+    path = []
+    while via[node] is not None:
+        path.append((via[node], node))
+        node = via[node]
+    return path

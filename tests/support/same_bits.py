@@ -101,6 +101,8 @@ class Recorder:
             yield
 
     def _call(self, function, *arguments, **options):
+        if isinstance(options.get("warm_start"), shortlist_ot.Solution):  # whose pickle no other version need read
+            return function(*arguments, **options)
         Portable(saved := io.BytesIO(), 4).dump((arguments, options))
         try:
             result = function(*arguments, **options)
@@ -117,7 +119,7 @@ def routes_of(calls):
 
 
 def record():
-    import soak
+    import soak_small
 
     recorder, cases = Recorder(), runpy.run_path(str(Path(__file__).parents[1] / "core" / "test_routes.py"))
     with recorder.listening():
@@ -127,7 +129,7 @@ def record():
         kept, counts = recorder.calls, routes_of(recorder.calls)
         for seed in range(MOST_SEEDS):
             recorder.calls, recorder.label = [], f"seed {seed} of the soak"
-            soak.one_problem(seed)
+            soak_small.one_problem(seed)
             if seed < USUAL_SEEDS or any(counts[route] < RARE for route in routes_of(recorder.calls)):
                 kept += recorder.calls
                 counts += routes_of(recorder.calls)

@@ -11,10 +11,12 @@ from cpython.time cimport perf_counter
 from libc.limits cimport LLONG_MAX
 from libc.math cimport INFINITY
 
+from .common cimport CHECKED
 from .route cimport fresh_routes
 
-# A look at the clock costs 30 ns, so one for each 100 us of work is free.
-cdef long long WORK_PER_LOOK = 100_000
+# A look at the clock costs 30 ns, so one for each 100 us of work is free. The test build looks so often that a time
+# limit can stop a small problem at any step.
+cdef long long WORK_PER_LOOK = 200 if CHECKED else 100_000
 # Taking the GIL can cost 5 ms beside a busy thread, and Ctrl-C should act within 200 ms.
 cdef double SECONDS_PER_POLL = 0.05
 
