@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._costs.interface import Mask
+from .._costs.interface import Mask, check_size
 from .._costs.metrics import metric_of
 from .._costs.points import PointCost, as_points, refuse_undefined
 from .._errors import MismatchError
@@ -53,6 +53,7 @@ class _Signatures:
         points = as_points(name, given_points)
         if not (len(points) or self._may_be_massless):
             raise MismatchError(f"{name} must have a row of coordinates for each point, but has shape {points.shape}")
+        check_size(f"the cost from {name} to a single point", (len(points), 1), may_be_empty=True)
         axes = axes_of(name, given_points)
         weights, has_mass = self._weights_of(name, given_weights, len(points), axes)
         if not len(points):

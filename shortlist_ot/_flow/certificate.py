@@ -9,7 +9,7 @@ import sys
 import numpy as np
 
 from .._errors import CertificateError
-from .._input.arrays import Floats, exact_sum
+from .._input.arrays import Floats, exact_sum, first_true
 from .._solve.certificate import Certificate
 from .network import FlowNetwork
 
@@ -20,12 +20,12 @@ _ORDINARY = 64  # a potential may be so many times the mean cost of a unit on an
 
 def certify(network: FlowNetwork, flow: Floats, potentials: Floats, cost: float, found: Floats) -> Certificate:
     """Raise CertificateError unless this is an optimal flow. `found` are the potentials of the solve itself."""
-    supply, tails, heads, costs, capacity, error, slack = network
+    supply, tails, heads, costs, capacity, error, slack, _ = network
     if not np.isfinite(potentials).all():
         raise CertificateError("the potentials are not finite")
-    for k in np.flatnonzero(~((flow >= 0) & (flow <= capacity) & (flow < np.inf)))[:1]:
+    if (k := first_true(~((flow >= 0) & (flow <= capacity) & (flow < np.inf)))) is not None:
         raise CertificateError(f"arc {k} carries {flow[k]}, outside its bounds of 0 and {capacity[k]}")
-    for k in np.flatnonzero((flow > 0) & (costs == np.inf))[:1]:
+    if (k := first_true((flow > 0) & (costs == np.inf))) is not None:
         raise CertificateError(f"arc {k} carries flow, although it is forbidden")
 
     through = np.where(tails == heads, 0, flow)
@@ -33,12 +33,14 @@ def certify(network: FlowNetwork, flow: Floats, potentials: Floats, cost: float,
     imbalance = np.abs(out - into - supply)
     exact = not error and max(out.max(initial=0), into.max(initial=0)) <= 2**53 and (flow == np.floor(flow)).all()
     allowed = 0 if exact else _MASS_TOLERANCE * (out + into) + 1.5 * slack
-    for k in np.flatnonzero(~(imbalance <= allowed))[:1]:
+    if (k := first_true(~(imbalance <= allowed))) is not None:
         raise CertificateError(f"node {k} sends out {out[k] - into[k]} more than it takes in, not {supply[k]}")
 
-    used, usable = flow > 0, costs < np.inf
+    used = flow > 0
+    usable = costs < np.inf
     terms = flow[used] * costs[used]
-    primal, size = exact_sum(terms), float(np.abs(terms).sum())
+    primal = exact_sum(terms)
+    size = float(np.abs(terms).sum())
     if not abs(primal - cost) <= _COST_TOLERANCE * size + sys.float_info.min < math.inf:
         raise CertificateError(f"the flow costs {primal}, not {cost}")
 
@@ -47,7 +49,7 @@ def certify(network: FlowNetwork, flow: Floats, potentials: Floats, cost: float,
         reduced = np.where(usable, costs - (potentials[tails] - potentials[heads]), np.inf)
     violation = np.maximum(np.where(flow < capacity, -reduced, 0), np.where(used, reduced, 0))
     scale = np.maximum(np.abs(np.where(usable, costs, 0)), np.maximum(sizes[tails], sizes[heads]))
-    for k in np.flatnonzero(~(violation <= _COST_TOLERANCE * scale + 4 * math.ulp(0.0)))[:1]:
+    if (k := first_true(~(violation <= _COST_TOLERANCE * scale + 4 * math.ulp(0.0)))) is not None:
         state = "carries flow" if reduced[k] > 0 else "could carry more"
         raise CertificateError(f"arc {k} {state}, although its reduced cost is {reduced[k]}")
 

@@ -6,18 +6,25 @@ No ``backend_info`` is registered, since networkx would load that, and so this p
 """
 
 import math
+import numbers
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from .._errors import InfeasibleError, MismatchError, listed
-from .._input.arrays import Floats
+from .._input.arrays import Floats, first_true
+from .._input.rounding import LARGEST_EXACT
 from . import min_cost_flow as solver
-from .network import LARGEST_EXACT
+from .network import MOST_MISSED
 
 FlowDict = dict[Any, dict[Any, Any]]
+
+_INTEGERS = int, np.integer, np.bool_
+_FLOATS = float, np.float32, np.float16
+_MAY_BIND = "a capacity that float64 may not hold exactly, such as an integer beyond 2**53, may limit the flow"
 
 
 def convert_from_nx(G: Any, *args: Any, **kwargs: Any) -> Any:
@@ -33,6 +40,7 @@ def network_simplex(
     G: Any, demand: Any = "demand", capacity: Any = "capacity", weight: Any = "weight"
 ) -> tuple[float, FlowDict]:
     _forget_conversion(G)
+    _decline_functions(demand=demand, capacity=capacity, weight=weight)
     if not G.is_directed():
         raise nx.NetworkXNotImplemented("not implemented for undirected type")
     return _Graph(G, capacity, weight).cheapest([data.get(demand, 0) for _, data in G.nodes(data=True)])
@@ -49,6 +57,7 @@ def min_cost_flow_cost(G: Any, demand: Any = "demand", capacity: Any = "capacity
 def max_flow_min_cost(G: Any, s: Any, t: Any, capacity: Any = "capacity", weight: Any = "weight") -> FlowDict:
     """As in networkx, the other nodes keep their attribute "demand", and an undirected edge is an arc each way."""
     _forget_conversion(G)
+    _decline_functions(capacity=capacity, weight=weight)
     if G.is_multigraph():
         raise nx.NetworkXError("MultiGraph and MultiDiGraph not supported (yet).")
     for node in (s, t):
@@ -68,11 +77,23 @@ def _forget_conversion(G: Any) -> None:
     (getattr(G, "__networkx_cache__", None) or {}).get("backends", {}).pop("shortlist_ot", None)
 
 
+def _decline_functions(**attributes: Any) -> None:
+    """Read as the name of an attribute, a function would leave every edge with the default."""
+    for name, given in attributes.items():
+        if callable(given):
+            raise NotImplementedError(f"{name} is a function, but this backend reads only attributes")
+
+
 class _Graph:
-    """A graph's edges as arrays. An edge is named (u, v), or (u, v, key) in a multigraph."""
+    """A graph's edges as arrays. An edge is named (u, v), or (u, v, key) in a multigraph.
+
+    A capacity that float64 may not hold, such as ``sys.maxsize``, is left out. A flow that keeps it all the same is
+    optimal with it too.
+    """
 
     def __init__(self, G: Any, capacity: Any, weight: Any) -> None:
-        self.nodes, self.is_multigraph = list(G), G.is_multigraph()
+        self.nodes = list(G)
+        self.is_multigraph = G.is_multigraph()
         self.number = {node: k for k, node in enumerate(self.nodes)}
         if self.is_multigraph:
             edges = list(G.edges(keys=True, data=True))
@@ -83,6 +104,9 @@ class _Graph:
         self.weights = [edge[-1].get(weight, 0) for edge in edges]
         self.cost, self.integer_costs = _numbers(self.weights, "weight", self._edge)
         capacities = [edge[-1].get(capacity, math.inf) for edge in edges]
+        self.left_out = _inexact(capacities)
+        for k, value in self.left_out.items():
+            capacities[k] = math.inf if value > 0 else -1 if value < 0 else 0
         self.capacity = _numbers(capacities, "capacity", self._edge)[0]
         self.whole_capacities = bool((self.capacity == np.floor(self.capacity)).all())
 
@@ -94,13 +118,20 @@ class _Graph:
 
     def most_flow(self, source: int, sink: int) -> float:
         """The most that can go from one node to another. It returns by a further arc, which alone has a cost."""
-        tails, heads = np.append(self.tails, sink), np.append(self.heads, source)
-        cost, capacity = np.append(np.zeros_like(self.cost), -1), np.append(np.maximum(self.capacity, 0), math.inf)
+        tails = np.append(self.tails, sink)
+        heads = np.append(self.heads, source)
+        cost = np.append(np.zeros_like(self.cost), -1)
+        capacity = np.append(np.maximum(self.capacity, 0), math.inf)
         try:
             most = solver.min_cost_flow(np.zeros(len(self.nodes)), tails, heads, cost, capacity=capacity).flow.item(-1)
         except solver.NegativeCycleError:
+            self._decline_if_left_out()
             raise nx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.") from None
         return int(most) if self.whole_capacities else float(most)
+
+    def _decline_if_left_out(self) -> None:
+        if self.left_out:
+            raise NotImplementedError(_MAY_BIND)
 
     def cheapest(self, demands: list[Any]) -> tuple[float, FlowDict]:
         """The cost and the flows of networkx's `network_simplex`."""
@@ -112,6 +143,9 @@ class _Graph:
         if whole and np.abs(demand).sum() >= 2 * LARGEST_EXACT:
             raise NotImplementedError("the demands add up to more than 2**53, where float64 rounds whole numbers")
         flow = self._solve(demand)
+        if any(flow.item(k) > value for k, value in self.left_out.items()):
+            raise NotImplementedError(_MAY_BIND)
+        self._check_whole_demands(demand, flow)
         if whole and flow.max(initial=0) >= LARGEST_EXACT:
             raise NotImplementedError("a flow reaches 2**53, where float64 rounds whole numbers")
         flows = (flow.astype(np.int64) if whole else flow).tolist()
@@ -123,12 +157,23 @@ class _Graph:
         return cost, self._by_edge(flows)
 
     def _check(self, demand: Floats) -> None:
-        for k in np.flatnonzero(np.isinf(demand))[:1]:
+        if (k := first_true(np.isinf(demand))) is not None:
             raise nx.NetworkXError(f"{self._node(k)} has infinite demand")
-        for k in np.flatnonzero(np.isinf(self.cost) & ((self.capacity != 0) | (self.tails == self.heads)))[:1]:
+        if (k := first_true(np.isinf(self.cost) & ((self.capacity != 0) | (self.tails == self.heads)))) is not None:
             raise nx.NetworkXError(f"{self._edge(k)} has infinite weight")
-        for k in np.flatnonzero(self.capacity < 0)[:1]:
+        if (k := first_true(self.capacity < 0)) is not None:
             raise nx.NetworkXUnfeasible(f"{self._edge(k)} has negative capacity")
+
+    def _check_whole_demands(self, demand: Floats, flow: Floats) -> None:
+        """The solver excuses the rounding of narrow floats at every node, but a whole demand has none."""
+        if demand.dtype == np.float64:
+            return
+        out, into = (np.bincount(ends, flow, len(demand)) for ends in (self.tails, self.heads))
+        whole = (demand == np.floor(demand)) & (np.abs(demand) <= 2**24)
+        if (k := first_true(whole & (np.abs(into - out - demand) > MOST_MISSED))) is not None:
+            raise nx.NetworkXUnfeasible(
+                f"no flow satisfies all node demands: {self._node(k)} gets {into[k] - out[k]}, not {demand[k]}"
+            )
 
     def _solve(self, demand: Floats) -> Floats:
         def solve(cost: Any) -> Floats:
@@ -137,9 +182,11 @@ class _Graph:
         try:
             try:
                 return solve(np.where(self.capacity == 0, 0, self.cost))
-            except solver.NegativeCycleError:
+            except solver.NegativeCycleError as cycle:
                 solve(0)  # networkx calls a problem unbounded only if it is feasible
-                raise nx.NetworkXUnbounded("negative cycle with infinite capacity found") from None
+                self._decline_if_left_out()
+                cause = ". The cause may be the rounding of the weights" if cycle.may_be_rounding else ""
+                raise nx.NetworkXUnbounded(f"negative cycle with infinite capacity found{cause}") from None
         except MismatchError:
             raise nx.NetworkXUnfeasible("total node demand is not zero") from None
         except InfeasibleError as error:
@@ -158,22 +205,39 @@ class _Graph:
         return result
 
 
+def _inexact(capacities: Sequence[Any]) -> dict[int, Any]:
+    """By their places, the integers beyond 2**53 and the numbers of other types than integers and floats."""
+    kinds = set(map(type, capacities))
+    integers = {kind for kind in kinds if issubclass(kind, _INTEGERS)}
+    others = {kind for kind in kinds - integers if issubclass(kind, (numbers.Real, Decimal))}
+    others -= {kind for kind in others if issubclass(kind, _FLOATS)}
+    found = {}
+    for k, value in enumerate(capacities):
+        if type(value) in integers:
+            if not -LARGEST_EXACT <= int(value) <= LARGEST_EXACT:
+                found[k] = int(value)
+        elif type(value) in others and value == value:  # a NaN stays, and is declined
+            found[k] = value
+    return found
+
+
 def _numbers(values: Sequence[Any], attribute: str, owner: Callable[[int], str]) -> tuple[Floats, bool]:
     """The values as floats, and whether all that are finite are integers by their type.
 
     If they came in float32 they stay so, since the solver judges their rounding by the dtype.
     """
-    integers, kinds = True, set(map(type, values))
+    integers = True
+    kinds = set(map(type, values))
     for kind in kinds:
-        if issubclass(kind, (int, np.integer, np.bool_)):
+        if issubclass(kind, _INTEGERS):
             if not all(-LARGEST_EXACT <= int(value) <= LARGEST_EXACT for value in values if type(value) is kind):
                 raise NotImplementedError(f"a {attribute} is an integer beyond 2**53, which float64 would round")
-        elif issubclass(kind, (float, np.float32, np.float16)):
+        elif issubclass(kind, _FLOATS):
             integers = integers and all(math.isinf(value) for value in values if type(value) is kind)
         else:
             raise NotImplementedError(f"a {attribute} is of type {kind.__name__}, which float64 may not hold exactly")
     array = np.array(values, np.float64)
-    for k in np.flatnonzero(np.isnan(array))[:1]:
+    if (k := first_true(np.isnan(array))) is not None:
         raise nx.NetworkXError(f"{owner(k)} has a {attribute} of NaN")
     if np.float32 in kinds and np.abs(array[np.isfinite(array)]).max(initial=0) < 1e38:
         narrow: Any = array.astype(np.float32)

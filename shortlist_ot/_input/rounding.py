@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core.engine.fast_path import LARGEST_MISMATCH, POT_TOLERANCE, totals_agree
 from .._errors import MismatchError
 from .arrays import Floats
 
 EPSILON = sys.float_info.epsilon
-POT_TOLERANCE = 1.5e-6  # POT accepts totals that differ by less than this, at any scale
-_LARGEST_MISMATCH = 1e-3
+LARGEST_EXACT = 2**53  # float64 holds every whole number up to this
 _HALF_PRECISION = 2.0**-10
 # With fewer decimals or digits, numbers such as 0.25 or 1234.56 are more likely exact than rounded.
 _LEAST_DECIMALS = 6
@@ -31,6 +31,14 @@ def error_of_bounds(given: Any, array: np.ndarray[Any, Any]) -> float:
         return 0.0
     epsilon = precision(given, array)
     return epsilon if epsilon >= _HALF_PRECISION else 4 * epsilon
+
+
+def error_of_sum(epsilon: float, count: int, least_limit: float = 0) -> float:
+    """The share by which a total of so many numbers may be off. Only `least_limit` lets it exceed the largest mismatch.
+
+    Weights are mostly divided by their own sum, whose error grows like the root of their number.
+    """
+    return min(epsilon * (8 + math.sqrt(count)), max(LARGEST_MISMATCH, least_limit))
 
 
 def parts_of_slack(error: float) -> tuple[float, ...]:
@@ -55,8 +63,10 @@ class Rounding(NamedTuple):
         share = 4 * max([epsilon for epsilon in self._epsilons() if epsilon < _HALF_PRECISION], default=EPSILON)
         if not self.rescaled:
             return share, _errors(self.a, self.a_epsilon), _errors(self.b, self.b_epsilon)
-        a_total, b_total = self.a.sum(), self.b.sum()
-        a_errors, b_errors = _errors(self.a, self.a_epsilon), _errors(self.b, self.b_epsilon) / b_total * a_total
+        a_total = self.a.sum()
+        b_total = self.b.sum()
+        a_errors = _errors(self.a, self.a_epsilon)
+        b_errors = _errors(self.b, self.b_epsilon) / b_total * a_total
         mismatch = abs(a_total - b_total) / max(a_total, b_total)
         tolerated = mismatch if mismatch < POT_TOLERANCE else 0
         rescaling = max(tolerated, min(mismatch, (a_errors.sum() + b_errors.sum()) / a_total))
@@ -65,22 +75,22 @@ class Rounding(NamedTuple):
     def of_total(self, side: int) -> float:
         """How far the sum of one side's weights may be off."""
         weights, epsilon = (self.a, self.b)[side], self._epsilons()[side]
-        if weights.sum() <= 2**53 and epsilon == EPSILON and (weights == np.floor(weights)).all():
+        if weights.sum() <= LARGEST_EXACT and epsilon == EPSILON and (weights == np.floor(weights)).all():
             return 0.0
-        summed = min(epsilon * (8 + math.sqrt(len(weights))), max(_LARGEST_MISMATCH, epsilon)) * weights.sum()
+        summed = error_of_sum(epsilon, len(weights), epsilon) * weights.sum()
         return float(max(summed, _errors(weights, epsilon).sum()))
 
     def check_totals(self, a_name: str, a: float, b_name: str, b: float) -> None:
         """Refuse totals that differ by more than POT allows and more than rounding explains."""
-        gap, larger = abs(a - b), max(a, b)
-        if gap < POT_TOLERANCE and gap <= _LARGEST_MISMATCH * larger:
+        if totals_agree(a, b):
             return
-        # Weights are mostly divided by their own sum, whose error grows like the root of their number.
-        epsilon, size = max(self._epsilons()), max(len(self.a), len(self.b))
-        if gap <= min(epsilon * (8 + math.sqrt(size)), max(_LARGEST_MISMATCH, 2 * epsilon)) * larger:
+        gap = abs(a - b)
+        larger = max(a, b)
+        epsilon = max(self._epsilons())
+        if gap <= error_of_sum(epsilon, max(len(self.a), len(self.b)), 2 * epsilon) * larger:
             return
         written = _decimal_errors(self.a, self.a_epsilon).sum() + _decimal_errors(self.b, self.b_epsilon).sum()
-        if gap > min(written, _LARGEST_MISMATCH * larger):
+        if gap > min(written, LARGEST_MISMATCH * larger):
             raise MismatchError(
                 f"{a_name} and {b_name} must have the same sum, but {a_name} sums to {a!r} and {b_name} to {b!r}. "
                 'To move the smaller sum, pass mass="max" to solve, solve_many or pairwise; '

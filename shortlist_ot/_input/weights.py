@@ -6,10 +6,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._core.base.weights import Histogram
+from .._core.engine.fast_path import POT_TOLERANCE
 from .._errors import MismatchError
 from .arrays import Floats, as_float64, cell, dense_array
 from .labels import Axes, axes_of, label_note, lacking_note
-from .rounding import EPSILON, POT_TOLERANCE, precision
+from .rounding import EPSILON, precision
 
 
 class Shaped(Protocol):

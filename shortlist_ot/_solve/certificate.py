@@ -16,7 +16,7 @@ import numpy as np
 from .._costs.cycles import has_cheaper_cycle
 from .._costs.interface import Mask
 from .._errors import CertificateError
-from .._input.arrays import SIDES, Floats, exact_sum
+from .._input.arrays import SIDES, Floats, exact_sum, first_true
 from .._input.claims import Claim
 from .._run.partial import PartialOutcome
 from .._run.problem import Problem, is_constrained
@@ -209,9 +209,9 @@ def _certify_unmoved(
         _require(math.isfinite(dummy), "the potentials are not finite")
         slack = _reduced(penalty, own.values, dummy)
         tolerance = _tolerance(np.where(penalty < np.inf, penalty, 0), own.sizes, abs(dummy), _COST_TOLERANCE)
-        for k in np.flatnonzero((slack < -tolerance) & ~saturation.at_least[side])[:1]:
+        if (k := first_true((slack < -tolerance) & ~saturation.at_least[side])) is not None:
             raise CertificateError(f"the potential of {SIDES[side]} {k} is above what its penalty allows")
-        for k in np.flatnonzero((unmoved > 0) & (slack > tolerance))[:1]:
+        if (k := first_true((unmoved > 0) & (slack > tolerance))) is not None:
             raise CertificateError(f"{SIDES[side]} {k} has unmoved mass, whose penalty is above its potential")
         bound = saturation.at_least[side] & (slack < 0)
         objective += [dummy * exact_sum(unmoved), _sum(_weighed(unmoved[bound], slack[bound]))]

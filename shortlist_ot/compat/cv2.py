@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from .. import emd, solve
+from .._input.labels import UNLABELLED, axes_of, check_aligned
+from ._checks import check_tables
 
 __all__ = ["DIST_C", "DIST_L1", "DIST_L2", "DIST_USER", "EMD", "error"]
 
@@ -43,7 +45,7 @@ def EMD(
         Each row is a weight and then a point. If the totals differ, the smaller one moves.
     distType : {DIST_L1, DIST_L2, DIST_C, DIST_USER}
         The taxicab, Euclidean or Chebyshev distance, or `cost`.
-    cost : array_like of shape (m, n), optional
+    cost : array_like of shape (m, n) or (m, n, 1), optional
         Read only under ``DIST_USER``, and then the signatures need no points.
     lowerBound : float, optional
         If the totals are equal and the centres of mass are at least this far apart, nothing is solved: the result is
@@ -96,27 +98,38 @@ def _distance(
         raise ValueError(f"distType must be DIST_L1, DIST_L2, DIST_C or DIST_USER, not {kind!r}")
     if not (bound is None or isinstance(bound, numbers.Real)):
         raise ValueError(f"lowerBound must be a number, not {bound!r}")
-    bound, metric = None if bound is None else float(bound), _METRICS.get(int(kind))
-    (a, a_total, x), (b, b_total, y) = _signature("signature1", first, metric), _signature("signature2", second, metric)
+    bound = None if bound is None else float(bound)
+    metric = _METRICS.get(int(kind))
+    rows = check_tables(("signature1", "signature2"), first, second)
+    a, a_total, x = _signature("signature1", first, metric)
+    b, b_total, y = _signature("signature2", second, metric)
     if x.shape[1] != y.shape[1]:
         raise ValueError(f"signature1 has {1 + x.shape[1]} columns, but signature2 has {1 + y.shape[1]}")
-    if metric is None and (np.shape(cost) != (len(a), len(b)) or bound is not None):
-        raise ValueError(f"DIST_USER needs a cost of shape {len(a), len(b)}, and allows no lowerBound")
+    shape = len(a), len(b)
+    if metric is None:
+        if np.shape(cost) not in (shape, (*shape, 1)) or bound is not None:  # OpenCV's last axis is that of channels
+            raise ValueError(f"DIST_USER needs a cost of shape {shape}, and allows no lowerBound")
+        if axes := axes_of("cost", cost):
+            check_aligned([side[0] if side else UNLABELLED for side in rows], axes)
     surplus = a_total - b_total if abs(a_total - b_total) >= _EQUAL_TOTALS * a_total else 0
     if bound is not None and not surplus:
-        given, bound = bound, cdist([np.average(x, 0, a)], [np.average(y, 0, b)], metric).item()
+        given = bound
+        bound = cdist([np.average(x, 0, a)], [np.average(y, 0, b)], metric).item()
         if given <= bound:
             return bound, bound, np.zeros((len(a), len(b)), np.float32)
-    cost = cdist(x, y, metric) if metric else np.asarray(cost, np.float64)
+    cost = cdist(x, y, metric) if metric else np.asarray(cost, np.float64).reshape(shape)
     work, plan = _transport(a, b if surplus else b * (a_total / b_total), cost, surplus)
     return work / max(a_total, b_total), bound, plan[: len(a), : len(b)].astype(np.float32)
 
 
 def _transport(a: _Floats, b: _Floats, cost: _Floats, surplus: float) -> tuple[float, _Floats]:
     """The least cost and its plan, in which a last row or column takes the surplus of the other side at no cost."""
-    if surplus:
-        a, b = (a, np.append(b, surplus)) if surplus > 0 else (np.append(a, -surplus), b)
-        cost = np.concatenate([cost, np.zeros((len(a), 1) if surplus > 0 else (1, len(b)))], axis=int(surplus > 0))
+    if surplus > 0:
+        b = np.append(b, surplus)
+        cost = np.concatenate([cost, np.zeros((len(a), 1))], axis=1)
+    elif surplus < 0:
+        a = np.append(a, -surplus)
+        cost = np.concatenate([cost, np.zeros((1, len(b)))])
     if cost.item(cost.argmax()) < math.inf:
         plan, log = emd(a, b, cost, log=True, center_dual=False)  # which has the quickest way to a dense plan
         return float(log["cost"]), plan
@@ -131,14 +144,15 @@ def _signature(name: str, given: Any, metric: str | None) -> tuple[_Floats, floa
         rows = rows[None] if metric else rows[:, None]
     elif rows.shape[2:] == (1,):
         rows = rows[:, :, 0]
-    if rows.ndim != 2 or not len(rows) or rows.shape[1] < 1 + bool(metric):
+    if rows.ndim != 2 or not len(rows) or rows.shape[1] < (2 if metric else 1):
         raise ValueError(f"{name} must have rows of a weight and then a point, but has shape {np.shape(given)}")
     weights = rows[:, 0]
     if not (weights.item(weights.argmin()) >= 0 and 0 < (total := np.add.reduce(weights).item()) < math.inf):
         raise ValueError(f"the weights of {name} must be finite, not negative, and not all zero")
     if metric and not math.isfinite(rows.item(rows.argmax()) - rows.item(rows.argmin())):  # both find a NaN
         rows = np.where(weights[:, None] > 0, rows, 0)
-        for index in np.argwhere(~np.isfinite(rows))[:1].tolist():
+        if not np.isfinite(rows).all():
+            index = np.argwhere(~np.isfinite(rows))[0].tolist()
             raise ValueError(f"{name}{index} is {rows[tuple(index)]}; a point with mass must have finite coordinates")
     return weights, total, rows[:, 1:]
 

@@ -15,6 +15,7 @@ from scipy.spatial.distance import cdist
 
 from .. import PointCost, solve
 from .._frameworks import framework_of, to_numpy
+from ._checks import check_tables
 
 __all__ = ["wasserstein_distance"]
 
@@ -22,7 +23,8 @@ _Floats = NDArray[np.float64]
 _Pairs = NDArray[np.intp]
 _DIAGONAL = -1
 _SWAPPED = np.array([1, 0])
-_QUICKER_STORED, _MOST_STORED = 1 << 14, 1 << 22  # numbers of costs
+_QUICKER_STORED = 1 << 14  # costs
+_MOST_STORED = 1 << 22
 _NAMES = {1: "cityblock", math.inf: "chebyshev"}  # norms that SciPy computes without powers
 
 
@@ -78,7 +80,11 @@ def wasserstein_distance(
     """
     if not (1 <= order < math.inf and internal_p >= 1):
         raise ValueError(f"order must be finite, and it and internal_p at least 1, not {order!r} and {internal_p!r}")
-    order, internal_p, x, y = float(order), float(internal_p), _diagram("X", X), _diagram("Y", Y)
+    order = float(order)
+    internal_p = float(internal_p)
+    check_tables(("X", "Y"), X, Y)
+    x = _diagram("X", X)
+    y = _diagram("Y", Y)
     if enable_autodiff and keep_essential_parts:
         warnings.warn(
             "enable_autodiff=True leaves out points at infinity; pass keep_essential_parts=False", stacklevel=2
@@ -124,7 +130,8 @@ def _match_finite(x: _Floats, y: _Floats, order: float, p: float) -> _Pairs:
     penalties = both[: len(x)], both[len(x) :]
     plan = solve(np.ones(len(x)), np.ones(len(y)), _cost(x, y, order, p), penalty=penalties).plan
     pairs = np.full((len(x) + len(y) - plan.nnz, 2), _DIAGONAL)
-    pairs[: len(x), 0], pairs[len(x) :, 1] = i, j[np.bincount(plan.indices, minlength=len(y)) == 0]
+    pairs[: len(x), 0] = i
+    pairs[len(x) :, 1] = j[np.bincount(plan.indices, minlength=len(y)) == 0]
     pairs[: len(x), 1][plan.indptr[1:] > plan.indptr[:-1]] = j[plan.indices]
     return pairs
 

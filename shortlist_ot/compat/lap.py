@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import InfeasibleError, linear_sum_assignment, solve
+from .._costs.interface import check_size
 
 __all__ = ["lapjv"]
 
@@ -52,12 +53,13 @@ def lapjv(cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, re
     >>> opt, x.tolist(), y.tolist()
     (1.0, [0, -1], [0, -1, -1])
     """
-    cost = np.asarray(cost, np.float64)
+    cost = np.asarray(cost)
     if cost.ndim != 2:
         raise ValueError(f"cost must be a 2-dimensional array, but has shape {cost.shape}")
-    m, n = cost.shape
+    m, n = check_size("cost", cost.shape, may_be_empty=True)
     if m != n and not extend_cost:
         raise ValueError(f"cost has shape {cost.shape}, which is not square; to allow that, pass extend_cost=True")
+    cost = cost.astype(np.float64, copy=False)
     if math.isnan(cost_limit):
         raise ValueError("cost_limit is nan; for no limit, pass inf")
     if cost_limit == math.inf:
@@ -66,10 +68,14 @@ def lapjv(cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, re
         rows = columns = np.empty(0, np.intp)
     else:  # a pair that is cut down to the limit stands for a row and a column that stay unmatched
         rows, columns = linear_sum_assignment(np.minimum(cost, cost_limit))
-    opt, x, y = 0.0, [-1] * m, [-1] * n  # on small frames, lists are quicker than NumPy
+    opt = 0.0
+    x = [-1] * m  # on small frames, lists are quicker than NumPy
+    y = [-1] * n
     for i, j, own in zip(rows.tolist(), columns.tolist(), cost[rows, columns].tolist(), strict=False):
         if own <= cost_limit:
-            opt, x[i], y[j] = opt + own, j, i
+            opt += own
+            x[i] = j
+            y[j] = i
     partners = np.array(x, np.int32), np.array(y, np.int32)
     return (opt, *partners) if return_cost else partners
 

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import PointCost, solve
+from .._input.labels import axes_of, check_aligned
+from ._checks import check_tables
 
 __all__ = ["wasserstein_distance_nd"]
 
@@ -40,11 +42,16 @@ def wasserstein_distance_nd(u_values: Any, v_values: Any, u_weights: Any = None,
     >>> float(wasserstein_distance_nd([[0, 0], [6, 0]], [[3, 4]]))
     5.0
     """
-    x, y = np.asarray(u_values, np.float64), np.asarray(v_values, np.float64)
+    u_rows, v_rows = check_tables(("u_values", "v_values"), u_values, v_values)
+    check_aligned(axes_of("u_weights", u_weights), u_rows)
+    check_aligned(axes_of("v_weights", v_weights), v_rows)
+    x = np.asarray(u_values, np.float64)
+    y = np.asarray(v_values, np.float64)
     shapes = f"but u_values has shape {x.shape} and v_values {y.shape}"
     if max(x.ndim, y.ndim) > 2:  # the first words of these errors are SciPy's, since callers match them
         raise ValueError(f"Invalid input values. The inputs must be vectors or matrices, {shapes}")
-    a, b = _distribution("u", x, u_weights), _distribution("v", y, v_weights)
+    a = _distribution("u", x, u_weights)
+    b = _distribution("v", y, v_weights)
     if x.ndim != y.ndim:
         raise ValueError(f"Invalid input values. Dimensions must be as many on both sides, {shapes}")
     if x.shape[1:] != y.shape[1:]:
@@ -64,9 +71,10 @@ def _distribution(side: str, values: NDArray[np.float64], given: Any) -> NDArray
         raise ValueError(f"{side}_values{np.argwhere(np.isnan(values))[0].tolist()} is nan")
     if given is None:
         return None
-    weights = np.asarray(given, np.float64)
+    weights = np.asarray(given)
     if len(weights) != len(values) or weights.ndim != 1:
         raise ValueError(f"{side}_weights has shape {weights.shape}, but {side}_values has {len(values)} points")
+    weights = weights.astype(np.float64, copy=False)
     if weights.min() < 0:
         raise ValueError(f"{side}_weights[{weights.argmin()}] is {weights.min()}; a weight cannot be negative")
     with np.errstate(over="ignore"):

@@ -16,9 +16,10 @@ import numpy as np
 from .._core.clients.frank_wolfe import is_symmetric
 from .._core.engine.fast_path import solve_small
 from .._core.engine.outcome import Outcome
-from .._frameworks import framework_of
+from .._frameworks import framework_of, is_abstract, to_numpy
 from .._frameworks.compiling import uncompiled
-from .._input.arrays import Floats
+from .._input.arrays import Floats, cell
+from .._input.rounding import precision
 from .._run.problem import validate
 from .._run.run import run
 from .exchange import copy_of
@@ -75,6 +76,7 @@ class GromovReplacement:
             return self._serve(given)
         except Declined:
             pass
+        _refuse_infinities(given)
         return self._function(**given)
 
     def _serve(self, given: Arguments) -> Any:
@@ -101,15 +103,16 @@ class GromovReplacement:
         value = converted(descent.losses[-1])
         if not given["log"]:
             return value
-        plan, last = converted(descent.plan), descent.last
+        plan = converted(descent.plan)
+        last = descent.last
         log = log_of(RESULT_CODES["optimal"], last.cost, converted(last.u), converted(last.v))
         log = {"loss": descent.losses, **log, "fgw_dist" if self._fused else "gw_dist": value}
         if not self._gives_value:
             return plan, log
         log["T"] = plan
         if self._fused:
-            linear = (1 - given["alpha"]) * backend.sum(plan * given["M"])
-            log["quad_loss"], log["lin_loss"] = value - linear, linear
+            log["quad_loss"] = converted(type(descent.losses[-1])(descent.quadratic))[()]  # a scalar, as in POT
+            log["lin_loss"] = (1 - given["alpha"]) * backend.sum(plan * given["M"])
         return value, log
 
     def _descend(self, problem: GromovProblem, given: Arguments) -> Descent:
@@ -136,6 +139,15 @@ class GromovReplacement:
         if descent is None:
             raise Declined
         return descent
+
+
+def _refuse_infinities(given: Arguments) -> None:
+    """POT's loop would make NaN of them. No pair can be forbidden, since the first plan uses them all."""
+    for name in ("M", "C1", "C2"):
+        values = None if is_abstract(given.get(name)) else to_numpy(given.get(name))
+        if isinstance(values, np.ndarray) and values.dtype.kind == "f" and not np.isfinite(values).all():
+            index = tuple(np.argwhere(~np.isfinite(values))[0])
+            raise ValueError(f"{cell(name, index)} is {values[index]}; Gromov-Wasserstein needs finite costs")
 
 
 def _has_usual_options(given: Arguments) -> bool:
@@ -179,7 +191,8 @@ def _problem(values: dict[str, Any], first: str, alpha: Any, symmetric: Any) -> 
     if symmetric is None:
         symmetric = is_symmetric(wide[0], *_ASYMMETRY) and is_symmetric(wide[1], *_ASYMMETRY)
     real = type(alpha * np.result_type(*values.values()).type(1))  # that of POT's loss, by this NumPy's rules
-    return GromovProblem._make([*wide, float(alpha), bool(symmetric), real])
+    epsilon = max(precision(weights, weights) for weights in (p, q))
+    return GromovProblem._make([*wide, float(alpha), bool(symmetric), real, epsilon])
 
 
 def _is_near(sums: Any, weights: Any) -> bool:

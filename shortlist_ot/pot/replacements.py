@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.engine.fast_path import solve_small
+from .._core.engine.fast_path import pot_accepts, solve_small
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._costs import as_cost
@@ -23,7 +23,6 @@ from .._frameworks import framework_of, to_numpy
 from .._frameworks.caller import warn
 from .._frameworks.compiling import COMPILER, uncompiled
 from .._input.arrays import is_sparse
-from .._input.rounding import POT_TOLERANCE
 from .._run.problem import validate
 from .._solve.results import dtype_name
 from .exchange import copy_of
@@ -235,4 +234,4 @@ def _totals_pass(a: Any, b: Any, given: Arguments) -> bool:
 def totals_pass(a: Any, b: Any) -> bool:
     """Whether POT surely accepts the totals."""
     first, second = (1.0 if weights is None else float(to_numpy(weights).sum(dtype=np.float64)) for weights in (a, b))
-    return abs(first - second) < 0.999 * POT_TOLERANCE
+    return pot_accepts(first, second)

@@ -158,3 +158,55 @@ def test_whole_supplies_are_not_excused_by_rounding_that_cannot_concern_them():
         min_cost_flow([10**7, -(10**7)], [0, 1], [1, 0], 1, capacity=np.float32([10**7 - 5, 0.5]))
     with pytest.raises(MismatchError):
         min_cost_flow([2**52 + 2, -(2**52) - 1], [0], [1], 1)
+
+
+def test_cycles_whose_decimal_costs_sum_to_zero_are_solved(rng):
+    """Each cost is a difference of heights, so every flow costs the same."""
+    for nodes in (3, 10, 40):
+        cents = rng.integers(-(10**6), 10**6, nodes)
+        ring = np.arange(nodes)
+        tails, heads = np.c_[[ring, np.roll(ring, 1)], rng.integers(nodes, size=(2, 3 * nodes))]
+        result = min_cost_flow(np.r_[2, -2, np.zeros(nodes - 2)], tails, heads, (cents[heads] - cents[tails]) / 100)
+        result.verify()
+        assert result.cost == pytest.approx(2 * (cents[1] - cents[0]) / 100, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("cost", "names_rounding"),
+    [
+        (np.float32([-0.3, 0.1, 0.2]), True),
+        ([0.3, -0.1, -0.2 - 1e-13], True),
+        ([0.3, -0.1, -0.2001], False),
+        ([2**52, -(2**52), -1], False),
+    ],
+)
+def test_a_negative_cycle_names_rounding_where_that_may_be_the_cause(cost, names_rounding):
+    with pytest.raises(ValueError, match="unbounded") as caught:
+        min_cost_flow([1, -1, 0], [0, 1, 2], [1, 2, 0], cost)
+    assert ("rounding" in str(caught.value)) == names_rounding
+
+
+@pytest.mark.parametrize("capacity", [np.float32(2_999_999.5), np.float16(500.75)])
+def test_the_rounding_of_a_capacity_excuses_no_part_of_a_whole_unit(capacity):
+    whole = int(np.ceil(capacity))
+    with pytest.raises(InfeasibleError):
+        min_cost_flow([whole, -whole], [0], [1], 1, capacity=capacity)
+
+
+@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("labels", [range(3), ["x", "y", "z"], [10, 20, 30]])
+def test_a_column_in_another_order_is_refused(name, labels):
+    pd = pytest.importorskip("pandas")
+    columns = {key: pd.Series(values, range(3) if key == "supply" else labels) for key, values in SMALL.items()}
+    assert min_cost_flow(**columns).cost == 9
+    with pytest.raises(ValueError, match="different order"):
+        min_cost_flow(**columns | {name: columns[name].iloc[[1, 0, 2]]})
+
+
+def test_labels_that_say_nothing_pair_by_position():
+    pd = pytest.importorskip("pandas")
+    for labels in (["c", "b", "a"], [1, 2, 3], [0, 2, 5]):
+        given = {"supply": pd.Series(SMALL["supply"], labels), "cost": pd.Series(SMALL["cost"], labels)}
+        assert min_cost_flow(**SMALL | given | {"tails": pd.Series(SMALL["tails"])}).cost == 9
+    path = pd.Series([0, 1, 2], ["x", "y", "z"])
+    assert min_cost_flow([1, 0, -1], path.iloc[:-1], path.iloc[1:], path.iloc[1:]).cost == 3

@@ -142,3 +142,43 @@ def test_float32_keeps_its_own_rounding_and_whole_capacities_give_integers():
     nx.set_node_attributes(G, dict(enumerate(np.float32([-0.1, -0.2, 0.3]))), "demand")
     assert nx.min_cost_flow(G, backend="shortlist_ot")[1][2] == pytest.approx(0.2, rel=1e-6)
     assert type(nx.min_cost_flow_cost(path(capacity=1e9, weight=3), backend="shortlist_ot")) is int
+
+
+@pytest.mark.parametrize("capacity", [2**63 - 1, np.uint64(2**64 - 1), 10**400, Fraction(22, 7)], ids=type)
+def test_a_capacity_that_does_not_bind_need_not_be_a_float(capacity):
+    G = path(3, weight=2.5, capacity=capacity)
+    assert nx.min_cost_flow_cost(G, backend="shortlist_ot") == 7.5
+    G.add_edge("t", "u", capacity=2)
+    G.nodes["t"]["demand"] = 0
+    assert nx.max_flow_min_cost(G, "s", "u", backend="shortlist_ot")["s"]["t"] == 2
+
+
+def test_such_a_capacity_is_declined_where_it_binds():
+    cycle = nx.DiGraph([(0, 1, {"weight": -1, "capacity": 2**63 - 1}), (1, 0)])
+    for G in (cycle, path(3, capacity=Fraction(8, 3))):
+        with pytest.raises(NotImplementedError):
+            nx.network_simplex(G, backend="shortlist_ot")
+    with pytest.raises(NotImplementedError):
+        nx.max_flow_min_cost(cycle, 0, 1, backend="shortlist_ot")
+
+
+def test_a_function_in_place_of_an_attribute_is_declined():
+    with pytest.raises(NotImplementedError):
+        nx.max_flow_min_cost(path(capacity=1), "s", "t", capacity=lambda u, v, data: 1, backend="shortlist_ot")
+
+
+def test_a_whole_demand_is_met_in_full():
+    short_supply = path(3_000_000)
+    short_supply.nodes["s"]["demand"] = np.float32(-2_999_999.5)
+    for G in (path(3_000_000, capacity=np.float32(2_999_999.5)), short_supply):
+        with pytest.raises(nx.NetworkXUnfeasible):
+            nx.min_cost_flow(G, backend="shortlist_ot")
+
+
+def test_a_cycle_whose_decimal_weights_sum_to_zero():
+    G = path(1, weight=0.3)
+    G.add_weighted_edges_from([("t", "u", -0.1), ("u", "s", -0.2)])
+    assert nx.min_cost_flow_cost(G, backend="shortlist_ot") == 0.3
+    nx.set_edge_attributes(G, dict(zip(G.edges, np.float32([-0.3, 0.1, 0.2]), strict=True)), "weight")
+    with pytest.raises(nx.NetworkXUnbounded, match="rounding"):
+        nx.min_cost_flow_cost(G, backend="shortlist_ot")

@@ -289,7 +289,7 @@ def test_what_has_no_loss_is_an_error(name, case):
     change, words = NOT_NUMBERS[case]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)
-        with patch_pot(), pytest.raises(ValueError, match=words):
+        with patch_pot(), pytest.raises(ValueError, match=words.replace("nan", "(nan|inf)")):
             getattr(ot.gromov, name)(**problem(name) | change)
 
 
@@ -355,3 +355,31 @@ def test_mixed_libraries_get_pots_error():
     given = problem("")
     with patch_pot(), pytest.raises(ValueError, match="same type/backend"):
         ot.gromov_wasserstein2(**given | {"C1": load("torch").tensor(given["C1"])})
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("noise", [0, 0.01])
+@pytest.mark.parametrize("fused", [False, True])
+def test_a_value_near_zero_is_the_loss_of_its_plan(rng, dtype, noise, fused):
+    x = rng.random((30, 3)) * 100
+    C1, C2 = (dtype(ot.dist(z, metric="euclidean")) for z in (x, x + noise * rng.normal(size=x.shape)))
+    p = dtype(rng.dirichlet(np.full(30, 1e4)))
+    with patch_pot():
+        if fused:
+            value, log = ot.gromov.fused_gromov_wasserstein2(0 * C1, C1, C2, p, p, alpha=1.0, log=True)
+            assert log["quad_loss"] == value
+        else:
+            value, log = ot.gromov.gromov_wasserstein2(C1, C2, p, p, log=True)
+    i, j = log["T"].nonzero()
+    flows = np.float64(log["T"][i, j])
+    loss = flows @ (np.float64(C1)[i][:, i] - np.float64(C2)[j][:, j]) ** 2 @ flows
+    assert loss < 1
+    assert 0 <= value == pytest.approx(loss, rel=1e-5, abs=1e-9)
+
+
+@pytest.mark.parametrize("options", [{}, {"armijo": True}, {"alpha": 1.0}])
+def test_an_infinite_fused_cost_is_refused(rng, options):
+    M, C1, C2 = rng.random((3, 4, 4))
+    M[1, 2] = np.inf
+    with patch_pot(), pytest.raises(ValueError, match=r"M\[1, 2\] is inf"):
+        ot.gromov.fused_gromov_wasserstein2(M, C1, C2, max_iter=50, **options)

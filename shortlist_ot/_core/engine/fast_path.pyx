@@ -23,11 +23,26 @@ cnp.import_array()
 cdef object dense_reader = DenseReader
 cdef Options UNTIMED = Options(timed=False), CENTRED = Options(centre=True, timed=False)
 WITHOUT_POTENTIALS = Options(potentials=False, timed=False)
-# Totals may differ by this much, and by this share. Both are within what validation, and POT, accept.
-cdef double MOST_GAP = 1.4e-6, MOST_MISMATCH = 1e-4
+
+# How far two totals may differ without a closer look. Both the short cut and validation use these.
+cdef double MOST_GAP = 1.5e-6  # POT accepts totals that differ by less than this, at any scale
+cdef double MOST_SHARE = 1e-3  # of the larger total, however narrow the dtype
+cdef double SURELY = 0.999  # leaves room for totals that were added up in another order
+POT_TOLERANCE = MOST_GAP
+LARGEST_MISMATCH = MOST_SHARE
 
 cdef enum:
     MOST_NODES = 2000  # beyond this the short cut saves under a percent, and a refusal would solve twice
+
+
+cpdef bint totals_agree(double a, double b) noexcept:
+    """Whether validation accepts these totals, whatever the weights' precision."""
+    return fabs(a - b) < MOST_GAP and fabs(a - b) <= MOST_SHARE * max(a, b)
+
+
+cpdef bint pot_accepts(double a, double b) noexcept:
+    """Whether POT surely accepts these totals."""
+    return fabs(a - b) < SURELY * MOST_GAP
 
 
 def solve_small(a, b, M, Options options not None):
@@ -40,7 +55,7 @@ def solve_small(a, b, M, Options options not None):
     cdef Py_ssize_t m = cnp.PyArray_DIMS(<cnp.ndarray>M)[0], n = cnp.PyArray_DIMS(<cnp.ndarray>M)[1]
     if m + n > MOST_NODES or not (read(a, m, masses, &supply) and read(b, n, masses + m, &demand)):
         return None
-    if fabs(supply.total - demand.total) > min(MOST_GAP, MOST_MISMATCH * supply.total):
+    if not (totals_agree(supply.total, demand.total) and pot_accepts(supply.total, demand.total)):
         return None
     try:
         outcome = run_weights(supply, demand, dense_reader(M), None, options)
