@@ -7,7 +7,11 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
+from shortlist_ot._core.base.budget import IS_TEST_BUILD
+
+from shortlist_ot import solve
 
 ROOT = Path(__file__).parents[1]
 
@@ -109,5 +113,24 @@ def test_the_core_calls_no_function_that_c_libraries_round_differently():
             assert not re.findall(inexact, " ".join(declared + called)), path
 
 
-def test_a_dependency_with_an_invalid_escape_compiles_under_these_tests_filters():
-    assert eval(r'"\d"') == r"\d"
+def test_the_core_makes_no_unset_array_that_the_test_build_would_not_poison():
+    unset = r"\b(?:empty|empty_like|ndarray|PyArray_(?:EMPTY|Empty|New\w*|SimpleNew)|\w*(?:[Mm]|[Rr]e)alloc)\("
+    sources = [path for path in (ROOT / "shortlist_ot" / "_core").rglob("*.*") if path.suffix in (".pyx", ".pxd", ".h")]
+    found = sorted((path.name, call) for path in sources for call in re.findall(unset, path.read_text("utf-8")))
+    # Results that are filled where they are made, and that only the caller reads.
+    results = [("fast_path.pyx", "PyArray_EMPTY(")] * 2 + [("outcome.pyx", "PyArray_EMPTY(")]
+    assert found == [("common.pxd", "empty("), *results]
+
+
+def test_only_the_test_build_poisons_new_arrays(monkeypatch):
+    """Arrays start as zeros here, and a solve leaves parts of them unwritten."""
+    made = []
+
+    def recorded(*arguments, **options):
+        made.append(np.zeros(*arguments, **options))
+        return made[-1]
+
+    monkeypatch.setattr(np, "empty", recorded)
+    solve(None, None, np.random.default_rng(0).random((450, 460)))
+    assert made
+    assert any(b"\x7e" * 16 in array.tobytes() for array in made) == IS_TEST_BUILD

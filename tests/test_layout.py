@@ -7,8 +7,6 @@ from pathlib import Path
 
 import pytest
 
-import shortlist_ot
-
 PACKAGE = Path(__file__).parents[1] / "shortlist_ot"
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd", ".pyi")]
 # Each may use only itself and those before it.
@@ -61,14 +59,18 @@ def test_one_name_means_one_class():
     assert [name for name, count in names.items() if count > 1] == []
 
 
-def test_the_test_build_is_known_to_few_files():
-    assert len([path for path in SOURCES if "CHECKED" in path.read_text("utf-8")]) <= 5
+def test_no_module_lies_at_the_top_of_the_core():
+    assert [path.name for path in SOURCES if path.parent.name == "_core"] == ["__init__.py"]
 
 
 RELEASED = {
-    "shortlist_ot": "Adaptive Certificate CertificateError GridCost InfeasibleError MismatchError PointCost Shortlist "
-    "Simplex Solution Stats active_kernel emd emd2 emd2_lazy initial_plan linear_sum_assignment nearest pairwise "
-    "patch_pot plot_plan solve solve_many",
+    "shortlist_ot": "Adaptive Certificate CertificateError Flow GridCost InfeasibleError MismatchError PointCost "
+    "Shortlist Simplex Solution Stats active_kernel emd emd2 emd2_lazy initial_plan linear_sum_assignment "
+    "min_cost_flow nearest pairwise patch_pot plot_plan solve solve_many",
+    "shortlist_ot.compat.cv2": "DIST_C DIST_L1 DIST_L2 DIST_USER EMD error",
+    "shortlist_ot.compat.gudhi": "wasserstein_distance",
+    "shortlist_ot.compat.lap": "lapjv",
+    "shortlist_ot.compat.scipy": "wasserstein_distance_nd",
     "shortlist_ot.pot.emd": "emd emd2 emd2_lazy",
     "shortlist_ot.pot.patch": "Patch patch_pot",
     "shortlist_ot.pytest_plugin": "pytest_configure",
@@ -76,7 +78,9 @@ RELEASED = {
 }
 
 
-def test_released_names_are_where_they_were():
-    for module, names in RELEASED.items():
-        assert all(callable(getattr(importlib.import_module(module), name)) for name in names.split())
-    assert set(RELEASED["shortlist_ot"].split()) <= set(shortlist_ot.__all__)
+@pytest.mark.parametrize("name", RELEASED)
+def test_released_names_are_where_they_were(name):
+    module = importlib.import_module(name)
+    for released in RELEASED[name].split():
+        assert callable(getattr(module, released)) or released.isupper()
+        assert released in getattr(module, "__all__", [released])

@@ -6,11 +6,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from checks import solve_and_check
-from oracle import can_be_improved, optimum
+from oracle import can_be_improved, has_negative_cycle, optimum, shortage
 from problems import COSTS, WEIGHTS, generic, make, normalised, shifted_clouds
 from routes import forcing
 
 from shortlist_ot import InfeasibleError, emd, solve
+from shortlist_ot._core.base.route import steered
 
 
 def test_the_oracles_can_fail():
@@ -19,6 +20,10 @@ def test_the_oracles_can_fail():
     assert not can_be_improved(1 - np.eye(2), M)
     assert optimum([2, 1], [2, 4], np.array([[1, 4], [3, 2.0]])) == (7, 0)
     assert optimum([2, 1], [1, 2], np.array([[1, np.inf], [3, 2]])) == (3, Fraction(1, 3))
+    assert has_negative_cycle(3, [(0, 1, 0.3), (1, 2, -0.1), (2, 0, -0.2)])
+    assert not has_negative_cycle(3, [(0, 1, 0.75), (1, 2, -0.25), (2, 0, -0.5)])
+    assert shortage([3, 0, -3], [(0, 1, 0, np.inf), (1, 2, 0, 2.5)]) == 0.5
+    assert shortage([0, 0], [(0, 1, 2, 3), (1, 0, 0, 1)]) == 1
 
 
 @pytest.mark.parametrize("costs", COSTS)
@@ -30,8 +35,8 @@ def test_every_kind_is_exactly_optimal(rng, weights, costs, method):
 
 @pytest.mark.parametrize("costs", COSTS)
 def test_every_kind_with_samples_and_longlists(rng, costs):
-    with forcing("sample"):
-        solution = solve_and_check(*make(rng, 210, 400, "counts", costs))
+    with forcing("sample"), steered(["longlists"]):
+        solution = solve_and_check(*make(rng, 60, 110, "counts", costs))
     assert solution is None or {"sample", "longlists"} <= set(solution.stats.route)
 
 

@@ -21,8 +21,9 @@ from pathlib import Path
 HERE = Path(__file__).parent
 SECONDS_BETWEEN_REPORTS = 30
 SANITIZER = (
-    "leak_check_at_exit=0:quarantine_size_mb=16:malloc_fill_byte=65:max_malloc_fill_size=1073741824"
-    ":malloc_context_size={frames}:detect_leaks={leaks:d}"
+    "leak_check_at_exit=0:malloc_context_size=2:quarantine_size_mb=16"
+    ":malloc_fill_byte=65:max_malloc_fill_size=1073741824"
+    ":allocator_release_to_os_interval_ms=-1"  # or its looks at the clock would move the time limits
 )
 
 
@@ -39,9 +40,8 @@ def environment(arguments, folder):
     if arguments.sanitized:
         libraries = [gcc(f"-print-file-name={name}") for name in ("libasan.so", "libstdc++.so")]
         variables["LD_PRELOAD"] = " ".join([*libraries, clock])
-        variables["ASAN_OPTIONS"] = SANITIZER.format(frames=2 if arguments.leaks else 0, leaks=arguments.leaks)
-    if arguments.leaks:  # which takes twice the time under the sanitizer
-        variables["PYTHONMALLOC"] = "malloc"
+        variables["ASAN_OPTIONS"] = SANITIZER
+        variables["PYTHONMALLOC"] = "malloc"  # so that it also watches Python's objects
     return variables
 
 
@@ -122,7 +122,7 @@ def parse():
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--medium", action="store_true", help="1,000 to 6,000 nodes a side, in place of small problems")
     parser.add_argument("--sanitized", action="store_true", help="the build needs AddressSanitizer's library")
-    parser.add_argument("--leaks", action="store_true", help="also search for leaks")
+    parser.add_argument("--leaks", action="store_true", help="of small problems: search for leaks at the end")
     parser.add_argument("--every-route", action="store_true", help="fail if a route was never taken")
     return parser.parse_args()
 

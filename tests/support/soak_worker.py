@@ -6,9 +6,9 @@ import gc
 import importlib
 import json
 import os
+import resource
 import signal
 import sys
-import time
 import traceback
 import tracemalloc
 
@@ -36,8 +36,14 @@ def fill_the_heap(seed):
     assert (np.empty(8192, np.uint8) == fill).all(), "malloc does not fill new memory"
 
 
+def cpu_seconds():
+    """`time.process_time` reads too little while a timer of CPU time is set."""
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    return usage.ru_utime + usage.ru_stime
+
+
 def attempt(one_problem, seed):
-    begun = time.process_time()
+    begun = cpu_seconds()
     signal.setitimer(signal.ITIMER_PROF, CPU_SECONDS_FOR_ONE)
     signal.alarm(SECONDS_FOR_ONE)
     try:
@@ -47,7 +53,7 @@ def attempt(one_problem, seed):
         answer = {"fault": traceback.format_exc(limit=-4)}
     signal.setitimer(signal.ITIMER_PROF, 0)
     signal.alarm(0)
-    return {**answer, "seconds": time.process_time() - begun}
+    return {**answer, "seconds": cpu_seconds() - begun}
 
 
 def leaked_bytes(one_problem):
@@ -78,12 +84,6 @@ def search_for_leaks(one_problem):
     return {"words": ["processes without leaks"]}
 
 
-def answer(one_problem, line):
-    # A frame of its own, since the sanitizer takes what only a running frame holds for a leak.
-    found = search_for_leaks(one_problem) if line == "leaks" else attempt(one_problem, int(line))
-    print(json.dumps(found), flush=True)
-
-
 def main(module):
     assert has_ticking_clock()
     if "ASAN_OPTIONS" not in os.environ:  # the sanitizer says more of a crash
@@ -92,8 +92,10 @@ def main(module):
         faulthandler.register(alarm, chain=True)
     one_problem = importlib.import_module(module).one_problem
     print(json.dumps({"routes": list(NAMES)}), flush=True)
-    while line := sys.stdin.readline().strip():
-        answer(one_problem, line)
+    # The sanitizer takes what only a running frame holds for a leak. An interned word has another holder.
+    while line := sys.intern(sys.stdin.readline().strip()):
+        print(json.dumps(search_for_leaks(one_problem) if line == "leaks" else attempt(one_problem, int(line))))
+        sys.stdout.flush()
 
 
 if __name__ == "__main__":

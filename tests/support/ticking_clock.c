@@ -1,5 +1,5 @@
-/* Makes time limits reproducible. The soak preloads this. While a thread has set a tick, its monotonic clock advances
- * by that much at each look, and by nothing else. */
+/* Makes time limits reproducible. The soak preloads this. While a thread has set a tick, its monotonic clock starts
+ * from zero, and advances by that much at each look and by nothing else. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <time.h>
@@ -23,11 +23,8 @@ int clock_gettime(clockid_t clock, struct timespec *time) {
 
 /* A tick of zero gives the real clock back. Returns the number of looks since the last call. */
 int set_clock_tick(int nanoseconds) {
-    struct timespec time;
     int counted = (int)looks;
-    tick = looks = 0;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    now = (long long)time.tv_sec * SECOND + time.tv_nsec;
+    looks = now = 0;
     tick = nanoseconds;
     return counted;
 }

@@ -20,6 +20,8 @@ cdef long long WORK_PER_LOOK = 200 if CHECKED else 100_000
 # Taking the GIL can cost 5 ms beside a busy thread, and Ctrl-C should act within 200 ms.
 cdef double SECONDS_PER_POLL = 0.05
 
+IS_TEST_BUILD = CHECKED
+
 
 class LimitReached(Exception):
     """Unwinds the solver. Its argument names the limit."""
