@@ -57,8 +57,11 @@ class Framework(Protocol):
     def take(self, array: Any, *indices: Any) -> Any:
         """``array[indices]``, differentiably."""
 
-    def affine(self, value: float, terms: list[Term], like: Any) -> Any:
-        """A scalar like `like` with this value, and with the terms' gradients, which are constants."""
+    def gathered(self, array: Any) -> Any:
+        """The array, differentiably, in a form that can be indexed however it is spread over devices."""
+
+    def quick_affine(self, value: float, terms: list[Term], like: Any) -> Any:
+        """`gradients.affine` for a single value, if the library has a quicker way to it just now; else None."""
 
     def mixed_guard(self, x: Any, y: Any) -> Any:
         """Zero, as a function of two scalars whose first derivatives are zero and whose mixed second one raises."""

@@ -1,5 +1,7 @@
 """JAX's arrays and their derivatives. `interface.Framework` says what each function does."""
 
+from functools import partial
+from importlib import import_module
 from typing import Any
 
 import jax
@@ -86,14 +88,72 @@ def call_later(function: Any, templates: Any, *arrays: Any) -> Any:
                 np.asarray(buffer)[...] = result
 
     def call(*values: Any) -> Any:
-        return jax.lax.platform_dependent(
-            *values,
-            cpu=buffer_callback(into_buffers, shapes, vmap_method="expand_dims"),
-            default=lambda *values: jax.pure_callback(on_host, shapes, *values, vmap_method="expand_dims"),
-        )
+        on_cpu = buffer_callback(into_buffers, shapes, vmap_method="expand_dims")
+        elsewhere = partial(jax.pure_callback, on_host, shapes, vmap_method="expand_dims")
+        return jax.lax.platform_dependent(*values, cpu=_on_mesh(on_cpu), default=_on_mesh(elsewhere))
 
     # Under a map alone, JAX would cache each callback with all that it holds. What `jit` compiles goes with `call`.
-    return jax.jit(call)(*map(detached, arrays))
+    return _as_varying(jax.jit(call)(*(gathered(detached(array)) for array in arrays)), arrays)
+
+
+def _as_varying(results: Any, arrays: Any) -> Any:
+    """Under `shard_map`, mark results as differing between the devices wherever one of these arrays does.
+
+    JAX takes a callback's results to be the same on all, and would sum the gradients over the devices too early.
+    """
+    axes = set().union(*map(_varying_axes, arrays))
+
+    def marked(result: Any) -> Any:
+        if not (missing := tuple(sorted(axes - _varying_axes(result), key=str))):
+            return result
+        if hasattr(jax.lax, "pcast"):
+            return jax.lax.pcast(result, missing, to="varying")
+        return jax.lax.pvary(result, missing)
+
+    return list(map(marked, results))
+
+
+def _varying_axes(array: Any) -> frozenset[Any]:
+    kind = jax.typeof(array)
+    return frozenset(kind.manual_axis_type.varying if hasattr(kind, "manual_axis_type") else kind.vma)
+
+
+def _on_mesh(callback: Any) -> Any:
+    """A callback's results are on no mesh. Put on that of its arguments, they follow a map along a sharded axis."""
+
+    def placed(*values: Any) -> Any:
+        results = callback(*values)
+        mesh = _explicit_mesh(*values)
+        return results if mesh is None else [_replicated(result, mesh) for result in results]
+
+    return placed
+
+
+def gathered(array: Any) -> Any:
+    """On an explicit mesh, JAX refuses to index along a sharded axis, or to mix arrays that are sharded differently."""
+    mesh = _explicit_mesh(array)
+    return _replicated(array, mesh) if mesh and any(jax.typeof(array).sharding.spec) else array
+
+
+def _explicit_mesh(*arrays: Any) -> Any:
+    """The mesh of the first of these that is on one with an explicit axis, and else None."""
+    if jax.__version_info__ < OLDEST_FOR_JIT:
+        return None
+    for array in arrays:
+        if isinstance(array, jax.Array):
+            mesh = jax.typeof(array).sharding.mesh
+            if not mesh.empty and jax.sharding.AxisType.Explicit in mesh.axis_types:
+                return mesh if isinstance(array, jax.core.Tracer) else getattr(array.sharding, "mesh", mesh)
+    return None
+
+
+def _on_all_devices(mesh: Any) -> Any:
+    return jax.sharding.NamedSharding(mesh, jax.sharding.PartitionSpec())
+
+
+def _replicated(array: Any, mesh: Any) -> Any:
+    reshard = getattr(jax.sharding, "reshard", None) or import_module("jax.experimental.shard").reshard
+    return reshard(array, _on_all_devices(mesh))
 
 
 def is_parameter(array: Any) -> bool:
@@ -109,19 +169,17 @@ def copy(array: Any) -> Any:
 
 
 def take(array: Any, *indices: Any) -> Any:
-    return array[indices]
+    if (mesh := _explicit_mesh(array, *indices)) is None:
+        return array[indices]
+    return gathered(array).at[indices].get(out_sharding=_on_all_devices(mesh))
 
 
-def affine(value: float, terms: list[Term], like: Any) -> Any:
-    total = from_numpy(value, like)
-    for array, indices, gradient in terms:
-        vector = widened(array[indices] if indices else array.reshape(-1))
-        total = total + ((vector - detached(vector)) * from_numpy(gradient, vector)).sum().astype(like.dtype)
-    return total
+def quick_affine(value: float, terms: list[Term], like: Any) -> Any:
+    return None
 
 
 def _zero(*scalars: Any) -> Any:
-    return jnp.zeros_like(scalars[0])
+    return jnp.where(False, scalars[0], 0)  # under `shard_map`, older releases' `zeros_like` forgets that it varies
 
 
 def _refuse(*_: Any) -> Any:

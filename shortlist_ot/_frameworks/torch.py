@@ -86,15 +86,15 @@ def _positions(coalesced: Any, indices: Any) -> Any:
     return np.searchsorted(stored, np.ravel_multi_index(indices, coalesced.shape))
 
 
-def affine(value: float, terms: list[Term], like: Any) -> Any:
-    if not _under_transform() and forward_ad._current_level < 0:
-        arrays = [x if x.layout is torch.strided or x.is_sparse else x.to_sparse_coo() for x, _, _ in terms]
-        return _Affine.apply((value, terms, like), *arrays)
-    total = from_numpy(np.array(value), like)
-    for array, indices, gradient in terms:
-        vector = widened(take(array, *indices) if indices else array.reshape(-1))
-        total = total + cast((vector - vector.detach()).dot(from_numpy(np.array(gradient, ndmin=1), vector)), like)
-    return total
+def gathered(array: Any) -> Any:
+    return array
+
+
+def quick_affine(value: float, terms: list[Term], like: Any) -> Any:
+    if _under_transform() or forward_ad._current_level >= 0:
+        return None
+    arrays = [x if x.layout is torch.strided or x.is_sparse else x.to_sparse_coo() for x, _, _ in terms]
+    return _Affine.apply((value, terms, like), *arrays)
 
 
 def mixed_guard(x: Any, y: Any) -> Any:
@@ -116,7 +116,7 @@ def _to_scipy(tensor: Any) -> Any:
 
 
 class _Affine(torch.autograd.Function):  # type: ignore[misc]
-    """`affine` in plain reverse mode.
+    """`gradients.affine` in plain reverse mode.
 
     It saves no tensor. torch would free those after one backward pass, and refuse them once they had been changed in
     place; POT allows both.
@@ -138,7 +138,8 @@ def _gradient_of(array: Any, indices: Any, values: Any) -> Callable[[Any], Any]:
     if not array.is_sparse:
         return partial(_dense_gradient, array.shape, array.dtype, array.device, indices, values)
     array = array.detach().coalesce()
-    places, shape = array.indices().clone(), array.shape
+    places = array.indices().clone()
+    shape = array.shape
     stored = _gradient_of(array.values(), (_positions(array, indices),), values)
     return lambda factor: torch.sparse_coo_tensor(places, stored(factor), shape, check_invariants=False)
 

@@ -13,17 +13,16 @@ from .._core.engine.outcome import Outcome
 from .._costs.dense import DenseCost
 from .._costs.interface import Cost
 from .._costs.sparse import SparseCost
+from .._frameworks.gradients import differentiable
 from .._frameworks.interface import Framework, Term
+from .._input.arrays import Floats
 from .._run.partial import PartialOutcome
 
 
 def with_derivatives(
     framework: Framework, like: Any, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost, refuse_mixed: bool
 ) -> Any:
-    """An outcome without potentials has no gradient in the weights.
-
-    Without `refuse_mixed`, the mixed second derivative is zero, as in POT, which holds the plan constant.
-    """
+    """An outcome without potentials has no gradient in the weights. `differentiable` explains `refuse_mixed`."""
     in_weights: list[Term] = []
     in_costs: list[Term] = []
     if outcome.u is not None:
@@ -43,16 +42,15 @@ def with_derivatives(
                 nodes = np.flatnonzero(outcome.unmoved[side] * (outcome.partial.penalties[side] < np.inf))
                 paid = outcome.unmoved[side][nodes]
                 in_costs.append((penalty.reshape(-1), (nodes,), paid) if penalty.ndim else (penalty, (), paid.sum()))
-    if not (in_weights or in_costs):
-        return framework.from_numpy(np.array(outcome.cost), like)
-    if not (in_weights and in_costs and refuse_mixed):
-        return framework.affine(outcome.cost, in_weights + in_costs, like)
-    first, second = framework.affine(outcome.cost, in_weights, like), framework.affine(0.0, in_costs, like)
-    return first + second + framework.mixed_guard(first, second)
+    return differentiable(framework, float(outcome.cost), in_weights, in_costs, like, refuse_mixed)
+
+
+def balanced_slopes(potentials: Floats) -> Floats:
+    """In a balanced problem the totals can only change together, so the gradients have a mean of zero, as in POT."""
+    return np.asarray(potentials - potentials.mean(-1, keepdims=True))
 
 
 def _slopes(outcome: Outcome | PartialOutcome) -> Any:
-    """In a balanced problem the totals can only change together, so the gradients have a mean of zero, as in POT."""
     if isinstance(outcome, PartialOutcome):
         return outcome.slopes()
-    return outcome.u - outcome.u.mean(), outcome.v - outcome.v.mean()
+    return balanced_slopes(outcome.u), balanced_slopes(outcome.v)

@@ -1,5 +1,6 @@
 """Checks a warm start. Only its shape can be wrong: bad values cost time, never correctness."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -43,16 +44,26 @@ def _with_dummies(u: Floats, v: Floats, problem: Problem) -> tuple[Floats, Float
 
 def from_potentials(name: str, given: Any, problem: Problem) -> WarmStart | None:
     """A start from a pair ``(u, v)``."""
+    if not (pair := read_potentials(name, given, problem.cost_name, problem.cost.size)):
+        return None
+    u, v = (as_float64(name, potentials) for potentials in pair)
+    return WarmStart(*_with_dummies(u, v, problem), NO_ARCS, NO_ARCS)
+
+
+def read_potentials(
+    name: str, given: Any, cost_name: str, size: tuple[int, int], read: Callable[[str, Any], Any] = real_array
+) -> tuple[Any, ...]:
+    """The two vectors, each as `read` makes it; or none, if either is None."""
     try:
         u, v = given
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be a pair of potentials (u, v), not {type(given).__name__}") from None
     if u is None or v is None:
-        return None
-    u, v = real_array(f"{name}[0]", u), real_array(f"{name}[1]", v)
-    m, n = problem.cost.size
-    if (u.shape, v.shape) != ((m,), (n,)):
+        return ()
+    u = read(f"{name}[0]", u)
+    v = read(f"{name}[1]", v)
+    if (u.shape, v.shape) != (size[:1], size[1:]):
         raise MismatchError(
-            f"{name} has potentials of shapes {u.shape} and {v.shape}, but {problem.cost_name} has shape {m, n}"
+            f"{name} has potentials of shapes {u.shape} and {v.shape}, but {cost_name} has shape {size}"
         )
-    return WarmStart(*_with_dummies(as_float64(name, u), as_float64(name, v), problem), NO_ARCS, NO_ARCS)
+    return u, v

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from .. import emd, solve
+from .._frameworks.compiling import uncompiled
 from .._input.labels import UNLABELLED, axes_of, check_aligned
 from ._checks import check_tables
 
@@ -29,6 +30,7 @@ class error(ValueError):
         return _error, self.args
 
 
+@uncompiled
 def EMD(
     signature1: Any,
     signature2: Any,

@@ -6,7 +6,6 @@ unit weights, in which a point's penalty is the cost of its way to the diagonal.
 
 import math
 import sys
-import warnings
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,8 @@ from scipy.spatial.distance import cdist
 
 from .. import PointCost, solve
 from .._frameworks import framework_of, to_numpy
+from .._frameworks.caller import warn
+from .._frameworks.compiling import uncompiled
 from ._checks import check_tables
 
 __all__ = ["wasserstein_distance"]
@@ -28,6 +29,7 @@ _MOST_STORED = 1 << 22
 _NAMES = {1: "cityblock", math.inf: "chebyshev"}  # norms that SciPy computes without powers
 
 
+@uncompiled
 def wasserstein_distance(
     X: Any,
     Y: Any,
@@ -86,12 +88,10 @@ def wasserstein_distance(
     x = _diagram("X", X)
     y = _diagram("Y", Y)
     if enable_autodiff and keep_essential_parts:
-        warnings.warn(
-            "enable_autodiff=True leaves out points at infinity; pass keep_essential_parts=False", stacklevel=2
-        )
+        warn("enable_autodiff=True leaves out points at infinity; pass keep_essential_parts=False")
     essential = _match_essential(x, y) if keep_essential_parts and not enable_autodiff else np.empty((0, 2), np.intp)
     if essential is None:
-        warnings.warn("Cardinality of essential parts differs, so the distance is inf", stacklevel=2)
+        warn("Cardinality of essential parts differs, so the distance is inf")
         return (math.inf, None) if matching else math.inf
     with np.errstate(over="ignore", under="ignore"):
         pairs = np.concatenate([_match_finite(x, y, order, internal_p), essential])

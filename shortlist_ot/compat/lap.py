@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from .. import InfeasibleError, linear_sum_assignment, solve
 from .._costs.interface import check_size
+from .._frameworks.compiling import uncompiled
 
 __all__ = ["lapjv"]
 
 
+@uncompiled
 def lapjv(cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, return_cost: bool = True) -> Any:
     """Match rows to columns at the least total cost, as ``lap.lapjv`` does.
 

@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import PointCost, solve
+from .._frameworks.compiling import uncompiled
 from .._input.labels import axes_of, check_aligned
 from ._checks import check_tables
 
 __all__ = ["wasserstein_distance_nd"]
 
 
+@uncompiled
 def wasserstein_distance_nd(u_values: Any, v_values: Any, u_weights: Any = None, v_weights: Any = None) -> float:
     """Return the Wasserstein-1 distance between two samples, as ``scipy.stats.wasserstein_distance_nd`` does.
 

@@ -2,24 +2,13 @@
 
 from typing import Any
 
-from .._core.engine.fast_path import WITHOUT_POTENTIALS, small_emd, solve_small
-from .._core.engine.options import Options
-from .._core.engine.outcome import Outcome
+from .._core.engine.fast_path import small_answer
 from .._costs import as_cost
-from .._costs.interface import Cost
-from .._costs.pairing import check_labels
 from .._costs.points import PointCost
 from .._frameworks import framework_of
-from .._frameworks.caller import warn
 from .._frameworks.compiling import uncompiled
-from .._input.labels import axes_of
-from .._run.infeasibility import infeasible
-from .._run.problem import validate
-from .stack import Stack
-from .stack_input import stack_input
-from .steps import WARNINGS, any_outcome, columns_of, cost_result, log_of, options_of, plan_result, small_outcome
-
-_NO_PROCESSES = "The 'processes' parameter has been deprecated, and has no effect."
+from .call import Call
+from .steps import log_of, options_of
 
 
 @uncompiled
@@ -88,14 +77,11 @@ def emd(
     >>> emd([0.5, 0.5], [0.5, 0.5], [[0, 1], [1, 0]]).tolist()
     [[0.5, 0.0], [0.0, 0.5]]
     """
-    usual = numItermax is potentials_init is None and numThreads == 1
-    if usual and (small := small_emd(a, b, M, log, center_dual, log_of)) is not None:
+    small = small_answer(a, b, M, numItermax, numThreads, potentials_init, True, log, False, center_dual, log_of)
+    if small is not None:
         return small
     options = options_of(numItermax, center_dual, numThreads, log)
-    if stack := stack_input(a, b, M, potentials_init):
-        return Stack(stack, options, check_marginals, True).plan_result(log)
-    cost = as_cost("M", M)
-    return plan_result(_solve(a, b, cost, options, check_marginals, potentials_init), a, b, cost, log)
+    return Call(options, check_marginals, potentials_init, True, log).answer(a, b, M)
 
 
 @uncompiled
@@ -146,28 +132,16 @@ def emd2(
     >>> emd2([0.5, 0.5], [0.25, 0.75], [[0, 1], [1, 0]])
     0.25
     """
-    details = log or return_matrix
-    usual = numItermax is potentials_init is None and numThreads == 1 and not details
-    if usual and (small := solve_small(a, b, M, WITHOUT_POTENTIALS)):
-        return small.cost
-    options = options_of(numItermax, center_dual, numThreads, details or framework_of(a) or framework_of(b))
-    if stack := stack_input(a, b, M, potentials_init, columns=True):
-        if stack.by_column and processes > 1:
-            warn(_NO_PROCESSES)
-        return Stack(stack, options, check_marginals, return_matrix).cost_result(log, return_matrix)
-    cost = as_cost("M", M)
-    columns = columns_of(b, cost)
-    if columns is None:
-        outcome = _solve(a, b, cost, options, check_marginals, potentials_init)
-        return cost_result(outcome, a, b, cost, log, return_matrix)
-    if processes > 1:
-        warn(_NO_PROCESSES)
-    check_labels(axes_of("a", a), axes_of("b", b)[:1], cost)
-    costs = []
-    for k, column in enumerate(columns):
-        outcome = _solve(a, column, cost, options, check_marginals, potentials_init, f"b[:, {k}]")
-        costs.append(cost_result(outcome, a, column, cost, log, return_matrix))
-    return costs
+    small = small_answer(
+        a, b, M, numItermax, numThreads, potentials_init, False, log, return_matrix, center_dual, log_of
+    )
+    if small is not None:
+        return small
+    options = options_of(
+        numItermax, center_dual, numThreads, log or return_matrix or framework_of(a) or framework_of(b)
+    )
+    call = Call(options, check_marginals, potentials_init, False, log, return_matrix)
+    return call.answer(a, b, M, True, processes)
 
 
 @uncompiled
@@ -208,24 +182,8 @@ def emd2_lazy(
     >>> emd2_lazy([[0, 0], [1, 0]], [[0, 2], [1, 2]], return_matrix=False)
     4.0
     """
-    options, cost = options_of(numItermax, center_dual, 1, True), as_cost("M", PointCost(X_a, X_b, metric))
-    if stack := stack_input(a, b, cost, potentials_init):
-        result = Stack(stack, options, check_marginals, return_matrix).cost_result(log, return_matrix)
-    else:
-        outcome = _solve(a, b, cost, options, check_marginals, potentials_init)
-        result = cost_result(outcome, a, b, cost, log, return_matrix)
+    call = Call(
+        options_of(numItermax, center_dual, 1, True), check_marginals, potentials_init, False, log, return_matrix
+    )
+    result = call.answer(a, b, as_cost("M", PointCost(X_a, X_b, metric)))
     return tuple(result) if log or return_matrix else result
-
-
-def _solve(
-    a: Any, b: Any, cost: Cost, options: Options, check_marginals: bool, potentials_init: Any, b_name: str = "b"
-) -> Outcome:
-    if small := small_outcome(a, b, cost, options, potentials_init):
-        return small
-    problem = validate(a, b, cost, "M", check_marginals, b_name)
-    outcome = any_outcome(problem, options, potentials_init)
-    if outcome.status == "infeasible":
-        warn(f"{WARNINGS['infeasible']} ({infeasible(problem, outcome)})")
-    elif outcome.status != "optimal":
-        warn(WARNINGS[outcome.status])
-    return outcome

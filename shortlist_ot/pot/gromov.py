@@ -14,19 +14,16 @@ from typing import Any
 import numpy as np
 
 from .._core.clients.frank_wolfe import is_symmetric
-from .._core.engine.fast_path import solve_small
 from .._core.engine.outcome import Outcome
 from .._frameworks import framework_of, is_abstract, to_numpy
 from .._frameworks.compiling import uncompiled
 from .._input.arrays import Floats, cell
 from .._input.rounding import precision
-from .._run.problem import validate
-from .._run.run import run
 from .exchange import copy_of
 from .gromov_problem import Descent, GromovProblem
 from .replacements import Arguments, Declined, totals_pass
 from .seam import swapped_limit
-from .steps import RESULT_CODES, log_of, options_of
+from .steps import RESULT_CODES, log_of, options_of, outcome_of, with_any_totals
 
 NAMES = "gromov_wasserstein", "gromov_wasserstein2", "fused_gromov_wasserstein", "fused_gromov_wasserstein2"
 
@@ -125,7 +122,7 @@ class GromovReplacement:
 
         def solve(costs: Floats) -> Outcome:
             costs = costs + costs.min() if self._shifts else costs
-            outcome = solve_small(p, q, costs, options) or run(validate(p, q, costs, "M", False), options)
+            outcome = outcome_of(p, q, costs, options, None, with_any_totals)[0]
             if outcome.status != "optimal":
                 raise Declined
             self._count()

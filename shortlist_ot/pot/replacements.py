@@ -13,8 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.engine.fast_path import pot_accepts, solve_small
-from .._core.engine.options import Options
+from .._core.engine.fast_path import pot_accepts, small_answer
 from .._core.engine.outcome import Outcome
 from .._costs import as_cost
 from .._costs.interface import Cost
@@ -23,11 +22,12 @@ from .._frameworks import framework_of, to_numpy
 from .._frameworks.caller import warn
 from .._frameworks.compiling import COMPILER, uncompiled
 from .._input.arrays import is_sparse
-from .._run.problem import validate
+from .._run.problem import Problem, validate
 from .._solve.results import dtype_name
+from .call import Call
 from .exchange import copy_of
 from .seam import ALWAYS_LIFTED, as_numpy, callers_weights, check_result, swapped_options
-from .steps import RESULT_CODES, any_outcome, cost_result, log_of, options_of, plan_result, small_outcome
+from .steps import RESULT_CODES, log_of
 
 Arguments = dict[str, Any]
 
@@ -35,13 +35,30 @@ _KNOWN = (
     "a b M X_a X_b metric processes numItermax log return_matrix center_dual numThreads check_marginals potentials_init"
 )
 _FLOATS = {"float64", "float32", "float16"}
-_FLOAT64 = np.dtype(np.float64)
-_USUAL_OPTIONS = [options_of(None, True, 1, potentials) for potentials in (False, True)]
-_OPTIMAL = RESULT_CODES["optimal"]
 
 
 class Declined(Exception):
     """POT's wrapper has to serve the call."""
+
+
+class _SwappedCall(Call):
+    """POT's policy: its rule for the totals, its warnings and its derivatives."""
+
+    refuses_mixed = False
+    count: Callable[[], None]  # of the solves
+    deprecation: str | None  # what POT says of this call's arguments
+
+    def _validated(self, a: Any, b: Any, cost: Cost) -> Problem:
+        if self._check_marginals and not totals_pass(a, b):
+            raise Declined
+        return validate(a, b, cost, "M", False, self._b_name)
+
+    def _report(self, outcome: Outcome, problem: Problem | None) -> None:
+        self.count()
+        if self.deprecation:
+            warn(self.deprecation, DeprecationWarning)
+        if outcome.status != "optimal":
+            check_result(RESULT_CODES[outcome.status])  # which warns
 
 
 class Replacement:
@@ -49,7 +66,8 @@ class Replacement:
 
     def __init__(self, module: ModuleType, function: FunctionType, count: Callable[[], None]) -> None:
         self._module, self._wrapper, self._count = module, copy_of(function), count
-        self._serve = {"emd": self._emd, "emd2": self._emd2, "emd2_lazy": self._emd2_lazy}[function.__name__]
+        self._serve = self._emd2_lazy if function.__name__ == "emd2_lazy" else self._emd_or_emd2
+        self._wants_plan = function.__name__ == "emd"
         parameters = inspect.signature(function).parameters
         self._later = [(name, p.default) for name, p in parameters.items() if name not in _KNOWN.split()]
         # What differs between POT's releases.
@@ -78,51 +96,36 @@ class Replacement:
         finally:
             callers_weights.reset(token)
 
-    def _usual(self, given: Arguments, potentials: bool) -> Outcome | None:
-        """Most calls are small, in float64 and with no options. The steps below would take as long as their solve."""
-        a, b, limit = given["a"], given["b"], given["numItermax"]
-        if not (
-            type(a) is type(b) is np.ndarray
-            and a.dtype is _FLOAT64
-            and type(limit) is int
-            and ALWAYS_LIFTED <= limit < 2**63
-        ):
-            return None
-        if given["numThreads"] != 1 or given["center_dual"] is not True or given.get("potentials_init") is not None:
-            return None
-        if (outcome := solve_small(a, b, given["M"], _USUAL_OPTIONS[potentials])) is not None:
-            self._count()
-        return outcome
-
-    def _emd(self, given: Arguments) -> Any:
-        log = bool(given["log"])
-        if outcome := self._usual(given, log):
-            plan = outcome.dense_plan()
-            return (plan, log_of(_OPTIMAL, outcome.cost, outcome.u, outcome.v)) if log else plan
-        a, b, cost = self._problem(given["a"], given["b"], given["M"], 1)
-        outcome = self._solve(a, b, cost, self._options(given, cost, given["log"]), given)
-        return plan_result(outcome, a, b, cost, given["log"])
-
-    def _emd2(self, given: Arguments) -> Any:
-        log, return_matrix = given["log"], given["return_matrix"]
-        if (self._logs_cost or not (log or return_matrix)) and (
-            outcome := self._usual(given, bool(log or return_matrix))
-        ):
-            if not (log or return_matrix):
-                return outcome.cost
-            plan = outcome.dense_plan() if return_matrix else None
-            return [outcome.cost, log_of(_OPTIMAL, outcome.cost, outcome.u, outcome.v, plan)]
-        a, b, cost = self._problem(given["a"], given["b"], given["M"], 2)
-        single = b is None or b.ndim == 1
-        if not (single or (given["processes"] == 1 and all(_totals_pass(a, column, given) for column in b.T))):
+    def _emd_or_emd2(self, given: Arguments) -> Any:
+        wants_plan = self._wants_plan
+        a = given["a"]
+        b = given["b"]
+        log = given["log"]
+        return_matrix = given.get("return_matrix", False)
+        logged = log or return_matrix
+        limit = given["numItermax"]
+        if type(a) is type(b) is np.ndarray and type(limit) is int and ALWAYS_LIFTED <= limit < 2**63:
+            threads = given["numThreads"]
+            start = given.get("potentials_init")
+            centre = given["center_dual"]
+            answer = small_answer(
+                a, b, given["M"], None, threads, start, wants_plan, log, return_matrix, centre, log_of
+            )
+            if answer is not None:
+                self._count()
+                if logged and not self._logs_cost:
+                    del answer[1]["cost"]
+                return answer
+        a, b, cost = self._problem(a, b, given["M"], 1 if wants_plan else 2)
+        by_column = b is not None and b.ndim > 1
+        if by_column and not (given["processes"] == 1 and all(_totals_pass(a, column, given) for column in b.T)):
             raise Declined
-        options, results = self._options(given, cost, log or return_matrix or _is_tracked(a) or _is_tracked(b)), []
-        for k, column in enumerate([b] if single else b.T):
-            outcome = self._solve(a, column, cost, options, given, "b" if single else f"b[:, {k}]")
-            results.append(cost_result(outcome, a, column, cost, log, return_matrix, refuse_mixed=False))
-            if (log or return_matrix) and not self._logs_cost:
-                del results[-1][1]["cost"]
-        return results[0] if single else results
+        potentials = logged or (not wants_plan and (_is_tracked(a) or _is_tracked(b)))
+        answer = self._call(given, cost, potentials).answer_for_cost(a, b, cost, by_column)
+        if logged and not self._logs_cost:
+            for _, each in answer if by_column else [answer]:
+                del each["cost"]
+        return answer
 
     def _emd2_lazy(self, given: Arguments) -> Any:
         x, y = given["X_a"], given["X_b"]
@@ -134,8 +137,7 @@ class Replacement:
             raise Declined
         cost = as_cost("M", PointCost(to_numpy(x), to_numpy(y), given["metric"]))
         cost.inputs = (x.detach() if framework_of(x) else x,)  # POT has no gradient in the points
-        outcome = self._solve(a, b, cost, self._options(given, cost, True), given)
-        result = cost_result(outcome, a, b, cost, given["log"], given["return_matrix"])
+        result = self._call(given, cost, True).answer_for_cost(a, b, cost)
         return tuple(result) if isinstance(result, list) else result
 
     def _problem(self, a: Any, b: Any, M: Any, most_dimensions: int) -> tuple[Any, Any, Cost]:
@@ -174,8 +176,10 @@ class Replacement:
             raise Declined
         return given
 
-    def _options(self, given: Arguments, cost: Cost, potentials: Any) -> Options:
-        limit, threads = given["numItermax"], given.get("numThreads", 1)
+    def _call(self, given: Arguments, cost: Cost, potentials: Any) -> Call:
+        limit = given["numItermax"]
+        threads = given.get("numThreads", 1)
+        deprecation = self._deprecation if threads != 1 else None
         is_number = type(limit) is int or (limit is not True and isinstance(limit, numbers.Real))
         if not (is_number and 0 <= limit < 2**63):
             raise Declined
@@ -184,20 +188,14 @@ class Replacement:
                 threads = self._module.check_number_threads(threads)
             except ValueError:
                 raise Declined from None
-        return swapped_options(limit or 0, cost.size, given["center_dual"], threads, potentials)
-
-    def _solve(self, a: Any, b: Any, cost: Cost, options: Options, given: Arguments, b_name: str = "b") -> Outcome:
-        outcome = small_outcome(a, b, cost, options, given.get("potentials_init"))
-        if outcome is None:
-            if not _totals_pass(a, b, given):
-                raise Declined
-            outcome = any_outcome(validate(a, b, cost, "M", False, b_name), options, given.get("potentials_init"))
-        self._count()
-        if self._deprecation and given.get("numThreads", 1) != 1:
-            warn(self._deprecation, DeprecationWarning)
-        if outcome.status != "optimal":
-            check_result(RESULT_CODES[outcome.status])  # which warns
-        return outcome
+        options = swapped_options(limit or 0, cost.size, given["center_dual"], threads, potentials)
+        start = given.get("potentials_init")
+        call = _SwappedCall(
+            options, given["check_marginals"], start, self._wants_plan, given["log"], given.get("return_matrix", False)
+        )
+        call.count = self._count
+        call.deprecation = deprecation
+        return call
 
     @staticmethod
     def _refuse_by_callers_indices(given: Arguments) -> None:
@@ -209,7 +207,9 @@ class Replacement:
         if M.ndim != 2 or M.dtype.kind not in "fiub" or not M.size or (b.ndim > 1 and "processes" not in given):
             return
         a, b = (np.ones(size) if w.ndim == 0 or not w.size else w for w, size in zip((a, b), M.shape, strict=True))
-        for k, column in enumerate(b.reshape(len(b), -1).T if (a.shape, len(b)) == (M.shape[:1], M.shape[1]) else ()):
+        if (a.shape, len(b)) != (M.shape[:1], M.shape[1]):
+            return
+        for k, column in enumerate(b.reshape(len(b), -1).T):
             try:
                 problem = validate(a, column, M, "M", False, "b" if b.ndim == 1 else f"b[:, {k}]")
                 problem.cost.check_values("M", problem.a.array > 0, problem.b.array > 0)

@@ -18,8 +18,8 @@ from .._costs.points import PointCost
 from .._frameworks.caller import warn
 from .._input.arrays import Floats
 from .._input.rounding import Rounding, precision
-from .._run.problem import Problem, validate
-from .steps import RESULT_CODES, WARNINGS_BY_CODE, any_outcome, options_of, small_outcome
+from .._run.problem import Problem
+from .steps import RESULT_CODES, WARNINGS_BY_CODE, cleared, options_of, outcome_of, solved, with_any_totals
 
 # The least limit that POT's solvers of large problems pass by default. From here on, it is lifted at any size.
 ALWAYS_LIFTED = 10_000
@@ -96,15 +96,10 @@ def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any, threads: int =
     cost = as_cost("M", M)
     options = swapped_options(max_iter, cost.size, False, threads, True)
     potentials = None if u is None else (u, v)
-    if small := small_outcome(a, b, cost, options, potentials):
-        return small
-    problem = validate(a, b, cost, "M", check_totals=False)
-    outcome = any_outcome(problem, options, potentials)
-    if outcome.status == "infeasible" and (given := callers_weights.get()):
-        outcome = any_outcome(problem._replace(rounding=_callers_rounding(problem, *given)), options, potentials)
-    if outcome.status == "infeasible":
-        outcome.u[:] = outcome.v[:] = 0
-    return outcome
+    outcome, problem = outcome_of(a, b, cost, options, potentials, with_any_totals)
+    if problem is not None and outcome.status == "infeasible" and (given := callers_weights.get()):
+        outcome = solved(problem._replace(rounding=_callers_rounding(problem, *given)), options, potentials)
+    return cleared(outcome)
 
 
 def _callers_rounding(problem: Problem, a: Any, b: Any) -> Rounding:
@@ -115,7 +110,9 @@ def _callers_rounding(problem: Problem, a: Any, b: Any) -> Rounding:
 def _as_given(weights: Floats, given: Any) -> tuple[Floats, float]:
     """The caller's histogram that these weights were made from, perhaps without its zeros, and its precision."""
     array = as_numpy(given)
-    for column in array.reshape(len(array), -1).T.astype(np.float64) if array.ndim and array.size else ():
+    if not (array.ndim and array.size):
+        return weights, precision(weights, weights)
+    for column in array.reshape(len(array), -1).T.astype(np.float64):
         column = column if len(column) == len(weights) else column[column != 0]
         if len(column) == len(weights) and np.allclose(column / column.sum(), weights / weights.sum(), 1e-12, 0):
             return column, precision(given, array)

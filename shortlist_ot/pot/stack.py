@@ -8,7 +8,8 @@ from .._core.engine.options import Options
 from .._costs.interface import Cost
 from .._frameworks import framework_of, is_abstract, to_numpy
 from .._frameworks.caller import find_caller
-from .._frameworks.interface import Framework
+from .._frameworks.gradients import differentiable
+from .._frameworks.interface import Term
 from .._solve.results import FrameworkResults, Results, dtype_name
 from .stack_input import StackInput
 from .stack_solver import Awaited, Solved, StackSolver
@@ -20,8 +21,10 @@ class Stack:
 
     def __init__(self, given: StackInput, options: Options, check_marginals: bool, plans: bool) -> None:
         arguments = given.a, given.b, given.M, *given.start
-        self._given, self._tensors = given, FrameworkResults.like(*arguments)
-        self._whole, self._sparse = False, isinstance(given.M, Cost)
+        self._given = given
+        self._tensors = FrameworkResults.like(*arguments)
+        self._whole = False
+        self._sparse = isinstance(given.M, Cost)
         settings = given.size, given.lead, options, check_marginals, plans and not self._sparse, find_caller()
         if self._tensors and any(map(is_abstract, arguments)):
             self._whole = check_marginals and self._has_whole_flows(self._tensors)
@@ -72,21 +75,19 @@ class Stack:
         """The costs, differentiable as those of single problems are."""
         if self._tensors is None:
             return self._solved.cost
-        framework, solved, (a, b, M) = self._tensors.framework, self._solved, self._given[:3]
-        value = self._reals(solved.cost)
-        in_weights = [
-            _zeros(framework, weights, slopes, value)
+        framework = self._tensors.framework
+        solved = self._solved
+        a, b, M = self._given[:3]
+        in_weights: list[Term] = [
+            (weights, (), slopes)
             for weights, slopes in ((a, solved.a_slopes), (b, solved.b_slopes))
             if framework.is_tracked(weights)
         ]
-        terms = [sum(in_weights[1:], in_weights[0])] if in_weights else []
+        in_costs: list[Term] = []
         if framework.is_tracked(M):
             problems = [np.arange(count)[:, None] for count in M.shape[:-2]]
-            used = framework.take(M, *problems, solved.origins, solved.destinations)
-            terms.append(_zeros(framework, framework.finite(used), solved.flows, value))
-        if len(terms) == 2:
-            terms.append(framework.mixed_guard(terms[0].sum(), terms[1].sum()))
-        return sum(terms, value)
+            in_costs.append((M, (*problems, solved.origins, solved.destinations), solved.flows))
+        return differentiable(framework, solved.cost, in_weights, in_costs, self._tensors.real)
 
     def _reals(self, values: Any) -> Any:
         if self._tensors:
@@ -106,9 +107,3 @@ def _kept(argument: Any) -> Any:
         return argument.snapshot(None)
     distinct = argument[tuple(slice(None if stride else 1) for stride in argument.strides)]
     return np.broadcast_to(np.array(distinct), argument.shape)
-
-
-def _zeros(framework: Framework, array: Any, gradient: Any, like: Any) -> Any:
-    """A zero for each problem, with this gradient along the last axis."""
-    array = framework.widened(array)
-    return framework.cast(((array - framework.detached(array)) * framework.from_numpy(gradient, array)).sum(-1), like)

@@ -13,6 +13,7 @@ from .._frameworks import framework_of, is_abstract, joined, to_numpy
 from .._input.arrays import dense_array, real_array
 from .._input.labels import axes_of, check_aligned, is_named
 from .._input.weights import weights
+from .._solve.warm import read_potentials
 from .steps import columns_of
 
 
@@ -91,7 +92,8 @@ def _one_matrix(a: Any, b: Any, M: Any, start: Any, columns: bool) -> StackInput
     b = _vector("b", b, cost, 1) if rows is None else rows
     if not framework_of(M):
         M = cost.matrix if isinstance(cost, DenseCost) else cost
-    return StackInput(a, b, M, _potentials(start, cost), cost.size, b.shape[:-1], rows is not None)
+    potentials = () if start is None else read_potentials("potentials_init", start, "M", cost.size, _unread)
+    return StackInput(a, b, M, potentials, cost.size, b.shape[:-1], rows is not None)
 
 
 def _stand_in(given: Any) -> Any:
@@ -107,18 +109,7 @@ def _vector(name: str, given: Any, cost: Cost, axis: int) -> Any:
     return array.reshape(-1) if array.size else checked.array
 
 
-def _potentials(start: Any, cost: Cost) -> tuple[Any, ...]:
-    if start is None:
-        return ()
-    try:
-        u, v = map(joined, start)
-    except (TypeError, ValueError):
-        raise ValueError(f"potentials_init must be a pair of potentials (u, v), not {type(start).__name__}") from None
-    if u is None or v is None:
-        return ()
-    u, v = (each if framework_of(each) else real_array(f"potentials_init[{k}]", each) for k, each in enumerate((u, v)))
-    if (u.shape, v.shape) != (cost.size[:1], cost.size[1:]):
-        raise MismatchError(
-            f"potentials_init has potentials of shapes {u.shape} and {v.shape}, but M has shape {cost.size}"
-        )
-    return u, v
+def _unread(name: str, given: Any) -> Any:
+    """An array whose values may come later."""
+    given = joined(given)
+    return given if framework_of(given) else real_array(name, given)

@@ -19,7 +19,8 @@ from .._errors import errors_prefixed
 from .._frameworks.caller import Caller
 from .._run.infeasibility import infeasible
 from .._run.problem import validate
-from .steps import RESULT_CODES, WARNINGS, any_outcome, cleared
+from .._solve.gradients import balanced_slopes
+from .steps import RESULT_CODES, WARNINGS, cleared, solved
 
 _CHUNK_CELLS = 1 << 18  # that a thread takes at a time; so few that Ctrl-C acts soon
 _AXES_OF_ONE_PROBLEM = 1, 1, 2, 1, 1  # in a, b, M and the two initial potentials
@@ -86,7 +87,7 @@ class StackSolver:
         codes = np.array([RESULT_CODES[outcome.status] for outcome in outcomes], np.intc)
         u = np.array([outcome.u for outcome in outcomes]).reshape(count, m)
         v = np.array([outcome.v for outcome in outcomes]).reshape(count, n)
-        slopes = (potentials - potentials.mean(1, keepdims=True) for potentials in (u, v))
+        slopes = balanced_slopes(u), balanced_slopes(v)
         parts = costs, codes, u, v, *slopes, flows, origins, destinations, plan
         return Solved(*(part.reshape(lead + part.shape[1:]) for part in parts))
 
@@ -102,26 +103,25 @@ class StackSolver:
         return lead, [_views(array, len(front), lead) for array, front in padded]
 
     def _outcomes(self, a: Any, b: Any, M: Any, *start: Any) -> list[Outcome]:
-        count, limit, centre = len(M), self.options.max_pivots, self.options.centre
+        count = len(M)
         workers = max(1, min(self.options.threads, count))
-        threads = self.options.threads if count == 1 else 1
+        options = self.options.replace(threads=self.options.threads if count == 1 else 1, potentials=True)
         step = max(1, min(_CHUNK_CELLS // math.prod(self.size), -(-count // workers)))
         complaints: dict[int, str] = {}
 
-        def solve_one(k: int, options: Options) -> Outcome:
+        def solve_one(k: int) -> Outcome:
             with errors_prefixed(f"problem {k}"):
                 problem = validate(a[k], b[k], M[k], "M", self.check_marginals)
-                outcome = any_outcome(problem, options, [potentials[k] for potentials in start] or None)
+                outcome = solved(problem, options, [potentials[k] for potentials in start] or None)
             if outcome.status != "optimal":
                 detail = f": {infeasible(problem, outcome)}" if outcome.status == "infeasible" else ""
                 complaints[k] = f"{WARNINGS[outcome.status]} (problem {k}{detail})"
             return cleared(outcome)
 
         def solve_chunk(first: int) -> list[Outcome]:
-            options = Options(max_pivots=limit, centre=centre, threads=threads, timed=False)
             chunk = slice(first, first + step)
             small = [None] * len(M[chunk]) if start else solve_each(a[chunk], b[chunk], M[chunk], options)
-            return [found or solve_one(k, options) for k, found in enumerate(small, first)]
+            return [found or solve_one(k) for k, found in enumerate(small, first)]
 
         with ThreadPoolExecutor(workers) as pool:
             chunks = (pool.map if workers > 1 else map)(solve_chunk, range(0, count, step))

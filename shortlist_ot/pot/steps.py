@@ -1,7 +1,8 @@
-"""The steps that our `emd` and `emd2` share with what the swap puts in place of POT's."""
+"""POT's options, solves and logs, as single problems, stacks and the swap all need them."""
 
 import math
 import numbers
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,8 @@ from .._costs.interface import Cost
 from .._frameworks import framework_of, to_numpy
 from .._input.arrays import dense_array
 from .._input.options import thread_count
-from .._run.problem import Problem
+from .._run.problem import Problem, validate
 from .._run.run import run
-from .._solve.results import results_like
 from .._solve.warm import from_potentials
 
 RESULT_CODES = {"infeasible": 0, "optimal": 1, "max_pivots": 3}
@@ -30,7 +30,8 @@ WARNINGS_BY_CODE = {RESULT_CODES[status]: text for status, text in WARNINGS.item
 
 def options_of(numItermax: Any, center_dual: Any, numThreads: Any, potentials: Any) -> Options:
     """POT's options as ours."""
-    limit, threads = None if numItermax is None else _pivot_limit(numItermax), thread_count("numThreads", numThreads)
+    limit = None if numItermax is None else _pivot_limit(numItermax)
+    threads = thread_count("numThreads", numThreads)
     return Options(max_pivots=limit, centre=center_dual, threads=threads, potentials=potentials, timed=False)
 
 
@@ -53,38 +54,31 @@ def columns_of(b: Any, cost: Cost) -> Any:
     return array.T
 
 
-def small_outcome(a: Any, b: Any, cost: Cost, options: Options, potentials_init: Any) -> Outcome | None:
-    """The optimum by the fast path, if that takes the problem."""
-    return solve_small(to_numpy(a), to_numpy(b), cost.matrix, options) if potentials_init is None else None
+def outcome_of(
+    a: Any, b: Any, M: Any, options: Options, start: Any, validated: Callable[..., Problem]
+) -> tuple[Outcome, Problem | None]:
+    """Solve by the fast path, or else the problem ``validated(a, b, M)``, which is then returned too.
+
+    `M` is a `Cost`; or a NumPy matrix, with weights in NumPy.
+    """
+    if start is None:
+        arrays = (a, b, M) if type(M) is np.ndarray else (to_numpy(a), to_numpy(b), M.matrix)
+        if (small := solve_small(*arrays, options)) is not None:
+            return small, None
+    problem = validated(a, b, M)
+    return solved(problem, options, start), problem
 
 
-def any_outcome(problem: Problem, options: Options, potentials_init: Any) -> Outcome:
-    """The outcome of a validated problem."""
-    if potentials_init is not None:
-        options = options.replace(warm=from_potentials("potentials_init", potentials_init, problem))
+def solved(problem: Problem, options: Options, start: Any) -> Outcome:
+    """The outcome of a validated problem, from POT's `potentials_init`."""
+    if start is not None:
+        options = options.replace(warm=from_potentials("potentials_init", start, problem))
     return run(problem, options)
 
 
-def plan_result(outcome: Outcome, a: Any, b: Any, cost: Cost, log: bool) -> Any:
-    """What `emd` returns."""
-    results = results_like(a, b, cost)
-    plan = results.plan(cleared(outcome), cost)
-    if not log:
-        return plan
-    return plan, log_of(RESULT_CODES[outcome.status], outcome.cost, results.reals(outcome.u), results.reals(outcome.v))
-
-
-def cost_result(
-    outcome: Outcome, a: Any, b: Any, cost: Cost, log: bool, return_matrix: bool, refuse_mixed: bool = True
-) -> Any:
-    """What `emd2` returns for one histogram. `with_derivatives` explains `refuse_mixed`."""
-    results = results_like(a, b, cost)
-    value = results.cost(cleared(outcome), a, b, cost, refuse_mixed)
-    if not (log or return_matrix):
-        return value
-    u, v = results.reals(outcome.u), results.reals(outcome.v)
-    plan = results.plan(outcome, cost) if return_matrix else None
-    return [value, log_of(RESULT_CODES[outcome.status], value, u, v, plan)]
+def with_any_totals(a: Any, b: Any, M: Any) -> Problem:
+    """A problem whose totals POT has judged already."""
+    return validate(a, b, M, "M", check_totals=False)
 
 
 def log_of(code: Any, cost: Any, u: Any, v: Any, plan: Any = None) -> dict[str, Any]:

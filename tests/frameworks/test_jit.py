@@ -3,11 +3,12 @@
 import gc
 import os
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
 from problems import generic
-from processes import load, script
+from processes import load, python, script
 from scipy import optimize, sparse
 
 from shortlist_ot import GridCost, MismatchError, PointCost, emd, emd2, emd2_lazy, linear_sum_assignment
@@ -193,3 +194,8 @@ def test_jit_does_not_hang_on_one_core(jax):
         for _ in range(200):
             call(jax.numpy.asarray(rng.random((512, 512), "f4"))).block_until_ready()
     """)
+
+
+@pytest.mark.integration
+def test_values_and_gradients_on_several_devices(jax):
+    assert python(Path(__file__).with_name("meshes.py")).stdout == ""

@@ -1,10 +1,13 @@
 """torch programs that POT runs also run on our functions, and under the swap."""
 
+import warnings
+
 import numpy as np
 import ot
 import pytest
 from problems import generic
 
+import shortlist_ot
 from shortlist_ot import emd, emd2, emd2_lazy, patch_pot, solve
 
 pytestmark = [pytest.mark.integration, pytest.mark.filterwarnings("ignore::DeprecationWarning")]
@@ -125,3 +128,35 @@ def test_a_cost_beyond_float32_under_torch_func(torch):
     weights = torch.full((2,), 9.0)
     gradient, value = torch.func.grad_and_value(lambda M: emd2(weights, weights, M))(torch.full((2, 2), 1e38))
     assert (value.item(), gradient.sum().item()) == (np.inf, 18)
+
+
+def test_distances_warn_that_they_drop_gradients(torch):
+    points, weights = torch.rand(3, 2), torch.ones(2, 3)
+    free, M = points.clone().requires_grad_(), torch.rand(3, 3)
+    for name, first, second, options in [
+        ("A|queries", [points, free, free], [free], {"cost": "euclidean"}),
+        ("B|known", [points], [(torch.full((3,), 1 / 3, requires_grad=True), points)], {"cost": "euclidean"}),
+        ("A|queries", weights.clone().requires_grad_(), weights, {"cost": M}),
+        ("cost", weights, weights, {"cost": M.clone().requires_grad_()}),
+        ("cost", weights, weights, {"cost": shortlist_ot.PointCost(free, points)}),
+        ("penalty", weights, weights, {"cost": M, "penalty": (1, torch.ones(3, requires_grad=True))}),
+    ]:
+        for call in (shortlist_ot.pairwise, shortlist_ot.nearest):
+            with pytest.warns(UserWarning, match=f"({name}) has a gradient") as seen:
+                call(first, second, **options)
+            assert [each.filename for each in seen] == [__file__]
+            with torch.no_grad(), warnings.catch_warnings():
+                warnings.simplefilter("error")
+                call(first, second, **options)
+
+
+def test_the_compiler_stays_out_of_an_assignment(torch):
+    graphs = []
+
+    def backend(graph, _):
+        graphs.append(graph)
+        return graph.forward
+
+    M = torch.tensor([[4.0, 1, 9], [2, 0, 5]])
+    rows, columns = torch.compile(lambda M: shortlist_ot.linear_sum_assignment(M, True), backend=backend)(M)
+    assert (rows.tolist(), columns.tolist(), graphs) == ([0, 1], [2, 0], [])

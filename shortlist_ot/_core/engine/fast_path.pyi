@@ -5,7 +5,6 @@ from ..costs.reader import CostReader
 from .options import Options
 from .outcome import Outcome
 
-WITHOUT_POTENTIALS: Options
 POT_TOLERANCE: float
 LARGEST_MISMATCH: float
 
@@ -15,4 +14,16 @@ def solve_small(a: object, b: object, M: object, options: Options) -> Outcome | 
 def assign_matrix(M: object) -> object: ...
 def assign(cost: CostReader) -> tuple[NDArray[np.intp], NDArray[np.intp]] | None: ...
 def solve_each(a: object, b: object, M: object, options: Options) -> list[Outcome | None]: ...
-def small_emd(a: object, b: object, M: object, log: bool, centre: bool, log_of: object) -> object: ...
+def small_answer(
+    a: object,
+    b: object,
+    M: object,
+    limit: object,
+    threads: object,
+    start: object,
+    wants_plan: bool,
+    log: bool,
+    return_matrix: bool,
+    centre: bool,
+    log_of: object,
+) -> object: ...

@@ -21,8 +21,9 @@ from .outcome import ResultOverflow, narrowed
 cnp.import_array()
 
 cdef object dense_reader = DenseReader
-cdef Options UNTIMED = Options(timed=False), CENTRED = Options(centre=True, timed=False)
-WITHOUT_POTENTIALS = Options(potentials=False, timed=False)
+cdef Options UNTIMED = Options(timed=False)
+cdef Options CENTRED = Options(centre=True, timed=False)
+cdef Options WITHOUT_POTENTIALS = Options(potentials=False, timed=False)
 
 # How far two totals may differ without a closer look. Both the short cut and validation use these.
 cdef double MOST_GAP = 1.5e-6  # POT accepts totals that differ by less than this, at any scale
@@ -32,6 +33,7 @@ POT_TOLERANCE = MOST_GAP
 LARGEST_MISMATCH = MOST_SHARE
 
 cdef enum:
+    OPTIMAL_CODE = 1  # in POT's log
     MOST_NODES = 2000  # beyond this the short cut saves under a percent, and a refusal would solve twice
 
 
@@ -64,19 +66,36 @@ def solve_small(a, b, M, Options options not None):
     return outcome if outcome.status == "optimal" else None
 
 
-def small_emd(a, b, M, bint log, bint centre, log_of):
-    """What `emd` returns, where `solve_small` takes the problem and `a` is an array that sets the dtype; else None."""
-    if not (is_clean(a, 1) and cnp.PyArray_SIZE(<cnp.ndarray>a)):
+def small_answer(
+    a, b, M, limit, threads, start, bint wants_plan, bint log, bint return_matrix, bint centre, log_of
+):
+    """What `emd` returns if `wants_plan`, and otherwise `emd2`; or None, unless the call is a usual one.
+
+    That has no threads and no start. `solve_small` takes its problem, and if arrays are returned, `a` is an array
+    that sets their dtype.
+    """
+    if start is not None or threads != 1 or not (limit is None or (type(limit) is int and 0 < limit < 2**63)):
         return None
-    cdef Outcome outcome = solve_small(a, b, M, (CENTRED if centre else UNTIMED) if log else WITHOUT_POTENTIALS)
+    cdef bint logged = log or return_matrix
+    if not is_clean(M, 2) or ((wants_plan or logged) and not is_clean(a, 1)):
+        return None
+    cdef Options options = (CENTRED if centre else UNTIMED) if logged else WITHOUT_POTENTIALS
+    if limit is not None:
+        options = Options(max_pivots=limit, centre=options.centre, potentials=logged, timed=False)
+    cdef Outcome outcome = solve_small(a, b, M, options)
     if outcome is None:
         return None
+    if not (wants_plan or logged):
+        return outcome.cost
     cdef bint single = cnp.PyArray_TYPE(<cnp.ndarray>a) == cnp.NPY_FLOAT
-    plan = outcome.dense_plan(single)
-    if not log:
+    plan = outcome.dense_plan(single) if wants_plan or return_matrix else None
+    if not logged:
         return plan
-    u, v = (narrowed(outcome.u), narrowed(outcome.v)) if single else (outcome.u, outcome.v)
-    return plan, log_of(1, outcome.cost, u, v)
+    u = narrowed(outcome.u) if single else outcome.u
+    v = narrowed(outcome.v) if single else outcome.v
+    if wants_plan:
+        return plan, log_of(OPTIMAL_CODE, outcome.cost, u, v)
+    return [outcome.cost, log_of(OPTIMAL_CODE, outcome.cost, u, v, plan)]
 
 
 def solve_each(a, b, M, Options options not None):
