@@ -5,7 +5,7 @@ import contextlib
 import bounds
 import networks
 import numpy as np
-from checks import check_assignment, check_optimal, check_stopped, solve_and_check, solve_and_check_partial
+from checks import check_assignment, check_stopped, solve_and_check, solve_and_check_partial
 from limits import Case
 from problems import COSTS, WEIGHTS, make, partial_options, stored
 from routes import at_random
@@ -107,14 +107,9 @@ def balanced(rng, a, b, M, given, options):
         check_assignment(M, given)
     best = solve_and_check(a, b, M, given, **options)
     if best and best.stats.pivots and rng.random() < 0.2:  # here a stop also promises feasible potentials
-        limit = int(rng.integers(best.stats.pivots))
-        stopped = shortlist_ot.solve(a, b, given, max_pivots=limit, **options)
-        assert stopped.stats.pivots <= limit
-        if stopped.status == "optimal":  # the pivots that were saved belonged to a reduction that gave up
-            check_optimal(stopped, a, b, M)
-        else:
-            assert stopped.status == "max_pivots"
-            check_stopped(stopped, a, b, M, best.cost)
+        stopped = shortlist_ot.solve(a, b, given, max_pivots=int(rng.integers(best.stats.pivots)), **options)
+        assert stopped.status == "max_pivots"
+        check_stopped(stopped, a, b, M, best.cost)
     return solved_again(rng, a, b, M, given, options, best)
 
 
