@@ -21,7 +21,8 @@ def as_histograms(
     known = metric if callable(metric) else metric_of(metric)
     first = _Signatures(names[0], A, known, None, may_be_massless)
     second = first if B is None else _Signatures(names[1], B, known, first, may_be_massless)
-    x, y = first.points(second), second.points(first)
+    x = first.points(second)
+    y = second.points(first)
     return first.rows(len(x)), None if B is None else second.rows(len(y)), PointCost(x, y, metric)
 
 

@@ -38,15 +38,21 @@ def doubtful_leaves(
         x_depth, y_depth, i, j = waiting.pop()
         ends = _chosen(x_boxes[x_depth], i), _chosen(y_boxes[y_depth], j)
         doubtful = ~(_least_relative_cost(*ends, metric, cutoff) >= 0)
-        i, j = i[doubtful], j[doubtful]
-        x_left, y_left = len(x_boxes) - 1 - x_depth, len(y_boxes) - 1 - y_depth
+        i = i[doubtful]
+        j = j[doubtful]
+        x_left = len(x_boxes) - 1 - x_depth
+        y_left = len(y_boxes) - 1 - y_depth
         if x_left == y_left == 0:
             yield from ((x_leaves[i[k : k + 1024]], y_leaves[j[k : k + 1024]]) for k in range(0, len(i), 1024))
             continue
         if x_left >= y_left:
-            x_depth, i, j = x_depth + 1, np.r_[2 * i, 2 * i + 1], np.r_[j, j]
+            x_depth = x_depth + 1
+            i = np.r_[2 * i, 2 * i + 1]
+            j = np.r_[j, j]
         else:
-            y_depth, i, j = y_depth + 1, np.r_[i, i], np.r_[2 * j, 2 * j + 1]
+            y_depth = y_depth + 1
+            i = np.r_[i, i]
+            j = np.r_[2 * j, 2 * j + 1]
         for k in range(0, len(i), _PAIRS_AT_ONCE):
             waiting.append((x_depth, y_depth, i[k : k + _PAIRS_AT_ONCE], j[k : k + _PAIRS_AT_ONCE]))
 
@@ -60,7 +66,8 @@ def _tree(points: Floats, potentials: Floats) -> tuple[Indices, list[Boxes]]:
     """The points of each leaf, of which some are repeated to fill it, and the boxes by depth."""
     depth = ((len(points) - 1) // _LEAF).bit_length()
     size = -(-len(points) >> depth) << depth
-    members, levels = (np.arange(size, dtype=np.int64) * len(points) // size)[None], []
+    members = (np.arange(size, dtype=np.int64) * len(points) // size)[None]
+    levels = []
     coordinates = np.ascontiguousarray(points.T)
     for level in range(depth + 1):
         inside = coordinates.take(members, axis=1)
@@ -74,9 +81,11 @@ def _tree(points: Floats, potentials: Floats) -> tuple[Indices, list[Boxes]]:
 
 def _fit(inside: Floats, potentials: Floats) -> Boxes:
     """For coordinates by axis, box and point. Any slope would be valid; that of least squares is close."""
-    low, high = -_largest(-inside).T, _largest(inside).T
+    low = -_largest(-inside).T
+    high = _largest(inside).T
     centre = low + (high - low) / 2
-    offsets, half = inside.transpose(1, 0, 2) - centre[:, :, None], np.maximum(high - centre, centre - low)
+    offsets = inside.transpose(1, 0, 2) - centre[:, :, None]
+    half = np.maximum(high - centre, centre - low)
     with np.errstate(all="ignore"):
         some = slice(None, None, 1 + inside.shape[2] // 64)
         spread = offsets[:, :, some] - offsets[:, :, some].mean(axis=2, keepdims=True)

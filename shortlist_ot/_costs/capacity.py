@@ -88,10 +88,12 @@ def _like_sparse(matrix: Any, cost: Cost) -> Cost:
         )
     if matrix.shape != cost.size:
         raise MismatchError(f"capacity has shape {matrix.shape}, but cost has shape {cost.size}")
-    own, entries = SparseCost("capacity", matrix), matrix.tocoo()
+    own = SparseCost("capacity", matrix)
+    entries = matrix.tocoo()
     if (k := first_true(~(entries.data >= 0))) is not None:
         _refuse(cell("capacity", (entries.row[k], entries.col[k])), entries.data[k])
-    mine, theirs = own.places(), cost.places()
+    mine = own.places()
+    theirs = cost.places()
     if len(mine) < len(entries.data):
         stored = np.sort(entries.row.astype(np.int64) * cost.size[1] + entries.col)
         twice = stored[1:][stored[1:] == stored[:-1]][0]

@@ -29,10 +29,12 @@ def has_cheaper_cycle(
     allowed = np.isfinite(costs)
     whole = _whole_numbers(np.where(allowed, costs, 0))
     allowance = np.abs(whole) * math.ceil(math.ldexp(precision, _SHARE_BITS)) >> _SHARE_BITS
-    dearest, cheapest = whole + allowance, (whole - allowance)[origins, destinations]
+    dearest = whole + allowance
+    cheapest = (whole - allowance)[origins, destinations]
     if full is not None:
         allowed[origins[full], destinations[full]] = False
-    u, v = np.zeros(len(rows), object), np.zeros(len(columns), object)
+    u = np.zeros(len(rows), object)
+    v = np.zeros(len(columns), object)
     raised = np.arange(len(rows))
     for _ in range(min(costs.shape) + 2):  # a path without a cycle has no more used pairs than either side has nodes
         if not len(raised):

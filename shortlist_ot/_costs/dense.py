@@ -22,7 +22,8 @@ class DenseCost(Cost):
 
     def __init__(self, name: str, values: Any, given: Any = None) -> None:
         matrix = values if type(values) is np.ndarray and values.dtype.char in "df" else real_array(name, values)
-        self.size, self.inputs = check_size(name, matrix.shape), (given,)
+        self.size = check_size(name, matrix.shape)
+        self.inputs = (given,)
         if type(given) is not np.ndarray and not framework_of(given):
             self.axes = axes_of(name, given)
         if matrix.dtype.char in "eg" or not (matrix.dtype.isnative and matrix.flags.aligned):

@@ -59,10 +59,12 @@ class Distances(Cost):
         ):
             yield from self._blocks(metric)
             return
-        x, y = np.ascontiguousarray(self.x.T), np.ascontiguousarray(self.y.T)
+        x = np.ascontiguousarray(self.x.T)
+        y = np.ascontiguousarray(self.y.T)
         for origins, destinations in doubtful_leaves(self.x, self.y, scaled[0], scaled[1], metric, self.cutoff):
             # By columns, since NumPy is slow along short rows.
-            origins, destinations = origins.reshape(-1, 1), destinations.T.repeat(origins.shape[1], axis=1).T
+            destinations = destinations.T.repeat(origins.shape[1], axis=1).T
+            origins = origins.reshape(-1, 1)
             offsets = np.empty((*destinations.shape, len(x)), order="F")
             for axis in range(len(x)):
                 np.subtract(x[axis][origins], y[axis][destinations], out=offsets[..., axis])

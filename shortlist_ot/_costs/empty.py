@@ -16,7 +16,9 @@ class EmptyCost(Cost):
     """It has no pairs. Only a partial problem accepts it, and that never reaches the core."""
 
     def __init__(self, size: tuple[int, int], inputs: tuple[Any, ...], axes: Axes) -> None:
-        self.size, self.inputs, self.axes = size, inputs, axes
+        self.size = size
+        self.inputs = inputs
+        self.axes = axes
 
     def reader(self) -> CostReader:
         raise NotImplementedError

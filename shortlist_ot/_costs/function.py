@@ -28,7 +28,11 @@ class FunctionCost(Cost):
     precision = _PRECISION
 
     def __init__(self, x: Floats, y: Floats, function: Callable[..., Any], cutoff: float) -> None:
-        self.x, self.y, self._function, self._cutoff, self.size = x, y, function, cutoff, (len(x), len(y))
+        self.x = x
+        self.y = y
+        self._function = function
+        self._cutoff = cutoff
+        self.size = (len(x), len(y))
         self._seen = np.full(len(x), -1), np.zeros(len(x))  # by origin, one destination and its cost
         self._errors: list[BaseException] = []
 
@@ -102,12 +106,15 @@ class FunctionCost(Cost):
 
     def _compare(self, origins: Indices, destinations: Indices, costs: Floats) -> None:
         """Hold one pair of each row to what the function gave for it before."""
-        rows, places = np.arange(len(origins)), origins.astype(np.int64) * 7919 % len(destinations)
-        now, before = costs[rows, places], self._seen[1][origins]
+        rows = np.arange(len(origins))
+        places = origins.astype(np.int64) * 7919 % len(destinations)
+        now = costs[rows, places]
+        before = self._seen[1][origins]
         for k in np.flatnonzero((self._seen[0][origins] == destinations[places]) & (now != before)):
             if not abs(now[k] - before[k]) <= _PRECISION * np.abs(costs[k][costs[k] < np.inf]).max(initial=0):
                 raise ValueError(
                     f"metric gave {before[k]} and then {now[k]} for x[{origins[k]}] and y[{destinations[places[k]]}]; "
                     "a pair's cost must not change, nor depend on the other points of a call"
                 )
-        self._seen[0][origins], self._seen[1][origins] = destinations[places], now
+        self._seen[0][origins] = destinations[places]
+        self._seen[1][origins] = now

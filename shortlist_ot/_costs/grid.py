@@ -80,7 +80,8 @@ class GridDistances(Distances):
             raise ValueError(f"spacing must be a positive number, or one for each axis, not {spacing!r}")
         if steps.max() > 2.0**SAFE_EXPONENT * steps.min():
             raise ValueError(f"spacing {spacing!r} differs too much between the axes for float64")
-        self.spacing, self.unit = steps, cost_unit(float(steps.min()), self.metric)
+        self.spacing = steps
+        self.unit = cost_unit(float(steps.min()), self.metric)
         # In sixteenths of the smallest step, most spacings give costs without rounding, and so a free proof.
         self.steps = np.broadcast_to(steps / steps.min(), len(sides))
         sixteenths = np.round(16 * self.steps)
@@ -103,8 +104,10 @@ class GridDistances(Distances):
         if not (taxicab or (isinstance(self.metric, SquaredEuclidean) and max(self.shape) <= _LONGEST_SEARCHED)):
             yield from super().doubtful_blocks(u, v)
             return
-        cells, lower = np.arange(self.size[0]), _lower_by_steps if taxicab else _lower_by_squares
-        best, lowest = cells.reshape(self.shape).copy(), -v.reshape(self.shape)
+        cells = np.arange(self.size[0])
+        lower = _lower_by_steps if taxicab else _lower_by_squares
+        best = cells.reshape(self.shape).copy()
+        lowest = -v.reshape(self.shape)
         for axis, step in enumerate(self.steps):
             with np.errstate(over="ignore"):
                 lower(np.moveaxis(best[..., None], axis, 0), np.moveaxis(lowest[..., None], axis, 0), step, self.unit)
@@ -121,13 +124,17 @@ def _lower_by_steps(cell: Indices, price: Floats, step: float, unit: float) -> N
     """Along the first axis, give each place the cell with the least price plus taxicab distance, and that sum."""
     for before, k in pairwise([*range(len(cell)), *range(len(cell) - 2, -1, -1)]):
         better = price[before] + step * unit < price[k]
-        cell[k][better], price[k][better] = cell[before][better], price[before][better] + step * unit
+        cell[k][better] = cell[before][better]
+        price[k][better] = price[before][better] + step * unit
 
 
 def _lower_by_squares(cell: Indices, price: Floats, step: float, unit: float) -> None:
     """Likewise for squared distance, by trying every cell of a line."""
     cells, prices = (np.array(side.reshape(len(side), -1).T, order="C") for side in (cell, price))
-    places, lines, sums = np.arange(len(cell)), np.arange(len(cells)), np.empty_like(prices)
+    places = np.arange(len(cell))
+    lines = np.arange(len(cells))
+    sums = np.empty_like(prices)
     for k in places:
         best = np.add(prices, np.square((places - k) * step) * unit, out=sums).argmin(axis=1)
-        cell[k], price[k] = cells[lines, best].reshape(cell[k].shape), sums[lines, best].reshape(cell[k].shape)
+        cell[k] = cells[lines, best].reshape(cell[k].shape)
+        price[k] = sums[lines, best].reshape(cell[k].shape)

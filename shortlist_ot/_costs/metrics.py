@@ -52,7 +52,11 @@ class Metric:
 
 
 class SquaredEuclidean(Metric):
-    name, order, degree, is_exact, from_squares = "sqeuclidean", 0, 2, True, True
+    name = "sqeuclidean"
+    order = 0
+    degree = 2
+    is_exact = True
+    from_squares = True
 
     def lengths(self, offsets: Floats) -> Floats:
         return np.asarray(np.einsum("...j,...j->...", offsets, offsets))
@@ -65,7 +69,9 @@ class SquaredEuclidean(Metric):
 
 
 class Euclidean(Metric):
-    name, order, from_squares = "euclidean", 2, True
+    name = "euclidean"
+    order = 2
+    from_squares = True
 
     def lengths(self, offsets: Floats) -> Floats:
         return np.sqrt(SQEUCLIDEAN.lengths(offsets))
@@ -80,7 +86,9 @@ class Euclidean(Metric):
 
 
 class Cityblock(Metric):
-    name, order, is_exact = "cityblock", 1, True
+    name = "cityblock"
+    order = 1
+    is_exact = True
 
     def lengths(self, offsets: Floats) -> Floats:
         return np.asarray(np.abs(offsets).sum(axis=-1))
@@ -90,7 +98,9 @@ class Cityblock(Metric):
 
 
 class Chebyshev(Metric):
-    name, order, is_exact = "chebyshev", math.inf, True
+    name = "chebyshev"
+    order = math.inf
+    is_exact = True
 
     def lengths(self, offsets: Floats) -> Floats:
         return np.asarray(np.abs(offsets).max(axis=-1))
@@ -103,10 +113,12 @@ class Chebyshev(Metric):
 class Minkowski(Metric):
     """Offsets count as shares of the largest, so that no power overflows."""
 
-    name, roundings = "minkowski", 64
+    name = "minkowski"
+    roundings = 64
 
     def __init__(self, order: float, power: Callable[[Floats, float], Floats] | None = None) -> None:
-        self.order, self._power = order, power or _portable_power
+        self.order = order
+        self._power = power or _portable_power
 
     def lengths(self, offsets: Floats) -> Floats:
         shares, largest = _shares(offsets)
@@ -126,7 +138,8 @@ class Minkowski(Metric):
         return np.asarray(np.copysign(slopes * (self._power(sums, 1 / self.order) / sums), offsets))
 
     def tracked(self, moving: Any, offsets: Floats, constant: Constant) -> Any:
-        largest, apart = CHEBYSHEV.lengths(offsets), offsets != 0
+        largest = CHEBYSHEV.lengths(offsets)
+        apart = offsets != 0
         shares = moving / constant(np.where(apart, np.copysign(largest[:, None], offsets), 1)) + constant(1.0 * ~apart)
         sums = (shares**self.order * constant(1.0 * apart)).sum(1) + constant(1.0 * (largest == 0))
         return sums ** (1 / self.order) * constant(largest)
@@ -159,7 +172,10 @@ class Correlation(Cosine):
         return points - points.sum(1)[:, None] / points.shape[1]
 
 
-SQEUCLIDEAN, EUCLIDEAN, CITYBLOCK, CHEBYSHEV = SquaredEuclidean(), Euclidean(), Cityblock(), Chebyshev()
+SQEUCLIDEAN = SquaredEuclidean()
+EUCLIDEAN = Euclidean()
+CITYBLOCK = Cityblock()
+CHEBYSHEV = Chebyshev()
 _METRICS: dict[str, tuple[Metric, str]] = {  # with their other spellings in SciPy's cdist
     "sqeuclidean": (SQEUCLIDEAN, "sqeuclid sqe"),
     "euclidean": (EUCLIDEAN, "euclid eu e"),

@@ -76,7 +76,8 @@ class PointCost(CostDescription):
             metric = metric_of(metric, p)
         elif p is not None:
             raise ValueError('p is the order of the metric "minkowski", and has no meaning for a function')
-        limit, clouds = _limit(cutoff), _clouds(x, y)
+        limit = _limit(cutoff)
+        clouds = _clouds(x, y)
         first, second, axes = clouds
         self._shown = first.shape, second.shape, _name_of(metric), limit
         self._distances: Cost
@@ -108,7 +109,9 @@ class PointDistances(Distances):
     """The cost of a `PointCost`. Its `x` and `y` are counted in `length`."""
 
     def __init__(self, inputs: tuple[Any, ...], clouds: Clouds, metric: Metric, limit: float) -> None:
-        self.inputs, self.metric, self._limit = inputs, metric, limit
+        self.inputs = inputs
+        self.metric = metric
+        self._limit = limit
         x, y, self.axes = clouds
         self.size = len(x), len(y)
         (x, x_largest), (y, y_largest) = copy_points("x", x), copy_points("y", y)
@@ -124,8 +127,10 @@ class PointDistances(Distances):
         self.length = 1.0 if usual else _length_scale(x, y)
         if self.length != 1:
             x, y = _without_constant_axes(x, y)
-            x, y = x / self.length, y / self.length
-        self.x, self.y = x, x if np.array_equal(x[0], y[0]) and np.array_equal(x, y) else y
+            x = x / self.length
+            y = y / self.length
+        self.x = x
+        self.y = x if np.array_equal(x[0], y[0]) and np.array_equal(x, y) else y
         self.unit = cost_unit(self.length, metric) * (0.5 if isinstance(metric, Cosine) else 1)
         self.cutoff = limit / self.unit
         whole = metric.is_exact and all((part == np.floor(part)).all() for part in (x[0], x, y))
@@ -162,7 +167,8 @@ class PointDistances(Distances):
         pairs = math.prod(self.size)
         if self.x.shape[1] == 1 or not suits_merged_duplicates(pairs, 1):  # a line needs no pivots anyway
             return None
-        repeated, other = (seems_repeated(self.x), seems_repeated(self.y)), copy.copy(self)
+        repeated = (seems_repeated(self.x), seems_repeated(self.y))
+        other = copy.copy(self)
         if not any(repeated):
             return None
         other.x, rows = distinct(self.x) if repeated[0] else (self.x, np.arange(len(self.x), dtype=np.intc))
@@ -231,7 +237,8 @@ def _by_function(inputs: tuple[Any, ...], clouds: Clouds, function: Any, limit: 
     if any((framework := framework_of(points)) and framework.is_parameter(points) for points in inputs):
         raise TypeError(NO_GRADIENT)
     cost = FunctionCost(copy_points("x", clouds[0])[0], copy_points("y", clouds[1])[0], function, limit)
-    cost.inputs, cost.axes = inputs, clouds[2]
+    cost.inputs = inputs
+    cost.axes = clouds[2]
     return cost
 
 

@@ -16,11 +16,14 @@ _SINGLE_RANGE = 2.0**40  # of the largest squared norm, within which nothing ove
 def squared_distance_bounds(x: Floats, y: Floats, deadline: float) -> Iterator[Floats]:
     """One matrix, filled ever closer below the squared distances. It gives up when `perf_counter` passes `deadline`."""
     (m, d), n = x.shape, len(y)
-    centre, squares = x[:: 1 + m // 16].mean(axis=0), (_squares(x), _squares(y))
+    centre = x[:: 1 + m // 16].mean(axis=0)
+    squares = (_squares(x), _squares(y))
     if 1.01 * centre @ centre > squares[0].mean():  # far from the origin, where the product would lose digits
-        x, y = x - centre, y - centre
+        x = x - centre
+        y = y - centre
         squares = _squares(x), _squares(y)
-    largest, bounds = max(side.max() for side in squares), np.empty((m, n))
+    largest = max(side.max() for side in squares)
+    bounds = np.empty((m, n))
     if m * n >= _SINGLE_FROM * (m + n) and d < 1 << 16 and 1 / _SINGLE_RANGE < largest < _SINGLE_RANGE:
         width = min(d, max(_AXES_AT_ONCE, min(m, n)), 1 << 12)
         _fill(bounds, squares, 1.01 * (width + 8) * 2.0**-24, 2.0**-80)

@@ -23,12 +23,14 @@ def distinct(points: Floats) -> tuple[Floats, NDArray[np.intc]]:
 
     Sorting by a hash of the coordinates brings copies together. If two hashes collide, some copies merely stay apart.
     """
-    factors, hashes = np.cumprod(np.full(points.shape[1], _MIXER)), np.empty(len(points), np.uint64)
+    factors = np.cumprod(np.full(points.shape[1], _MIXER))
+    hashes = np.empty(len(points), np.uint64)
     for rows in row_blocks(*points.shape):
         bits = points[rows].view(np.uint64)
         hashes[rows] = ((bits ^ (bits >> np.uint64(32))) * factors).sum(axis=1)
     order = np.argsort(hashes, kind="stable")
-    ordered, groups = points[order], np.empty(len(points), np.intc)
+    ordered = points[order]
+    groups = np.empty(len(points), np.intc)
     is_new = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
     groups[order] = np.cumsum(is_new) - 1
     return ordered[is_new], groups

@@ -21,7 +21,8 @@ class SparseCost(Cost):
         m, n = self.size = check_size(name, matrix.shape)
         entries = matrix.tocoo()
         values = as_float64(name, real_array(name, entries.data))
-        rows, columns = entries.row.astype(np.int64), entries.col
+        rows = entries.row.astype(np.int64)
+        columns = entries.col
         if len(rows) and not (0 <= rows.min() <= rows.max() < m and 0 <= columns.min() <= columns.max() < n):
             raise ValueError(f"{name} stores an index outside its shape {self.size}")
         places = rows * n + columns
@@ -29,9 +30,11 @@ class SparseCost(Cost):
             order = np.argsort(places)
             firsts = np.flatnonzero(np.diff(places[order], prepend=-1))
             values = np.minimum.reduceat(values[order], firsts)
-            rows, columns = rows[order[firsts]], columns[order[firsts]]
+            rows = rows[order[firsts]]
+            columns = columns[order[firsts]]
         self._starts = np.searchsorted(rows, np.arange(m + 1)).astype(np.int64)
-        self._columns, self._values = columns.astype(np.intc), values
+        self._columns = columns.astype(np.intc)
+        self._values = values
 
     def reader(self) -> CostReader:
         return SparseReader(self._starts, self._columns, self._values, self.size[1])
@@ -60,13 +63,15 @@ class SparseCost(Cost):
     def with_values(self, matrix: Any) -> "SparseCost":
         """The same pairs, with a dense matrix's values."""
         other = copy.copy(self)
-        other.inputs, other._values = (), matrix[self._rows(), self._columns].astype(np.float64)
+        other.inputs = ()
+        other._values = matrix[self._rows(), self._columns].astype(np.float64)
         return other
 
     def negated(self) -> "SparseCost":
         """The same pairs, for the plan of the highest cost."""
         other = copy.copy(self)
-        other.inputs, other._values = (), -self._values
+        other.inputs = ()
+        other._values = -self._values
         return other
 
     def _rows(self) -> Indices:
@@ -74,7 +79,8 @@ class SparseCost(Cost):
 
     def at(self, origins: Indices, destinations: Indices) -> Floats:
         n = self.size[1]
-        places, wanted = np.append(self.places(), -1), origins.astype(np.int64) * n + destinations
+        places = np.append(self.places(), -1)
+        wanted = origins.astype(np.int64) * n + destinations
         found = np.searchsorted(places[:-1], wanted)
         return np.where(places[found] == wanted, np.append(self._values, np.inf)[found], np.inf)
 

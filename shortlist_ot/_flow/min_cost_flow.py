@@ -229,7 +229,7 @@ class _Solves:
         """Solve on the arcs that can carry flow. Mostly all can, and then nothing is copied."""
         usable = (network.capacity > 0) & (network.cost < np.inf)
         everywhere = usable.all()
-        columns = network.tails, network.heads, network.cost, network.capacity
+        columns: tuple[Any, ...] = network.tails, network.heads, network.cost, network.capacity
         tails, heads, cost, capacity = columns if everywhere else (column[usable] for column in columns)
         supply = network.supply if len(network.supply) else np.zeros(1)  # the core needs a node
         try:

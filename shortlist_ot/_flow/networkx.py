@@ -68,7 +68,8 @@ def max_flow_min_cost(G: Any, s: Any, t: Any, capacity: Any = "capacity", weight
     graph = _Graph(G, capacity, weight)
     demands = [data.get("demand", 0) for _, data in G.nodes(data=True)]
     most = graph.most_flow(graph.number[s], graph.number[t])
-    demands[graph.number[s]], demands[graph.number[t]] = -most, most
+    demands[graph.number[s]] = -most
+    demands[graph.number[t]] = most
     return graph.cheapest(demands)[1]
 
 

@@ -21,7 +21,8 @@ class Caller(NamedTuple):
 
     def warn(self, message: Any, category: type[Warning] | None = None) -> None:
         """Warn as if from this line, so that filters by module and the "once for each line" rule apply to it."""
-        module, shown = self.namespace.get("__name__", "<string>"), self.namespace.setdefault("__warningregistry__", {})
+        module = self.namespace.get("__name__", "<string>")
+        shown = self.namespace.setdefault("__warningregistry__", {})
         warnings.warn_explicit(message, category or UserWarning, self.filename, self.line, module, shown)
 
 

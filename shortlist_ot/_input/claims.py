@@ -63,10 +63,12 @@ def _entries(given: Any, shape: tuple[int, int]) -> Entries:
             plan = plan.copy()
             plan.check_format(full_check=True)
         stored = cast(Any, plan).tocoo()
-        flows, ends = real_array("plan", stored.data), (stored.row, stored.col)
+        flows = real_array("plan", stored.data)
+        ends = (stored.row, stored.col)
     else:
         rows, columns = np.nonzero(plan)
-        flows, ends = plan[rows, columns], (rows, columns)
+        flows = plan[rows, columns]
+        ends = (rows, columns)
     if not all(((nodes >= 0) & (nodes < size)).all() for nodes, size in zip(ends, shape, strict=True)):
         raise ValueError(f"plan stores an index outside its shape {shape}")
     if not ((flows >= 0) & (flows < np.inf)).all():

@@ -30,13 +30,16 @@ class Partial:
             for side in at_least if isinstance(at_least, tuple) else (at_least,):
                 refuse_gradient("at_least", side)
             sides, least, axes = _by_side("at_least", at_least, cost)
-            self.least, self.axes = least if least[0].any() or least[1].any() else None, self.axes + axes
+            self.least = least if least[0].any() or least[1].any() else None
+            self.axes = self.axes + axes
             self.error = max(error_of_bounds(x, real_array("at_least", x)) for x in (0, *sides) if x is not None)
 
     def replaced(self, mass: float | None, penalties: list[Floats], least: list[Floats] | None) -> "Partial":
         """A copy with other numbers, which are valid."""
         other = copy.copy(self)
-        other.mass, other.penalties, other.least = mass, penalties, least
+        other.mass = mass
+        other.penalties = penalties
+        other.least = least
         return other
 
     def check_least(self, rounding: Rounding, names: tuple[str, str]) -> None:

@@ -74,7 +74,8 @@ class Rounding(NamedTuple):
 
     def of_total(self, side: int) -> float:
         """How far the sum of one side's weights may be off."""
-        weights, epsilon = (self.a, self.b)[side], self._epsilons()[side]
+        weights = (self.a, self.b)[side]
+        epsilon = self._epsilons()[side]
         if weights.sum() <= LARGEST_EXACT and epsilon == EPSILON and (weights == np.floor(weights)).all():
             return 0.0
         summed = error_of_sum(epsilon, len(weights), epsilon) * weights.sum()
@@ -118,7 +119,8 @@ def _errors(weights: Floats, epsilon: float) -> Floats:
 
 def _decimal_errors(weights: Floats, epsilon: float) -> Floats:
     """Half a unit in the last place, if the weights were evidently written to so many decimals or digits."""
-    errors, positive = np.zeros(len(weights)), weights[weights > 0]
+    errors = np.zeros(len(weights))
+    positive = weights[weights > 0]
     if not (positive % 2.0**-20).any():  # 1/64 has six decimals, and is exact
         return errors
     leading = np.floor(np.log10(positive))

@@ -66,11 +66,14 @@ class _Potentials(NamedTuple):
 
 def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcome | None, optimal: bool) -> Certificate:
     """Raise CertificateError unless the claim is an optimal solution. `found` is what the solve itself gave."""
-    a, b, cost = problem.a.array, problem.b.array, problem.cost
+    a = problem.a.array
+    b = problem.b.array
+    cost = problem.cost
     flows, origins, destinations = claim.entries
     _require(bool(np.isfinite(claim.u).all() and np.isfinite(claim.v).all()), "the potentials are not finite")
     _require(all((side >= 0).all() for side in claim.unmoved), "an unmoved mass is negative or NaN")
-    precision, used = _COST_TOLERANCE + cost.precision, cost.at(origins, destinations)
+    precision = _COST_TOLERANCE + cost.precision
+    used = cost.at(origins, destinations)
     terms = _terms(problem, claim, used)
     own_terms = _terms(problem, found, cost.at(*found.entries[1:]))
     own_size = _size(own_terms[np.isfinite(own_terms)])
@@ -87,7 +90,8 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
     if partial is None:
         b = b / exact_sum(b) * total
     else:
-        sums, total = [sums[side] + claim.unmoved[side] for side in (0, 1)], min(total, exact_sum(b))
+        sums = [sums[side] + claim.unmoved[side] for side in (0, 1)]
+        total = min(total, exact_sum(b))
     marginal_error = _marginal_error(problem, sums, (a, b), total)
     _require(bool(np.isfinite(used).all()), "the plan uses a forbidden pair")
     dummies = np.empty(0)
@@ -96,13 +100,15 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
     else:
         dummies = _certify_unmoved(problem, partial, claim, (u, v), saturation)
 
-    primal, rounding = _sum(terms), _size(precision * terms) + sys.float_info.min
+    primal = _sum(terms)
+    rounding = _size(precision * terms) + sys.float_info.min
     _require(abs(primal - claim.cost) <= rounding < math.inf, f"the plan costs {primal}, not {claim.cost}")
     # With the marginals right, this makes the two objectives equal, and does so at every pair's own scale.
     slack = _reduced(used, u.values[origins], v.values[destinations])
     excess = np.where(saturation.full, slack, np.abs(slack))
     for k in np.flatnonzero(~(excess <= _tolerance(used, u.sizes[origins], v.sizes[destinations], precision))):
-        i, j = origins[k], destinations[k]
+        i = origins[k]
+        j = destinations[k]
         raise CertificateError(f"the plan uses the pair ({i}, {j}), whose cost is above u[{i}] + v[{j}]")
     of_capacities = flows[saturation.full] * np.minimum(slack[saturation.full], 0)
     gap = _gap(problem, (a, b), (u, v), np.r_[terms, -dummies, -of_capacities], precision)
@@ -132,7 +138,8 @@ def _gap(
 ) -> float:
     """The sum of the terms less ``a @ u + b @ v``, which the rounding of the solve's own numbers must explain."""
     scale = max(1.0, problem.a.total, problem.b.total)  # so that no product overflows
-    shares, terms = np.concatenate(weights) / scale, terms / scale
+    shares = np.concatenate(weights) / scale
+    terms = terms / scale
     values, sizes = map(np.concatenate, zip(*potentials, strict=True))
     gap = _sum(np.r_[terms, -shares * values])
     tolerance = _GAP_TOLERANCE + precision
@@ -167,7 +174,9 @@ def _certify_without_potentials(problem: Problem, claim: Claim, precision: float
         if partial.mass is None:  # what moves runs between the dummies, at no cost
             costs[m, n] = 0
             if len(flows):
-                origins, destinations, full = np.append(origins, m), np.append(destinations, n), np.append(full, False)
+                origins = np.append(origins, m)
+                destinations = np.append(destinations, n)
+                full = np.append(full, False)
     if has_cheaper_cycle(costs, origins, destinations, precision, full):
         raise CertificateError("a cycle of pairs makes the plan cheaper")
 
@@ -203,9 +212,13 @@ def _certify_unmoved(
     problem: Problem, found: PartialOutcome, claim: Claim, potentials: Sequence[_Potentials], saturation: Saturation
 ) -> Floats:
     """Check the pairs with a dummy, and the mass. Returns the dummies' terms of the dual objective."""
-    objective, mass, moved = [], found.partial.mass, exact_sum(claim.entries[0])
+    objective = []
+    mass = found.partial.mass
+    moved = exact_sum(claim.entries[0])
     for side, dummy in enumerate((0.0, 0.0) if mass is None else (found.dummy_v, found.dummy_u)):
-        unmoved, penalty, own = claim.unmoved[side], found.partial.penalties[side], potentials[side]
+        unmoved = claim.unmoved[side]
+        penalty = found.partial.penalties[side]
+        own = potentials[side]
         _require(math.isfinite(dummy), "the potentials are not finite")
         slack = _reduced(penalty, own.values, dummy)
         tolerance = _tolerance(np.where(penalty < np.inf, penalty, 0), own.sizes, abs(dummy), _COST_TOLERANCE)
@@ -230,9 +243,14 @@ def _certify_unmoved(
 
 def _weight_of_cover(problem: Problem, origins: Mask, destinations: Mask, saturation: Saturation) -> float:
     """No plan moves more than these nodes weigh, and the allowed pairs that they do not touch can carry."""
-    a, b, carried = problem.a.array, problem.b.array, []
-    open_origins, open_destinations = ~origins & (a > 0), ~destinations & (b > 0)
-    for i, j, costs in problem.cost.blocks() if open_origins.any() and open_destinations.any() else ():
+    a = problem.a.array
+    b = problem.b.array
+    carried = []
+    open_origins = ~origins & (a > 0)
+    open_destinations = ~destinations & (b > 0)
+    if not (open_origins.any() and open_destinations.any()):
+        return exact_sum(np.r_[a[origins], b[destinations]])
+    for i, j, costs in problem.cost.blocks():
         untouched = open_origins[i] & open_destinations[j] & (costs < np.inf)
         carried.append(saturation.most_carried(*(np.broadcast_to(ends, costs.shape)[untouched] for ends in (i, j))))
         _require(carried[-1] < np.inf, "more mass could move")
@@ -243,15 +261,19 @@ def _dual_violation(
     problem: Problem, u: _Potentials, v: _Potentials, precision: float, saturation: Saturation
 ) -> float:
     """The largest violation, all of which rounding must explain. NaN and -inf count only between nodes with mass."""
-    cost, has_supply, has_demand = problem.cost, problem.a.array > 0, problem.b.array > 0
-    worst, all_have_mass = 0.0, has_supply.all() and has_demand.all()
+    cost = problem.cost
+    has_supply = problem.a.array > 0
+    has_demand = problem.b.array > 0
+    worst = 0.0
+    all_have_mass = has_supply.all() and has_demand.all()
     # A cost's search for its worst pairs rounds at the size of the potentials, so it serves only if that is excused.
     inflated = any((np.abs(side.values) / 16 > side.sizes).any() for side in (u, v))
     whole = inflated or problem.capacity is not None  # behind a full pair there may be another that is violated
     for origins, destinations, costs in cost.blocks() if whole else cost.doubtful_blocks(u.values, v.values):
         if not (all_have_mass or costs.min() > -np.inf):
             costs = np.where((costs > -np.inf) | (has_supply[origins] & has_demand[destinations]), costs, np.inf)
-        row_u, row_sizes = u.values[origins[:, 0]], u.sizes[origins[:, 0]]
+        row_u = u.values[origins[:, 0]]
+        row_sizes = u.sizes[origins[:, 0]]
         with np.errstate(over="ignore"):
             excess = row_u - (costs - v.values[destinations]).min(axis=1)
         clear = excess <= precision * row_sizes - sys.float_info.epsilon * np.abs(row_u)

@@ -13,7 +13,8 @@ from .._input.arrays import Floats, row_blocks
 from .._run.partial import PartialOutcome
 from .gradients import with_derivatives
 
-_FLOAT64, _FLOAT32 = np.dtype(np.float64), np.dtype(np.float32)
+_FLOAT64 = np.dtype(np.float64)
+_FLOAT32 = np.dtype(np.float32)
 
 
 class Results:
@@ -38,7 +39,8 @@ class Results:
         if dense and self.dtype.char in "df":
             return outcome.dense_plan(self.dtype.char == "f")
         flows, origins, destinations = outcome.entries()
-        flows, shape = flows.astype(self._flow_dtype(flows)), outcome.shape
+        flows = flows.astype(self._flow_dtype(flows))
+        shape = outcome.shape
         if dense:
             plan = np.zeros(shape, flows.dtype)
             for part in row_blocks(len(flows), plan.size // 2**14):  # fresh pages are slow, and Ctrl-C must act
@@ -64,7 +66,10 @@ class FrameworkResults(Results):
 
     def __init__(self, framework: Framework, first: Any, real: Any) -> None:
         """Whole flows are like the array `first`, and all else like `real`."""
-        self.framework, self.first, self.real, self.dtype = framework, first, real, _plan_dtype(first.dtype)
+        self.framework = framework
+        self.first = first
+        self.real = real
+        self.dtype = _plan_dtype(first.dtype)
 
     @classmethod
     def like(cls, *given: Any) -> "FrameworkResults | None":
@@ -74,7 +79,8 @@ class FrameworkResults(Results):
             if (own := framework_of(array)) is None or 0 in array.shape:
                 continue
             if framework is None:
-                framework, first = own, array
+                framework = own
+                first = array
             elif own is not framework:
                 raise ValueError("the arguments mix torch and JAX arrays; convert them to one library")
             if real is None and "float" in dtype_name(array.dtype):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._costs.interface import Mask
 from .._errors import CertificateError
-from .._input.arrays import SIDES, Indices, exact_sum
+from .._input.arrays import SIDES, Indices, exact_sum, first_true
 from .._input.claims import Entries
 from .._run.problem import Problem
 
@@ -34,7 +34,7 @@ class Saturation:
         if self._capacity is not None:
             places, entry = np.unique(self._places(origins, destinations), return_inverse=True)
             carried, most = np.bincount(entry, flows)[entry], self._capacity.values.at(origins, destinations)
-            for k in np.flatnonzero(carried * (1 - tolerance) > most)[:1]:
+            if (k := first_true(carried * (1 - tolerance) > most)) is not None:
                 pair = f"({origins[k]}, {destinations[k]})"
                 raise CertificateError(f"the pair {pair} carries {carried[k]}, above its capacity of {most[k]}")
             self.full = carried >= most * (1 - tolerance)
@@ -49,7 +49,7 @@ class Saturation:
         if ((moved < least - allowed) | ((moved > least + allowed) & (moved < 2 * least))).any():
             with np.errstate(all="ignore"):  # the weight's own rounding, in the share that is bound
                 allowed += np.nan_to_num(2 * problem.rounding.errors()[1 + side] * (least / weights))
-        for k in np.flatnonzero(moved < least - allowed)[:1]:
+        if (k := first_true(moved < least - allowed)) is not None:
             raise CertificateError(f"{SIDES[side]} {k} moves {moved[k]}, below its at_least of {least[k]}")
         self.at_least[side] = (least > 0) & (moved <= least + allowed)
 

@@ -17,7 +17,8 @@ def warm_start_of(given: Any, problem: Problem) -> WarmStart | None:
     """A start from an earlier `Solution`, or from a pair of potentials."""
     if not isinstance(given, Solution):
         return from_potentials("warm_start", given, problem)
-    before, found = given._problem, given._found
+    before = given._problem
+    found = given._found
     if before.cost.size != problem.cost.size:
         raise MismatchError(
             f"warm_start solved a problem of shape {before.cost.size}, but cost has shape {problem.cost.size}"

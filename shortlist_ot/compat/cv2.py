@@ -17,7 +17,10 @@ from ._checks import check_tables
 
 __all__ = ["DIST_C", "DIST_L1", "DIST_L2", "DIST_USER", "EMD", "error"]
 
-DIST_USER, DIST_L1, DIST_L2, DIST_C = -1, 1, 2, 3
+DIST_USER = -1
+DIST_L1 = 1
+DIST_L2 = 2
+DIST_C = 3
 _Floats = NDArray[np.float64]
 _METRICS = {DIST_L1: "cityblock", DIST_L2: "euclidean", DIST_C: "chebyshev"}
 _EQUAL_TOTALS = 1e-5  # OpenCV takes totals as equal if they differ by less than this share of the first

@@ -123,7 +123,8 @@ def _tensor(name: str, given: Any, values: _Floats, other: Any) -> Any:
 def _match_finite(x: _Floats, y: _Floats, order: float, p: float) -> _Pairs:
     """Each finite point of x with its partner, and then those of y that have none."""
     i, j = (np.flatnonzero(np.isfinite(side).all(axis=1)) for side in (x, y))
-    x, y = x[i], y[j]
+    x = x[i]
+    y = y[j]
     both = _norms(_from_diagonal(np.concatenate([x, y])), p) ** order
     if not np.isfinite(both).all():
         raise _beyond_range(order)
@@ -198,7 +199,8 @@ def _from_diagonal(points: Any) -> Any:
 
 def _norms(offsets: Any, p: float) -> Any:
     """Of each row. The shorter side counts as a share of the longer, so that no power overflows."""
-    first, second = abs(offsets[:, 0]), abs(offsets[:, 1])
+    first = abs(offsets[:, 0])
+    second = abs(offsets[:, 1])
     if p == 1:
         return first + second
     swap = first < second

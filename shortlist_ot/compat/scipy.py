@@ -58,7 +58,8 @@ def wasserstein_distance_nd(u_values: Any, v_values: Any, u_weights: Any = None,
         raise ValueError(f"Invalid input values. Dimensions must be as many on both sides, {shapes}")
     if x.shape[1:] != y.shape[1:]:
         raise ValueError(f"Invalid input values. If two-dimensional, they need equally long rows, {shapes}")
-    x_far, y_far = x[np.isinf(x)], y[np.isinf(y)]
+    x_far = x[np.isinf(x)]
+    y_far = y[np.isinf(y)]
     if x_far.size or y_far.size:
         undefined = np.isin(x_far, y_far).any() if x.ndim == 1 else x_far.size and y_far.size
         return np.float64(np.nan if undefined else np.inf)

@@ -41,9 +41,13 @@ class GromovReplacement:
     def __init__(self, module: ModuleType, function: FunctionType, count: Callable[[], None]) -> None:
         from ot import backend, optim
 
-        self._module, self._function, self._count = module, copy_of(function), count
-        self._backend_of, self._numpy = backend.get_backend, backend.NumpyBackend()
-        self._fused, self._gives_value = function.__name__.startswith("fused"), function.__name__.endswith("2")
+        self._module = module
+        self._function = copy_of(function)
+        self._count = count
+        self._backend_of = backend.get_backend
+        self._numpy = backend.NumpyBackend()
+        self._fused = function.__name__.startswith("fused")
+        self._gives_value = function.__name__.endswith("2")
         self._known = _KNOWN if self._fused else _KNOWN - {"M", "alpha"}
         # POT 0.9.4 adds the least cost to all the costs of a step, which shows in the log.
         self._shifts = "min" in optim.generic_conditional_gradient.__code__.co_names
@@ -113,7 +117,9 @@ class GromovReplacement:
         return value, log
 
     def _descend(self, problem: GromovProblem, given: Arguments) -> Descent:
-        p, q, options = problem.p, problem.q, _OPTIONS[bool(given["log"])]
+        p = problem.p
+        q = problem.q
+        options = _OPTIONS[bool(given["log"])]
         if "numItermaxEmd" in given and swapped_limit(given["numItermaxEmd"], (len(p), len(q))):
             raise Declined
 
@@ -169,19 +175,23 @@ def _problem(values: dict[str, Any], first: str, alpha: Any, symmetric: Any) -> 
         may_be_whole = name in ("C1", "C2") and name != first
         if type(array) is not np.ndarray or not (array.dtype.char in "df" or (may_be_whole and array.dtype == "i8")):
             raise Declined
-    C1, C2, dtype = values["C1"], values["C2"], values[first].dtype
+    C1 = values["C1"]
+    C2 = values["C2"]
+    dtype = values[first].dtype
     if not (C1.ndim == C2.ndim == 2 and C1.size and C2.size):
         raise Declined
     if not (isinstance(alpha, (float, int)) or (getattr(alpha, "shape", None) == () and alpha.dtype.kind in "fi")):
         raise Declined
-    m, n = len(C1), len(C2)
+    m = len(C1)
+    n = len(C2)
     shapes = {"C1": (m, m), "C2": (n, n), "p": (m,), "q": (n,), "M": (m, n), "G0": (m, n)}
     if any(array.shape != shapes[name] for name, array in values.items()):
         raise Declined
     p, q = (values[name] if name in values else np.full(size, 1 / size, dtype) for name, size in (("p", m), ("q", n)))
     if ("p" in values or "q" in values) and not totals_pass(p, q):
         raise Declined
-    M, G0 = values.get("M"), values.get("G0")
+    M = values.get("M")
+    G0 = values.get("G0")
     if G0 is not None and not (_is_near(G0.sum(1), p) and _is_near(G0.sum(0), q)):
         raise Declined
     wide: list[Any] = [None if array is None else np.asarray(array, np.float64) for array in (C1, C2, p, q, M, G0)]

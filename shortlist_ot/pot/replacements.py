@@ -65,13 +65,16 @@ class Replacement:
     """Serves the calls of one of POT's functions, given as a dictionary of all their arguments."""
 
     def __init__(self, module: ModuleType, function: FunctionType, count: Callable[[], None]) -> None:
-        self._module, self._wrapper, self._count = module, copy_of(function), count
+        self._module = module
+        self._wrapper = copy_of(function)
+        self._count = count
         self._serve = self._emd2_lazy if function.__name__ == "emd2_lazy" else self._emd_or_emd2
         self._wants_plan = function.__name__ == "emd"
         parameters = inspect.signature(function).parameters
         self._later = [(name, p.default) for name, p in parameters.items() if name not in _KNOWN.split()]
         # What differs between POT's releases.
-        self._takes_sparse, self._takes_none = hasattr(module, "emd_c_sparse"), "potentials_init" in parameters
+        self._takes_sparse = hasattr(module, "emd_c_sparse")
+        self._takes_none = "potentials_init" in parameters
         words = [constant for constant in function.__code__.co_consts if isinstance(constant, str)]
         self._deprecation = next((text for text in words if text.startswith("The 'numThreads' parameter")), None)
         self._logs_cost = function.__name__ != "emd2" or "cost" in function([1.0], [1.0], [[1.0]], log=True)[1]
@@ -128,11 +131,13 @@ class Replacement:
         return answer
 
     def _emd2_lazy(self, given: Arguments) -> Any:
-        x, y = given["X_a"], given["X_b"]
+        x = given["X_a"]
+        y = given["X_b"]
         dense = type(x) is type(y) and (type(x) is np.ndarray or str(getattr(x, "layout", "")) == "torch.strided")
         if not (dense and x.ndim == y.ndim == 2 and x.shape[1] == y.shape[1] and _is_float(x) and 0 not in x.shape):
             raise Declined
-        a, b = self._weights(given["a"], x, len(x), 1), self._weights(given["b"], x, len(y), 1)
+        a = self._weights(given["a"], x, len(x), 1)
+        b = self._weights(given["b"], x, len(y), 1)
         if a is b is None and not given["a"] is given["b"] is None:
             raise Declined
         cost = as_cost("M", PointCost(to_numpy(x), to_numpy(y), given["metric"]))
@@ -154,7 +159,8 @@ class Replacement:
             raise Declined
         if M.ndim != 2 or 0 in M.shape:
             raise Declined
-        supply, demand = self._weights(a, like, M.shape[0], 1), self._weights(b, like, M.shape[1], most_dimensions)
+        supply = self._weights(a, like, M.shape[0], 1)
+        demand = self._weights(b, like, M.shape[1], most_dimensions)
         if supply is None and demand is None:  # whose dtype the results then have depends on the release
             typed = [weights.dtype for weights in (a, b) if hasattr(weights, "dtype")]
             if not _is_float(M) or any(dtype != M.dtype for dtype in typed) or a is None or b is None:

@@ -29,22 +29,27 @@ class Stack:
         if self._tensors and any(map(is_abstract, arguments)):
             self._whole = check_marginals and self._has_whole_flows(self._tensors)
             solver = StackSolver([_kept(argument) for argument in arguments], *settings)
-            awaited, templates = filter(framework_of, arguments), solver.templates(self._whole)
+            awaited = filter(framework_of, arguments)
+            templates = solver.templates(self._whole)
             self._solved = Solved(*self._tensors.framework.call_later(solver.solve, templates, *awaited))
         else:
             self._solved = StackSolver([to_numpy(argument) for argument in arguments], *settings).solve()
 
     def plan_result(self, log: bool) -> Any:
         """What `emd` returns."""
-        solved, plan = self._solved, self._plan()
+        solved = self._solved
+        plan = self._plan()
         return (plan, log_of(solved.code, solved.cost, self._reals(solved.u), self._reals(solved.v))) if log else plan
 
     def cost_result(self, log: bool, return_matrix: bool) -> Any:
         """What `emd2` returns."""
-        solved, value, by_column = self._solved, self._cost(), self._given.by_column
+        solved = self._solved
+        value = self._cost()
+        by_column = self._given.by_column
         if not (log or return_matrix):
             return list(value) if by_column else value
-        u, v = self._reals(solved.u), self._reals(solved.v)
+        u = self._reals(solved.u)
+        v = self._reals(solved.v)
         if not by_column:
             return [value, log_of(solved.code, value, u, v, self._plan() if return_matrix else None)]
         logs = [
@@ -60,10 +65,12 @@ class Stack:
         return integers and (tensors.first is a or tensors.first is b) and getattr(M, "ndim", 2) == 2
 
     def _plan(self, *column: int) -> Any:
-        solved, tensors = self._solved, self._tensors
+        solved = self._solved
+        tensors = self._tensors
         if tensors is None:
             return self._reals(solved.plan)
-        framework, like = tensors.framework, tensors.first if self._whole else tensors.real
+        framework = tensors.framework
+        like = tensors.first if self._whole else tensors.real
         if self._sparse:
             flows, origins, destinations = (
                 part[column] for part in (solved.flows, solved.origins, solved.destinations)

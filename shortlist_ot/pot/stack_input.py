@@ -45,12 +45,17 @@ def stack_input(a: Any, b: Any, M: Any, start: Any, columns: bool = False) -> St
         raise ValueError("M is a list of tensors; stack them into one of shape (batch, m, n)")
     if start is not None:
         raise ValueError("potentials_init is not supported for a stack")
-    axes, M = axes_of("M", M), M if framework_of(M) else real_array("M", M)
-    size, lead = check_size("each matrix of M", tuple(M.shape[-2:])), tuple(M.shape[:-2])
-    supply, demand = _array("a", a, size[0]), _array("b", b, size[1])
+    axes = axes_of("M", M)
+    M = M if framework_of(M) else real_array("M", M)
+    size = check_size("each matrix of M", tuple(M.shape[-2:]))
+    lead = tuple(M.shape[:-2])
+    supply = _array("a", a, size[0])
+    demand = _array("b", b, size[1])
     if lead == (1,):  # a matrix that all problems share, so the weights say how many there are
         lead = next((tuple(array.shape[:1]) for array in (supply, demand) if array.ndim == 2), lead)
-    a_axes, b_axes, problems = axes_of("a", a)[::-1], axes_of("b", b)[::-1], axes[:1] if lead == M.shape[:1] else ()
+    a_axes = axes_of("a", a)[::-1]
+    b_axes = axes_of("b", b)[::-1]
+    problems = axes[:1] if lead == M.shape[:1] else ()
     check_aligned(a_axes, [*axes[1:2], *problems])
     check_aligned(b_axes, [*axes[2:3], *problems])
     if lead != M.shape[:1]:

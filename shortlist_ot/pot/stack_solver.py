@@ -93,7 +93,8 @@ class StackSolver:
 
     def _for_each_problem(self, awaited: Sequence[Any]) -> tuple[tuple[int, ...], list[Any]]:
         """The axes of the stack with those of any maps before them, and of each argument a view for each problem."""
-        values, padded = iter(awaited), []
+        values = iter(awaited)
+        padded = []
         for argument, own in zip(self.arguments, _AXES_OF_ONE_PROBLEM, strict=False):
             array = next(values) if isinstance(argument, Awaited) else argument
             if not isinstance(argument, Cost) and argument.ndim == own and self.lead:

@@ -59,11 +59,11 @@ def outcome_of(
 ) -> tuple[Outcome, Problem | None]:
     """Solve by the fast path, or else the problem ``validated(a, b, M)``, which is then returned too.
 
-    `M` is a `Cost`; or a NumPy matrix, with weights in NumPy.
+    `M` is a `Cost` or a NumPy matrix.
     """
     if start is None:
-        arrays = (a, b, M) if type(M) is np.ndarray else (to_numpy(a), to_numpy(b), M.matrix)
-        if (small := solve_small(*arrays, options)) is not None:
+        matrix = M if type(M) is np.ndarray else M.matrix
+        if (small := solve_small(to_numpy(a), to_numpy(b), matrix, options)) is not None:
             return small, None
     problem = validated(a, b, M)
     return solved(problem, options, start), problem

@@ -1,3 +1,5 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,4 +28,4 @@ def small_answer(
     return_matrix: bool,
     centre: bool,
     log_of: object,
-) -> object: ...
+) -> Any: ...

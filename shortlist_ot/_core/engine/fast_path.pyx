@@ -54,7 +54,8 @@ def solve_small(a, b, M, Options options not None):
     cdef Outcome outcome
     if not is_clean(M, 2):
         return None
-    cdef Py_ssize_t m = cnp.PyArray_DIMS(<cnp.ndarray>M)[0], n = cnp.PyArray_DIMS(<cnp.ndarray>M)[1]
+    cdef Py_ssize_t m = cnp.PyArray_DIMS(<cnp.ndarray>M)[0]
+    cdef Py_ssize_t n = cnp.PyArray_DIMS(<cnp.ndarray>M)[1]
     if m + n > MOST_NODES or not (read(a, m, masses, &supply) and read(b, n, masses + m, &demand)):
         return None
     if not (totals_agree(supply.total, demand.total) and pot_accepts(supply.total, demand.total)):
@@ -122,7 +123,9 @@ def assign(CostReader cost not None):
     cdef AugmentingPaths solved = assigned(cost, UNTIMED)
     if solved is None:
         return None
-    cdef cnp.npy_intp i, k = 0, count = solved.m
+    cdef cnp.npy_intp k = 0
+    cdef cnp.npy_intp count = solved.m
+    cdef cnp.npy_intp i
     rows = cnp.PyArray_EMPTY(1, &count, cnp.NPY_INTP, False)
     columns = cnp.PyArray_EMPTY(1, &count, cnp.NPY_INTP, False)
     cdef const int* partner = &solved.origin_of[0] if tall else &solved.destination_of[0]
@@ -151,7 +154,8 @@ cdef bint read(object given, Py_ssize_t size, double* masses, Weights* weights) 
         for k in range(size):
             masses[k] = 1.0 / size
     elif is_clean(given, 1) and cnp.PyArray_DIMS(<cnp.ndarray>given)[0] == size:
-        item, single = cnp.PyArray_BYTES(<cnp.ndarray>given), cnp.PyArray_TYPE(<cnp.ndarray>given) == cnp.NPY_FLOAT
+        item = cnp.PyArray_BYTES(<cnp.ndarray>given)
+        single = cnp.PyArray_TYPE(<cnp.ndarray>given) == cnp.NPY_FLOAT
         for k in range(size):
             masses[k] = (<const float*>item)[0] if single else (<const double*>item)[0]
             item += cnp.PyArray_STRIDES(<cnp.ndarray>given)[0]

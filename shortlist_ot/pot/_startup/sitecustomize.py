@@ -29,7 +29,9 @@ class AfterImportOfPot:
         sys.meta_path[:] = [finder for finder in sys.meta_path if finder is not self]
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
-        for finder in sys.meta_path[sys.meta_path.index(self) + 1 :] if name == "ot" else ():
+        if name != "ot":
+            return None
+        for finder in sys.meta_path[sys.meta_path.index(self) + 1 :]:
             if hasattr(finder, "find_spec") and (spec := finder.find_spec(name, path, target)) is not None:
                 if spec.loader is not None:
                     spec.loader = _Loader(spec.loader, self)  # type: ignore[assignment]
@@ -39,7 +41,8 @@ class AfterImportOfPot:
 
 class _Loader:
     def __init__(self, loader: Any, hook: AfterImportOfPot) -> None:
-        self._loader, self._hook = loader, hook
+        self._loader = loader
+        self._hook = hook
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._loader, name)
