@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core.bounded.exact import FlowsOverflow
+from .._core.bounded.flows import FlowsOverflow
 from .._core.bounded.network import Unbounded
-from .._core.engine.network import FlowProblem
+from .._core.engine import network as engine
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._errors import CertificateError, InfeasibleError, amount, listed
@@ -233,7 +233,7 @@ class _Solves:
         tails, heads, cost, capacity = columns if everywhere else (column[usable] for column in columns)
         supply = network.supply if len(network.supply) else np.zeros(1)  # the core needs a node
         try:
-            outcome, flow = FlowProblem(supply, tails, heads, cost, capacity, not network.error).solve(options)
+            outcome, flow = engine.run(supply, tails, heads, cost, capacity, not network.error, options)
         except Unbounded as cycle:
             k = np.flatnonzero(usable)[cycle.args[0]]
             raise NegativeCycleError(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import cast
 
-from .._core.bounded.exact import FlowsOverflow
+from .._core.bounded.flows import FlowsOverflow
 from .._core.costs.reader import CostReader, InvalidCost
 from .._core.engine import transport as engine
 from .._core.engine.options import Options

@@ -34,18 +34,22 @@ cdef class Budget:
         self.pivots = self.cells = self.passes = 0
         for phase in range(<int>PHASES):
             self.seconds[phase] = 0
-        self.phase, self.routes = SETUP, fresh_routes()
+        self.phase = SETUP
+        self.routes = fresh_routes()
         self.phase_held = False
         self.phase_start = perf_counter()
         self.next_poll = self.phase_start + SECONDS_PER_POLL
         self.credit = WORK_PER_LOOK
-        self.max_pivots, self.deadline, self.grace = LLONG_MAX, INFINITY, 0
+        self.max_pivots = LLONG_MAX
+        self.deadline = INFINITY
+        self.grace = 0
         if max_pivots is not None:
             self.max_pivots = min(max_pivots, LLONG_MAX)
         if time_limit is not None:
             self.deadline = self.phase_start + time_limit
             self.credit = 0
-        self.watcher, self.stage = watcher, ""
+        self.watcher = watcher
+        self.stage = ""
         return 0
 
     cdef void enter(self, Phase phase) noexcept nogil:

@@ -62,8 +62,10 @@ cdef inline void add_double(FixedPoint numbers, int x, double y) noexcept nogil:
 
 cdef inline void add_number(FixedPoint numbers, int x, int y, double sign) noexcept nogil:
     """Add number y times 1 or -1 to number x."""
-    cdef Py_ssize_t k, count = numbers.count
-    cdef double digit, excess = 0
+    cdef Py_ssize_t count = numbers.count
+    cdef Py_ssize_t k
+    cdef double excess = 0
+    cdef double digit
     for k in range(numbers.digits - 1, 0, -1):
         digit = numbers.data[k * count + x] + sign * numbers.data[k * count + y] + excess
         excess = (digit + numbers.rounders[k - 1]) - numbers.rounders[k - 1]

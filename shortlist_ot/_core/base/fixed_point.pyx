@@ -31,7 +31,8 @@ cdef class FixedPoint(Storage):
         frexp(largest, &unit)
         frexp(finest, &bottom)
         bottom = bottom - 1 if finest > 0 else SMALLEST_EXPONENT
-        self.count, self.digits = count, 0
+        self.count = count
+        self.digits = 0
         while self.digits == 0 or unit > bottom:
             unit = max(unit - DIGIT_BITS, <int>SMALLEST_EXPONENT)
             self.rounders[self.digits] = ldexp(1.5, unit + 52)
@@ -43,7 +44,8 @@ cdef class FixedPoint(Storage):
         return 0
 
     cdef int copy(self, FixedPoint other) except -1 nogil:
-        self.count, self.digits = other.count, other.digits
+        self.count = other.count
+        self.digits = other.digits
         memcpy(self.rounders, other.rounders, self.digits * sizeof(double))
         reserve(self, self.digits * self.count)
         memcpy(&self.data[0], &other.data[0], self.digits * self.count * sizeof(double))

@@ -8,12 +8,16 @@ from libc.string cimport memcpy
 
 from . cimport kernels
 from .budget cimport Budget, heed_ctrl_c, spend
+from .common cimport branchless
 from .kernels cimport RANKED
 
 
 cdef int argsort(const double* keys, Py_ssize_t count, int* order, int* spare, Budget budget) except -1 nogil:
     """Order keys[:count]. `spare` is as long as `order`."""
-    cdef Py_ssize_t half = count // 2, left = 0, right = half, k
+    cdef Py_ssize_t half = count // 2
+    cdef Py_ssize_t left = 0
+    cdef Py_ssize_t right = half
+    cdef Py_ssize_t k
     cdef bint from_right
     if count <= RANKED:
         kernels.active.rank(keys, <int>count, order)
@@ -28,7 +32,7 @@ cdef int argsort(const double* keys, Py_ssize_t count, int* order, int* spare, B
     while left < half:
         from_right = right < count and keys[order[right]] < keys[spare[left]]
         order[k] = order[right] if from_right else spare[left]
-        right += from_right
-        left += not from_right
+        right = branchless(from_right, right + 1, right)
+        left = branchless(from_right, left, left + 1)
         k += 1
     return heed_ctrl_c(count)

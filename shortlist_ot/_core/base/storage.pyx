@@ -24,7 +24,8 @@ cdef class Block(Storage):
 @cython.final
 cdef class Scratch:
     def __cinit__(self):
-        self.of_reals, self.of_indices = Block(), Block()
+        self.of_reals = Block()
+        self.of_indices = Block()
 
     cdef double* reals(self, Py_ssize_t count) except NULL nogil:
         return <double*>lend(self.of_reals, count * sizeof(double))

@@ -7,7 +7,8 @@ cdef struct Wide:
 
 
 cdef inline Wide two_sum(double x, double y) noexcept nogil:
-    cdef double high = x + y, part = high - x
+    cdef double high = x + y
+    cdef double part = high - x
     return Wide(high, (x - (high - part)) + (y - part))
 
 

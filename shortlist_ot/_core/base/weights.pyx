@@ -12,13 +12,15 @@ from .two_sum cimport Wide, plus, two_sum
 
 
 cdef Weights add_up(const double* mass, const int* index, int count) noexcept nogil:
-    cdef double two_52 = pow2(52), minimum = INFINITY
+    cdef double two_52 = pow2(52)
+    cdef double minimum = INFINITY
     cdef Wide total = Wide(0, 0)
     cdef bint whole = True
     cdef int k
     for k in range(count):
-        total, minimum = plus(total, mass[k]), min(minimum, mass[k])
-        whole &= mass[k] >= two_52 or (mass[k] + two_52) - two_52 == mass[k]
+        total = plus(total, mass[k])
+        minimum = min(minimum, mass[k])
+        whole = whole and (mass[k] >= two_52 or (mass[k] + two_52) - two_52 == mass[k])  # that sum rounds to a whole
     total = two_sum(total.high, total.low)
     return Weights(mass, index, count, total.high, total.low, minimum, whole)
 
@@ -31,7 +33,8 @@ cdef class Histogram:
         PyObject_GetBuffer(array, &self.view, PyBUF_C_CONTIGUOUS)
         self.array = array
         self.weights = add_up(<const double*>self.view.buf, NULL, <int>(self.view.len // sizeof(double)))
-        self.total, self.minimum = self.weights.total, self.weights.minimum
+        self.total = self.weights.total
+        self.minimum = self.weights.minimum
 
     def __reduce__(self):
         return Histogram, (self.array,)

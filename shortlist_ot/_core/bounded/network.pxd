@@ -3,14 +3,21 @@ cimport cython
 from ..base.budget cimport Budget
 from ..base.storage cimport Block, Storage
 from ..base.two_sum cimport Wide
-from ..simplex.basis cimport Basis, Exchange
+from ..simplex.basis cimport Basis, Exchange, is_network
 
 cdef enum:
     ARTIFICIAL = -1  # in place of an arc's number
+    FREE = -1        # in place of a tail, in an entry that holds no arc
+
+
+# The state of an arc outside the basis. It is also the sign of the change that a pivot makes to the arc's flow.
+cdef enum:
+    EMPTY = 1
+    FULL = -1
 
 
 cdef struct Arc:
-    int tail, head   # the tail is -1 in an entry that is free
+    int tail, head
     double cost      # scaled, but never rebased
     Wide capacity    # positive; a difference of two bounds needs both halves
     double flow      # as of the last time that the flows were read or computed
@@ -22,7 +29,7 @@ cdef struct Nonbasic:
     int tail, head
     double cost      # the working cost, which may be rebased
     int arc
-    float sign       # 1 if the arc is empty, and -1 if it is full
+    float sign       # EMPTY or FULL
 
 
 # The arc between a node and its parent.
@@ -65,9 +72,19 @@ cdef class Network(Storage):
     cdef int _exchange(self, int place, const Exchange* exchange, bint from_source, double amount) except -1 nogil
 
 
+cdef inline bint is_free(const Arc* arc) noexcept nogil:
+    return arc.tail == FREE
+
+
+cdef inline bint is_full(const Nonbasic* arc) noexcept nogil:
+    return arc.sign < 0
+
+
 cdef inline double tail_potential(Basis basis, int node) noexcept nogil:
     """The u of a node, in a reduced cost of c - u - v. In a general network that is its v, negated."""
-    return basis.cost[node] - basis.potential[basis.parent[node]] if basis.m else -basis.potential[node]
+    if is_network(basis):
+        return -basis.potential[node]
+    return basis.cost[node] - basis.potential[basis.parent[node]]
 
 
 cdef inline double reduced_cost(Basis basis, const Nonbasic* arc) noexcept nogil:
@@ -76,7 +93,7 @@ cdef inline double reduced_cost(Basis basis, const Nonbasic* arc) noexcept nogil
 
 cdef inline double cost_sign(Network network, int node) noexcept nogil:
     """-1 where the basis holds the cost of a node's tree arc negated."""
-    return -1 if network.tree[node].points_up and not network.basis.m else 1
+    return -1 if network.tree[node].points_up and is_network(network.basis) else 1
 
 
 cdef inline double tree_cost(Network network, int node) noexcept nogil:

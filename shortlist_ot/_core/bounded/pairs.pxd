@@ -38,6 +38,7 @@ cdef class UnlistedPairs(Storage):
     cdef int close(self, int i) except -1 nogil
     cdef int best(self, int i, double limit, int wanted) except -1 nogil
     cdef int add(self, int i, int found) except -1 nogil
+    cdef bint can_carry(self, int i, int j, double flow) noexcept nogil
     cdef int forbid_zeros(self, int i, Row* row) except -1 nogil
 
     cdef Wide _capacity(self, int i, int j) noexcept nogil

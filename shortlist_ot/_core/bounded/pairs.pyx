@@ -21,8 +21,11 @@ cdef enum:
 @cython.final
 cdef class Bounds:
     def __cinit__(self, CostReader capacity, bint has_zeros, row_least, column_least, bint whole):
-        self.capacity, self.has_zeros, self.whole = capacity, has_zeros, whole
-        self.row_least, self.column_least = row_least, column_least
+        self.capacity = capacity
+        self.has_zeros = has_zeros
+        self.whole = whole
+        self.row_least = row_least
+        self.column_least = column_least
 
     cdef int transpose(self) except -1:
         self.row_least, self.column_least = self.column_least, self.row_least
@@ -32,29 +35,36 @@ cdef class Bounds:
 @cython.final
 cdef class UnlistedPairs(Storage):
     def __cinit__(self, ExactFlows flows, Network network, Bounds bounds):
-        self.flows, self.problem, self.scanner = flows, flows.problem, flows.problem.scanner
-        self.network, self.bounds = network, bounds
+        self.flows = flows
+        self.problem = flows.problem
+        self.scanner = flows.problem.scanner
+        self.network = network
+        self.bounds = bounds
 
     cdef int _allocate(self, Py_ssize_t n) except -1:
-        self.masked, self.buffer = reals(n), reals(n)
+        self.masked = reals(n)
+        self.buffer = reals(n)
         return 0
 
     cdef int begin(self, const double* v) except -1 nogil:
         """Price with these potentials from now on. They must not change."""
-        cdef int j, m = self.problem.m, n = self.problem.n
+        cdef int m = self.problem.m
+        cdef int n = self.problem.n
+        cdef int j
         reserve(self, n)
         for j in range(n):
             self.masked[j] = v[j]
         self.v = v
         if self.bounds.capacity is not None:
             self.bounds.capacity.select(
-                &self.problem.index[n], m - (self.problem.cost.reader.dummy_row >= 0),
-                &self.problem.index[0], n - (self.problem.cost.reader.dummy_column >= 0),
+                &self.problem.index[n], m - 1 if self.problem.cost.reader.dummy_row >= 0 else m,
+                &self.problem.index[0], n - 1 if self.problem.cost.reader.dummy_column >= 0 else n,
             )
             if self.bounds.capacity.n == self.bounds.capacity.width:  # all are selected, but maybe in another order
                 self.bounds.capacity.columns = &self.problem.index[0] if self.problem.cost.reader.column_order else NULL
         self.searched = can_search(self.problem.cost) and not self.bounds.has_zeros
-        self.searched &= not self.problem.cost.reader.separable  # whose search bounds no price but the lowest
+        if self.problem.cost.reader.separable:  # its search bounds no price but the lowest
+            self.searched = False
         if self.searched:
             self.problem.cost.reader.set_potentials(v, self.problem.budget)
             self.problem.cost.reader.potentials_version = 0
@@ -62,10 +72,12 @@ cdef class UnlistedPairs(Storage):
 
     cdef int open(self, int i) except -1 nogil:
         """Mask origin i's listed pairs until close(), and return their number."""
-        cdef int count = 0, arc = self.network.first[self.problem.n + i]
+        cdef int count = 0
+        cdef int arc = self.network.first[self.problem.n + i]
         while arc >= 0:
             self.masked[self.network.arcs[arc].head] = -INFINITY
-            count, arc = count + 1, self.network.arcs[arc].next
+            count += 1
+            arc = self.network.arcs[arc].next
         return count
 
     cdef int close(self, int i) except -1 nogil:
@@ -77,7 +89,8 @@ cdef class UnlistedPairs(Storage):
 
     cdef int best(self, int i, double limit, int wanted) except -1 nogil:
         """As Scanner.best(), for the open origin. It may find fewer than there are, but none only if there are none."""
-        cdef double bound, margin = 4 * self.problem.basis.tolerance
+        cdef double margin = 4 * self.problem.basis.tolerance
+        cdef double bound
         cdef int found
         cdef Row row
         wanted = min(wanted, self.problem.n)
@@ -98,6 +111,10 @@ cdef class UnlistedPairs(Storage):
         cdef double cost = self.problem.cost.unrebased(i, j) if self.problem.cost.rebased else self.scanner.cost[found]
         self.masked[j] = -INFINITY
         return self.network.add_arc(self.problem.n + i, j, cost, self._capacity(i, j))
+
+    cdef bint can_carry(self, int i, int j, double flow) noexcept nogil:
+        """For a pair of real nodes, listed or not, after begin()."""
+        return self.bounds.capacity is None or flow <= self.bounds.capacity.at(i, j) * self.flows.unit
 
     cdef int forbid_zeros(self, int i, Row* row) except -1 nogil:
         """Give the pairs without capacity a cost of +inf, in a whole row."""

@@ -15,31 +15,25 @@ from libc.string cimport memcpy, memset
 import numpy as np
 
 from ..base.common cimport indices, reals
-from ..engine.outcome cimport Outcome
+from ..engine.outcome cimport Entries, Outcome, data_of, entries_of
 
 cnp.import_array()
 
 cdef object dot = np.dot
 
 
-cdef struct Entries:
+cdef struct Pairs:
     const double* flow
     const int* row
     const int* column
     int count
 
 
-cdef Entries entries_of(Outcome outcome, bint transposed) except *:
-    cdef const double* flow = <const double*><const char*>outcome.plan
-    cdef const int* origin = <const int*>(flow + outcome.arcs)
-    cdef const int* destination = origin + outcome.arcs
+cdef Pairs pairs_of(Outcome outcome, bint transposed) noexcept:
+    cdef Entries entries = entries_of(outcome)
     if transposed:
-        origin, destination = destination, origin
-    return Entries(flow, origin, destination, outcome.arcs)
-
-
-cdef double* data_of(object array) noexcept:
-    return <double*>cnp.PyArray_DATA(<cnp.ndarray>array)
+        return Pairs(entries.flow, entries.destination, entries.origin, outcome.arcs)
+    return Pairs(entries.flow, entries.origin, entries.destination, outcome.arcs)
 
 
 cdef object checked(object array, tuple shape):
@@ -69,8 +63,12 @@ cdef class VertexImage:
     cdef object change         # m x n: what S(V) gains
 
     def __init__(self, pairs, double scale):
-        m, n = len(pairs[0][0]), len(pairs[0][1])
-        self.transposed, self.rows, self.columns, self.pairs = m > n, min(m, n), max(m, n), len(pairs)
+        m = len(pairs[0][0])
+        n = len(pairs[0][1])
+        self.transposed = m > n
+        self.rows = min(m, n)
+        self.columns = max(m, n)
+        self.pairs = len(pairs)
         self.smaller = reals((self.rows, self.pairs, self.rows))
         self.larger = reals((self.columns, self.pairs, self.columns))
         for k, (A, B) in enumerate(pairs):
@@ -79,13 +77,17 @@ cdef class VertexImage:
         self.left = reals((self.rows * self.pairs, self.rows))
         self.right = reals((self.rows * self.pairs, self.columns))
         self.places = indices(self.rows)
-        self.vertex, self.image, self.change = np.zeros((m, n)), np.zeros((m, n)), reals((m, n))
+        self.vertex = np.zeros((m, n))
+        self.image = np.zeros((m, n))
+        self.change = reals((m, n))
 
     cdef int become(self, Outcome outcome) except -1:
-        cdef Py_ssize_t k, changed = self._exchange(outcome)
+        cdef Py_ssize_t changed = self._exchange(outcome)
+        cdef Py_ssize_t k
         if not changed:
             return 0
-        left, right = self.left[:changed * self.pairs], self.right[:changed * self.pairs]
+        left = self.left[:changed * self.pairs]
+        right = self.right[:changed * self.pairs]
         cdef double* change = data_of(
             dot(right.T, left, self.change) if self.transposed else dot(left.T, right, self.change)
         )
@@ -96,11 +98,17 @@ cdef class VertexImage:
 
     cdef Py_ssize_t _exchange(self, Outcome outcome) except -1:
         """Write the new vertex over the old one, fill `left` and `right`, and return how many rows changed."""
-        cdef Entries entering = entries_of(outcome, self.transposed), leaving = Entries(NULL, NULL, NULL, 0), both
+        cdef Pairs entering = pairs_of(outcome, self.transposed)
+        cdef Pairs leaving = Pairs(NULL, NULL, NULL, 0)
+        cdef Pairs both
         if self.outcome is not None:
-            leaving = entries_of(self.outcome, self.transposed)
-        cdef Py_ssize_t down = 1 if self.transposed else self.columns, across = self.rows if self.transposed else 1
-        cdef Py_ssize_t narrow = self.pairs * self.rows, wide = self.pairs * self.columns, changed = 0, i, j, k, arc
+            leaving = pairs_of(self.outcome, self.transposed)
+        cdef Py_ssize_t down = 1 if self.transposed else self.columns
+        cdef Py_ssize_t across = self.rows if self.transposed else 1
+        cdef Py_ssize_t narrow = self.pairs * self.rows
+        cdef Py_ssize_t wide = self.pairs * self.columns
+        cdef Py_ssize_t changed = 0
+        cdef Py_ssize_t i, j, k, arc
         cdef double* vertex = data_of(self.vertex)
         cdef double* left = data_of(self.left)
         cdef double* right = data_of(self.right)
@@ -115,7 +123,8 @@ cdef class VertexImage:
             for is_old in range(2):
                 both = leaving if is_old else entering
                 for arc in range(both.count):
-                    i, j = both.row[arc], both.column[arc]
+                    i = both.row[arc]
+                    j = both.column[arc]
                     difference = (0 if is_old else both.flow[arc]) - vertex[i * down + j * across]
                     vertex[i * down + j * across] = 0  # so that a pair in both vertices counts once
                     if difference == 0:
@@ -123,7 +132,8 @@ cdef class VertexImage:
                     if place[i] < 0:
                         memcpy(left + changed * narrow, smaller + i * narrow, narrow * sizeof(double))
                         memset(right + changed * wide, 0, wide * sizeof(double))
-                        place[i], changed = <int>changed, changed + 1
+                        place[i] = <int>changed
+                        changed += 1
                     for k in range(wide):
                         right[place[i] * wide + k] += difference * larger[j * wide + k]
             for arc in range(entering.count):
@@ -149,7 +159,9 @@ cdef class FrankWolfe:
         self.target = VertexImage(pairs, scale)
         shape = self.target.vertex.shape
         self.m, self.n = shape
-        self.plan, self.image, self.constant = checked(plan, shape), checked(image, shape), checked(constant, shape)
+        self.plan = checked(plan, shape)
+        self.image = checked(image, shape)
+        self.constant = checked(constant, shape)
         self.linear = None if linear is None else checked(linear, shape)
         self.costs = self.constant - self.image
 
@@ -172,13 +184,16 @@ cdef class FrankWolfe:
         cdef const double* vertex = data_of(self.target.vertex)
         cdef const double* vertex_image = data_of(self.target.image)
         cdef const double* linear = NULL if self.linear is None else data_of(self.linear)
-        cdef double curvature = 0, slope = 0, row_curvature, row_slope, direction, change
+        cdef double curvature = 0
+        cdef double slope = 0
+        cdef double row_curvature, row_slope, direction, change
         cdef Py_ssize_t i, k
         with nogil:
             for i in range(self.m):
                 row_curvature = row_slope = 0  # sums by rows round less
                 for k in range(i * self.n, (i + 1) * self.n):
-                    direction, change = vertex[k] - plan[k], vertex_image[k] - image[k]
+                    direction = vertex[k] - plan[k]
+                    change = vertex_image[k] - image[k]
                     row_curvature += change * direction
                     row_slope += (linear[k] * direction if linear else 0) - change * plan[k]
                 curvature -= row_curvature / 2
@@ -215,7 +230,8 @@ def is_symmetric(const double[:, :] matrix not None, double absolute, double rel
     cdef double x, y
     for i in range(min(matrix.shape[0], matrix.shape[1])):
         for j in range(i):
-            x, y = matrix[i, j], matrix[j, i]
+            x = matrix[i, j]
+            y = matrix[j, i]
             if x != y and not abs(x - y) <= absolute + relative * min(abs(x), abs(y)):
                 return False
     return True

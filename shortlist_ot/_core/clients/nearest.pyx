@@ -12,21 +12,22 @@ from libc.stdint cimport int64_t
 import numpy as np
 
 from ..base.budget cimport spend
-from ..base.common cimport indices, pow2, reals, unset
+from ..base.common cimport branchless, indices, pow2, reals, unset
 from ..base.fixed_point cimport value
 from ..base.sizes cimport KEPT_CELLS
 from ..base.weights cimport Weights, add_up
-from .pairs cimport histogram, pair_cost, solver_for_pairs
+from .pairs cimport histogram
 from ..costs.reader cimport CostReader, Row, column_of
 from ..sinkhorn.loops cimport loops
 from ..engine.options cimport Options
-from ..simplex.solver cimport Solver
+from ..engine.transport cimport FreeEngine
 
 from ..simplex.basis import PotentialsOverflow
-from ..simplex.solver import Infeasible
+from ..simplex.arcs import Infeasible
 
 # Bounds give up this share of their terms, for rounding; and more where rounded weights may have to be rebalanced.
-cdef double SAFETY = pow2(-30), CONSTRAINED_SAFETY = pow2(-7)
+cdef double SAFETY = pow2(-30)
+cdef double CONSTRAINED_SAFETY = pow2(-7)
 # Raising bounds may take this share of the work of solving every row, and half of the work that it saves.
 cdef double ALLOWANCE = 0.06
 cdef double LARGEST_SINGLE = pow2(120)
@@ -39,7 +40,7 @@ cdef class NeighbourSearch:
     `constrained` says that some pair is forbidden or some penalty infinite.
     """
 
-    cdef Solver solver
+    cdef FreeEngine engine
     cdef CostReader cost, probe       # the probe reads the query's rows at `bins`
     cdef const int64_t[::1] starts
     cdef const int[::1] index, bins, places
@@ -56,23 +57,37 @@ cdef class NeighbourSearch:
     cdef double scale
 
     def __cinit__(self, CostReader cost not None, known, bins, places, totals, Options options not None, constrained):
-        self.cost, self.probe, self.solver = cost, cost.clone(), solver_for_pairs(cost, options)
+        self.cost = cost
+        self.probe = cost.clone()
+        self.engine = FreeEngine(None)
+        self.engine.open_series(cost, options)
         self.starts, self.index, self.mass = known
-        self.bins, self.places, self.totals, self.wanted_mass = bins, places, totals, cost.mass
-        self.constrained, self.safety = constrained, CONSTRAINED_SAFETY if constrained else SAFETY
+        self.bins = bins
+        self.places = places
+        self.totals = totals
+        self.wanted_mass = cost.mass
+        self.constrained = constrained
+        self.safety = CONSTRAINED_SAFETY if constrained else SAFETY
         self.lowest = np.zeros((len(bins) + 7) & ~7, "f")
-        self.v, self.bound, self.alive = reals(len(bins)), reals(len(totals)), indices(len(totals))
+        self.v = reals(len(bins))
+        self.bound = reals(len(totals))
+        self.alive = indices(len(totals))
 
     def find(self, const int[::1] index, const double[::1] mass, double[::1] distances, int64_t[::1] rows, general):
         """Fill the two arrays, and return the number of solves. `general(row)` is for pairs that need more care."""
-        cdef int k = <int>distances.shape[0], known = <int>self.totals.shape[0], row, solves = 0
-        cdef double support = <double>self.starts[known] / known, distance
+        cdef int k = <int>distances.shape[0]
+        cdef int known = <int>self.totals.shape[0]
+        cdef int solves = 0
+        cdef int row
+        cdef double support = <double>self.starts[known] / known
+        cdef double distance
         cdef double solve_work = 500 * (index.shape[0] + support) + 10 * index.shape[0] * support
         cdef double credit = ALLOWANCE * known * solve_work
         cdef Weights other
         self._begin(index, mass)
         cdef double scan_work = self.height * self.v.shape[0] * (0.15 if self.kept else 1 + self.cost.read_work)
-        distances[:], rows[:] = INFINITY, known
+        distances[:] = INFINITY
+        rows[:] = known
         with nogil:
             self._raise_bounds(INFINITY)
         while self.count:
@@ -83,7 +98,7 @@ cdef class NeighbourSearch:
             other = histogram(&self.starts[row], &self.index[0], &self.mass[0])
             try:
                 with nogil:
-                    distance = pair_cost(self.solver, self.query, other)
+                    distance = self.engine.pair_cost(self.query, other)
             except (Infeasible, PotentialsOverflow):
                 distance = NAN
             solves += 1
@@ -101,19 +116,25 @@ cdef class NeighbourSearch:
         return solves
 
     cdef int _begin(self, const int[::1] index, const double[::1] mass) except -1:
-        cdef int i, width = <int>self.bins.shape[0]
+        cdef int width = <int>self.bins.shape[0]
+        cdef int i
         self.query = add_up(&mass[0], &index[0], <int>index.shape[0])
         self.rows = np.append(index, [self.cost.height - 1] * self.cost.bordered).astype(np.intc)
-        self.height, self.count = <int>self.rows.shape[0], <int>self.totals.shape[0]
-        self.u, self.kept = np.zeros(self.height), <Py_ssize_t>self.height * width <= KEPT_CELLS
+        self.height = <int>self.rows.shape[0]
+        self.count = <int>self.totals.shape[0]
+        self.u = np.zeros(self.height)
+        self.kept = <Py_ssize_t>self.height * width <= KEPT_CELLS
         self.costs = np.zeros((self.height if self.kept else 1, self.lowest.shape[0]), "f")
-        self.single_u, self.scale = unset(self.height, "f"), 0
+        self.single_u = unset(self.height, "f")
+        self.scale = 0
         with nogil:
             self.probe.select(&self.rows[0], self.height, &self.bins[0], width)
-            for i in range(self.height if self.kept else 0):
-                self._read(i, &self.costs[i, 0])
+            if self.kept:
+                for i in range(self.height):
+                    self._read(i, &self.costs[i, 0])
             for i in range(self.count):
-                self.alive[i], self.bound[i] = i, -INFINITY
+                self.alive[i] = i
+                self.bound[i] = -INFINITY
         return 0
 
     cdef int _read(self, int i, float* out) except -1 nogil:
@@ -122,22 +143,26 @@ cdef class NeighbourSearch:
         self.probe.read(i, &row)
         if not self.scale:
             self.scale = scale_for(&row)
-        for k in range(0 if row.column == NULL else self.probe.n):
-            out[k] = <float>LARGEST_SINGLE
+        if row.column != NULL:  # the pairs that it does not list are forbidden
+            for k in range(self.probe.n):
+                out[k] = <float>LARGEST_SINGLE
         for k in range(row.count):
             out[column_of(&row, k)] = narrow(row.cost[k] * self.scale)
-        return spend(self.solver.budget, <long long>self.probe.n * self.cost.read_work)
+        return spend(self.engine.budget, <long long>self.probe.n * self.cost.read_work)
 
     cdef int _take_potentials(self) except -1 nogil:
         """Those of the last solve's origins, centred. A dummy that it lacked gets the largest that is feasible."""
-        cdef int i, j, n = self.solver.problem.n, dummy = self.query.count
-        cdef double mean = 0, lowest = INFINITY
-        for i in range(self.solver.problem.m):
-            self.u[i] = value(self.solver.proof.potentials, n + i)
+        cdef int n = self.engine.problem.n
+        cdef int dummy = self.query.count
+        cdef int i, j
+        cdef double mean = 0
+        cdef double lowest = INFINITY
+        for i in range(self.engine.problem.m):
+            self.u[i] = value(self.engine.arcs.exact.potentials, n + i)
             mean += self.query.mass[i] / self.query.total * self.u[i] if i < dummy else 0
-        if self.solver.problem.m < self.height:
+        if self.engine.problem.m < self.height:
             for j in range(n):
-                lowest = min(lowest, self._dummy_cost(j) - value(self.solver.proof.potentials, j))
+                lowest = min(lowest, self._dummy_cost(j) - value(self.engine.arcs.exact.potentials, j))
             self.u[dummy] = lowest if lowest < INFINITY else mean
         for i in range(self.height):
             self.u[i] -= mean
@@ -145,7 +170,9 @@ cdef class NeighbourSearch:
 
     cdef double _dummy_cost(self, int j) noexcept nogil:
         """From the dummy origin to a destination of the last solve."""
-        cdef int column = self.solver.problem.index[j], low = 0, high = self.probe.n - 1
+        cdef int column = self.engine.problem.index[j]
+        cdef int low = 0
+        cdef int high = self.probe.n - 1
         while low < high:
             if self.bins[(low + high) // 2] < column:
                 low = (low + high) // 2 + 1
@@ -155,18 +182,25 @@ cdef class NeighbourSearch:
 
     cdef int _raise_bounds(self, double farthest) except -1 nogil:
         """Raise them under `u`, drop the rows that are surely beyond `farthest`, and put the lowest bound last."""
-        cdef int i, k, row, width = self.probe.n, kept = 0, best = 0
-        cdef double own = 0, own_size = 0, largest = 0
+        cdef int width = self.probe.n
+        cdef int kept = 0
+        cdef int best = 0
+        cdef int i, k, row
+        cdef double own = 0
+        cdef double own_size = 0
+        cdef double largest = 0
         for k in range(width):
             self.lowest[k] = INFINITY
         for i in range(self.height):
             if not self.kept:
                 self._read(i, &self.costs[0, 0])
-            largest, self.single_u[i] = max(largest, fabs(self.u[i] * self.scale)), narrow(self.u[i] * self.scale)
+            largest = max(largest, fabs(self.u[i] * self.scale))
+            self.single_u[i] = narrow(self.u[i] * self.scale)
             if not self.kept:
                 loops().lower(&self.costs[0, 0], 1, self.lowest.shape[0], &self.single_u[i], &self.lowest[0])
             if i < self.query.count:
-                own, own_size = own + self.query.mass[i] * self.u[i], own_size + self.query.mass[i] * fabs(self.u[i])
+                own += self.query.mass[i] * self.u[i]
+                own_size += self.query.mass[i] * fabs(self.u[i])
         if self.kept:
             loops().lower(&self.costs[0, 0], self.height, self.lowest.shape[0], &self.single_u[0], &self.lowest[0])
         cdef double error = pow2(-21) * largest + pow2(-120) if largest < LARGEST_SINGLE else INFINITY
@@ -178,8 +212,8 @@ cdef class NeighbourSearch:
             self.bound[row] = max(self.bound[row], self._bound(row, own, own_size))
             self.alive[kept] = row
             best = kept if self.bound[row] <= self.bound[self.alive[best]] else best
-            kept += not self.bound[row] > farthest
-        spend(self.solver.budget, <long long>self.height * width + 50 * <long long>self.count)
+            kept = branchless(self.bound[row] > farthest, kept, kept + 1)
+        spend(self.engine.budget, <long long>self.height * width + 50 * <long long>self.count)
         if best < kept:
             self.alive[best], self.alive[kept - 1] = self.alive[kept - 1], self.alive[best]
         self.count = kept
@@ -187,19 +221,28 @@ cdef class NeighbourSearch:
 
     cdef inline double _bound(self, int row, double own, double own_size) noexcept nogil:
         """The dual objective, less what rounding may have added to it."""
-        cdef double total = 0, size = 0, term, a = self.query.total, b = self.totals[row], u, v, moved
+        cdef double total = 0
+        cdef double size = 0
+        cdef double a = self.query.total
+        cdef double b = self.totals[row]
+        cdef double term, u, v, moved
         cdef int64_t entry
         for entry in range(self.starts[row], self.starts[row + 1]):
             term = self.mass[entry] * self.v[self.places[entry]]
-            total, size = total + term, size + fabs(term)
+            total += term
+            size += fabs(term)
         if self.cost.bordered:
-            u, v, moved = self.u[self.height - 1], self.v[self.probe.n - 1], min(self.wanted_mass, a, b)
+            u = self.u[self.height - 1]
+            v = self.v[self.probe.n - 1]
+            moved = min(self.wanted_mass, a, b)
             v = v if self.lowest[self.probe.n - 1] < 0.5 * LARGEST_SINGLE else min(v, 0.0)
             if self.constrained and self.wanted_mass == INFINITY and u + v < 0:  # less may move, and be cheaper
                 moved = 0
-            total, size = total + (b - moved) * u + (a - moved) * v, size + b * fabs(u) + a * fabs(v)
+            total = total + (b - moved) * u + (a - moved) * v
+            size = size + b * fabs(u) + a * fabs(v)
         else:
-            total, size = total * (a / b), size * (a / b)
+            total *= (a / b)
+            size *= (a / b)
         term = (own + total - self.safety * (own_size + size) - pow2(-1000)) * self.cost.unit
         return term if fabs(term) < INFINITY else -INFINITY
 
@@ -227,5 +270,7 @@ cdef void insert(double[::1] distances, int64_t[::1] rows, double distance, int 
     while k and (distance < distances[k - 1] or (distance == distances[k - 1] and row < rows[k - 1])):
         k -= 1
         if k + 1 < distances.shape[0]:
-            distances[k + 1], rows[k + 1] = distances[k], rows[k]
-        distances[k], rows[k] = distance, row
+            distances[k + 1] = distances[k]
+            rows[k + 1] = rows[k]
+        distances[k] = distance
+        rows[k] = row

@@ -1,22 +1,18 @@
 """Many pairs of histograms over one cost.
 
 `pairwise` solves thousands of small problems that differ only in their weights. They run here one after another on one
-solver and without the GIL, so that neither allocation nor Python adds to their time.
+engine and without the GIL, so that neither allocation nor Python adds to their time.
 """
 
 from libc.math cimport NAN
 from libc.stdint cimport int64_t
 
-from ..default.adaptive_method cimport AdaptiveMethod
-from ..base.weights cimport Weights
 from ..costs.reader cimport CostReader
-from ..engine.transport cimport solve
 from ..engine.options cimport Options
-from ..routes.chooser cimport searched_from
-from ..simplex.solver cimport Solver
+from ..engine.transport cimport FreeEngine
 
+from ..simplex.arcs import Infeasible
 from ..simplex.basis import PotentialsOverflow
-from ..simplex.solver import Infeasible
 
 
 def pair_costs(
@@ -27,17 +23,20 @@ def pair_costs(
     Each set of histograms is (starts, indices, masses) as in a CSR matrix, and the costs between them must be
     valid. A pair that is infeasible but for float64's rounding, or whose costs need scaling, gets NaN.
     """
-    cdef const int64_t[::1] a_starts = first[0], b_starts = second[0]
-    cdef const int[::1] a_index = first[1], b_index = second[1]
-    cdef const double[::1] a_mass = first[2], b_mass = second[2]
-    cdef Solver solver = solver_for_pairs(cost, options)
+    cdef const int64_t[::1] a_starts = first[0]
+    cdef const int64_t[::1] b_starts = second[0]
+    cdef const int[::1] a_index = first[1]
+    cdef const int[::1] b_index = second[1]
+    cdef const double[::1] a_mass = first[2]
+    cdef const double[::1] b_mass = second[2]
+    cdef FreeEngine engine = FreeEngine(None)
     cdef Py_ssize_t k = 0
+    engine.open_series(cost, options)
     while k < pairs.shape[0]:
         try:
             with nogil:
                 while k < pairs.shape[0]:
-                    out[k] = pair_cost(
-                        solver,
+                    out[k] = engine.pair_cost(
                         histogram(&a_starts[pairs[k, 0]], &a_index[0], &a_mass[0]),
                         histogram(&b_starts[pairs[k, 1]], &b_index[0], &b_mass[0]),
                     )
@@ -45,18 +44,3 @@ def pair_costs(
         except (Infeasible, PotentialsOverflow):
             out[k] = NAN
             k += 1
-
-
-cdef Solver solver_for_pairs(CostReader cost, Options options):
-    cdef Solver solver = Solver(AdaptiveMethod())
-    solver.budget.open(None, None, options.watcher)
-    solver.budget.phase_held = True  # nobody reads the times, so spare the clock
-    solver.flows.dummies.mass = cost.mass
-    solver.problem.cost.search_from = searched_from(cost, solver.budget)
-    solver.problem.attach(cost, 1)
-    return solver
-
-
-cdef double pair_cost(Solver solver, Weights a, Weights b) except? -1 nogil:
-    solve(solver, a, b, True)
-    return solver.plan_cost()

@@ -22,12 +22,18 @@ def shared_out(flows, ends, weights, groups, bint whole):
     """
     cdef const int[::1] arcs = np.lexsort((flows, ends)).astype(np.intc)
     cdef const int[::1] nodes = np.lexsort((weights, groups)).astype(np.intc)
-    cdef const int[::1] end = ends, group = groups
-    cdef const double[::1] flow = flows, weight = weights
+    cdef const int[::1] end = ends
+    cdef const int[::1] group = groups
+    cdef const double[::1] flow = flows
+    cdef const double[::1] weight = weights
     cdef double[::1] parts = reals(len(arcs) + len(nodes))
-    cdef int[::1] owners = indices(len(parts)), origins = indices(len(parts))
-    cdef int count = 0, place = 0, arc, node
-    cdef double left, room = weight[nodes[0]], near
+    cdef int[::1] owners = indices(len(parts))
+    cdef int[::1] origins = indices(len(parts))
+    cdef int count = 0
+    cdef int place = 0
+    cdef int arc, node
+    cdef double room = weight[nodes[0]]
+    cdef double left, near
     cdef bint is_last
     for arc in arcs:
         left = flow[arc]
@@ -35,11 +41,14 @@ def shared_out(flows, ends, weights, groups, bint whole):
             node = nodes[place]
             is_last = place + 1 == len(nodes) or group[nodes[place + 1]] != group[node]
             if group[node] != end[arc] or not (room > 0 or is_last):
-                place, room = place + 1, weight[nodes[place + 1]]
+                place += 1
+                room = weight[nodes[place]]
                 continue
             near = 0 if whole else ROUNDING * min(flow[arc], weight[node])
             parts[count] = left if is_last or left <= room + near else room
-            owners[count], origins[count] = node, arc
-            left, room = left - parts[count], 0 if fabs(room - parts[count]) <= near else room - parts[count]
+            owners[count] = node
+            origins[count] = arc
+            left -= parts[count]
+            room = 0 if fabs(room - parts[count]) <= near else room - parts[count]
             count += 1
     return np.asarray(parts[:count]), np.asarray(owners[:count]), np.asarray(origins[:count])

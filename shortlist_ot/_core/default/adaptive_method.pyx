@@ -40,9 +40,9 @@ cdef class AdaptiveMethod(Method):
         self._probe(patched)
         if warm:
             take(self.problem, Route.WARM_START)
-            self.warm.estimate(self.problem, self.transposed, v)
+            self.warm.estimate(self.problem, self.problem.transposed, v)
             round_estimate(self.problem, v)
-            self.starter.from_earlier(self.warm, self.transposed, v)
+            self.starter.from_earlier(self.warm, self.problem.transposed, v)
         elif chooser.suits_monge(self.problem) and start_monge(self.problem, v):
             take(self.problem, Route.MONGE)
             self.starter.from_whole_plan(v, True)

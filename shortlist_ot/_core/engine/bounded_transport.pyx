@@ -1,145 +1,109 @@
-"""Runs the simplex with bounds on a validated transport problem.
+"""Solves a validated transport problem with bounds."""
 
-A plain solver lends its parts: it weighs the nodes and the dummies exactly, reads the cost, and carries the result to
-the outcome. Only the pivots and the proof are those of bounded/.
-"""
-
+cimport cython
 from libc.math cimport INFINITY
 
-import numpy as np
-
-from ..base.budget cimport PROOF
-from ..base.fixed_point cimport value
-from ..base.magnitudes cimport SMALLER_SCALE
-from ..base.route cimport Route
+from ..base.budget cimport Budget
 from ..base.storage cimport reserve
 from ..base.weights cimport Histogram
-from ..bounded.network cimport Arc
+from ..bounded.network cimport Arc, is_free
 from ..bounded.pairs cimport Bounds
 from ..bounded.stopped cimport bound_from, complete_plan
 from ..bounded.transport cimport BoundedTransport
 from ..costs.reader cimport CostReader
+from ..simplex.flows cimport ExactFlows
+from ..simplex.forest cimport Plan, add_arc
+from ..simplex.problem cimport BalancedProblem
+from .frame cimport start_of_clock
 from .options cimport Options
-from .outcome cimport Outcome, leftover, potentials_grace
-from ..routes cimport chooser
-from ..simplex.forest cimport add_arc
-from ..simplex.method cimport Method
-from ..simplex.problem cimport take
-from ..simplex.solver cimport Solver
-from ..starts.start cimport round_estimate
+from .outcome cimport Outcome
+from .transport_frame cimport TransportEngine, potentials_grace
 
 from ..base.budget import LimitReached
-from ..simplex.basis import PotentialsOverflow
-from ..simplex.solver import Infeasible
 
 
 def run(
     Histogram a not None, Histogram b not None, CostReader cost not None, Bounds bounds not None,
     Options options not None,
 ):
-    """As engine.run(), using `cost` and `bounds` up. If it is infeasible, the outcome's cover shows why."""
-    cdef Solver solver = Solver(Method())
-    cdef BoundedTransport transport = BoundedTransport(solver.flows, bounds)
-    cdef Outcome outcome = Outcome.__new__(Outcome)
-    solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
-    solver.flows.always_compact, transport.exact.potentials = True, solver.proof.potentials
-    solver.problem.cost.search_from = chooser.searched_from(cost, solver.budget)
-    solver.method.transposed = chooser.suits_transposing(cost, solver.budget)
-    if solver.method.transposed:
-        take(solver.problem, Route.TRANSPOSED)
-        cost.transpose()
-        bounds.transpose()
-    for scale in (1, SMALLER_SCALE):
-        solver.problem.attach(cost, scale)
-        solver.flows.dummies.mass, solver.flows.dummies.cover = cost.mass, None
-        solver.load(a.weights, b.weights)
-        try:
-            attempt(solver, transport, options, outcome)
-            break
-        except PotentialsOverflow:
-            if scale != 1:
-                raise
-    outcome.take_counts(solver)
-    return outcome
+    """As transport.run(), using `cost` and `bounds` up. If it is infeasible, the outcome's cover shows why."""
+    cdef double begun = start_of_clock(options)
+    cdef BoundedEngine engine = BoundedEngine(bounds, options)
+    engine.attach(a.weights, b.weights, cost)
+    return engine.run(options, begun)
 
 
-cdef int attempt(Solver solver, BoundedTransport transport, Options options, Outcome outcome) except -1:
-    cdef double[::1] potential
-    while True:
-        potential = estimate(solver, options)
+@cython.final
+cdef class BoundedEngine(TransportEngine):
+    cdef BoundedTransport transport  # `arcs`, under their own type
+
+    def __init__(self, Bounds bounds, Options options):
+        cdef ExactFlows flows = ExactFlows(BalancedProblem(Budget()))
+        flows.always_compact = True
+        self.transport = BoundedTransport(flows, bounds, options.warm)
+        TransportEngine.__init__(self, self.transport, flows)
+        self.bounds = self.transport.pairs
+
+    cdef int transpose(self) except -1:
+        self.transport.pairs.bounds.transpose()
+        return TransportEngine.transpose(self)
+
+    cdef Plan optimal_plan(self):
+        return self._copy_flows(0)
+
+    cdef int take_infeasible(self, Outcome outcome) except -1:
+        """All of the shortage is put at the first node of each side, since the cover says where it arises."""
+        cdef double[::1] residual = self.problem.forest.residual
+        residual[:] = 0
+        residual[0] = residual[self.problem.n] = self.transport.flows.shortage()
+        self.flows.note_cover()
+        return self.take_shortage(outcome)
+
+    cdef int halt(self, double* v) except -1:
+        cdef int j
+        if self.arcs.started:
+            return self.arcs.exact.rounded_so_far(v)
+        for j in range(self.problem.n):
+            v[j] = self.transport.estimate[j]
+        return 0
+
+    cdef Plan completed_plan(self):
+        """Where the grace runs out, as it may if very many pairs are full, the plan is empty."""
         try:
             with nogil:
-                transport.start(&potential[0])
-                transport.optimise()
-        except Infeasible:
-            if not solver.flows.move_less(transport.exact.surplus, transport.basis.root):
-                return take_infeasible(solver, transport, outcome)
-        except LimitReached as stop:
-            outcome.status = stop.args[0]
-            return take_unfinished(solver, transport, potential, options, outcome)
-        else:
-            solver.problem.cost.rebased = False
-            copy_plan(solver, transport)
-            return outcome.take_optimum(solver, options)
+                if not self.arcs.started:
+                    self.transport.start_from(&self.transport.estimate[0])
+                complete_plan(self.transport, self.transport.network)
+        except LimitReached:
+            return Plan()
+        return self._copy_flows(self.problem.m + self.problem.n)
 
+    cdef double lower_bound(self, double* potential) except? -1:
+        """If the capacities take too long to count, the bound is that of the problem without them."""
+        cdef double bound
+        self.budget.grace = potentials_grace()
+        try:
+            with nogil:
+                bound = bound_from(self.transport, potential)
+            return bound
+        except LimitReached:
+            self.budget.grace = INFINITY
+        self.problem.cost.reader.potentials_version = 0
+        return TransportEngine.lower_bound(self, potential)
 
-cdef object estimate(Solver solver, Options options):
-    """By node: the warm start's v, or zeros."""
-    cdef double[::1] potential = np.zeros(solver.problem.m + solver.problem.n)
-    if options.warm is not None:
-        options.warm.estimate(solver.problem, solver.method.transposed, &potential[0])
-        round_estimate(solver.problem, &potential[0])
-    return potential
-
-
-cdef int copy_plan(Solver solver, BoundedTransport transport) except -1:
-    """Into the solver's forest, where an outcome looks for it. With full arcs it may have cycles."""
-    cdef int k, count = 0
-    cdef Arc* arc
-    for k in range(transport.network.entries):
-        count += transport.network.arcs[k].tail >= 0 and transport.network.arcs[k].flow > 0
-    reserve(solver.forest, count)
-    solver.forest.arcs = 0
-    for k in range(transport.network.entries):
-        arc = &transport.network.arcs[k]
-        if arc.tail >= 0 and arc.flow > 0:
-            add_arc(solver.forest, arc.tail - solver.problem.n, arc.head, arc.flow, arc.cost)
-    return 0
-
-
-cdef int take_infeasible(Solver solver, BoundedTransport transport, Outcome outcome) except -1:
-    """All of the shortage is put at the first origin, since the cover says where it arises."""
-    solver.forest.residual[:] = 0
-    solver.forest.residual[solver.problem.n] = transport.exact.shortage()
-    solver.forest.residual[0] = transport.exact.shortage()
-    solver.flows.note_cover()
-    return outcome.take_infeasible(solver)
-
-
-cdef int take_unfinished(
-    Solver solver, BoundedTransport transport, double[::1] potential, Options options, Outcome outcome
-) except -1:
-    """Where even the grace runs out, the plan is empty, and the potentials and the bound of a distance are zero."""
-    cdef double unmet = INFINITY
-    cdef int node
-    for node in range(solver.problem.n if transport.started else 0):
-        potential[node] = transport.basis.potential[node]
-        if solver.problem.cost.rebased:
-            potential[node] += value(transport.exact.offsets, node)
-    solver.budget.enter(PROOF)
-    solver.budget.grace, solver.budget.phase_held = potentials_grace(solver), True
-    outcome.cost, outcome.lower_bound, outcome.plan = INFINITY, 0, b""
-    try:
-        with nogil:
-            if not transport.started:
-                transport.start(&potential[0])
-            unmet = complete_plan(transport, transport.network)
-        copy_plan(solver, transport)
-        outcome.cost = solver.plan_cost() if unmet <= leftover() * solver.problem.total else INFINITY
-        outcome._take_plan(solver)
-        outcome.lower_bound = min(outcome.cost, bound_from(transport, &potential[0]))
-    except LimitReached:
-        potential[:] = 0
-    solver.problem.cost.rebased = solver.budget.phase_held = False
-    solver.forest.potential[:potential.shape[0]] = potential
-    return outcome._take_potentials(solver, options)
+    cdef Plan _copy_flows(self, int spare):
+        """The arcs that have flow, with room for so many more."""
+        cdef Plan plan = Plan()
+        cdef Py_ssize_t count = 0
+        cdef Arc* arc
+        cdef int k
+        for k in range(self.transport.network.entries):
+            arc = &self.transport.network.arcs[k]
+            if arc.flow > 0 and not is_free(arc):
+                count += 1
+        reserve(plan, count + spare)
+        for k in range(self.transport.network.entries):
+            arc = &self.transport.network.arcs[k]
+            if arc.flow > 0 and not is_free(arc):
+                add_arc(plan, arc.tail - self.problem.n, arc.head, arc.flow, arc.cost)
+        return plan

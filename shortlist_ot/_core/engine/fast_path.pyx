@@ -10,7 +10,8 @@ from libc.math cimport INFINITY, fabs
 from ..matching.augmenting_paths cimport AugmentingPaths
 from ..base.weights cimport Weights, add_up
 from ..costs.reader cimport CostReader
-from .transport cimport assigned, put_away, run_weights
+from .assignment cimport assigned, put_away
+from .transport cimport run_weights
 from .options cimport Options
 from .outcome cimport Outcome
 

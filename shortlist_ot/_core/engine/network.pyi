@@ -1,23 +1,12 @@
-from typing import final
-
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import Self
 
 from .options import Options
 from .outcome import Outcome
 
 _Floats = NDArray[np.float64]
+_Nodes = NDArray[np.intc]
 
-@final
-class FlowProblem:
-    def __new__(
-        cls,
-        supply: _Floats,
-        tails: NDArray[np.intc],
-        heads: NDArray[np.intc],
-        cost: _Floats,
-        capacity: _Floats,
-        whole: bool,
-    ) -> Self: ...
-    def solve(self, options: Options) -> tuple[Outcome, _Floats]: ...
+def run(
+    supply: _Floats, tails: _Nodes, heads: _Nodes, cost: _Floats, capacity: _Floats, whole: bool, options: Options
+) -> tuple[Outcome, _Floats]: ...

@@ -1,121 +1,75 @@
-"""Runs the simplex with bounds on a validated network.
-
-All arcs are listed from the beginning, so there are no passes. If the potentials overflow, the costs are scaled down.
-"""
+"""Solves a validated minimum-cost flow problem."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 
 import numpy as np
 
-from ..base.budget cimport START, Budget, heed_ctrl_c_at
-from ..base.common cimport reals
-from ..base.fixed_point cimport add_double, add_number, carry, finer, value
-from ..base.magnitudes cimport SMALLER_SCALE
-from ..base.route cimport Route, record
-from ..base.two_sum cimport Wide
-from ..bounded.shortest_paths cimport start_from_paths
-from ..bounded.simplex cimport PROBED, BoundedSimplex, median
+from ..base.fixed_point cimport value
+from ..bounded.graph cimport GraphArcs
+from ..simplex.basis cimport flow_noise
+from .frame cimport Engine, start_of_clock
 from .options cimport Options
-from .outcome cimport Outcome, leftover
-from ..simplex.basis cimport Basis
+from .outcome cimport Outcome
 
-from ..base.budget import LimitReached
-from ..simplex.basis import PotentialsOverflow
-from ..simplex.solver import Infeasible
+
+def run(supply, tails, heads, cost, capacity, bint whole, Options options not None):
+    """Returns an outcome without a plan, whose `v` are the potentials; and each arc's flow.
+
+    There is a node, and capacities are positive. `whole` says that they and the supplies are whole numbers. If the
+    problem is infeasible, `v` is what the fullest flow leaves at each node, and `cover` marks the nodes that cannot get
+    what they need. After a limit, the cost is inf unless the flow is feasible. Raises Unbounded, or FlowsOverflow.
+    """
+    cdef double begun = start_of_clock(options)
+    cdef NetworkEngine engine = NetworkEngine(GraphArcs(supply, tails, heads, cost, capacity, whole))
+    cdef Outcome outcome = engine.run(options, begun)
+    outcome.v = np.asarray(engine.v)
+    return outcome, np.asarray(engine.flow)
 
 
 @cython.final
-cdef class FlowProblem:
-    """There is a node, and capacities are positive. What rounding leaves of the supplies' sum goes to the largest."""
+cdef class NetworkEngine(Engine):
+    cdef GraphArcs graph  # `arcs`, under their own type
+    cdef double[::1] v, flow
 
-    cdef const double[::1] supply, cost, capacity
-    cdef const int[::1] tails, heads
-    cdef bint whole  # all supplies and capacities are whole numbers
+    def __init__(self, GraphArcs graph):
+        Engine.__init__(self, graph)
+        self.graph = graph
+        self.v = np.zeros(graph.supply.shape[0])
+        self.flow = np.zeros(graph.cost.shape[0])
 
-    def __cinit__(self, supply, tails, heads, cost, capacity, bint whole):
-        self.supply, self.tails, self.heads, self.cost, self.capacity = supply, tails, heads, cost, capacity
-        self.whole = whole
+    cdef int take_optimum(self, Outcome outcome, Options options) except -1:
+        cdef int node
+        for node in range(self.v.shape[0]):
+            self.v[node] = value(self.arcs.exact.potentials, node) / self.arcs.exact.cost.scale
+        return self._take_flows()
 
-    def solve(self, Options options not None):
-        """Returns an outcome without a plan, whose `v` are the potentials; and each arc's flow.
+    cdef int take_infeasible(self, Outcome outcome) except -1:
+        cdef int node
+        outcome.cover = np.asarray(self.arcs.basis.in_deficit[:self.v.shape[0]]) != 0
+        for node in range(self.v.shape[0]):
+            self.v[node] = value(self.graph.flows.surplus, node)
+        return self._take_flows()
 
-        If it is infeasible, `v` is what the fullest flow leaves at each node, and `cover` marks the nodes that cannot
-        get what they need. Raises Unbounded, or FlowsOverflow.
-        """
-        cdef BoundedSimplex simplex = BoundedSimplex(Basis(), Budget())
-        cdef Outcome outcome = Outcome.__new__(Outcome)
-        cdef double scale = 1
-        simplex.budget.open(options.max_pivots, options.time_limit, options.watcher)
-        outcome.status = "optimal"
-        while True:
-            try:
-                with nogil:
-                    self._load(simplex, scale)
-                start_from_paths(simplex)
-                with nogil:
-                    simplex.optimise()
-            except Infeasible:
-                outcome.status = "infeasible"
-            except LimitReached as stop:
-                outcome.status = stop.args[0]
-            except PotentialsOverflow:
-                if scale != 1:
-                    raise
-                scale = SMALLER_SCALE
-                continue
-            outcome.take_work(simplex.budget)
-            return outcome, self._take(simplex, scale, outcome)
+    cdef int take_stopped(self, Outcome outcome, Options options) except -1:
+        """A limit that comes in the start leaves no flow, which is feasible only without supplies."""
+        cdef bint feasible
+        cdef int node
+        if not self.arcs.started:
+            outcome.cost = INFINITY if np.any(self.graph.supply) else 0
+            return 0
+        with nogil:
+            feasible = self.arcs.unplaced() <= flow_noise() * self.arcs.total and self.arcs.compute_flows()
+            if not feasible:
+                self.graph.network.read_flows()
+        outcome.cost = 0 if feasible else INFINITY
+        self.arcs.exact.rounded_so_far(&self.v[0])
+        for node in range(self.v.shape[0]):
+            self.v[node] /= self.arcs.exact.cost.scale
+        return self._take_flows()
 
-    cdef int _load(self, BoundedSimplex simplex, double scale) except -1 nogil:
-        cdef int k, nodes = self.supply.shape[0], arcs = self.cost.shape[0]
-        cdef double[PROBED] sizes
-        cdef int probes = 0
-        record(&simplex.budget.routes, Route.BOUNDED_SIMPLEX)
-        simplex.budget.enter(START)
-        simplex.network.clear(0, nodes)
-        simplex.network.expect(arcs)
-        for k in range(arcs):
-            simplex.network.add_arc(self.tails[k], self.heads[k], self.cost[k] * scale, Wide(self.capacity[k], 0))
-            if self.cost[k] != 0 and probes * <long long>arcs <= k * <long long>PROBED:
-                sizes[probes], probes = fabs(self.cost[k]) * scale, probes + 1
-            heed_ctrl_c_at(k)
-        simplex.first_raise = 0.5 * median(sizes, probes)
-        return self._take_supplies(simplex)
-
-    cdef int _take_supplies(self, BoundedSimplex simplex) except -1 nogil:
-        cdef int node, nodes = self.supply.shape[0], heaviest = 0
-        simplex.exact.total, simplex.exact.finest = 0, 1
-        simplex.exact.whole, simplex.exact.rebased = self.whole, False
-        for node in range(nodes):
-            simplex.exact.total += fabs(self.supply[node])
-            simplex.exact.finest = finer(simplex.exact.finest, self.supply[node])
-            heaviest = node if fabs(self.supply[node]) > fabs(self.supply[heaviest]) else heaviest
-        simplex.exact.supply.clear(nodes + 1, 2 * simplex.exact.total + 1, simplex.exact.finest)
-        for node in range(nodes):
-            add_double(simplex.exact.supply, node, self.supply[node])
-            carry(simplex.exact.supply, node)
-            add_number(simplex.exact.supply, nodes, node, 1)
-        add_number(simplex.exact.supply, heaviest, nodes, -1)
+    cdef int _take_flows(self) except -1:
+        cdef int arc
+        for arc in range(self.flow.shape[0]):
+            self.flow[arc] = self.graph.network.arcs[arc].flow
         return 0
-
-    cdef object _take(self, BoundedSimplex simplex, double scale, Outcome outcome):
-        cdef int k, nodes = self.supply.shape[0]
-        cdef double[::1] flow = reals(self.cost.shape[0]), v = reals(nodes)
-        if outcome.status == "infeasible":
-            outcome.cover = np.asarray(simplex.basis.in_deficit[:nodes]) != 0
-            for k in range(nodes):
-                v[k] = value(simplex.exact.surplus, k)
-        elif outcome.status == "optimal":
-            for k in range(nodes):
-                v[k] = value(simplex.exact.potentials, k) / scale
-        else:
-            simplex.network.read_flows()
-            outcome.cost = 0 if simplex.network.unplaced() <= leftover() * simplex.exact.total else INFINITY
-            for k in range(nodes):
-                v[k] = value(simplex.exact.offsets, k) if simplex.exact.rebased else 0
-                v[k] = (v[k] + simplex.basis.potential[k]) / scale
-        for k in range(flow.shape[0]):
-            flow[k] = simplex.network.arcs[k].flow
-        outcome.v = np.asarray(v)
-        return np.asarray(flow)

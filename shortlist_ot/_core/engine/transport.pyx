@@ -1,38 +1,32 @@
-"""Runs a solver on a validated problem.
+"""Solves a validated transport problem without bounds.
 
-It first tries augmenting paths, if the weights are all equal, and otherwise sets up the simplex: the orientation, the
-threads and the limits. Two failures are cured by a second attempt: potentials that overflow, by scaling the costs down,
-and invalid costs at nodes without mass, by leaving those nodes out.
+It first tries augmenting paths, if the weights are all equal, and otherwise runs the simplex.
 """
 
-from cpython.time cimport perf_counter
+cimport cython
+from libc.math cimport INFINITY
 
-from ..base.budget cimport START
-from ..base.magnitudes cimport SMALLER_SCALE
-from ..base.route cimport Route
-from ..base.weights cimport Histogram, Weights
-from ..costs.reader cimport CostReader
+from ..base.budget cimport Budget
+from ..base.storage cimport reserve
+from ..base.weights cimport Histogram
 from ..default.adaptive_method cimport AdaptiveMethod
-from ..matching.augmenting_paths cimport AugmentingPaths
-from ..starts.line cimport solve_line
-from .options cimport Options
-from .outcome cimport Outcome
+from ..paper.start_rules cimport northwest_corner, row_minimum
 from ..routes cimport chooser
 from ..scans.thread_pool cimport ThreadPool
-from ..simplex.problem cimport take
-from ..simplex.solver cimport Solver
+from ..simplex.flows cimport ExactFlows
+from ..simplex.forest cimport Forest, Plan, add_arc
+from ..simplex.method cimport Method
+from ..simplex.problem cimport BalancedProblem
+from ..starts.line cimport solve_line
+from .assignment cimport KEPT_NODES, as_assignment
+from .frame cimport Engine, start_of_clock
 
 from ..base.budget import LimitReached
-from ..costs.reader import InvalidCost
-from ..simplex.basis import PotentialsOverflow
-from ..simplex.solver import Infeasible
 
 # Node numbers, and small multiples of them, must fit a C int.
 MOST_NODES = 2**28
 
-# Allocating is most of a small solve, and fresh pages a fifth of a larger one, so solvers up to so many nodes are kept.
-cdef int KEPT_NODES = 8192
-cdef list idle_solvers = [], idle_assignments = []
+cdef list idle_engines = []
 
 
 def run(
@@ -43,126 +37,105 @@ def run(
 
 
 cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding, Options options):
-    cdef Outcome outcome = Outcome.__new__(Outcome)
-    cdef double begun = 0 if options.time_limit is None else perf_counter()
-    cdef AugmentingPaths solved = assigned(cost, options) if is_assignment(a, b, cost, options) else None
-    if solved is not None:
-        taken = outcome.take_assignment(solved, a.minimum, options)
-        put_away(solved)
-        if taken:
-            return outcome
-    cdef Solver solver = Solver(options.method) if options.method is not None else default_solver()
-    solver.rebalancer.rounding = rounding
-    solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
-    if options.time_limit is not None:
-        solver.budget.deadline = begun + options.time_limit
-    solver.budget.phase_held = not options.timed
-    solver.problem.cost.search_from = chooser.searched_from(cost, solver.budget)
-    solver.method.transposed = options.method is None and chooser.suits_transposing(cost, solver.budget)
-    if options.method is None:
-        (<AdaptiveMethod>solver.method).warm = options.warm
-    if solver.method.transposed:
-        take(solver.problem, Route.TRANSPOSED)
-        cost.transpose()
-    solver.problem.pool = ThreadPool(options.threads - 1) if options.threads > 1 else None
-    cdef double scale = 1
-    solver.flows.always_compact = False
+    cdef double begun = start_of_clock(options)
+    cdef Outcome outcome = as_assignment(a, b, cost, options)
+    if outcome is not None:
+        return outcome
+    cdef FreeEngine engine = default_engine() if options.method is None else FreeEngine(options.method)
+    engine.attach(a, b, cost)
+    engine.flows.always_compact = False
+    engine.free.rebalancer.rounding = rounding
+    if engine.is_default:
+        (<AdaptiveMethod>engine.free.method).warm = options.warm
+    engine.problem.pool = ThreadPool(options.threads - 1) if options.threads > 1 else None
     try:
-        while True:
-            try:
-                attempt(solver, a, b, cost, scale, options, outcome)
-                break
-            except PotentialsOverflow:
-                if scale != 1:
-                    raise
-                scale = SMALLER_SCALE
-            except InvalidCost:
-                if solver.flows.always_compact or min(a.minimum, b.minimum) > 0:
-                    raise
-                solver.flows.always_compact = True
-            solver.budget.phase_held, solver.budget.grace = False, 0
+        outcome = engine.run(options, begun)
     finally:
         if options.threads > 1:
-            solver.problem.pool.shut_down()
-    outcome.take_counts(solver)
-    if options.method is None and solver.problem.capacity <= KEPT_NODES:
-        solver.method.release()
-        solver.budget.watcher = solver.rebalancer.rounding = None
-        idle_solvers.append(solver)
+            engine.problem.pool.shut_down()
+    put_away(engine)
     return outcome
 
 
-cdef bint is_assignment(Weights a, Weights b, CostReader cost, Options options) except -1:
-    """Whether the weights are all equal, and the options leave the way to solve it open."""
-    cdef int k, n = a.count
-    if b.count != n or cost.bordered or options.method is not None or options.warm is not None or options.simplex_only:
-        return False
-    for k in range(n):
-        if a.mass[k] != a.minimum or b.mass[k] != b.minimum:
-            return False
-    return True
-
-
-cdef AugmentingPaths assigned(CostReader cost, Options options):
-    """The solved assignment of a cost with no more rows than columns, or None. put_away() should follow."""
-    cdef AugmentingPaths solver
-    if not chooser.suits_augmenting_paths(cost):
-        return None
+cdef FreeEngine default_engine():
     try:
-        solver = idle_assignments.pop()
+        return idle_engines.pop()
     except IndexError:
-        solver = AugmentingPaths()
-    cdef bint solved = False
-    solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
-    solver.cost, solver.budget.phase_held = cost, not options.timed
-    try:
-        with nogil:
-            solver.budget.enter(START)
-            solved = solver.solve()
-    except LimitReached:  # the simplex makes a plan of it
-        pass
-    if solved:
-        return solver
-    put_away(solver)
-    return None
+        return FreeEngine(None)
 
 
-cdef int put_away(AugmentingPaths solver) except -1:
-    if solver.capacity <= KEPT_NODES:
-        solver.cost = solver.budget.watcher = None
-        idle_assignments.append(solver)
+cdef int put_away(FreeEngine engine) except -1:
+    """Keep it for the next solve if it is small, without the caller's data."""
+    if engine.is_default and engine.problem.capacity <= KEPT_NODES:
+        engine.free.method.release()
+        engine.budget.watcher = engine.free.rebalancer.rounding = None
+        idle_engines.append(engine)
     return 0
 
 
-cdef Solver default_solver():
-    try:
-        return idle_solvers.pop()
-    except IndexError:
-        return Solver(AdaptiveMethod())
+@cython.final
+cdef class FreeEngine(TransportEngine):
+    def __init__(self, Method method):
+        """None stands for the default method."""
+        cdef ExactFlows flows = ExactFlows(BalancedProblem(Budget()))
+        self.free = FreeArcs(flows, AdaptiveMethod() if method is None else method)
+        TransportEngine.__init__(self, self.free, flows)
+        self.may_transpose = self.is_default = method is None
 
+    cdef int solve(self) except -1 nogil:
+        self.flows.load(self.a, self.b)
+        if self.is_default and chooser.suits_line(self.problem):
+            if solve_line(self.problem, self.flows, self.arcs.exact.potentials):
+                return 0
+        return Engine.solve(self)
 
-cdef int solve(Solver solver, Weights a, Weights b, bint is_default) except -1 nogil:
-    solver.load(a, b)
-    if is_default and chooser.suits_line(solver.problem) and solve_line(solver):
-        return 0
-    solver.start()
-    return solver.optimise()
+    cdef int open_series(self, CostReader cost, Options options) except -1:
+        """Prepare for many calls of pair_cost(), which have no limits."""
+        self.budget.open(None, None, options.watcher)
+        self.budget.phase_held = True  # nobody reads the times, so spare the clock
+        self.problem.cost.search_from = chooser.searched_from(cost, self.budget)
+        return self.problem.attach(cost, 1)
 
+    cdef double pair_cost(self, Weights a, Weights b) except? -1 nogil:
+        """The optimal cost, without the GIL and so without the frame: Infeasible and PotentialsOverflow pass."""
+        self.a = a
+        self.b = b
+        self.solve()
+        return self.cost_of(self.problem.forest)
 
-cdef int attempt(
-    Solver solver, Weights a, Weights b, CostReader cost, double scale, Options options, Outcome outcome
-) except -1:
-    cdef bint is_default = options.method is None
-    solver.problem.attach(cost, scale)
-    solver.flows.dummies.mass = cost.mass
-    solver.flows.dummies.cover = None
-    try:
+    cdef Plan optimal_plan(self):
+        return self.problem.forest
+
+    cdef int take_infeasible(self, Outcome outcome) except -1:
+        return self.take_shortage(outcome)
+
+    cdef int halt(self, double* v) except -1:
+        cdef int j
         with nogil:
-            solve(solver, a, b, is_default)
-    except Infeasible:
-        return outcome.take_infeasible(solver)
-    except LimitReached as stop:
-        limit = stop.args[0]
-    else:
-        return outcome.take_optimum(solver, options)
-    return outcome.take_unfinished(solver, limit, options)
+            if not self.arcs.started:
+                self.problem.forest.clear(self.problem.m, self.problem.n, &self.problem.mass[0])
+                if not self.free.method.salvage():
+                    return self.problem.zero_potentials(v)
+            self.flows.compute()
+            self.arcs.exact.rounded_so_far(v)
+            for j in range(self.problem.n):
+                if v[j] == -INFINITY and self.problem.mass[j] > 0:  # a start has left it out of the basis
+                    v[j] = 0
+            if self.problem.cost.rebased:
+                self.arcs.unrebase()
+        return 0
+
+    cdef Plan completed_plan(self):
+        cdef Forest forest = self.problem.forest
+        cdef Plan plan = Plan()
+        cdef int arc
+        try:
+            row_minimum(self.problem)
+        except LimitReached:
+            self.budget.grace = INFINITY
+            with nogil:
+                northwest_corner(self.problem)
+        reserve(plan, forest.arcs + forest.m + forest.n)
+        for arc in range(forest.arcs):
+            add_arc(plan, forest.origin[arc], forest.destination[arc], forest.flow[arc], forest.cost[arc])
+        return plan

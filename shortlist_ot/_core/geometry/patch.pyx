@@ -88,7 +88,7 @@ cdef class PatchSolver(Storage):
     cdef int leave_tour(self) except -1 nogil:
         """Give the last patch's basis its thread and its potentials back."""
         if self.toured:
-            self.tour.settle()
+            self.tour.hand_back()
             self.toured = False
         return 0
 
@@ -158,7 +158,9 @@ cdef class PatchSolver(Storage):
         cdef double cost = cost_of(self, origin, j)
         cdef bint backward = carried > 0 and cost - self.potential(origin) - self.potential(j) >= 0
         spend_pivot(budget)
-        if not self.basis.push(origin - self.n, j, carried, backward, &exchange):
+        if not backward:
+            self.basis.push(origin - self.n, j, carried, &exchange)
+        elif not self.basis.push_back(origin - self.n, j, carried, &exchange):
             return spend(budget, 100 + 4 * exchange.cycle)
         cdef int node = exchange.stem[exchange.leaving], above = self.basis.parent[node]
         if not carried:  # or pricing has not begun
@@ -169,7 +171,7 @@ cdef class PatchSolver(Storage):
             return spend(budget, self.basis.swap(&exchange, origin - self.n, j, cost))
         spend(budget, self.tour.swap(&exchange, origin - self.n, j, cost))
         if has_drifted(self.tour):
-            self.tour.settle()
+            self.tour.hand_back()
             spend(budget, 20 * <long long>self.nodes)
             self.tour.build()
         return 0

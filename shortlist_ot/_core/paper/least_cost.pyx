@@ -59,13 +59,15 @@ cdef Py_ssize_t list_pairs(BalancedProblem problem, const double* offset, Pair* 
         for k in range(row.count):
             j = column_of(&row, k)
             pairs[count] = Pair(sortable(row.cost[k] - offset[j] - offset[problem.n + i]), i, j)
-            count += fabs(row.cost[k]) < INFINITY
+            if fabs(row.cost[k]) < INFINITY:
+                count += 1
     return count
 
 
 cdef inline uint64_t sortable(double key) noexcept nogil:
     """An integer that orders as the double does."""
-    cdef uint64_t bits, sign = <uint64_t>1 << 63
+    cdef uint64_t sign = <uint64_t>1 << 63
+    cdef uint64_t bits
     key += 0.0  # makes -0.0 equal to 0.0
     memcpy(&bits, &key, 8)
     return ~bits if bits & sign else bits | sign
@@ -91,5 +93,6 @@ cdef Pair* sort(Pair* pairs, Pair* spare, Py_ssize_t count, Budget budget) excep
             start[bucket] += 1
             if k % STRIDE == 0:
                 spend(budget, 8 * STRIDE)
-        pairs, spare, shift = spare, pairs, shift + RADIX_BITS
+        pairs, spare = spare, pairs
+        shift += RADIX_BITS
     return pairs

@@ -15,11 +15,13 @@ cdef int matrix_most_negative(BalancedProblem problem) except -1 nogil:
     cdef int i, best
     cdef double reduced, lowest
     while True:
-        best, lowest = -1, -problem.basis.tolerance
+        best = -1
+        lowest = -problem.basis.tolerance
         for i in range(problem.m):
             reduced = problem.scanner.row_minimum(i, v) - origin_potential(problem.basis, i)
             if reduced < lowest:
-                best, lowest = i, reduced
+                best = i
+                lowest = reduced
         if best < 0:
             return 0
         problem.scanner.best(best, v, INFINITY, 1, 0)
@@ -29,7 +31,9 @@ cdef int matrix_most_negative(BalancedProblem problem) except -1 nogil:
 cdef int first_negative(BalancedProblem problem) except -1 nogil:
     """The search goes on from the pair after the last pivot."""
     cdef const double* v = &problem.basis.potential[0]
-    cdef int i, place = 0, idle = 0
+    cdef int place = 0
+    cdef int idle = 0
+    cdef int i
     for i in range(problem.m):
         problem.scanner.row_minimum(i, v)  # refuses NaN, which the search below would pass over
     i = 0
@@ -39,12 +43,14 @@ cdef int first_negative(BalancedProblem problem) except -1 nogil:
             problem.pivot(i, problem.scanner.column[0], problem.scanner.cost[0])
             idle = 0
         else:
-            i, idle = (i + 1) % problem.m, idle + 1
+            i = (i + 1) % problem.m
+            idle += 1
     return 0
 
 
 cdef int modified_row_most_negative(BalancedProblem problem) except -1 nogil:
-    cdef int i = 0, idle = 0
+    cdef int i = 0
+    cdef int idle = 0
     cdef double limit
     while idle < problem.m:
         limit = origin_potential(problem.basis, i) - problem.basis.tolerance

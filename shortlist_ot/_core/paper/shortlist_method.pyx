@@ -8,6 +8,7 @@ cimport cython
 from libc.math cimport ceil
 
 from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, spend_cells
+from ..base.common cimport branchless
 from ..base.route cimport Route
 from ..scans.shortlists cimport Shortlists
 from ..simplex.basis cimport origin_potential
@@ -24,7 +25,9 @@ cdef class ShortlistMethod(Method):
     cdef double p
 
     def __cinit__(self, int s, int k, double p):
-        self.s, self.k, self.p = s, k, p
+        self.s = s
+        self.k = k
+        self.p = p
 
     cdef int start(self) except -1 nogil:
         take(self.problem, Route.SHORTLIST_METHOD)
@@ -43,8 +46,11 @@ cdef class ShortlistMethod(Method):
 
     cdef int _phase_three(self) except -1 nogil:
         """Pivot on the best candidate of each batch of lists, until a whole round has none."""
-        cdef int m = self.problem.m, most_lists = <int>ceil(self.p * m)
-        cdef int i = 0, idle = 0, searched, origin
+        cdef int m = self.problem.m
+        cdef int most_lists = <int>ceil(self.p * m)
+        cdef int i = 0
+        cdef int idle = 0
+        cdef int searched, origin
         cdef Py_ssize_t entry, best, candidates
         cdef double u, reduced, lowest, limit
         while idle < m:
@@ -54,9 +60,11 @@ cdef class ShortlistMethod(Method):
                 u = origin_potential(self.basis, i)
                 for entry in range(i * self.lists.width, i * self.lists.width + self.lists.length[i]):
                     reduced = self.lists.cost[entry] - self.basis.potential[self.lists.column[entry]] - u
-                    candidates += reduced < limit
+                    candidates += branchless(reduced < limit, 1, 0)
                     if reduced < lowest:
-                        lowest, origin, best = reduced, i, entry
+                        lowest = reduced
+                        origin = i
+                        best = entry
                 spend_cells(self.budget, self.lists.length[i])
                 searched += 1
                 i = i + 1 if i + 1 < m else 0

@@ -15,13 +15,22 @@ from .start_rules cimport apply_rule
 PIVOTS = ("matrix_most_negative", "first_negative", "modified_row_most_negative")
 
 
+cdef enum PivotRule:  # in the order of PIVOTS
+    MATRIX_MOST_NEGATIVE
+    FIRST_NEGATIVE
+    MODIFIED_ROW_MOST_NEGATIVE
+
+
 @cython.final
 cdef class SimplexMethod(Method):
     cdef str rule
-    cdef int pivot, s
+    cdef PivotRule pivot
+    cdef int s
 
     def __cinit__(self, str rule, str pivot, int s):
-        self.rule, self.pivot, self.s = rule, PIVOTS.index(pivot), s
+        self.rule = rule
+        self.pivot = <PivotRule><int>PIVOTS.index(pivot)
+        self.s = s
 
     cdef int start(self) except -1 nogil:
         take(self.problem, Route.SIMPLEX_METHOD)
@@ -30,6 +39,8 @@ cdef class SimplexMethod(Method):
 
     cdef int improve(self) except -1 nogil:
         self.budget.enter(FULL_PASSES)
-        if self.pivot == 0:
+        if self.pivot == MATRIX_MOST_NEGATIVE:
             return matrix_most_negative(self.problem)
-        return first_negative(self.problem) if self.pivot == 1 else modified_row_most_negative(self.problem)
+        if self.pivot == FIRST_NEGATIVE:
+            return first_negative(self.problem)
+        return modified_row_most_negative(self.problem)

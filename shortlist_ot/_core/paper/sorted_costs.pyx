@@ -38,12 +38,19 @@ cdef int ship(BalancedProblem problem, int i, int j, double cost) except -1 nogi
 @cython.final
 cdef class SortedCosts:
     def __cinit__(self, BalancedProblem problem, int length=16, bint columns=False, bint dearest=False):
-        cdef int m = problem.m, n = problem.n
-        self.problem, self.forest, self.scanner = problem, problem.forest, problem.scanner
-        self.length, self.columns, self.dearest = length, columns, dearest
-        self.count, self.base = n if columns else m, 0 if columns else n
+        cdef int m = problem.m
+        cdef int n = problem.n
+        self.problem = problem
+        self.forest = problem.forest
+        self.scanner = problem.scanner
+        self.length = length
+        self.columns = columns
+        self.dearest = dearest
+        self.count = n if columns else m
+        self.base = 0 if columns else n
         self.partner_base = n - self.base
-        self.cursor, self.waiting = indices(self.count), indices(self.count)
+        self.cursor = indices(self.count)
+        self.waiting = indices(self.count)
         self.cursor[:] = 0
         self.negated = reals(m + n if dearest else 1)
         self.lists = Shortlists()
@@ -63,7 +70,9 @@ cdef class SortedCosts:
         cdef const double* open_ = &self.forest.open_[self.partner_base]
         cdef const int* partner = &self.lists.column[index * self.lists.width]
         cdef const double* cost = &self.lists.cost[index * self.lists.width]
-        cdef int first = self.cursor[index], second, length = self.lists.length[index], found
+        cdef int first = self.cursor[index]
+        cdef int length = self.lists.length[index]
+        cdef int second, found
         while first < length and open_[partner[first]] != 0:
             first += 1
         self.cursor[index] = first
@@ -74,7 +83,8 @@ cdef class SortedCosts:
         # A list that a scan could not fill holds every partner that is left.
         if second < length or 0 < length < self.length:
             if first < length:
-                self.partner, self.cost = partner[first], cost[first]
+                self.partner = partner[first]
+                self.cost = cost[first]
                 self.runner_up = cost[second] if second < length else INFINITY
             return first < length
 
@@ -82,7 +92,8 @@ cdef class SortedCosts:
         if not self.fixed:
             self.lists.fill(index, self.scanner, found)
             self.cursor[index] = 0
-        self.partner, self.cost = self.scanner.column[0], self.scanner.cost[0]
+        self.partner = self.scanner.column[0]
+        self.cost = self.scanner.cost[0]
         self.runner_up = self.scanner.cost[1] if found > 1 else INFINITY
         return found > 0
 
@@ -110,7 +121,8 @@ cdef class SortedCosts:
 cdef Scanner column_scanner(BalancedProblem problem):
     cdef Scanner scanner = Scanner(problem.budget)
     reserve(scanner, problem.m)
-    scanner.working.reader, scanner.working.scale = problem.cost.reader.clone(), problem.cost.scale
+    scanner.working.reader = problem.cost.reader.clone()
+    scanner.working.scale = problem.cost.scale
     scanner.working.reader.transpose()
     scanner.working.reader.select(&problem.index[0], problem.n, &problem.index[problem.n], problem.m)
     return scanner

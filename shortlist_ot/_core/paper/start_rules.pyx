@@ -102,7 +102,8 @@ cdef int row_minimum(BalancedProblem problem) except -1:
 
 cdef int sweep(SortedCosts side, int per_visit) except -1:
     """Visit the open rows or columns in turn, again and again, and let each allocate so many times."""
-    cdef int k, shipped, kept, waiting = side.count
+    cdef int waiting = side.count
+    cdef int k, shipped, kept
     with nogil:
         for k in range(waiting):
             side.waiting[k] = k
@@ -113,13 +114,15 @@ cdef int sweep(SortedCosts side, int per_visit) except -1:
                 while shipped < per_visit and side.ship(side.waiting[k]):
                     shipped += 1
                 side.waiting[kept] = side.waiting[k]
-                kept += shipped == per_visit
+                if shipped == per_visit:
+                    kept += 1
             waiting = kept
     return 0
 
 
 cdef int alternate(SortedCosts rows, SortedCosts columns) except -1:
-    cdef int row = 0, column = 0
+    cdef int row = 0
+    cdef int column = 0
     with nogil:
         while row >= 0 and column >= 0:
             row = ship_next(rows, row)
@@ -129,7 +132,8 @@ cdef int alternate(SortedCosts rows, SortedCosts columns) except -1:
 
 cdef int ship_next(SortedCosts side, int index) except -2 nogil:
     """Allocate in the first row or column from `index` on that can. Returns the index after that one, or -1."""
-    cdef int step, arcs = side.forest.arcs
+    cdef int arcs = side.forest.arcs
+    cdef int step
     for step in range(side.count):
         side.ship(index)
         index = index + 1 if index + 1 < side.count else 0
@@ -142,7 +146,9 @@ cdef int ship_next(SortedCosts side, int index) except -2 nogil:
 cdef int northwest_corner(BalancedProblem problem) except -1 nogil:
     """Also completes a forest that is partly filled. It reads a whole row only to get past a forbidden pair."""
     cdef const double* residual = &problem.forest.residual[0]
-    cdef int n = problem.n, i, k, first_open = 0
+    cdef int n = problem.n
+    cdef int first_open = 0
+    cdef int i, k
     cdef double cost = 0
     cdef Row row
     for i in range(problem.m):
@@ -166,14 +172,16 @@ cdef int northwest_corner(BalancedProblem problem) except -1 nogil:
 
 
 cdef int houthakker(SortedCosts rows, SortedCosts columns) except -1:
-    cdef int i, k, mutual = 1
+    cdef int mutual = 1
+    cdef int i, k
     with nogil:
         while mutual:
             mutual = 0
             for i in range(rows.count):
                 if is_open(rows, i) and rows.best(i, False) and columns.best(rows.partner, False):
                     rows.waiting[mutual] = i
-                    mutual += columns.partner == i
+                    if columns.partner == i:
+                        mutual += 1
             spend(rows.problem.budget, rows.count)
             for k in range(mutual):
                 rows.ship(rows.waiting[k])
@@ -185,7 +193,8 @@ cdef int vogel(SortedCosts rows, SortedCosts columns) except -1:
     cdef double in_row, in_column
     with nogil:
         while True:
-            in_row, in_column = largest_opportunity(rows, &row), largest_opportunity(columns, &column)
+            in_row = largest_opportunity(rows, &row)
+            in_column = largest_opportunity(columns, &column)
             if in_row == -INFINITY:
                 break
             if in_row >= in_column:
@@ -201,7 +210,8 @@ cdef double largest_opportunity(SortedCosts side, int* where) except? -1 nogil:
     cdef int index
     for index in range(side.count):
         if is_open(side, index) and side.best(index, True) and side.runner_up - side.cost > largest:
-            largest, where[0] = side.runner_up - side.cost, index
+            largest = side.runner_up - side.cost
+            where[0] = index
     spend(side.problem.budget, side.count)
     return largest
 
@@ -209,17 +219,22 @@ cdef double largest_opportunity(SortedCosts side, int* where) except? -1 nogil:
 cdef int russell(SortedCosts rows, SortedCosts columns) except -1:
     """The maxima only fall, so a row's old lowest price is a bound, and only the leading row is rescanned."""
     cdef BalancedProblem problem = rows.problem
-    cdef int m = problem.m, n = problem.n, i, leader
-    cdef double[::1] highest = reals(m + n), price = reals(m)
+    cdef int m = problem.m
+    cdef int n = problem.n
+    cdef int i, leader
+    cdef double[::1] highest = reals(m + n)
+    cdef double[::1] price = reals(m)
     cdef double lowest
     price[:] = -INFINITY
     with nogil:
         find_maxima(rows, columns, &highest[0])
         while True:
-            leader, lowest = -1, INFINITY
+            leader = -1
+            lowest = INFINITY
             for i in range(m):
                 if is_open(rows, i) and price[i] - highest[n + i] < lowest:
-                    leader, lowest = i, price[i] - highest[n + i]
+                    leader = i
+                    lowest = price[i] - highest[n + i]
             spend(problem.budget, m)
             if leader < 0:
                 break
@@ -259,8 +274,10 @@ cdef double[::1] maxima(BalancedProblem problem):
 
 cdef double[::1] means(BalancedProblem problem):
     """By node, the mean of the finite costs among open pairs."""
-    cdef int n = problem.n, i, j, k
-    cdef double[::1] total = reals(problem.m + n), count = reals(problem.m + n)
+    cdef int n = problem.n
+    cdef int i, j, k
+    cdef double[::1] total = reals(problem.m + n)
+    cdef double[::1] count = reals(problem.m + n)
     cdef Row row
     total[:] = 0
     count[:] = 0
@@ -271,8 +288,10 @@ cdef double[::1] means(BalancedProblem problem):
             for k in range(row.count):
                 j = column_of(&row, k)
                 if row.cost[k] < INFINITY and problem.mass[j] > 0:
-                    total[j], count[j] = total[j] + row.cost[k], count[j] + 1
-                    total[n + i], count[n + i] = total[n + i] + row.cost[k], count[n + i] + 1
+                    total[j] += row.cost[k]
+                    count[j] += 1
+                    total[n + i] = total[n + i] + row.cost[k]
+                    count[n + i] = count[n + i] + 1
         for k in range(problem.m + n):
             total[k] /= max(count[k], 1.0)
     return total

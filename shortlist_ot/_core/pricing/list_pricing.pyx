@@ -164,7 +164,7 @@ cdef class ListPricing(Pricing):
                     try:
                         work, recent = work + self._pivot_on_tour(recent), 0
                     finally:
-                        self.tour.settle()
+                        self.tour.hand_back()
         self.cursor = place
         heed_ctrl_c(m)  # empty lists count as no work
         return work
@@ -188,7 +188,7 @@ cdef class ListPricing(Pricing):
             spend_cells(self.problem.budget, priced)
             if best >= 0:
                 spend_pivot(self.problem.budget)
-                self.basis.push(origin, self.lists.column[best], 0, False, &exchange)
+                self.basis.push(origin, self.lists.column[best], 0, &exchange)
                 last = self.tour.swap(&exchange, origin, self.lists.column[best], self.lists.cost[best])
                 spend(self.problem.budget, <long long>last)
                 work, recent, idle = work + last + priced, recent + (last - recent) / 32, 0

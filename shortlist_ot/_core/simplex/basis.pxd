@@ -5,6 +5,13 @@ from ..base.storage cimport Storage
 from .forest cimport Forest
 
 
+# One side of a pivot's cycle: the nodes from an end of the entering arc up to the apex, which is left out. Each stands
+# for the arc to its parent.
+cdef struct Path:
+    int* nodes
+    int length
+
+
 # A pivot whose flows are pushed, and whose tree is still to change.
 cdef struct Exchange:
     int* stem     # from the end of the entering pair that moves, up the tree
@@ -25,9 +32,12 @@ cdef struct Exchange:
 # The tree is strongly feasible: every arc that points down has positive flow. The leaving arc is
 # chosen to keep it so, which is why degenerate pivots cannot cycle.
 #
-# Where arcs have capacities, bounded/network.pxd keeps their flows and chooses the leaving arc, and this class keeps
-# the tree and the potentials as ever. A general network has no origins (m is 0): each node stores its potential, and
-# `cost` is negated for an arc that points up.
+# Three kinds of owner change what some fields mean:
+# - Where arcs have capacities (`bounded`), bounded/network.pxd keeps their flows and chooses the leaving arc. This
+#   class keeps the tree and the potentials as ever.
+# - A general network (is_network) has no origins. Each node stores its potential, and `cost` is negated for an arc
+#   that points up.
+# - While a Tour stands in for the thread, all sizes are zero, and only `parent`, `flow` and `cost` are kept up.
 @cython.final
 cdef class Basis(Storage):
     cdef int m, n, root
@@ -59,9 +69,10 @@ cdef class Basis(Storage):
     cdef int rethread(self) except -1 nogil
     cdef int refresh(self) except -1 nogil
     cdef int pivot(self, int i, int j, double cost) except -1 nogil
-    cdef int push(self, int i, int j, double carried, bint backward, Exchange* exchange) except -1 nogil
+    cdef int push(self, int i, int j, double carried, Exchange* exchange) except -1 nogil
+    cdef int push_back(self, int i, int j, double carried, Exchange* exchange) except -1 nogil
     cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil
-    cdef int find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil
+    cdef int find_cycle(self, int x, int y, Path* from_x, Path* from_y) except -1 nogil
     cdef int enter(self, const Exchange* exchange, int tail, int head, double cost, double reduced) except -1 nogil
     cdef int raise_tree(self, int top, double amount) except -1 nogil
     cdef int list_nodes(self) except -1 nogil
@@ -71,6 +82,7 @@ cdef class Basis(Storage):
     cdef int check(self) except -1 nogil
 
     cdef int _thread_tree(self, Forest forest, int top, int tail) except -1 nogil
+    cdef int _list_arcs(self, Forest forest) except -1 nogil
     cdef int _close_thread(self, int tail) except -1 nogil
     cdef int _update_tree(self, int* stem, int length, int new_parent) except -1 nogil
     cdef int _update_potentials(self, int top, int count, double amount) except -1 nogil
@@ -81,6 +93,10 @@ cdef class Basis(Storage):
 cdef inline double flow_noise() noexcept nogil:
     """Flows carry rounding errors from the pivots. Below this share of the mass, they are taken for one."""
     return pow2(-40)
+
+
+cdef inline bint is_network(Basis basis) noexcept nogil:
+    return basis.m == 0
 
 
 cdef inline double origin_potential(Basis basis, int i) noexcept nogil:

@@ -21,6 +21,18 @@ from .forest cimport Forest
 cdef double TOLERANCE = pow2(-42)
 
 
+# The arc on a path that runs dry first.
+cdef struct Blocking:
+    int place
+    double flow
+
+
+cdef enum:
+    # The arcs of a path point up and down in turn. The flow of the entering pair is taken from those at even places.
+    EVEN = 0
+    ODD = 1
+
+
 class PotentialsOverflow(Exception):
     """The costs have to be scaled down."""
 
@@ -35,13 +47,22 @@ cdef inline int link(Basis basis, int first, int second) except -1 nogil:
 cdef class Basis(Storage):
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
         nodes += 1
-        self.parent, self.size, self.order = indices(nodes), indices(nodes), indices(nodes)
-        self.next, self.previous, self.last = indices(nodes), indices(nodes), indices(nodes)
-        self.origin_path, self.destination_path = indices(nodes), indices(nodes)
-        self.visit, self.clock = indices(nodes), INT_MAX
-        self.links, self.in_deficit = indices(2 * nodes), indices(nodes)
-        self.flow, self.cost = reals(nodes), reals(nodes)
-        self.potential, self.carry = reals(nodes + TILE), reals(nodes)
+        self.parent = indices(nodes)
+        self.size = indices(nodes)
+        self.order = indices(nodes)
+        self.next = indices(nodes)
+        self.previous = indices(nodes)
+        self.last = indices(nodes)
+        self.origin_path = indices(nodes)
+        self.destination_path = indices(nodes)
+        self.visit = indices(nodes)
+        self.clock = INT_MAX
+        self.links = indices(2 * nodes)
+        self.in_deficit = indices(nodes)
+        self.flow = reals(nodes)
+        self.cost = reals(nodes)
+        self.potential = reals(nodes + TILE)
+        self.carry = reals(nodes)
         self.potential[:] = 0  # scans of padded rows read beyond the destinations
         return 0
 
@@ -50,8 +71,9 @@ cdef class Basis(Storage):
 
         An arc without flow is left out if it would point down. The last origin, which may be a dummy, is tried first.
         """
-        cdef int node, arc, tail
-        self.m, self.n = forest.m, forest.n
+        cdef int node, tail
+        self.m = forest.m
+        self.n = forest.n
         self.root = self.m + self.n
         for node in range(self.root + 1):
             self.parent[node] = self.order[node] = -1
@@ -59,13 +81,7 @@ cdef class Basis(Storage):
             self.last[node] = node
             self.potential[node] = -INFINITY
         heed_ctrl_c(self.root)
-        # For _thread_tree(), `order` and `links` hold each node's arcs as a linked list.
-        for arc in range(2 * forest.arcs):
-            node = forest.destination[arc >> 1] if arc & 1 else self.n + forest.origin[arc >> 1]
-            self.links[arc] = self.order[node]
-            self.order[node] = arc
-
-        heed_ctrl_c(self.root)
+        self._list_arcs(forest)
         tail = self.root
         for node in range(self.root):
             if forest.residual[node] > 0:
@@ -77,19 +93,41 @@ cdef class Basis(Storage):
                 tail = self._thread_tree(forest, node, tail)
         return self._close_thread(tail)
 
+    cdef int _list_arcs(self, Forest forest) except -1 nogil:
+        """Link the ends of the arcs at each node, from `order` through `links`.
+
+        Arc k has the end 2k at its origin, and the end 2k + 1 at its destination.
+        """
+        cdef int arc, origin, destination
+        for arc in range(forest.arcs):
+            origin = self.n + forest.origin[arc]
+            destination = forest.destination[arc]
+            self.links[2 * arc] = self.order[origin]
+            self.order[origin] = 2 * arc
+            self.links[2 * arc + 1] = self.order[destination]
+            self.order[destination] = 2 * arc + 1
+        return heed_ctrl_c(self.root)
+
     cdef int rethread(self) except -1 nogil:
-        """Build the tree that `parent` and `cost` describe, which leaves no node out."""
-        cdef int node, child, tail = self.root, waiting = 1
+        """Build the tree that `parent` and `cost` describe. Nodes without a parent stay left out."""
+        cdef int tail = self.root
+        cdef int waiting = 1
+        cdef int node, child
         for node in range(self.root + 1):
-            self.order[node], self.size[node], self.last[node] = -1, 1, node
+            self.order[node] = -1
+            self.size[node] = 1
+            self.last[node] = node
         for node in range(self.root):  # `order` and `links` hold each node's children as a linked list
-            self.links[node] = self.order[self.parent[node]]
-            self.order[self.parent[node]] = node
+            if self.parent[node] >= 0:
+                self.links[node] = self.order[self.parent[node]]
+                self.order[self.parent[node]] = node
         heed_ctrl_c(self.root)
-        self.parent[self.root], self.origin_path[0] = -1, self.root
+        self.parent[self.root] = -1
+        self.origin_path[0] = self.root
         while waiting:
             waiting -= 1
             node = self.origin_path[waiting]
+            heed_ctrl_c_at(node)
             child = self.order[node]
             if child < 0 and node >= self.n:
                 self.size[self.parent[node]] += 1
@@ -98,7 +136,8 @@ cdef class Basis(Storage):
             tail = node
             while child >= 0:
                 self.origin_path[waiting] = child
-                waiting, child = waiting + 1, self.links[child]
+                waiting += 1
+                child = self.links[child]
         return self._close_thread(tail)
 
     cdef int _close_thread(self, int tail) except -1 nogil:
@@ -115,26 +154,30 @@ cdef class Basis(Storage):
 
     cdef int _thread_tree(self, Forest forest, int top, int tail) except -1 nogil:
         """Thread the tree that holds `top` after `tail`, and return the new tail."""
-        cdef int node, child, arc, waiting = 1
+        cdef int waiting = 1
+        cdef int node, child, end, arc
         cdef bint leaf
         self.parent[top] = self.root
-        self.flow[top], self.cost[top] = forest.residual[top], forest.potential[top]
+        self.flow[top] = forest.residual[top]
+        self.cost[top] = forest.potential[top]
         self.origin_path[0] = top
         while waiting:
             waiting -= 1
             node = self.origin_path[waiting]
             heed_ctrl_c_at(node)
             leaf = True
-            arc = self.order[node]
-            while arc >= 0:
-                child = self.n + forest.origin[arc >> 1] if arc & 1 else forest.destination[arc >> 1]
-                if self.parent[child] < 0 and (arc & 1 or forest.flow[arc >> 1] > 0):
+            end = self.order[node]
+            while end >= 0:
+                arc = end // 2
+                child = self.n + forest.origin[arc] if node < self.n else forest.destination[arc]
+                if self.parent[child] < 0 and (node < self.n or forest.flow[arc] > 0):
                     leaf = False
                     self.parent[child] = node
-                    self.flow[child], self.cost[child] = forest.flow[arc >> 1], forest.cost[arc >> 1]
+                    self.flow[child] = forest.flow[arc]
+                    self.cost[child] = forest.cost[arc]
                     self.origin_path[waiting] = child
                     waiting += 1
-                arc = self.links[arc]
+                end = self.links[end]
             if leaf and node >= self.n:
                 self.size[self.parent[node]] += 1
             else:
@@ -144,14 +187,17 @@ cdef class Basis(Storage):
 
     cdef int refresh(self) except -1 nogil:
         """Recompute the potentials from the tree, in two doubles, so that depth adds no error."""
-        cdef int node = self.next[self.root], i
-        cdef double max_potential = 0, sign = -1 if self.m else 1  # in a network, costs are differences
+        cdef int node = self.next[self.root]
+        cdef int i
+        cdef double max_potential = 0
+        cdef double sign = 1 if is_network(self) else -1  # a cost is the difference of two potentials, or their sum
         cdef Wide own
         self.potential[self.root] = self.carry[self.root] = 0
         heed_ctrl_c(self.root)
         while node != self.root:
             own = two_sum(self.cost[node], sign * self.potential[self.parent[node]])
-            self.potential[node], self.carry[node] = own.high, own.low + sign * self.carry[self.parent[node]]
+            self.potential[node] = own.high
+            self.carry[node] = own.low + sign * self.carry[self.parent[node]]
             max_potential = max(max_potential, fabs(own.high))
             node = self.next[node]
         for node in range(self.n):
@@ -162,21 +208,39 @@ cdef class Basis(Storage):
         if not max_potential < LARGEST_POTENTIAL:
             with gil:
                 raise PotentialsOverflow
-        self.max_potential, self.tolerance, self.stale_pivots = max_potential, TOLERANCE * max_potential, 0
+        self.max_potential = max_potential
+        self.tolerance = TOLERANCE * max_potential
+        self.stale_pivots = 0
         return heed_ctrl_c(self.root)
 
     cdef int pivot(self, int i, int j, double cost) except -1 nogil:
         """Bring the pair (i, j) into the basis. Returns roughly the nanoseconds that it took."""
         cdef Exchange exchange
-        push_round(self, i, j, 0, False, &exchange)
+        push_forward(self, i, j, 0, &exchange)
         return swap_arcs(self, &exchange, self.n + i, j, cost, cost - origin_potential(self, i) - self.potential[j])
 
-    cdef int push(self, int i, int j, double carried, bint backward, Exchange* exchange) except -1 nogil:
-        """The first half of a pivot, for a pair that may carry flow already. Returns whether the tree must change.
+    cdef int push(self, int i, int j, double carried, Exchange* exchange) except -1 nogil:
+        """The first half of a pivot, for a pair that may carry flow already."""
+        return push_forward(self, i, j, carried, exchange)
 
-        Pushing `backward` takes that flow off the pair, and changes the tree only if one of its arcs runs dry first.
-        """
-        return push_round(self, i, j, carried, backward, exchange)
+    cdef int push_back(self, int i, int j, double carried, Exchange* exchange) except -1 nogil:
+        """Take a pair's flow off it. Returns whether an arc of the tree runs dry first, so that swap() must follow."""
+        cdef Path up, down
+        self.find_cycle(self.n + i, j, &up, &down)
+        cdef Blocking before = blocking_on_way_down(self, down, ODD)
+        cdef Blocking after = Blocking(0, INFINITY)
+        if before.flow > 0:
+            after = blocking_on_way_up(self, up, ODD)
+        if carried <= before.flow and carried < after.flow:
+            exchange.cycle = up.length + down.length
+            push_along(self, up, -carried, 0)
+            push_along(self, down, -carried, 0)
+            return False
+        if before.flow < after.flow:
+            push_and_cut(self, down, up, before.place, -before.flow, carried, i, exchange)
+        else:
+            push_and_cut(self, up, down, after.place, -after.flow, carried, i, exchange)
+        return True
 
     cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil:
         """The second half."""
@@ -193,39 +257,50 @@ cdef class Basis(Storage):
             self._update_potentials(top, self.size[top], amount)
         return note_shift(self, amount)
 
-    cdef int find_cycle(self, int x, int y, int* x_length, int* y_length) except -1 nogil:
-        """Climb from x and from y to the apex, writing the two paths.
+    cdef int find_cycle(self, int x, int y, Path* from_x, Path* from_y) except -1 nogil:
+        """Climb from x and from y to the apex, which is the first node that both paths have.
 
         Both climb at once, as each step waits for a load, until one comes to a node that the other has visited.
         """
         cdef int* x_path = &self.origin_path[0]
         cdef int* y_path = &self.destination_path[0]
-        cdef int k = 0, root = self.root
-        if self.clock > INT_MAX - root - 2:
+        cdef int steps = 0
+        cdef int x_length, y_length
+        if self.clock > INT_MAX - self.root - 2:
             self.visit[:] = -1
             self.clock = 0
         cdef int clock = self.clock
         while True:
             if x >= 0:
                 if self.visit[x] >= clock:
-                    x_length[0], y_length[0] = k, self.visit[x] - clock
+                    x_length = steps
+                    y_length = self.visit[x] - clock
                     break
-                x_path[k], self.visit[x], x = x, clock + k, self.parent[x]
+                x_path[steps] = x
+                self.visit[x] = clock + steps
+                x = self.parent[x]
             if y >= 0:
                 if self.visit[y] >= clock:
-                    x_length[0], y_length[0] = self.visit[y] - clock, k
+                    x_length = self.visit[y] - clock
+                    y_length = steps
                     break
-                y_path[k], self.visit[y], y = y, clock + k, self.parent[y]
-            k += 1
-        self.clock = clock + k + 1
+                y_path[steps] = y
+                self.visit[y] = clock + steps
+                y = self.parent[y]
+            steps += 1
+        self.clock = clock + steps + 1
+        from_x[0] = Path(x_path, x_length)
+        from_y[0] = Path(y_path, y_length)
         return 0
 
     cdef int _update_potentials(self, int top, int count, double amount) except -1 nogil:
         """Raise the potentials in a subtree, or lower all the others if they are fewer. Returns about how many."""
-        cdef int front = top, back = self.last[top]
+        cdef int front = top
+        cdef int back = self.last[top]
         if 2 * count > self.root:
             front, back = self.next[back], self.previous[front]
-            amount, count = -amount, self.root - count
+            amount = -amount
+            count = self.root - count
         # From both ends at once, since each step has to wait for its load.
         while front != back:
             self.potential[front] += amount
@@ -235,38 +310,55 @@ cdef class Basis(Storage):
             self.potential[back] += amount
             back = self.previous[back]
         self.potential[front] += amount
-        return <int>(<long long>count * min(2 * self.n, self.root) // self.root) if self.m > 2 * self.n else count
+        if self.m > 2 * self.n:  # most origins are leaves, which the thread skips
+            return <int>(<long long>count * 2 * self.n // self.root)
+        return count
 
     cdef int _update_tree(self, int* stem, int length, int new_parent) except -1 nogil:
         """Cut off the subtree of the stem's top, and thread it under `new_parent` by the stem's foot.
 
         The stem's sizes have had that of the whole subtree taken off. The caller sets the foot's arc and size.
         """
-        cdef int top = stem[length - 1], child = stem[0], k, node
-        cdef int before = self.previous[top], end = self.last[top]
-        cdef int after = self.next[end], new_end = end
+        cdef int top = stem[length - 1]
+        cdef int child = stem[0]
+        cdef int k, node
+        cdef int before = self.previous[top]
+        cdef int end = self.last[top]
+        cdef int after = self.next[end]
+        cdef int new_end = end
         if length > 1 and self.last[stem[length - 2]] == end:
             new_end = self.previous[stem[length - 2]]
         self._replace_last(self.parent[top], end, before)
 
         # Each node of the stem follows its former child, with what came before and after that child.
-        cdef int child_end = self.last[child], child_size = self.size[child], tail = child_end
-        cdef int child_before = self.previous[child], child_after = self.next[child_end], node_before, node_end
-        cdef double flow = self.flow[child], cost = self.cost[child]
+        cdef int child_end = self.last[child]
+        cdef int child_size = self.size[child]
+        cdef int tail = child_end
+        cdef int child_before = self.previous[child]
+        cdef int child_after = self.next[child_end]
+        cdef int node_before, node_end, node_size
+        cdef double flow = self.flow[child]
+        cdef double cost = self.cost[child]
         self.last[child] = new_end
         for k in range(1, length):
             node = stem[k]
-            node_before, node_end = self.previous[node], self.last[node]
+            node_before = self.previous[node]
+            node_end = self.last[node]
             link(self, tail, node)
             tail = child_before
             if node_end != child_end:
                 link(self, tail, child_after)
                 tail = child_end = node_end
                 child_after = self.next[tail]
-            self.parent[node], self.last[node] = child, new_end
-            self.flow[node], self.cost[node], flow, cost = flow, cost, self.flow[node], self.cost[node]
-            self.size[node], child_size = -child_size, self.size[node]
-            child, child_before = node, node_before
+            self.parent[node] = child
+            self.last[node] = new_end
+            self.flow[node], flow = flow, self.flow[node]
+            self.cost[node], cost = cost, self.cost[node]
+            node_size = self.size[node]
+            self.size[node] = -child_size  # the whole subtree, less what was below the child
+            child_size = node_size
+            child = node
+            child_before = node_before
 
         link(self, before, after)
         link(self, tail, self.next[new_parent])
@@ -287,7 +379,8 @@ cdef class Basis(Storage):
 
     cdef int list_nodes(self) except -1 nogil:
         """Fill `order`, and return its length."""
-        cdef int count = 0, node = self.next[self.root]
+        cdef int count = 0
+        cdef int node = self.next[self.root]
         while node != self.root:
             heed_ctrl_c_at(count)
             self.order[count] = node
@@ -295,12 +388,13 @@ cdef class Basis(Storage):
             node = self.next[node]
         for node in range(self.n, self.root):
             self.order[count] = node
-            count += self.size[node] == 1
+            count = branchless(self.size[node] == 1, count + 1, count)
         return count
 
     cdef double unplaced(self) except -1 nogil:
         """The mass that origins still hold and destinations still lack."""
-        cdef double supply = 0, demand = 0
+        cdef double supply = 0
+        cdef double demand = 0
         cdef int node
         for node in range(self.n):
             demand += self.flow[node] if self.parent[node] == self.root else 0
@@ -333,11 +427,14 @@ cdef class Basis(Storage):
             return 0
         cdef int* size = &self.origin_path[0]
         cdef int* last = &self.destination_path[0]
-        cdef int node, above, steps = 0
+        cdef int steps = 0
+        cdef int node, above
         for node in range(self.root + 1):
-            size[node], last[node] = 1, node
+            size[node] = 1
+            last[node] = node
         for node in range(self.n, self.root):
-            size[self.parent[node]] += self.size[node] == 1
+            if self.size[node] == 1:
+                size[self.parent[node]] += 1
         node = self.previous[self.root]
         while node != self.root:
             steps += 1
@@ -360,7 +457,8 @@ cdef class Basis(Storage):
                 require(node < self.n and self.potential[node] == -INFINITY, "only destinations are left out")
                 continue
             size[self.root] -= 1
-            require(above == self.root or not self.m or (above < self.n) != (node < self.n), "arcs join the two sides")
+            if above != self.root and not is_network(self):
+                require((above < self.n) != (node < self.n), "arcs join the two sides")
             if not self.bounded:
                 require(self.flow[node] > 0 or (node >= self.n and self.flow[node] == 0), "strong feasibility")
             if node < self.n:
@@ -368,62 +466,96 @@ cdef class Basis(Storage):
         return require(size[self.root] == 1, "the tree spans")
 
 
-cdef inline int push_round(
-    Basis basis, int i, int j, double carried, bint backward, Exchange* exchange
+cdef inline int push_forward(Basis basis, int i, int j, double carried, Exchange* exchange) except -1 nogil:
+    """Send all that can go round the cycle: from the apex down to origin i, over the pair, and up from j.
+
+    Of the arcs that run dry, the last one on that way leaves, which keeps the tree strongly feasible.
+    """
+    cdef Path down, up
+    basis.find_cycle(basis.n + i, j, &down, &up)
+    cdef Blocking before = blocking_on_way_down(basis, down, EVEN)
+    cdef Blocking after = Blocking(0, INFINITY)
+    if before.flow > 0:  # no arc that points down is empty, so none on the way up can tie with zero
+        after = blocking_on_way_up(basis, up, EVEN)
+    if before.flow < after.flow:
+        return push_and_cut(basis, down, up, before.place, before.flow, carried, i, exchange)
+    return push_and_cut(basis, up, down, after.place, after.flow, carried, i, exchange)
+
+
+cdef inline Blocking blocking_on_way_down(Basis basis, Path path, int first) noexcept nogil:
+    """Among every other arc of the path, the one with the least flow; of equals, the farthest from the apex."""
+    cdef Blocking least = Blocking(0, INFINITY)
+    cdef int k
+    for k in range(first, path.length, 2):
+        least.place = branchless(basis.flow[path.nodes[k]] < least.flow, k, least.place)
+        least.flow = min(least.flow, basis.flow[path.nodes[k]])
+    return least
+
+
+cdef inline Blocking blocking_on_way_up(Basis basis, Path path, int first) noexcept nogil:
+    """Likewise; of equals, the nearest to the apex."""
+    cdef Blocking least = Blocking(0, INFINITY)
+    cdef int k
+    for k in range(first, path.length, 2):
+        least.place = branchless(basis.flow[path.nodes[k]] <= least.flow, k, least.place)
+        least.flow = min(least.flow, basis.flow[path.nodes[k]])
+    return least
+
+
+cdef inline int push_and_cut(
+    Basis basis, Path stem, Path other, int leaving, double amount, double carried, int i, Exchange* exchange
 ) except -1 nogil:
-    cdef int* stem = &basis.origin_path[0]
-    cdef int* other = &basis.destination_path[0]
-    cdef int length, other_length, k
-    basis.find_cycle(basis.n + i, j, &length, &other_length)
-    if backward:
-        stem, other, length, other_length = other, stem, other_length, length
+    """Add `amount` to the pair's flow, and count the subtree below the leaving arc as part of the other path."""
+    cdef int moved = basis.size[stem.nodes[leaving]]
+    cdef bint origin_is_leaf = basis.size[basis.n + i] == 1
+    exchange[0] = Exchange(stem.nodes, leaving, moved, carried + amount, stem.length + other.length, origin_is_leaf)
+    push_along(basis, stem, amount, -moved)
+    return push_along(basis, other, amount, moved)
 
-    # On both paths the arcs at even places lose flow, or backward those at odd places. Of those that run dry, the last
-    # one met when going round from the apex with the flow leaves, which keeps the tree strongly feasible.
-    cdef double amount = INFINITY, other_amount = INFINITY
-    cdef int leaving = 0, other_leaving = 0
-    for k in range(backward, length, 2):
-        leaving = branchless(basis.flow[stem[k]] < amount, k, leaving)
-        amount = min(amount, basis.flow[stem[k]])
-    for k in range(backward, other_length if amount > 0 else 0, 2):
-        other_leaving = branchless(basis.flow[other[k]] <= other_amount, k, other_leaving)
-        other_amount = min(other_amount, basis.flow[other[k]])
-    cdef bint stays = backward and carried <= amount and carried < other_amount
-    if not amount < other_amount:
-        stem, other, length, other_length = other, stem, other_length, length
-        amount, leaving = other_amount, other_leaving
 
-    cdef int moved = 0 if stays else basis.size[stem[leaving]]
-    amount = -carried if stays else -amount if backward else amount
-    exchange[0] = Exchange(stem, leaving, moved, carried + amount, length + other_length, basis.size[basis.n + i] == 1)
-    push_along(basis, stem, length, amount, -moved)
-    push_along(basis, other, other_length, amount, moved)
-    return not stays
+cdef inline int push_along(Basis basis, Path path, double amount, int growth) except -1 nogil:
+    cdef int k
+    for k in range(path.length):
+        basis.flow[path.nodes[k]] -= amount
+        if growth:
+            basis.size[path.nodes[k]] += growth
+        amount = -amount
+    return 0
 
 
 cdef inline int swap_arcs(
     Basis basis, const Exchange* exchange, int origin, int j, double cost, double reduced
 ) except -1 nogil:
-    cdef int* stem = exchange.stem
-    cdef int top = stem[exchange.leaving], moved = exchange.moved, old_parent = basis.parent[top]
-    cdef int work = 150 + 4 * (exchange.cycle + exchange.leaving), above = basis.parent[origin]
-    cdef bint origin_moves = stem[0] == origin, leaf_moves = top == origin and moved == 1 and origin >= basis.n
-    if not leaf_moves and exchange.origin_was_leaf:
-        link(basis, origin, basis.next[above])
-        link(basis, above, origin)
-        basis.last[origin] = origin
-        basis._replace_last(above, above, origin)
-    if not leaf_moves:
-        work += basis._update_potentials(top, moved, -reduced if origin_moves else reduced)
-        basis._update_tree(stem, exchange.leaving + 1, j if origin_moves else origin)
-    basis.size[stem[0]] = moved
-    basis.parent[stem[0]] = j if origin_moves else origin
-    basis.flow[stem[0]], basis.cost[stem[0]] = exchange.flow, cost
-    if not leaf_moves:
+    """Hang the subtree that the leaving arc cuts off under the entering pair. Returns roughly the nanoseconds."""
+    cdef int foot = exchange.stem[0]
+    cdef int top = exchange.stem[exchange.leaving]
+    cdef int old_parent = basis.parent[top]
+    cdef int new_parent = j if foot == origin else origin
+    cdef int work = 150 + 4 * (exchange.cycle + exchange.leaving)
+    # An origin that is a leaf, and stays one, is not in the thread and stores no potential.
+    cdef bint thread_changes = not (top == origin and exchange.moved == 1 and origin >= basis.n)
+    if thread_changes:
+        if exchange.origin_was_leaf:
+            thread_leaf(basis, origin)
+        work += basis._update_potentials(top, exchange.moved, -reduced if foot == origin else reduced)
+        basis._update_tree(exchange.stem, exchange.leaving + 1, new_parent)
+    basis.size[foot] = exchange.moved
+    basis.parent[foot] = new_parent
+    basis.flow[foot] = exchange.flow
+    basis.cost[foot] = cost
+    if thread_changes:
         basis._drop_if_leaf(top)
         basis._drop_if_leaf(old_parent)
     note_shift(basis, reduced)
     return work
+
+
+cdef inline int thread_leaf(Basis basis, int origin) except -1 nogil:
+    cdef int above = basis.parent[origin]
+    link(basis, origin, basis.next[above])
+    link(basis, above, origin)
+    basis.last[origin] = origin
+    return basis._replace_last(above, above, origin)
 
 
 cdef inline int note_shift(Basis basis, double amount) except -1 nogil:
@@ -436,18 +568,8 @@ cdef inline int note_shift(Basis basis, double amount) except -1 nogil:
     return basis.check() if CHECKED else 0
 
 
-cdef inline int push_along(Basis basis, const int* path, int length, double amount, int growth) except -1 nogil:
-    cdef int k
-    for k in range(length):
-        basis.flow[path[k]] -= amount
-        if growth:
-            basis.size[path[k]] += growth
-        amount = -amount
-    return 0
-
-
 cdef inline double slack(Basis basis, int j) noexcept nogil:
     cdef int above = basis.parent[j]
-    if above == basis.root or not basis.m:
+    if above == basis.root or is_network(basis):
         return basis.cost[j] + basis.potential[above] - basis.potential[j]
     return basis.cost[j] - node_potential(basis, above) - basis.potential[j]

@@ -3,13 +3,18 @@ cimport cython
 from ..base.storage cimport Storage
 
 
-# A plan without cycles, whole or in the making. Nodes are numbered as in the basis: destination j is
-# node j and origin i is node n + i.
-@cython.final
-cdef class Forest(Storage):
-    cdef int m, n, arcs
+# A list of pairs with their flows and costs.
+cdef class Plan(Storage):
+    cdef int arcs
     cdef int[::1] origin, destination
-    cdef double[::1] flow, cost  # a start may add arcs without flow, to fix potentials
+    cdef double[::1] flow, cost
+
+
+# A plan without cycles, whole or in the making. A start may add arcs without flow, to fix potentials. Nodes are
+# numbered as in the basis: destination j is node j and origin i is node n + i.
+@cython.final
+cdef class Forest(Plan):
+    cdef int m, n
     # By node, the mass still to be placed. At most one node in each tree has any.
     cdef double[::1] residual
     # By node, the potential that it takes if its tree hangs from the root by it.
@@ -20,12 +25,12 @@ cdef class Forest(Storage):
     cdef int clear(self, int m, int n, const double* mass) except -1 nogil
 
 
-cdef inline int add_arc(Forest forest, int i, int j, double flow, double cost) except -1 nogil:
-    forest.origin[forest.arcs] = i
-    forest.destination[forest.arcs] = j
-    forest.flow[forest.arcs] = flow
-    forest.cost[forest.arcs] = cost
-    forest.arcs += 1
+cdef inline int add_arc(Plan plan, int i, int j, double flow, double cost) except -1 nogil:
+    plan.origin[plan.arcs] = i
+    plan.destination[plan.arcs] = j
+    plan.flow[plan.arcs] = flow
+    plan.cost[plan.arcs] = cost
+    plan.arcs += 1
     return 0
 
 
@@ -56,6 +61,7 @@ cdef inline int group_of(int* group, int node) noexcept nogil:
 
 cdef inline bint join(int* group, int node, int other) noexcept nogil:
     """Union-find. Returns whether the two were apart."""
-    node, other = group_of(group, node), group_of(group, other)
+    node = group_of(group, node)
+    other = group_of(group, other)
     group[max(node, other)] = min(node, other)
     return node != other

@@ -1,7 +1,7 @@
-"""A plan without cycles, as a list of arcs.
+"""A plan as a list of arcs, and one without cycles.
 
-It is what a start makes, what a basis is built from, and what a solve returns. While it is in the making, each node
-keeps the mass that it still has to place.
+A forest is what a start makes, what a basis is built from, and what a solve without bounds returns. While it is in the
+making, each node keeps the mass that it still has to place.
 """
 
 cimport cython
@@ -11,16 +11,28 @@ from ..base.common cimport indices, reals
 from ..base.storage cimport Storage
 
 
-@cython.final
-cdef class Forest(Storage):
-    cdef int _allocate(self, Py_ssize_t nodes) except -1:
-        self.origin, self.destination = indices(nodes), indices(nodes)
-        self.flow, self.cost, self.residual, self.potential, self.open_ = [reals(nodes) for _ in range(5)]
+cdef class Plan(Storage):
+    cdef int _allocate(self, Py_ssize_t arcs) except -1:
+        self.origin = indices(arcs)
+        self.destination = indices(arcs)
+        self.flow = reals(arcs)
+        self.cost = reals(arcs)
         return 0
+
+
+@cython.final
+cdef class Forest(Plan):
+    cdef int _allocate(self, Py_ssize_t nodes) except -1:
+        self.residual = reals(nodes)
+        self.potential = reals(nodes)
+        self.open_ = reals(nodes)
+        return Plan._allocate(self, nodes)
 
     cdef int clear(self, int m, int n, const double* mass) except -1 nogil:
         cdef int node
-        self.m, self.n, self.arcs = m, n, 0
+        self.m = m
+        self.n = n
+        self.arcs = 0
         heed_ctrl_c(m + n)
         for node in range(m + n):
             self.residual[node] = mass[node]

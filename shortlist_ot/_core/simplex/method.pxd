@@ -14,7 +14,6 @@ cdef class Method(Storage):
     cdef Forest forest
     cdef Scanner scanner
     cdef Budget budget
-    cdef bint transposed      # the problem's origins are the caller's destinations
 
     cdef int bind(self, BalancedProblem problem) except -1
     cdef void release(self) noexcept

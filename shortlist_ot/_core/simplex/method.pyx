@@ -12,8 +12,11 @@ from .problem cimport BalancedProblem
 
 cdef class Method(Storage):
     cdef int bind(self, BalancedProblem problem) except -1:
-        self.problem, self.basis, self.forest = problem, problem.basis, problem.forest
-        self.scanner, self.budget = problem.scanner, problem.budget
+        self.problem = problem
+        self.basis = problem.basis
+        self.forest = problem.forest
+        self.scanner = problem.scanner
+        self.budget = problem.budget
         return 0
 
     cdef void release(self) noexcept:

@@ -37,6 +37,7 @@ cdef class BalancedProblem(Storage):
     cdef bint shared
     cdef Scratch scratch
     cdef Role role
+    cdef bint transposed      # its origins are the caller's destinations
     cdef int depth            # of a level: how many finer ones there are
 
     # What probes and starts have found out, for the chooser.

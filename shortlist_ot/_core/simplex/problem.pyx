@@ -22,29 +22,42 @@ from .forest cimport Forest
 @cython.final
 cdef class BalancedProblem(Storage):
     def __cinit__(self, Budget budget):
-        self.budget, self.scanner, self.scratch = budget, Scanner(budget), Scratch()
-        self.cost, self.forest, self.basis = self.scanner.working, Forest(), Basis()
+        self.budget = budget
+        self.scanner = Scanner(budget)
+        self.scratch = Scratch()
+        self.cost = self.scanner.working
+        self.forest = Forest()
+        self.basis = Basis()
 
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
-        self.index, self.mass = indices(nodes), reals(nodes)
+        self.index = indices(nodes)
+        self.mass = reals(nodes)
         for part in (self.scanner, self.forest, self.basis):
             reserve(part, nodes)
         return 0
 
     cdef int attach(self, CostReader cost, double scale) except -1:
-        self.cost.reader, self.cost.scale = cost, scale
+        self.cost.reader = cost
+        self.cost.scale = scale
         return 0
 
     cdef int derive(self, BalancedProblem larger, Role role, CostReader cost) except -1:
         """Become a sample or a level of the larger problem, on this cost."""
-        self.role, self.depth, self.pool, self.scratch = role, larger.depth + 1, larger.pool, larger.scratch
-        self.cost.search_from, self.clipped = larger.cost.search_from, larger.clipped
+        self.role = role
+        self.depth = larger.depth + 1
+        self.pool = larger.pool
+        self.scratch = larger.scratch
+        self.cost.search_from = larger.cost.search_from
+        self.clipped = larger.clipped
         return self.attach(cost, larger.cost.scale)
 
     cdef int set_up(self, int m, int n) except -1 nogil:
         """Begin on the problem that `index` and `mass` describe, with an empty forest."""
         cdef int node
-        self.m, self.n, self.total, self.wall = m, n, 0, INFINITY
+        self.m = m
+        self.n = n
+        self.total = 0
+        self.wall = INFINITY
         for node in range(n, n + m):
             self.total += self.mass[node]
         self.cost.rebased = self.cost.lenient = False

@@ -1,20 +1,16 @@
-"""The last word on optimality, in exact arithmetic.
+"""Whether any pair of a transport problem has a negative reduced cost under the exact potentials.
 
-Pivots stop at a tolerance that grows with the largest potential. If a reduced cost within it is
-truly negative, the costs are rebased: each is replaced by its exact reduced cost. That makes every
-potential zero, and the tolerance with them, and the same simplex goes on at the finer scale.
+Few pairs need exact arithmetic for that. None does if all costs and potentials are multiples of a unit that is larger
+than the tolerance of the pivots; otherwise only those whose rounded reduced cost is near zero.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs, rint
 
-from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at, spend
-from ..base.common cimport pow2, reals
-from ..base.fixed_point cimport add_across, add_double, add_number, carry, finer, finest_in, set_number, set_zero, value
-from ..base.storage cimport Storage, reserve
-from ..costs.reader cimport Row, column_of
+from ..base.common cimport reals
+from ..base.fixed_point cimport add_double, add_number, carry, finer, set_number, value
+from ..costs.reader cimport column_of
 from .basis cimport origin_potential
-from .problem cimport BalancedProblem
 
 cdef enum:
     # A row with this many reduced costs near zero is full of ties, and is quicker to check whole.
@@ -23,62 +19,38 @@ cdef enum:
 
 
 @cython.final
-cdef class Proof(Storage):
-    def __cinit__(self, BalancedProblem problem):
-        self.problem, self.basis, self.cost = problem, problem.basis, problem.cost
-        self.scanner, self.potentials = problem.scanner, FixedPoint()
+cdef class Proof(ExactPotentials):
+    def __init__(self, BalancedProblem problem):
+        ExactPotentials.__init__(self, problem.basis, problem.cost)
+        self.problem = problem
+        self.scanner = problem.scanner
 
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
-        self.arc_cost, self.zeros = reals(nodes), reals(nodes)
-        return 0
+        self.zeros = reals(nodes)
+        return ExactPotentials._allocate(self, nodes)
 
-    cdef int compute(self, double reached) except -1 nogil:
-        """Solve u + v = c along the tree, after pivots have left no reduced cost below -reached."""
-        cdef int n = self.basis.n, root = self.basis.root, count = self.basis.list_nodes()
-        cdef int k, node, above
-        cdef double finest = INFINITY, largest = 0
-        reserve(self, root)
-        self.problem.zero_potentials(&self.zeros[0])
-        self.error_bound = self.basis.tolerance
-        if self.cost.rebased:  # such costs are rounded, and the errors add up along the tree
-            self.error_bound += pow2(-49) * root * self.basis.max_potential
+    cdef int begin(self) except -1 nogil:
+        """Prepare for the tests, after compute()."""
+        return self.problem.zero_potentials(&self.zeros[0])
 
-        for k in range(count):
-            node = self.basis.order[k]
-            above = self.basis.parent[node]
-            self.arc_cost[node] = self.basis.cost[node]
-            if self.cost.rebased:
-                largest = max(largest, fabs(value(self.cost.offsets, node)))
-                if above != root:
-                    self.arc_cost[node] = self.cost.unrebased(max(node, above) - n, min(node, above))
-                else:
-                    finest = finest_in(self.cost.offsets, node, finest)
-            finest = finer(finest, self.arc_cost[node])
-            heed_ctrl_c_at(k)
-        spend(self.problem.budget, 50 * <long long>count)
-        self.potentials.clear(root + 1, 2 * (largest + self.basis.max_potential), finest if finest < INFINITY else 1)
-
-        for k in range(count):
-            node = self.basis.order[k]
-            above = self.basis.parent[node]
-            add_double(self.potentials, node, self.arc_cost[node])
-            if above != root:
-                add_number(self.potentials, node, above, -1)
-            elif self.cost.rebased:  # an artificial arc's price counts from the node's offset
-                add_across(self.potentials, node, self.cost.offsets, node, 1)
-            heed_ctrl_c_at(k)
-
-        cdef double unit = self.cost.reader.granularity * self.cost.scale, doubt = 2 * max(self.error_bound, reached)
-        self.by_integrality = not self.cost.rebased and doubt < min(finest, unit)
-        if self.cost.reader.bordered and not self.cost.rebased and doubt < unit:
-            self.by_integrality = (self.by_integrality or remainders_differ(self, unit, doubt)) and dummies_hold(self)
-        return 0
+    cdef int by_integrality(self, double reached) except -1 nogil:
+        """Whether no reduced cost can be negative by as little as the pivots, which ended at `reached`, might miss."""
+        cdef double unit = self.cost.reader.granularity * self.cost.scale
+        cdef double doubt = 2 * max(self.error_bound, reached)
+        if self.cost.rebased or not doubt < unit:
+            return False
+        if not self.cost.reader.bordered:
+            return doubt < self.finest
+        # The penalties need not be multiples of the unit.
+        return (doubt < self.finest or self._remainders_differ(unit, doubt)) and self._dummies_hold()
 
     cdef int row_holds(self, int i, Row* row) except -1 nogil:
         """Whether origin i has no candidate, given working costs that include all its pairs below `error_bound`."""
-        cdef int k, j, place, origin = self.basis.n + i
-        cdef double cost, limit = origin_potential(self.basis, i) + self.error_bound
+        cdef int origin = self.basis.n + i
+        cdef double limit = origin_potential(self.basis, i) + self.error_bound
         cdef int count = self.scanner.all_below(row, &self.basis.potential[0], limit, MOST_NEAR_ZERO)
+        cdef int k, j, place
+        cdef double cost
         if count == MOST_NEAR_ZERO:
             return self.whole_row_holds(i)
         for k in range(count):
@@ -95,68 +67,47 @@ cdef class Proof(Storage):
         self.cost.read_less(self.potentials, i, &row)
         return self.scanner.minimum_of(&row, &self.zeros[0]) >= 0
 
-    cdef int rebase(self) except -1 nogil:
-        """Make the working cost the reduced cost under the computed potentials."""
-        cdef int node
-        self.cost.offsets.copy(self.potentials)
-        heed_ctrl_c(self.basis.root)
-        self.cost.just_rebased, self.cost.rebased = not self.cost.rebased, True
+    cdef int _remainders_differ(self, double unit, double margin) except -1 nogil:
+        """Whether any two of the v and -u differ by a multiple of `unit` exactly, or miss one by more than `margin`.
+
+        No pair whose cost is a multiple can then be negative by less. A few penalties leave few remainders.
+        """
+        cdef int[MOST_REMAINDERS] examples  # a node for each remainder
+        cdef int count = 0
+        cdef int node, above, k
+        cdef double miss
         for node in range(self.basis.root):
-            self.basis.cost[node] = 0
-        return self.basis.refresh()
-
-    cdef int normalise(self) except -1 nogil:
-        """Shift the potentials so that the heaviest origin's is zero."""
-        cdef int node, n = self.basis.n, spare = self.basis.root, heaviest = n
-        for node in range(n, spare):
-            if self.problem.mass[node] > self.problem.mass[heaviest]:
-                heaviest = node
-        set_number(self.potentials, spare, heaviest)
-        for node in range(spare):
-            add_number(self.potentials, node, spare, 1 if node < n else -1)
-        return 0
-
-    cdef int zero_dummies(self) except -1 nogil:
-        """Where the mass is free, add each dummy's potential to the other side's. None then exceeds its penalty."""
-        cdef int node, n = self.basis.n, root = self.basis.root
-        for node in range(root - 1):
-            if node != n - 1:
-                add_number(self.potentials, node, root - 1 if node < n else n - 1, 1)
-        set_zero(self.potentials, n - 1)
-        set_zero(self.potentials, root - 1)
-        return 0
-
-
-cdef int remainders_differ(Proof proof, double unit, double margin) except -1 nogil:
-    """Whether any two of the v and -u differ by a multiple of `unit` exactly, or miss one by more than `margin`.
-
-    No pair whose cost is a multiple can then be negative by less. Penalties that are no multiples leave few remainders.
-    """
-    cdef int[MOST_REMAINDERS] examples
-    cdef int n = proof.basis.n, spare = proof.basis.root, node, k, count = 0
-    cdef double miss
-    for node in range(spare):
-        if proof.basis.parent[node] < 0 or (
-            proof.basis.parent[node] != spare and finer(unit, proof.arc_cost[node]) == unit  # as its parent's
-        ):
-            continue
-        miss = INFINITY
-        for k in range(count):
-            set_number(proof.potentials, spare, node)
-            add_number(proof.potentials, spare, examples[k], -1 if (node < n) == (examples[k] < n) else 1)
-            add_double(proof.potentials, spare, -unit * rint(value(proof.potentials, spare) / unit))
-            carry(proof.potentials, spare)
-            miss = min(miss, fabs(value(proof.potentials, spare)))
-        if miss:
+            above = self.basis.parent[node]
+            if above < 0:
+                continue
+            if above != self.basis.root and finer(unit, self.arc_cost[node]) == unit:  # it has its parent's remainder
+                continue
+            miss = INFINITY
+            for k in range(count):
+                miss = min(miss, self._miss(node, examples[k], unit))
+            if miss == 0:
+                continue
             if miss <= 2 * margin or count == MOST_REMAINDERS:
                 return False
-            examples[count], count = node, count + 1
-    return True
+            examples[count] = node
+            count += 1
+        return True
 
+    cdef double _miss(self, int node, int other, double unit) noexcept nogil:
+        """How far the difference between two nodes' v or -u is from a multiple of `unit`."""
+        cdef int spare = self.basis.root
+        cdef bint same_side = (node < self.basis.n) == (other < self.basis.n)
+        set_number(self.potentials, spare, node)
+        add_number(self.potentials, spare, other, -1 if same_side else 1)
+        add_double(self.potentials, spare, -unit * rint(value(self.potentials, spare) / unit))
+        carry(self.potentials, spare)
+        return fabs(value(self.potentials, spare))
 
-cdef int dummies_hold(Proof proof) except -1 nogil:
-    cdef int i, j = proof.cost.reader.dummy_column
-    for i in range(proof.basis.m if j >= 0 else 0):
-        if proof.cost.less(proof.potentials, i, j, proof.cost.at(i, j)) < 0:
-            return False
-    return proof.cost.reader.dummy_row < 0 or proof.whole_row_holds(proof.cost.reader.dummy_row)
+    cdef int _dummies_hold(self) except -1 nogil:
+        cdef int j = self.cost.reader.dummy_column
+        cdef int i
+        if j >= 0:
+            for i in range(self.basis.m):
+                if self.cost.less(self.potentials, i, j, self.cost.at(i, j)) < 0:
+                    return False
+        return self.cost.reader.dummy_row < 0 or self.whole_row_holds(self.cost.reader.dummy_row)

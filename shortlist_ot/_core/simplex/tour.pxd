@@ -23,8 +23,9 @@ cdef class Tour(Storage):
 
     cdef int build(self) except -1 nogil
     cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil
-    cdef int settle(self) except -1 nogil
+    cdef int hand_back(self) except -1 nogil
 
+    cdef int _turn_stem_over(self, const Exchange* exchange, int anchor, double cost) except -1 nogil
     cdef int _list_children(self) except -1 nogil
     cdef int _append(self, int run, int token) except -1 nogil
     cdef int _new_run(self, int run) except -1 nogil

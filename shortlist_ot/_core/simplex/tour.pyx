@@ -17,6 +17,9 @@ from .basis cimport Basis, Exchange
 cdef enum:
     RUN_DIVISOR = 8  # runs are as long as the square root of the number of tokens over this
 
+# The share of the drift by which the offsets may be rounded.
+cdef double DRIFT_TOLERANCE = pow2(-46)
+
 
 @cython.final
 cdef class Tour(Storage):
@@ -24,14 +27,23 @@ cdef class Tour(Storage):
         self.basis = basis
 
     cdef int _allocate(self, Py_ssize_t size) except -1:
-        self.tokens, self.place, self.arc = indices(size), indices(size), indices(size)
-        self.length, self.after, self.before, self.spare = [indices(size // 16) for _ in range(4)]
-        self.offset, self.child, self.sibling = reals(size // 16), indices(size // 3), indices(size // 3)
+        self.tokens = indices(size)
+        self.place = indices(size)
+        self.arc = indices(size)
+        self.length = indices(size // 16)
+        self.after = indices(size // 16)
+        self.before = indices(size // 16)
+        self.spare = indices(size // 16)
+        self.offset = reals(size // 16)
+        self.child = indices(size // 3)
+        self.sibling = indices(size // 3)
         return 0
 
     cdef int build(self) except -1 nogil:
         """Take over from the basis's thread."""
-        cdef int root = self.basis.root, count = 3 * root + 1, runs, k, node, run
+        cdef int root = self.basis.root
+        cdef int count = 3 * root + 1
+        cdef int runs, k, node, below, run
         self.bits = LEAST_RUN_BITS
         while RUN_DIVISOR << 2 * self.bits < count:
             self.bits += 1
@@ -39,56 +51,64 @@ cdef class Tour(Storage):
         runs = 2 * (count // (self.longest - 2)) + 16
         reserve(self, max(runs << self.bits, 16 * runs))
         for k in range(runs):
-            self.spare[k], self.length[k] = runs - 1 - k, -1
-        self.spare_count, run = runs - 1, 0
+            self.spare[k] = runs - 1 - k
+            self.length[k] = -1
+        self.spare_count = runs - 1
+        run = 0
         self.length[0] = self.after[0] = self.before[0] = 0
         self.offset[0] = self.drift = 0
 
-        cdef int* child = &self.child[0]  # the next one to visit
         self._list_children()
         for node in range(root):
             heed_ctrl_c_at(node)
-            self.arc[node], self.place[node] = root + 1 + 2 * node, 0
+            self.arc[node] = root + 1 + 2 * node
+            self.place[node] = 0
             self.basis.size[node] = 0  # so that pushing flow leaves it alone
-        node, run = root, self._append(run, root)
-        while node != root or child[node] >= 0:
+        node = root
+        run = self._append(run, root)
+        while node != root or self.child[node] >= 0:
             heed_ctrl_c_at(node)
-            if child[node] >= 0:
-                k = child[node]
-                child[node], node = self.sibling[k], k
-                run = self._append(self._append(run, self.arc[node]), node)
+            below = self.child[node]  # the next one to visit
+            if below >= 0:
+                self.child[node] = self.sibling[below]
+                node = below
+                run = self._append(run, self.arc[node])
+                run = self._append(run, node)
             else:
-                run, node = self._append(run, self.arc[node] + 1), self.basis.parent[node]
+                run = self._append(run, self.arc[node] + 1)
+                node = self.basis.parent[node]
         return heed_ctrl_c(root)
 
     cdef int swap(self, const Exchange* exchange, int i, int j, double cost) except -1 nogil:
         """As Basis.swap()."""
-        cdef int* stem = exchange.stem
-        cdef int origin = self.basis.n + i, foot = stem[0], anchor = j if foot == origin else origin, k, work
-        cdef int first = self.arc[stem[exchange.leaving]], above = self.basis.parent[origin]
-        cdef double u = self.basis.cost[origin] - toured_potential(self, above)
+        cdef int origin = self.basis.n + i
+        cdef int foot = exchange.stem[0]
+        cdef int anchor = j if foot == origin else origin
+        cdef int first = self.arc[exchange.stem[exchange.leaving]]  # the entering arc takes the leaving one's tokens
+        cdef double u = self.basis.cost[origin] - toured_potential(self, self.basis.parent[origin])
         cdef double reduced = cost - u - toured_potential(self, j)
-        cdef int[8] touched
-        for k in range(exchange.leaving, 0, -1):
-            self.basis.parent[stem[k]], self.arc[stem[k]] = stem[k - 1], self.arc[stem[k - 1]]
-            self.basis.flow[stem[k]] = self.basis.flow[stem[k - 1]]
-            self.basis.cost[stem[k]] = self.basis.cost[stem[k - 1]]
-        self.basis.parent[foot], self.arc[foot] = anchor, first
-        self.basis.flow[foot], self.basis.cost[foot] = exchange.flow, cost
+        cdef int[8] touched  # the four runs that end at a cut, and those that follow them
+        cdef int k, work
+        self._turn_stem_over(exchange, anchor, cost)
+        self.arc[foot] = first
+        self.drift += fabs(reduced)
+        self.basis.stale_pivots += 1
+        self.basis.tolerance = max(self.basis.tolerance, DRIFT_TOLERANCE * self.drift)
 
-        self.drift, self.basis.stale_pivots = self.drift + fabs(reduced), self.basis.stale_pivots + 1
-        self.basis.tolerance = max(self.basis.tolerance, pow2(-46) * self.drift)
-
-        # Taking the leaving arc's tokens out parts the tour in two; putting them in at the entering pair joins it.
+        # Taking the leaving arc's tokens out parts the tour in two.
         self._end_at(first)
         touched[0] = self._end_at(first + 1)
         touched[1] = self.place[first] >> self.bits
         self.length[touched[0]] -= 1
         self.length[touched[1]] -= 1
         self._cross(touched[0], touched[1])
-        touched[2], touched[3] = self._append(self._end_at(foot), first), self._append(self._end_at(anchor), first + 1)
+
+        # Putting them in at the entering pair joins it again.
+        touched[2] = self._append(self._end_at(foot), first)
+        touched[3] = self._append(self._end_at(anchor), first + 1)
         work = self._shift(touched[2], touched[3], -reduced if foot == origin else reduced)
         self._cross(touched[2], touched[3])
+
         for k in range(4):
             touched[4 + k] = self.after[touched[k]]
         for k in range(8):
@@ -97,24 +117,23 @@ cdef class Tour(Storage):
                 self._absorb(self.before[touched[k]])
         return 150 + 4 * (exchange.cycle + exchange.leaving + work + self.longest)
 
-    cdef int settle(self) except -1 nogil:
-        """Hand back: thread the basis as it is now, and compute its potentials."""
-        cdef int root = self.basis.root, node = root, tail = root, k
-        cdef int* child = &self.child[0]
-        self._list_children()
-        self.basis.size[root] = 1
-        while node != root or child[node] >= 0:
-            heed_ctrl_c_at(node)
-            if child[node] < 0:
-                self.basis.last[node], k, node = tail, self.basis.size[node], self.basis.parent[node]
-                self.basis.size[node] += k
-                continue
-            k = child[node]
-            child[node], node, self.basis.size[k] = self.sibling[k], k, 1
-            if node < self.basis.n or child[node] >= 0:
-                self.basis.next[tail], self.basis.previous[node], tail = node, tail, node
-        self.basis.next[tail], self.basis.previous[root], self.basis.last[root] = root, tail, tail
-        self.basis.refresh()
+    cdef int _turn_stem_over(self, const Exchange* exchange, int anchor, double cost) except -1 nogil:
+        """Make each node of the stem the child of its former child, and its foot that of `anchor`."""
+        cdef const int* stem = exchange.stem
+        cdef int k
+        for k in range(exchange.leaving, 0, -1):
+            self.basis.parent[stem[k]] = stem[k - 1]
+            self.arc[stem[k]] = self.arc[stem[k - 1]]
+            self.basis.flow[stem[k]] = self.basis.flow[stem[k - 1]]
+            self.basis.cost[stem[k]] = self.basis.cost[stem[k - 1]]
+        self.basis.parent[stem[0]] = anchor
+        self.basis.flow[stem[0]] = exchange.flow
+        self.basis.cost[stem[0]] = cost
+        return 0
+
+    cdef int hand_back(self) except -1 nogil:
+        """Thread the basis as it is now, and compute its potentials."""
+        self.basis.rethread()
         return self.basis.check()
 
     cdef int _append(self, int run, int token) except -1 nogil:
@@ -130,33 +149,49 @@ cdef class Tour(Storage):
         """An empty one after this, with its offset."""
         self.spare_count -= 1
         cdef int new = self.spare[self.spare_count]
-        self.after[new], self.before[new], self.before[self.after[run]] = self.after[run], run, new
-        self.after[run], self.length[new], self.offset[new] = new, 0, self.offset[run]
+        self.after[new] = self.after[run]
+        self.before[new] = run
+        self.before[self.after[run]] = new
+        self.after[run] = new
+        self.length[new] = 0
+        self.offset[new] = self.offset[run]
         return new
 
     cdef int _end_at(self, int token) except -1 nogil:
         """Make the token the last of its run, and return that."""
-        cdef int run = self.place[token] >> self.bits, source = self.place[token] + 1, k
-        cdef int count = (run << self.bits) + self.length[run] - source, target
+        cdef int run = self.place[token] >> self.bits
+        cdef int source = self.place[token] + 1
+        cdef int k
+        cdef int count = (run << self.bits) + self.length[run] - source
+        cdef int target
         if count:
             target = self._new_run(run) << self.bits
             for k in range(count):
-                self.tokens[target + k], self.place[self.tokens[source + k]] = self.tokens[source + k], target + k
-            self.length[run], self.length[target >> self.bits] = self.length[run] - count, count
+                self.tokens[target + k] = self.tokens[source + k]
+                self.place[self.tokens[source + k]] = target + k
+            self.length[run] -= count
+            self.length[target >> self.bits] = count
         return run
 
     cdef void _cross(self, int run, int other) noexcept nogil:
         """Exchange what follows two runs."""
         self.after[run], self.after[other] = self.after[other], self.after[run]
-        self.before[self.after[run]], self.before[self.after[other]] = run, other
+        self.before[self.after[run]] = run
+        self.before[self.after[other]] = other
 
     cdef int _shift(self, int run, int other, double amount) except -1 nogil:
         """Raise the ring of the one run, or lower that of the other if it is shorter. Returns its length."""
-        cdef int x = self.after[run], y = self.after[other], count = 1, _step
+        cdef int x = self.after[run]
+        cdef int y = self.after[other]
+        cdef int count = 1
+        cdef int _step
         while x != run and y != other:
-            x, y, count = self.after[x], self.after[y], count + 1
+            x = self.after[x]
+            y = self.after[y]
+            count += 1
         if x != run:
-            x, amount = other, -amount
+            x = other
+            amount = -amount
         for _step in range(count):
             self.offset[x] += amount
             x = self.after[x]
@@ -164,16 +199,22 @@ cdef class Tour(Storage):
 
     cdef int _absorb(self, int run) except -1 nogil:
         """Take in the runs that follow, while they fit."""
-        cdef int next_ = self.after[run], k, token, target, root = self.basis.root
+        cdef int next_ = self.after[run]
+        cdef int root = self.basis.root
+        cdef int k, token, target
         cdef double change
         while next_ != run and self.length[run] + self.length[next_] <= self.longest - 2:
-            target, change = (run << self.bits) + self.length[run], self.offset[next_] - self.offset[run]
+            target = (run << self.bits) + self.length[run]
+            change = self.offset[next_] - self.offset[run]
             for k in range(self.length[next_]):
                 token = self.tokens[(next_ << self.bits) + k]
-                self.tokens[target + k], self.place[token] = token, target + k
+                self.tokens[target + k] = token
+                self.place[token] = target + k
                 self.basis.potential[min(token, root + 1)] += change  # the potentials have room for this
-            self.length[run], self.length[next_] = self.length[run] + self.length[next_], -1
-            self.spare[self.spare_count], self.spare_count = next_, self.spare_count + 1
+            self.length[run] += self.length[next_]
+            self.length[next_] = -1
+            self.spare[self.spare_count] = next_
+            self.spare_count += 1
             next_ = self.after[run] = self.after[next_]
             self.before[next_] = run
         return 0
@@ -185,5 +226,6 @@ cdef class Tour(Storage):
         for node in range(self.basis.root):
             above = self.basis.parent[node]
             if above >= 0:
-                self.sibling[node], self.child[above] = self.child[above], node
+                self.sibling[node] = self.child[above]
+                self.child[above] = node
         return heed_ctrl_c(self.basis.root)

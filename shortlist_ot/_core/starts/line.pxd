@@ -1,4 +1,6 @@
-from ..simplex.solver cimport Solver
+from ..base.fixed_point cimport FixedPoint
+from ..simplex.flows cimport ExactFlows
+from ..simplex.problem cimport BalancedProblem
 
 
-cdef int solve_line(Solver solver) except -1 nogil
+cdef int solve_line(BalancedProblem problem, ExactFlows flows, FixedPoint exact) except -1 nogil

@@ -13,36 +13,43 @@ from ..base.kernels cimport SQEUCLIDEAN
 from ..base.route cimport Route
 from ..base.two_sum cimport Wide, two_sum
 from ..costs.reader cimport Space
+from ..simplex.exact_potentials cimport are_oversized
+from ..simplex.flows cimport ExactFlows
 from ..simplex.forest cimport add_arc
 from ..simplex.problem cimport BalancedProblem, take
-from ..simplex.solver cimport Solver, are_oversized
 
 cdef extern from "math.h":
     double fma(double, double, double) noexcept nogil
 
 
-cdef int solve_line(Solver solver) except -1 nogil:
-    """Leave the result as Solver.optimise() does; or return false, if the points are not in order."""
-    cdef int n = solver.problem.n, nodes = n + solver.problem.m, node
-    cdef double* potential = &solver.forest.potential[0]
-    cdef double largest = 0, finest = INFINITY, sizes = 0, costs = 0
-    if not (is_sorted(solver.problem, 0, n) and is_sorted(solver.problem, n, nodes)):
+cdef int solve_line(BalancedProblem problem, ExactFlows flows, FixedPoint exact) except -1 nogil:
+    """Leave the plan in the forest and the potentials in `exact`; or return false, if the points are not in order."""
+    cdef int n = problem.n
+    cdef int nodes = n + problem.m
+    cdef int node
+    cdef double* potential = &problem.forest.potential[0]
+    cdef double largest = 0
+    cdef double finest = INFINITY
+    cdef double sizes = 0
+    cdef double costs = 0
+    if not (is_sorted(problem, 0, n) and is_sorted(problem, n, nodes)):
         return False
-    solver.budget.enter(START)
-    climb_staircase(solver, solver.flows.numbers, potential)
+    problem.budget.enter(START)
+    climb_staircase(problem, flows.numbers, potential)
     for node in range(nodes):
-        largest, sizes = max(largest, fabs(potential[node])), sizes + solver.problem.mass[node] * fabs(potential[node])
+        largest = max(largest, fabs(potential[node]))
+        sizes += problem.mass[node] * fabs(potential[node])
         finest = min(finest, lowest_bit(potential[node]) if potential[node] else 1)
-    for node in range(solver.forest.arcs):
-        costs += solver.forest.flow[node] * solver.forest.cost[node]
+    for node in range(problem.forest.arcs):
+        costs += problem.forest.flow[node] * problem.forest.cost[node]
     if are_oversized(sizes, costs):
-        solver.forest.clear(solver.problem.m, n, &solver.problem.mass[0])
+        problem.forest.clear(problem.m, n, &problem.mass[0])
         return False
-    take(solver.problem, Route.LINE)
-    solver.flows.drop_roundoff()
-    solver.proof.potentials.clear(nodes, 2 * largest, finest)
+    take(problem, Route.LINE)
+    flows.drop_roundoff()
+    exact.clear(nodes, 2 * largest, finest)
     for node in range(nodes):
-        add_double(solver.proof.potentials, node, potential[node])
+        add_double(exact, node, potential[node])
     return True
 
 
@@ -59,27 +66,36 @@ cdef bint is_sorted(BalancedProblem problem, int first, int end) noexcept nogil:
     return True
 
 
-cdef int climb_staircase(Solver solver, FixedPoint numbers, double* potential) except -1 nogil:
+cdef int climb_staircase(BalancedProblem problem, FixedPoint numbers, double* potential) except -1 nogil:
     """Allocate from the exact weights. Each step adds one node, whose potential makes its pair tight."""
-    cdef int n = solver.problem.n, nodes = n + solver.problem.m, i = n, j = 0
-    cdef int supply = nodes, demand = nodes + 1, surplus = 2 * nodes  # in `numbers`
+    cdef int n = problem.n
+    cdef int nodes = n + problem.m
+    cdef int i = n
+    cdef int j = 0
+    # Places in `numbers`, after the weights.
+    cdef int supply = nodes
+    cdef int demand = nodes + 1
+    cdef int surplus = 2 * nodes
     cdef double flow
-    cdef Wide u = Wide(0, 0), v
-    cdef bint origin_is_new = False, origin_is_done
+    cdef Wide u = Wide(0, 0)
+    cdef Wide v
+    cdef bint origin_is_new = False
+    cdef bint origin_is_done
     set_number(numbers, supply, i)
     set_number(numbers, demand, j)
     while i < nodes and j < n:
         if origin_is_new:
-            u = less(true_cost(solver.problem, i, j), v)
+            u = less(true_cost(problem, i, j), v)
         else:
-            v = less(true_cost(solver.problem, i, j), u)
-        potential[i], potential[j] = u.high, v.high
+            v = less(true_cost(problem, i, j), u)
+        potential[i] = u.high
+        potential[j] = v.high
         set_number(numbers, surplus, supply)
         add_number(numbers, surplus, demand, -1)
         origin_is_done = value(numbers, surplus) <= 0
         flow = value(numbers, supply if origin_is_done else demand)
         if flow > 0:
-            add_arc(solver.forest, i - n, j, flow, solver.problem.cost.at(i - n, j))
+            add_arc(problem.forest, i - n, j, flow, problem.cost.at(i - n, j))
         if origin_is_done:
             add_number(numbers, demand, supply, -1)
             i += 1
@@ -89,7 +105,7 @@ cdef int climb_staircase(Solver solver, FixedPoint numbers, double* potential) e
             set_number(numbers, supply, surplus)
             set_number(numbers, demand, j)
         origin_is_new = origin_is_done
-        spend(solver.budget, 60)
+        spend(problem.budget, 60)
     return 0
 
 

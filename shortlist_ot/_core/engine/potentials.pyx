@@ -10,8 +10,8 @@ from ..base.budget cimport heed_ctrl_c
 from ..base.common cimport pow2
 from ..base.magnitudes cimport LARGEST_POTENTIAL
 from ..scans.working cimport for_caller
-from .minima cimport column_minima, row_minima
-from .problem cimport BalancedProblem
+from ..simplex.minima cimport column_minima, row_minima
+from ..simplex.problem cimport BalancedProblem
 
 from ..costs.reader import InvalidCost
 
@@ -23,23 +23,30 @@ cdef double ROUNDING = pow2(-50)
 
 cdef double dual_bound(BalancedProblem problem, double* potential) except? -1 nogil:
     """Give the origins feasible potentials. Returns a lower bound on the caller's cost per unit of mass."""
-    cdef double bound = 0, size = 0, term
-    cdef int node, n = problem.n
+    cdef double bound = 0
+    cdef double size = 0
+    cdef double term
+    cdef int n = problem.n
+    cdef int node
     cdef bint stranded = False
     row_minima(problem, potential, potential + n)
     for node in range(n + problem.m):
         if potential[node] == INFINITY:
-            potential[node], stranded = 0, True
+            potential[node] = 0
+            stranded = True
         if problem.mass[node] > 0:
             term = problem.mass[node] / problem.total * potential[node]
-            bound, size = bound + term, size + fabs(term)
+            bound += term
+            size += fabs(term)
     return INFINITY if stranded else for_caller(problem.cost, bound - ROUNDING * (n + problem.m) * size)
 
 
 cdef int centre_potentials(BalancedProblem problem, double* potential) except -1 nogil:
     """Shift the potentials so that a.u equals b.v."""
-    cdef double shift = 0, share = 0.5 / problem.total
-    cdef int node, n = problem.n
+    cdef double shift = 0
+    cdef double share = 0.5 / problem.total
+    cdef int n = problem.n
+    cdef int node
     for node in range(n + problem.m):
         if problem.mass[node] > 0:
             shift += (share if node < n else -share) * problem.mass[node] * potential[node]
@@ -56,8 +63,11 @@ cdef int spread_potentials(
     Unless it may `scan`, it knows of their costs only that none is negative. Returns whether all are finite.
     This leaves another selection on the cost.
     """
-    cdef int height = problem.cost.reader.height, width = problem.cost.reader.width
-    cdef int node, k, n = problem.n, count = 0
+    cdef int height = problem.cost.reader.height
+    cdef int width = problem.cost.reader.width
+    cdef int n = problem.n
+    cdef int count = 0
+    cdef int node, k
     cdef int* massless = problem.scratch.indices(max(height, width))
     cdef double* lowest = problem.scratch.reals(max(height, width))
     cdef double largest_used = 0
@@ -72,8 +82,9 @@ cdef int spread_potentials(
             largest_used = max(largest_used, fabs(potential[node]))
 
     for k in range(width):
-        massless[count] = k
-        count += v[k] == -INFINITY
+        if v[k] == -INFINITY:
+            massless[count] = k
+            count += 1
     if count:
         if scan:
             column_minima(problem, potential + n, massless, count, lowest)
@@ -84,8 +95,9 @@ cdef int spread_potentials(
 
     count = 0
     for k in range(height):
-        massless[count] = k
-        count += u[k] == -INFINITY
+        if u[k] == -INFINITY:
+            massless[count] = k
+            count += 1
     if count:
         if scan:
             problem.cost.reader.select(massless, count, NULL, width)
@@ -94,7 +106,7 @@ cdef int spread_potentials(
             fill_negated_maximum(v, width, lowest, count)
         for k in range(count):
             u[massless[k]] = safely_feasible(lowest[k], largest_used)
-    return unscale(problem, u, height) & unscale(problem, v, width)
+    return unscale(problem, u, height) and unscale(problem, v, width)
 
 
 cdef void fill_negated_maximum(const double* values, int size, double* out, int count) noexcept nogil:
@@ -116,10 +128,10 @@ cdef inline double safely_feasible(double largest, double largest_used) except? 
 
 
 cdef inline bint unscale(BalancedProblem problem, double* values, int count) noexcept nogil:
-    cdef bint finite = True
     cdef double factor = for_caller(problem.cost, 1)
     cdef int k
     for k in range(count):
         values[k] *= factor
-        finite &= fabs(values[k]) < INFINITY
-    return finite
+        if not fabs(values[k]) < INFINITY:
+            return False
+    return True

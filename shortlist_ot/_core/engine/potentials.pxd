@@ -1,4 +1,4 @@
-from .problem cimport BalancedProblem
+from ..simplex.problem cimport BalancedProblem
 
 
 # In all three, `potential` is by node, and the working cost is not rebased.
