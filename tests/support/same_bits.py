@@ -129,7 +129,8 @@ def record():
         kept, counts = recorder.calls, routes_of(recorder.calls)
         for seed in range(MOST_SEEDS):
             recorder.calls, recorder.label = [], f"seed {seed} of the soak"
-            soak_small.one_problem(seed)
+            with contextlib.suppress(AssertionError, ValueError):  # to judge the results is the soak's job
+                soak_small.one_problem(seed)
             if seed < USUAL_SEEDS or any(counts[route] < RARE for route in routes_of(recorder.calls)):
                 kept += recorder.calls
                 counts += routes_of(recorder.calls)
