@@ -13,7 +13,7 @@ SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx",
 FOLDERS = ("base", "costs", "scans", "simplex", "paper", "routes")
 FOLDERS += ("pricing", "sinkhorn", "matching", "starts", "geometry", "default", "bounded", "engine", "clients")
 CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
-LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_run", "_solve", "_flow"]
+LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_problem", "_run", "_solve", "_flow"]
 LAYERS += ["_plot", "_batch", "pot/_startup", "pot", "", "compat"]
 
 

@@ -15,9 +15,9 @@ from .._frameworks.gradients import warn_of_gradients
 from .._input.arrays import Floats
 from .._input.partial import Partial, partial_of
 from .._input.rounding import Rounding
+from .._problem.bordering import bordered
+from .._problem.problem import Problem
 from .._run.infeasibility import infeasible
-from .._run.partial import bordered
-from .._run.problem import Problem
 from .._run.run import Watcher, run
 from .histograms import Histograms, Supports
 from .signatures import as_histograms

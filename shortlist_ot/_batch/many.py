@@ -9,8 +9,8 @@ from .._core.engine.outcome import Outcome
 from .._errors import errors_prefixed
 from .._frameworks import frozen
 from .._frameworks.compiling import uncompiled
+from .._problem.problem import Problem, validate
 from .._run.infeasibility import infeasible
-from .._run.problem import Problem, validate
 from .._run.run import Watcher, expected_seconds, run
 from .._solve.solution import Solution
 from .._solve.solve import solution_of
@@ -109,10 +109,11 @@ def _blocks(problems: list[Problem], at_once: int) -> Iterator[ProblemBlock]:
 
 def _solve_block(_: None, block: ProblemBlock, watcher: Watcher) -> dict[int, Outcome]:
     outcomes = {}
+    options = Options(watcher=watcher)
     for number, problem in block:
         watcher(0, 0, "")
         with errors_prefixed(f"problem {number}"):
-            outcomes[number] = outcome = run(problem, Options(watcher=watcher))
+            outcomes[number] = outcome = run(problem, options)
             if outcome.status == "infeasible":
-                raise infeasible(problem, outcome)
+                raise infeasible(problem, outcome, options)
     return outcomes

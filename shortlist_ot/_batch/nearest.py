@@ -12,7 +12,7 @@ from .._errors import InfeasibleError, errors_prefixed
 from .._frameworks.compiling import uncompiled
 from .._input.arrays import Floats
 from .._input.options import whole_number
-from .._run.problem import is_constrained
+from .._problem.problem import is_constrained
 from .._run.run import Watcher, expected_seconds
 from .backends import workers
 from .comparison import Comparison, compare

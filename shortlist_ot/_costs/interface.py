@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.costs.negated import NegatedReader
 from .._core.costs.reader import CostReader
 from .._core.engine import transport as engine
 from .._errors import MismatchError
@@ -53,7 +54,7 @@ class Cost(ABC):
         """As `blocks`, but it need hold only each origin's most violated pair under these potentials, if it has one."""
         return self.blocks()
 
-    def has_bounds(self) -> bool:
+    def can_be_screened(self) -> bool:
         """Whether `lower_bounds` gives any."""
         return False
 
@@ -68,6 +69,10 @@ class Cost(ABC):
     def uncut(self) -> "tuple[CostReader, float] | None":
         """For distances with a cutoff that some may exceed: a reader of them without it, and the cutoff."""
         return None
+
+    def negated(self) -> "Cost":
+        """The cost whose cheapest plan is the dearest of this one, in which it is then -inf that forbids a pair."""
+        return _Negated(self)
 
     def above_bounds(self, origins: Indices, destinations: Indices) -> Floats:
         """As `at`, for a cost that has `lower_bounds`. It serves the solve, and so may use the core."""
@@ -103,6 +108,33 @@ class Cost(ABC):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "inputs": (), "axes": ()}  # workers need only the numbers
+
+
+class _Negated(Cost):
+    """Another cost with its sign turned."""
+
+    def __init__(self, inner: Cost) -> None:
+        self._inner = inner
+        self.size = inner.size
+
+    def reader(self) -> CostReader:
+        return NegatedReader(self._inner.reader())
+
+    def reading(self) -> AbstractContextManager[None]:
+        return self._inner.reading()
+
+    def at(self, origins: Indices, destinations: Indices) -> Floats:
+        return -self._inner.at(origins, destinations)
+
+    def blocks(self) -> Iterator[CostBlock]:
+        return ((origins, destinations, -costs) for origins, destinations, costs in self._inner.blocks())
+
+    def merged(self) -> tuple[Cost, NDArray[np.intc], NDArray[np.intc]] | None:
+        merged = self._inner.merged()
+        return merged and (merged[0].negated(), *merged[1:])
+
+    def is_symmetric(self) -> bool:
+        return self._inner.is_symmetric()
 
 
 class CostDescription(ABC):

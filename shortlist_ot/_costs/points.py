@@ -178,7 +178,7 @@ class PointDistances(Distances):
         return (other, rows, columns) if suits_merged_duplicates(pairs, math.prod(other.size)) else None
 
     def uncut(self) -> tuple[CostReader, float] | None:
-        if not self._is_cut or self.has_bounds():
+        if not self._is_cut or self.can_be_screened():
             return None
         return self._reader(math.inf), self.cutoff * self.unit
 
@@ -192,11 +192,11 @@ class PointDistances(Distances):
             self.cutoff < self.metric.lengths(2.01 * _half_extents(self.x, self.y)[None])[0]
         )
 
-    def has_bounds(self) -> bool:
+    def can_be_screened(self) -> bool:
         return self.metric.from_squares and self.length == 1 and suits_screening(*self.size, self.x.shape[1])
 
     def lower_bounds(self, deadline: float = math.inf) -> Iterator[Floats]:
-        if not self.has_bounds():
+        if not self.can_be_screened():
             return
         for bounds in squared_distance_bounds(self.x, self.y, deadline):
             for block in row_blocks(*bounds.shape):

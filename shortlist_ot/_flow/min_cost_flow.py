@@ -186,7 +186,8 @@ class _Solves:
     _flow: Floats
 
     def __init__(self, options: Options) -> None:
-        self._series = Series(options)
+        self._options = options
+        self._series = Series()
 
     def within_rounding(self, network: FlowNetwork) -> tuple[Outcome, Floats]:
         """Solve. Where rounding alone makes the problem unbounded or infeasible, undo that and solve again."""
@@ -213,13 +214,13 @@ class _Solves:
         )
 
     def _within_slack(self, network: FlowNetwork) -> tuple[Outcome, Floats]:
-        outcome = self._series.run(partial(self._solve, network))
+        outcome = self._series.run(partial(self._solve, network), self._options)
         if outcome.status == "infeasible":
             unplaced = outcome.v[outcome.v > 0].sum()
             for part in parts_of_slack(network.error):
                 if unplaced > 2 * part * network.slack.sum():
                     continue
-                again = self._series.run(partial(self._solve, _loosened(network, part)))
+                again = self._series.run(partial(self._solve, _loosened(network, part)), self._options)
                 if again.status != "infeasible":
                     again.reached_by("loosened_bounds")
                     return again, self._flow[: len(network.cost)]

@@ -4,7 +4,6 @@ The estimate comes from an easier problem. That is the same one without its boun
 happens to keep them; or, where one side has far more nodes than the other, the problem for a sample of those nodes.
 """
 
-from collections.abc import Callable
 from functools import partial as bind
 
 import numpy as np
@@ -19,40 +18,52 @@ from .._core.starts.warm import WarmStart
 from .._input.arrays import GOLDEN, NO_ARCS
 from .._input.partial import Partial
 from .._input.rounding import parts_of_slack
+from .._problem.bordering import bordered, real_entries
+from .._problem.problem import Problem
 from .loosening import Loosening
-from .partial import bordered, real_entries
-from .problem import Problem
+from .reduction import Reduction, Solve
 from .series import Series
 
-Solve = Callable[[Problem, Options], Outcome]
-
 _SAMPLED = 1 / 8
+_LEAST_SHARE = 2.0**-20  # of its weights that the other side keeps in a sample
 
 
-def with_bounds(problem: Problem, options: Options, without_bounds: Solve) -> Outcome:
-    """Solve a problem that has bounds, and mass on both sides."""
-    solves, estimate = Series(options), None
+def _applies(problem: Problem, options: Options) -> bool:
+    return problem.has_bounds()
+
+
+def _with_bounds(problem: Problem, options: Options, series: Series, inner: Solve) -> Outcome:
     m, n = (int(np.count_nonzero(weights)) for weights in problem.weights())
-    sides = zip(problem.least(), problem.weights(), strict=True)
-    # Lower bounds that are 0 or the whole weight say no more than penalties do, so the relaxation is the problem.
-    exact = problem.capacity is None and not any(((least > 0) & (least < most)).any() for least, most in sides)
-    if options.warm is None and not exact and suits_sample_of_nodes(max(m, n), min(m, n)):
-        estimate = solves.run(bind(with_bounds, _sample(problem, n > m), without_bounds=without_bounds))
-        estimate.reached_by("sample")
-    elif (options.warm is None or exact) and suits_relaxation(m, n, exact):
-        estimate = solves.run(bind(without_bounds, problem._replace(capacity=None, partial=_served_in_full(problem))))
-        estimate.reached_by("relaxation")
+    is_exact = _equals_its_relaxation(problem)
+    estimate = None
+    if options.warm is None and not is_exact and suits_sample_of_nodes(max(m, n), min(m, n)):
+        estimate = _with_bounds(_sample(problem, n > m), options, series, inner)
+        series.reached_by("sample")
+    elif (options.warm is None or is_exact) and suits_relaxation(m, n, is_exact):
+        estimate = inner(problem._replace(capacity=None, partial=_served_in_full(problem)), options)
+        series.reached_by("relaxation")
         if estimate.status == "optimal" and _keeps_bounds(problem, estimate):
             return estimate
     if estimate is not None and estimate.status != "infeasible":
-        solves.warm = WarmStart(estimate.u, estimate.v, NO_ARCS, NO_ARCS)
-    outcome = solves.run(bind(_by_simplex, problem))
-    return _despite_rounding(problem, outcome, solves) if outcome.status == "infeasible" else outcome
+        options = options.replace(warm=WarmStart(estimate.u, estimate.v, NO_ARCS, NO_ARCS))
+    outcome = series.run(bind(_by_simplex, problem), options)
+    return _despite_rounding(problem, outcome, options, series) if outcome.status == "infeasible" else outcome
+
+
+BOUNDS = Reduction(_applies, _with_bounds)
+
+
+def _equals_its_relaxation(problem: Problem) -> bool:
+    """Lower bounds that are 0 or the whole weight say no more than penalties do."""
+    sides = zip(problem.least(), problem.weights(), strict=True)
+    return problem.capacity is None and not any(((least > 0) & (least < most)).any() for least, most in sides)
 
 
 def _by_simplex(problem: Problem, options: Options) -> Outcome:
-    capacity, (of_origins, of_destinations) = problem.capacity, problem.least()
-    values, has_zeros = (capacity.values.reader(), capacity.has_zeros) if capacity else (None, False)
+    capacity = problem.capacity
+    of_origins, of_destinations = problem.least()
+    values = None if capacity is None else capacity.values.reader()
+    has_zeros = capacity is not None and capacity.has_zeros
     bounds = Bounds(values, has_zeros, of_origins, of_destinations, problem.error_of_bounds() == 0)
     reader = bordered(problem.cost.reader(), _served_in_full(problem))
     return bounded_engine.run(problem.a, problem.b, reader, bounds, options)
@@ -80,10 +91,11 @@ def _sample(problem: Problem, of_destinations: bool) -> Problem:
     weights = problem.weights()[of_destinations]
     places = np.cumsum(weights > 0) * GOLDEN
     kept = places - np.floor(places) < _SAMPLED
-    share = max(float((weights * kept).sum() / weights.sum()), 2.0**-20)
+    share = max(float((weights * kept).sum() / weights.sum()), _LEAST_SHARE)
     factors = (share, kept) if of_destinations else (kept, share)
     a, b = (Histogram(own * factor) for own, factor in zip(problem.weights(), factors, strict=True))
-    a, b = a if a.total else problem.a, b if b.total else problem.b  # unless the weights have underflowed
+    a = a if a.total else problem.a  # unless the weights have underflowed
+    b = b if b.total else problem.b
     partial = problem.partial and problem.partial.replaced(
         problem.partial.mass and problem.partial.mass * share,
         problem.partial.penalties,
@@ -92,13 +104,14 @@ def _sample(problem: Problem, of_destinations: bool) -> Problem:
     return problem._replace(a=a, b=b, partial=partial, rounding=problem.rounding._replace(a=a.array, b=b.array))
 
 
-def _despite_rounding(problem: Problem, failed: Outcome, solves: Series) -> Outcome:
+def _despite_rounding(problem: Problem, failed: Outcome, options: Options, series: Series) -> Outcome:
     """Try again with loosened bounds, if that could cure the shortage."""
-    solves.warm = solves.warm if problem.partial else None  # it has no potentials for the dummies
+    if problem.partial is None:
+        options = options.replace(warm=None)  # it has no potentials for the dummies
     for part in parts_of_slack(max(problem.error_of_bounds(), problem.rounding.a_epsilon, problem.rounding.b_epsilon)):
         loosening = Loosening(problem, part)
         if failed.u.sum() <= 2 * loosening.slack:
-            outcome = solves.run(bind(_by_simplex, loosening.problem))
+            outcome = series.run(bind(_by_simplex, loosening.problem), options)
             if outcome.status != "infeasible":
                 outcome.reached_by("loosened_bounds")
                 loosening.restate(outcome)

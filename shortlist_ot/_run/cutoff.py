@@ -5,6 +5,9 @@ paired in any way: the potentials of those nodes are t / 2, so their pairs cost 
 Werman, "Fast and robust Earth Mover's Distances" (2009).
 """
 
+import math
+from functools import partial as bind
+
 import numpy as np
 
 from .._core.base.weights import Histogram
@@ -12,52 +15,75 @@ from .._core.engine import transport as engine
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._core.routes.chooser import suits_cutoff_as_penalty
+from .._costs.distances import Distances
 from .._input.arrays import Floats, Indices, exact_sum
+from .._input.claims import Entries
 from .._input.partial import Partial
-from .partial import bordered
-from .problem import Problem
+from .._problem.bordering import bordered, real_entries
+from .._problem.plans import joined, lightest_first, northwest_corner, rests_of
+from .._problem.problem import Problem
+from .reduction import Reduction, Solve
+from .series import Series
 
-_ROUNDING = 2.0**-44  # of a node's weight
+_ROUNDING = 2.0**-44  # of a node's weight, for each node of the problem
 
 
-def by_penalty(problem: Problem, options: Options) -> Outcome | None:
-    """The outcome; or None if the problem is not for this route, or rounding would rob a light node of its mass."""
-    a, cost, (m, n) = problem.a, problem.cost, problem.cost.size
-    if problem.partial is not None or options.method is not None or (uncut := cost.uncut()) is None:
+def _applies(problem: Problem, options: Options) -> bool:
+    cost = problem.cost
+    if cost.matrix is not None or problem.partial is not None or options.method is not None:
+        return False
+    return isinstance(cost, Distances) and cost.cutoff < math.inf and suits_cutoff_as_penalty(*cost.size)
+
+
+def _by_penalty(problem: Problem, options: Options, series: Series, inner: Solve) -> Outcome | None:
+    """It gives up if rounding would rob a light node of its mass."""
+    if (uncut := problem.cost.uncut()) is None:
         return None
-    if not suits_cutoff_as_penalty(m, n):
-        return None
+    distances, cutoff = uncut
+    m, n = problem.cost.size
+    a = problem.a
     b = Histogram(problem.balanced_b())
+    reader = bordered(distances, Partial(None, cutoff / 2, problem.cost))
     own = options.replace(warm=None, centre=False, potentials=True)
-    outcome = engine.run(a, b, bordered(uncut[0], Partial(None, uncut[1] / 2, cost)), None, own)
-    flows, origins, destinations = outcome.entries()
-    kept, lacked = (destinations == n) & (origins < m), (origins == m) & (destinations < n)
-    far = _paired((flows[kept], origins[kept]), (flows[lacked], destinations[lacked]), (a.array, b.array))
-    if far is None:
+    outcome = series.run(bind(engine.run, a, b, reader, None), own)
+    if (far := _far_entries(outcome, (a.array, b.array))) is None:
         return None
-    near = (origins < m) & (destinations < n)
-    flows = np.r_[flows[near], far[0]]
-    origins, destinations = np.r_[origins[near], far[1]], np.r_[destinations[near], far[2]]
-    u, v = outcome.u[:m] + outcome.v[n], outcome.v[:n] + outcome.u[m]
+    flows, origins, destinations = joined(real_entries(outcome, m, n), far)
+    u = outcome.u[:m] + outcome.v[n]
+    v = outcome.v[:n] + outcome.u[m]
     shift = ((b.array / a.total * v).sum() - (a.array / a.total * u).sum()) / 2 if options.centre else 0
-    outcome.restate(
-        exact_sum(flows * cost.at(origins, destinations)), flows, origins, destinations, u + shift, v - shift
-    )
+    cost = exact_sum(flows * problem.cost.at(origins, destinations))
+    outcome.restate(cost, flows, origins, destinations, u + shift, v - shift)
     outcome.reached_by("cutoff_as_penalty")
     return outcome
 
 
-def _paired(
-    kept: tuple[Floats, Indices], lacked: tuple[Floats, Indices], weights: tuple[Floats, Floats]
-) -> tuple[Floats, Indices, Indices] | None:
-    """Pair the masses that stay, by the northwest corner rule. Light ones go first, so that sums do not drown them."""
-    orders = [np.argsort(masses, kind="stable") for masses, _ in (kept, lacked)]
-    nodes = kept[1][orders[0]], lacked[1][orders[1]]
-    ends = np.cumsum(kept[0][orders[0]]), np.cumsum(lacked[0][orders[1]])
-    cuts = np.unique(np.minimum(np.r_[0, ends[0], ends[1]], min(side.max(initial=0) for side in ends)))
-    places = [np.searchsorted(side, cuts[1:]) for side in ends]
-    for side, (masses, _) in enumerate((kept, lacked)):
-        lost = masses[orders[side]] - np.bincount(places[side], np.diff(cuts), len(masses))
-        if (np.abs(lost) > _ROUNDING * (len(weights[0]) + len(weights[1])) * weights[side][nodes[side]]).any():
+CUTOFF = Reduction(_applies, _by_penalty)
+
+
+def _far_entries(outcome: Outcome, weights: tuple[Floats, Floats]) -> Entries | None:
+    """Pair the masses that stay; or None if that loses any."""
+    m, n = map(len, weights)
+    if outcome.status == "optimal":
+        flows, origins, destinations = outcome.entries()
+        kept = (destinations == n) & (origins < m)
+        lacked = (origins == m) & (destinations < n)
+        left, first_origins = _by_node(flows[kept], origins[kept], m)
+        lacking, first_destinations = _by_node(flows[lacked], destinations[lacked], n)
+    else:  # a greedy plan's flows to the dummies may have lost a light node
+        left, lacking = rests_of(weights, real_entries(outcome, m, n))
+        first_origins = lightest_first(np.where(left > _ROUNDING * weights[0], left, 0))
+        first_destinations = lightest_first(np.where(lacking > _ROUNDING * weights[1], lacking, 0))
+    far = northwest_corner((left, lacking), (first_origins, first_destinations))
+    for masses, nodes, own in zip((left, lacking), far[1:], weights, strict=True):
+        lost = masses - np.bincount(nodes, far[0], len(masses))
+        if (np.abs(lost) > _ROUNDING * (m + n) * own).any():
             return None
-    return np.diff(cuts), nodes[0][places[0]], nodes[1][places[1]]
+    return far
+
+
+def _by_node(flows: Floats, nodes: Indices, count: int) -> tuple[Floats, Indices]:
+    """The flows of distinct nodes as a vector, and those nodes with the lightest first."""
+    masses = np.zeros(count)
+    masses[nodes] = flows
+    return masses, nodes[np.argsort(flows, kind="stable")]

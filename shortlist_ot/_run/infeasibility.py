@@ -8,15 +8,16 @@ from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._errors import InfeasibleError, amount, listed
 from .._input.arrays import exact_sum
-from .problem import Problem
+from .._problem.problem import Problem
 from .run import run
 
 
-def infeasible(problem: Problem, outcome: Outcome) -> InfeasibleError:
-    """The error for an outcome whose status is "infeasible"."""
+def infeasible(problem: Problem, outcome: Outcome, options: Options | None = None) -> InfeasibleError:
+    """The error for an outcome whose status is "infeasible". Finding its cause may take a solve, with these options."""
     if problem.has_bounds():
-        return _beyond_bounds(problem, outcome)
-    unplaced, partial = float(outcome.u.sum()), problem.partial
+        return _beyond_bounds(problem, outcome, options or Options())
+    unplaced = float(outcome.u.sum())
+    partial = problem.partial
     origins, destinations = (
         np.flatnonzero(left[:size] > 1e-9 * left.max()).tolist()
         for left, size in zip((outcome.u, outcome.v), problem.cost.size, strict=True)
@@ -39,29 +40,34 @@ def infeasible(problem: Problem, outcome: Outcome) -> InfeasibleError:
     return InfeasibleError(message, origins, destinations, unplaced)
 
 
-def _beyond_bounds(problem: Problem, outcome: Outcome) -> InfeasibleError:
+def _beyond_bounds(problem: Problem, outcome: Outcome, options: Options) -> InfeasibleError:
     """Name a set of nodes whose needs exceed what can reach them, or else the limit that the bounds put on the mass.
 
     The outcome's cover is a cut of the network. Between the origins and the destinations that it leaves out, every pair
     is full. Those origins must ship more than that and the covered destinations allow, or the other way round.
     """
-    partial, (m, n) = problem.partial, problem.cost.size
+    partial = problem.partial
+    m, n = problem.cost.size
     if partial is not None and partial.mass is not None and not problem.is_vacant():
         free = problem._replace(partial=partial.replaced(None, partial.penalties, partial.least))
-        if (without_mass := run(free, Options())).status != "infeasible":
-            return _mass_beyond_bounds(problem, partial.mass, outcome)
+        without_mass = run(free, options.replace(warm=None))
+        if without_mass.status != "infeasible":
+            return _mass_beyond_bounds(problem, partial.mass, outcome, without_mass.status == "optimal")
         outcome = without_mass
     needs = [problem.a.array, problem.b.array]
     if partial is not None:
         needs = [np.where(partial.penalties[k] == math.inf, needs[k], problem.least()[k]) for k in (0, 1)]
     if outcome.cover is None:  # nothing can move at all
         side = int(needs[1].any())
-        short, unplaced = [need > 0 for need in needs], exact_sum(needs[side])
+        short = [need > 0 for need in needs]
+        unplaced = exact_sum(needs[side])
     else:
         short = [~outcome.cover[0][:m] & (needs[0] > 0), ~outcome.cover[1][:n] & (needs[1] > 0)]
-        side, unplaced = int(partial is None or outcome.cover[1][n]), float(outcome.u.sum())
+        side = 1 if partial is None or outcome.cover[1][n] else 0
+        unplaced = float(outcome.u.sum())
     nodes = [np.flatnonzero(short[k] & (partial is None or k == side)).tolist() for k in (0, 1)]
-    need, them = exact_sum(needs[side][short[side]]), "it" if len(nodes[side]) == 1 else "them"
+    need = exact_sum(needs[side][short[side]])
+    them = "it" if len(nodes[side]) == 1 else "them"
     noun, duty, way = ("destination", "get", "reach") if side else ("origin", "ship", "leave")
     most = amount(max(0.0, need - unplaced))
     cause = f"{listed(noun, nodes[side])} must {duty} {amount(need)}, but at most {most} can {way} {them}"
@@ -71,10 +77,15 @@ def _beyond_bounds(problem: Problem, outcome: Outcome) -> InfeasibleError:
     )
 
 
-def _mass_beyond_bounds(problem: Problem, mass: float, outcome: Outcome) -> InfeasibleError:
-    unplaced, most = float(outcome.u.sum()), min(problem.a.total, problem.b.total)
+def _mass_beyond_bounds(problem: Problem, mass: float, outcome: Outcome, is_the_cause: bool) -> InfeasibleError:
+    """Unless `is_the_cause`, a limit has left it open whether any other mass could move."""
+    unplaced = float(outcome.u.sum())
+    most = min(problem.a.total, problem.b.total)
     assert outcome.cover is not None
-    if mass < most and not (outcome.cover[0][-1] or outcome.cover[1][-1]):  # both dummies have too little
+    if not is_the_cause:
+        given = '"max"' if mass == math.inf else repr(mass)
+        message = f"the problem is infeasible: with mass={given}, the best plan misses the bounds by {unplaced:.6g}"
+    elif mass < most and not (outcome.cover[0][-1] or outcome.cover[1][-1]):  # both dummies have too little
         message = f"mass={mass!r} is too small: the lower bounds need a mass of at least {amount(mass + unplaced)}"
     else:
         message = f"mass={mass!r} cannot move: the bounds let at most {amount(min(mass, most) - unplaced)} move"

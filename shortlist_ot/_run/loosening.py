@@ -13,7 +13,7 @@ from .._core.base.weights import Histogram
 from .._core.engine.outcome import Outcome
 from .._input.arrays import exact_sum
 from .._input.partial import Partial
-from .problem import Problem
+from .._problem.problem import Problem
 
 
 class Loosening:

@@ -8,7 +8,7 @@ A fixed mass that is all of one side's, as in a rectangular assignment, is the m
 """
 
 import math
-import time
+from functools import partial as bind
 
 import numpy as np
 
@@ -19,46 +19,64 @@ from .._core.engine.outcome import Outcome
 from .._core.routes.chooser import suits_rewarded_mass
 from .._costs.interface import Mask
 from .._costs.sparse import SparseCost
-from .._input.arrays import exact_sum
-from .problem import Problem
-from .series import remaining
+from .._problem.plans import excess
+from .._problem.problem import Problem
+from .reduction import Reduction, Solve
+from .series import Series
 
 _REWARDS = (2.0**5, 2.0**10)  # times the largest cost; larger ones would blur the potentials
 
 
-def by_reward(problem: Problem, options: Options) -> tuple[Outcome | None, Options]:
-    """The outcome, or None if the problem is not for this route; and the options with the limits that are left."""
-    a, b, cost, _, rounding, partial, _ = problem
-    if partial is None or partial.mass is None or not isinstance(cost, SparseCost) or partial.serves_in_full():
-        return None, options
-    if options.method is not None or options.warm is not None or not suits_rewarded_mass(*cost.size):
-        return None, options
-    if (is_fixed := partial.mass < math.inf) and not _is_all_of_one_side(problem, partial.mass):
-        return None, options
-    (largest, typical), (p, q) = cost.magnitudes(), partial.penalties
+def _applies(problem: Problem, options: Options) -> bool:
+    if problem.partial is None or problem.partial.mass is None or not isinstance(problem.cost, SparseCost):
+        return False
+    return options.method is None and options.warm is None and suits_rewarded_mass(*problem.cost.size, 1, 1)  # at best
+
+
+def _by_reward(problem: Problem, options: Options, series: Series, inner: Solve) -> Outcome | None:
+    """It gives up if no reward is large enough."""
+    cost = problem.cost
+    partial = problem.partial
+    assert isinstance(cost, SparseCost)
+    assert partial is not None
+    assert partial.mass is not None
+    is_fixed = partial.mass < math.inf
+    if partial.serves_in_full() or (is_fixed and not _is_all_of_one_side(problem, partial.mass)):
+        return None
+    p, q = partial.penalties
+    largest, typical = cost.magnitudes()
     largest = max(largest, p.max(), q.max())
-    if not 2.0**-900 < largest < min(2.0**900, 2**10 * typical):
-        return None, options
+    if not suits_rewarded_mass(*cost.size, largest, typical):
+        return None
     for factor in _REWARDS:
-        begun, reward = time.perf_counter(), math.ldexp(factor, math.frexp(largest)[1])
-        own = options.replace(potentials=True)
-        outcome = engine.run(a, b, BorderedReader(cost.reader(), p, q, None, reward), rounding, own)
-        outcome.reached_by("rewarded_mass")
-        outcome.cover = _cover(problem, cost, outcome) if outcome.status == "optimal" and not is_fixed else None
-        if outcome.status != "optimal" or outcome.cover is not None or (is_fixed and _empties_a_side(cost, outcome)):
-            return outcome, options
-        options = remaining(options, outcome.pivots, time.perf_counter() - begun)
-    return None, options
+        reader = BorderedReader(cost.reader(), p, q, None, math.ldexp(factor, math.frexp(largest)[1]))
+        solve = bind(engine.run, problem.a, problem.b, reader, problem.rounding)
+        outcome = series.run(solve, options.replace(potentials=True))
+        if outcome.status != "optimal":
+            is_final = True
+        elif is_fixed:
+            is_final = _empties_a_side(cost, outcome)
+        else:
+            outcome.cover = _cover(problem, cost, outcome)
+            is_final = outcome.cover is not None
+        if is_final:
+            outcome.reached_by("rewarded_mass")
+            return outcome
+    return None
+
+
+REWARD = Reduction(_applies, _by_reward)
 
 
 def _is_all_of_one_side(problem: Problem, mass: float) -> bool:
     """If it is all of both, the problem is a balanced one, which has quicker routes."""
-    supply, demand = (exact_sum(np.r_[weights, -mass]) for weights in problem.weights())
+    supply, demand = (excess(weights, np.array([mass])) for weights in problem.weights())
     return min(supply, demand) <= 0 < max(supply, demand)
 
 
 def _empties_a_side(cost: SparseCost, outcome: Outcome) -> bool:
-    (m, n), (_, origins, destinations) = cost.size, outcome.entries()
+    m, n = cost.size
+    _, origins, destinations = outcome.entries()
     return not (((origins < m) & (destinations == n)).any() and ((origins == m) & (destinations < n)).any())
 
 
@@ -70,10 +88,12 @@ def _cover(problem: Problem, cost: SparseCost, outcome: Outcome) -> tuple[Mask, 
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order
 
-    (m, n), (_, origins, destinations) = cost.size, outcome.entries()
+    m, n = cost.size
+    _, origins, destinations = outcome.entries()
     i, j = cost.allowed_pairs(problem.a.array > 0, problem.b.array > 0)
     shipped = origins < m  # backward along these leads from the dummy destination to the origins that keep mass
-    tails, heads = np.r_[i, m + destinations[shipped]], np.r_[m + j, origins[shipped]]
+    tails = np.r_[i, m + destinations[shipped]]
+    heads = np.r_[m + j, origins[shipped]]
     graph = csr_array((np.ones(len(tails)), (tails.astype(np.intc), heads.astype(np.intc))), shape=(m + n + 1,) * 2)
     reached = np.zeros(m + n + 1, bool)
     reached[breadth_first_order(graph, m + n, return_predecessors=False)] = True

@@ -3,83 +3,92 @@
 A plan that is optimal for the bounds, and uses only pairs whose bounds are their costs, is optimal for the costs.
 """
 
-import math
-from collections.abc import Callable
+from functools import partial as bind
 
 import numpy as np
 
 from .._core.costs.dense import DenseReader
-from .._core.costs.reader import CostReader
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._core.starts.warm import WarmStart
-from .._costs.interface import Cost, Mask
+from .._costs.interface import Mask
 from .._input.arrays import Floats, Indices, exact_sum, row_blocks
-from .partial import real_entries
+from .._problem.bordering import real_entries
+from .._problem.problem import Problem
+from .reduction import Reduction, Solve, by_engine
 from .series import Series
 
 _MOST_ROUNDS = 4
 _MOST_EXACT = 8  # one pair in so many; more take as long to compute apart as all do together
 _NEAR = 2  # gaps between a bound and its cost
+_TIGHT = 2.0**-30  # of the largest cost: a gap so small seldom changes the plan
 
-Solve = Callable[[CostReader, Options], Outcome]
+
+def _applies(problem: Problem, options: Options) -> bool:
+    return problem.cost.can_be_screened() and options.method is None
 
 
-def screened(cost: Cost, options: Options, solve: Solve) -> Outcome:
-    """Solve on the cost's bounds if it has any, and on the cost itself if it has none or they do not settle it."""
-    if options.method is not None or not cost.has_bounds():
-        return solve(cost.reader(), options)
-    solves = Series(options)
-
-    def within_limits(reader: CostReader, warm: WarmStart | None, potentials: bool) -> Outcome:
-        def on_reader(rest: Options) -> Outcome:
-            return solve(reader, rest.replace(potentials=potentials))
-
-        solves.warm = warm
-        return solves.run(on_reader)
-
-    deadline = math.inf if options.time_limit is None else solves.begun + options.time_limit
-    for bounds in cost.lower_bounds(deadline):
-        if (outcome := _settled(cost, bounds, options.warm, within_limits)) is not None:
+def _by_screening(problem: Problem, options: Options, series: Series, inner: Solve) -> Outcome | None:
+    """It gives up if even the closest bounds do not settle the plan."""
+    for bounds in problem.cost.lower_bounds(series.deadline(options)):
+        if (outcome := _settled(problem, bounds, options.replace(potentials=True), series)) is not None:
             outcome.reached_by("screening")
             return outcome
-    return within_limits(cost.reader(), options.warm, options.potentials)
+    return None
 
 
-def _settled(cost: Cost, matrix: Floats, warm: WarmStart | None, solve: Callable[..., Outcome]) -> Outcome | None:
-    (m, n), exact = cost.size, np.zeros(cost.size, bool)
-    left = m * n // _MOST_EXACT
+SCREENING = Reduction(_applies, _by_screening)
+
+
+def _settled(problem: Problem, matrix: Floats, options: Options, series: Series) -> Outcome | None:
+    """Solve on the matrix of bounds, and put costs in their place until the plan uses only those."""
+    cost = problem.cost
+    m, n = cost.size
+    exact = np.zeros(cost.size, bool)
+    affordable = m * n // _MOST_EXACT
     for attempt in range(_MOST_ROUNDS):
-        outcome = solve(DenseReader(matrix), warm, True)
+        outcome = series.run(bind(by_engine, problem, DenseReader(matrix)), options)
         flows, i, j = real_entries(outcome, m, n)
         if outcome.status in ("max_pivots", "time_limit"):  # the potentials and their bound hold for the costs too
             extra = exact_sum(flows * (cost.above_bounds(i, j) - matrix[i, j]))
             outcome.restate(outcome.cost + extra, *outcome.entries(), outcome.u, outcome.v)
             return outcome
-        i, j = i[~exact[i, j]], j[~exact[i, j]]
-        if not len(i):
+        unsure = ~exact[i, j]
+        if not unsure.any():
             return outcome
-        costs = cost.above_bounds(i, j)
-        if (costs < matrix[i, j]).any():  # a BLAS can be set to round more than its dtype does
+        pairs = i[unsure], j[unsure]
+        costs = cost.above_bounds(*pairs)
+        if (costs < matrix[pairs]).any():  # a BLAS can be set to round more than its dtype does
             return None
-        gap = (costs - matrix[i, j]).max()
-        matrix[i, j], exact[i, j] = costs, True
-        if attempt or gap > 2.0**-30 * costs.max():  # the plan may move to pairs that are as close to tight as the gap
-            i, j = _nearly_tight(matrix, exact, outcome, _NEAR * gap, left)
-            if (left := left - len(i)) < 0:
+        gap = (costs - matrix[pairs]).max()
+        matrix[pairs] = costs
+        exact[pairs] = True
+        if attempt > 0 or gap > _TIGHT * costs.max():  # the plan may move to pairs that are within the gap of tight
+            pairs = _nearly_tight(matrix, exact, outcome, _NEAR * gap, affordable)
+            affordable -= len(pairs[0])
+            if affordable < 0:
                 return None
-            matrix[i, j], exact[i, j] = cost.above_bounds(i, j), True
-        by_paths = outcome.route == ("augmenting_paths",)  # which are quicker than any warm start
-        warm = None if by_paths else WarmStart(outcome.u, outcome.v, *outcome.entries()[1:])
+            matrix[pairs] = cost.above_bounds(*pairs)
+            exact[pairs] = True
+        options = options.replace(warm=_start_from(outcome))
     return None
+
+
+def _start_from(outcome: Outcome) -> WarmStart | None:
+    """A solve that did without the simplex is quicker to repeat than to start from."""
+    if outcome.pivots == outcome.passes == 0:
+        return None
+    return WarmStart(outcome.u, outcome.v, *outcome.entries()[1:])
 
 
 def _nearly_tight(matrix: Floats, exact: Mask, outcome: Outcome, near: float, most: int) -> tuple[Indices, Indices]:
     """The pairs that are not exact and have a reduced cost up to `near`; not all of them if there are over `most`."""
-    (m, n), found = matrix.shape, []
+    m, n = matrix.shape
+    found = []
     for rows in row_blocks(m, 8 * n):
         cells = rows.start * n + np.flatnonzero(matrix[rows] - outcome.v[:n] <= outcome.u[rows, None] + near)
         found.append(cells[~exact.ravel()[cells]])
-        if (most := most - len(found[-1])) < 0:
+        most -= len(found[-1])
+        if most < 0:
             break
     return np.divmod(np.concatenate(found), n)

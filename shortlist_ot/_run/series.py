@@ -1,5 +1,6 @@
 """Several solves that answer one call, and so share its limits."""
 
+import math
 import time
 from collections.abc import Callable
 
@@ -9,6 +10,8 @@ from .._core.engine.outcome import Outcome
 
 def remaining(options: Options, pivots: int, seconds: float) -> Options:
     """The options for a further solve, after so many pivots and seconds have been spent."""
+    if options.max_pivots is None and options.time_limit is None:
+        return options
     return options.replace(
         max_pivots=None if options.max_pivots is None else options.max_pivots - pivots,
         time_limit=None if options.time_limit is None else options.time_limit - seconds,
@@ -16,17 +19,29 @@ def remaining(options: Options, pivots: int, seconds: float) -> Options:
 
 
 class Series:
-    """Solves that follow each other under one set of limits. Each outcome counts the work of those before it."""
+    """The runs of an engine for one call. Each outcome counts the work of those before it, whatever became of them.
 
-    def __init__(self, options: Options) -> None:
-        self.options, self.begun, self.warm = options, time.perf_counter(), options.warm
-        self.last: Outcome | None = None
+    The options that its methods get hold the limits of the whole call.
+    """
 
-    def run(self, solve: Callable[[Options], Outcome]) -> Outcome:
-        """Solve with the limits that are left, from the start that is in `warm`."""
-        rest = remaining(self.options, self.last.pivots if self.last else 0, time.perf_counter() - self.begun)
-        outcome = solve(rest.replace(warm=self.warm))
-        if self.last is not None:
-            outcome.add_counts(self.last)
-        self.last = outcome
+    def __init__(self) -> None:
+        self._begun = time.perf_counter()
+        self._last: Outcome | None = None
+
+    def run(self, engine: Callable[[Options], Outcome], options: Options) -> Outcome:
+        """Run an engine within what is left of the limits."""
+        pivots = 0 if self._last is None else self._last.pivots
+        outcome = engine(remaining(options, pivots, time.perf_counter() - self._begun))
+        if self._last is not None:
+            outcome.add_counts(self._last)
+        self._last = outcome
         return outcome
+
+    def reached_by(self, route: str) -> None:
+        """Note the route that the runs so far belong to, so that the later ones report it too."""
+        assert self._last is not None
+        self._last.reached_by(route)
+
+    def deadline(self, options: Options) -> float:
+        """When the time is up, by `time.perf_counter`."""
+        return math.inf if options.time_limit is None else self._begun + options.time_limit

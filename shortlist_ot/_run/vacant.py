@@ -2,16 +2,33 @@
 
 import math
 from contextlib import suppress
+from typing import cast
 
 import numpy as np
 
-from .._core.engine.outcome import ResultOverflow
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome, ResultOverflow
 from .._costs.distances import Distances
 from .._costs.interface import Cost, Mask
 from .._input.arrays import Floats, Indices, exact_sum
 from .._input.partial import Partial
+from .._problem.problem import Problem
+from .reduction import Reduction, Solve
+from .series import Series
 
 _MOST_SCANNED = 1 << 22  # distances; beyond that, the potentials use only that no distance is negative
+
+
+def _applies(problem: Problem, options: Options) -> bool:
+    return problem.partial is not None and problem.is_vacant()
+
+
+def _without_moving(problem: Problem, options: Options, series: Series, inner: Solve) -> Outcome:
+    assert problem.partial is not None
+    return cast(Outcome, VacantOutcome(*problem.weights(), problem.cost, problem.partial))
+
+
+VACANCY = Reduction(_applies, _without_moving)
 
 
 def penalty_paid(weights: Floats, penalties: Floats) -> float:
@@ -29,13 +46,18 @@ class VacantOutcome:
     route = ()
 
     def __init__(self, a: Floats, b: Floats, cost: Cost, partial: Partial) -> None:
-        self._a, self._b, self.shape = a, b, (len(a) + 1, len(b) + 1)
-        left, lacking = (w * (p == math.inf) for w, p in zip((a, b), partial.penalties, strict=True))
+        self._a = a
+        self._b = b
+        self.shape = len(a) + 1, len(b) + 1
+        left, lacking = (np.where(p == math.inf, w, 0) for w, p in zip((a, b), partial.penalties, strict=True))
         if partial.least is not None:
-            left, lacking = np.maximum(left, partial.least[0]), np.maximum(lacking, partial.least[1])
+            left = np.maximum(left, partial.least[0])
+            lacking = np.maximum(lacking, partial.least[1])
         if left.any() or lacking.any():
-            self.status, self.cost, self.lower_bound = "infeasible", math.inf, math.inf
-            self.u, self.v = np.append(left, lacking.sum()), np.append(lacking, left.sum())
+            self.status = "infeasible"
+            self.cost = self.lower_bound = math.inf
+            self.u = np.append(left, lacking.sum())
+            self.v = np.append(lacking, left.sum())
             return
         side = int(b.any())
         self.status = "optimal"
@@ -49,7 +71,8 @@ class VacantOutcome:
     def entries(self) -> tuple[Floats, Indices, Indices]:
         """All mass goes to the other side's dummy."""
         i, j = np.flatnonzero(self._a), np.flatnonzero(self._b)
-        origins, destinations = np.r_[i, np.full_like(j, len(self._a))], np.r_[np.full_like(i, len(self._b)), j]
+        origins = np.r_[i, np.full_like(j, len(self._a))]
+        destinations = np.r_[np.full_like(i, len(self._b)), j]
         return np.r_[self._a[i], self._b[j]], origins.astype(np.intc), destinations.astype(np.intc)
 
     def seconds(self) -> dict[str, float]:
@@ -62,9 +85,11 @@ def _potentials(cost: Cost, partial: Partial, side: int, has_mass: Mask) -> tupl
     A node with mass gets its penalty. The other side's potentials are chosen so that they give the cost of a first
     small mass there, which the gradients report.
     """
-    penalties, others = partial.penalties[side], partial.penalties[1 - side]
+    penalties = partial.penalties[side]
+    others = partial.penalties[1 - side]
     own = np.where(has_mass, penalties, -math.inf)
-    other, dummy = _largest_feasible(cost, 1 - side, own), 0.0
+    other = _largest_feasible(cost, 1 - side, own)
+    dummy = 0.0
     savings = (others - other)[np.isfinite(others) & np.isfinite(other)]  # of being served rather than not
     if partial.mass is not None and savings.size:
         dummy = savings.min() if partial.mass == math.inf else savings.max()

@@ -7,26 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.base.weights import Histogram
-from .._core.costs.negated import NegatedReader
-from .._core.costs.reader import CostReader, InvalidCost
-from .._core.engine import transport as engine
+from .._core.costs.reader import InvalidCost
 from .._core.engine.fast_path import assign, assign_matrix
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._costs import as_cost
 from .._costs.interface import Cost, CostDescription
-from .._costs.sparse import SparseCost
 from .._errors import InfeasibleError, errors_prefixed
 from .._frameworks import framework_of, is_abstract, joined, to_numpy
 from .._frameworks.compiling import uncompiled
 from .._input.arrays import cell, is_sparse, real_array
 from .._input.partial import partial_of
 from .._input.rounding import EPSILON, Rounding
-from .._run.cutoff import by_penalty
-from .._run.most_mass import by_reward
-from .._run.partial import bordered, real_entries
-from .._run.problem import Problem
-from .._run.screening import screened
+from .._problem.bordering import real_entries
+from .._problem.problem import Problem
+from .._run import chain
 
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 
@@ -81,16 +76,14 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
         return np.empty(0, np.intp), np.empty(0, np.intp)
     cost.check_nodes(*map(np.ones, cost.size))
     with cost.reading():
-        untried = pairs is NotImplemented and (maximize or not cost.has_bounds())
-        if untried and (pairs := assign(_reader(cost, maximize))):
-            return pairs
-        return _by_engine(cost, maximize, not cost.has_bounds())
+        return _assigned(cost, bool(maximize), paths_failed=pairs is None)
 
 
 def _when_known(matrix: Any, maximize: bool) -> Pairs:
     """The pairs for a matrix whose values come later. By then it has an axis in front for each map around the call."""
     _check_matrix(matrix)
-    framework, count = framework_of(matrix), min(matrix.shape)
+    framework = framework_of(matrix)
+    count = min(matrix.shape)
     assert framework is not None
 
     def solve(matrices: NDArray[Any]) -> NDArray[np.intp]:
@@ -149,38 +142,57 @@ def _matrix(given: Any) -> NDArray[Any]:
     raise _NotNumbers(complaint)
 
 
-def _reader(cost: Cost, maximize: bool) -> CostReader:
-    return NegatedReader(cost.reader()) if maximize else cost.reader()
-
-
-def _by_engine(cost: Cost, maximize: bool, simplex_only: bool) -> Pairs:
-    m, n = cost.size
-    options = Options(potentials=False, timed=False, simplex_only=simplex_only)
-    weight = math.ldexp(1, -max(m, n).bit_length())  # so that the total cost cannot overflow
-    partial = partial_of(None if m == n else min(m, n) * weight, None, cost)
-    a, b = Histogram(np.full(m, weight)), Histogram(np.full(n, weight))
-
-    def on(reader: CostReader, options: Options) -> Outcome:
-        return engine.run(a, b, bordered(reader, partial), None, options)
-
+def _assigned(cost: Cost, maximize: bool, paths_failed: bool) -> Pairs:
+    """By augmenting paths alone where the chain of reductions has nothing quicker, and else by that chain."""
+    least = cost.negated() if maximize else cost
+    if not paths_failed and _goes_straight_to_paths(cost, least):
+        if (pairs := assign(least.reader())) is not None:
+            return pairs
+        paths_failed = True
+    problem = _as_problem(least)
     try:
-        if maximize and not isinstance(cost, SparseCost):
-            outcome = on(_reader(cost, True), options)
-        else:
-            least = cost.negated() if maximize and isinstance(cost, SparseCost) else cost
-            problem = Problem(a, b, least, "cost_matrix", Rounding(a.array, b.array, EPSILON, EPSILON), partial)
-            outcome = by_reward(problem, options)[0] or by_penalty(problem, options) or screened(least, options, on)
+        outcome = chain.solve(problem, Options(potentials=False, timed=False, simplex_only=paths_failed))
     except InvalidCost:
         raise ValueError(f"matrix contains invalid numeric entries: {_first_invalid(cost, maximize)}") from None
     if outcome.status == "infeasible":
-        short = round(outcome.u.sum() / weight)
-        raise InfeasibleError(
-            f"cost matrix is infeasible: forbidden pairs leave at most {min(m, n) - short} matches of {min(m, n)}. "
-            'To find those, pass weights of 1 and mass="max" to solve',
-            np.flatnonzero(outcome.u[:m]).tolist(),
-            np.flatnonzero(outcome.v[:n]).tolist(),
-            short,
-        )
+        raise _unmatched(problem, outcome)
+    return _pairs_of(outcome, cost)
+
+
+def _goes_straight_to_paths(cost: Cost, least: Cost) -> bool:
+    """The engine takes augmenting paths only for a square cost, and so would be slower on any other."""
+    m, n = cost.size
+    if cost.matrix is not None:
+        return True
+    if m != n:
+        return not least.can_be_screened()
+    return not chain.is_reducible(_as_problem(least), Options())
+
+
+def _as_problem(cost: Cost) -> Problem:
+    """Equal weights, all of the smaller side's to be moved."""
+    m, n = cost.size
+    weight = math.ldexp(1, -max(m, n).bit_length())  # so that the total cost cannot overflow
+    a = Histogram(np.full(m, weight))
+    b = Histogram(np.full(n, weight))
+    partial = partial_of(None if m == n else min(m, n) * weight, None, cost)
+    return Problem(a, b, cost, "cost_matrix", Rounding(a.array, b.array, EPSILON, EPSILON, partial is None), partial)
+
+
+def _unmatched(problem: Problem, outcome: Outcome) -> InfeasibleError:
+    m, n = problem.cost.size
+    short = round(outcome.u.sum() / problem.a.minimum)
+    return InfeasibleError(
+        f"cost matrix is infeasible: forbidden pairs leave at most {min(m, n) - short} matches of {min(m, n)}. "
+        'To find those, pass weights of 1 and mass="max" to solve',
+        np.flatnonzero(outcome.u[:m]).tolist(),
+        np.flatnonzero(outcome.v[:n]).tolist(),
+        short,
+    )
+
+
+def _pairs_of(outcome: Outcome, cost: Cost) -> Pairs:
+    m, n = cost.size
     _, rows, columns = real_entries(outcome, m, n)
     diagonal = np.arange(min(m, n), dtype=np.intp)
     if np.array_equal(np.sort(cost.at(rows, columns)), np.sort(cost.at(diagonal, diagonal))):

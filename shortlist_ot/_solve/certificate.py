@@ -18,8 +18,8 @@ from .._costs.interface import Mask
 from .._errors import CertificateError
 from .._input.arrays import SIDES, Floats, exact_sum, first_true
 from .._input.claims import Claim
-from .._run.partial import PartialOutcome
-from .._run.problem import Problem, is_constrained
+from .._problem.partial import PartialOutcome
+from .._problem.problem import Problem, is_constrained
 from .saturation import Saturation
 
 _MASS_TOLERANCE = 1e-12  # of the total mass

@@ -16,7 +16,7 @@ from .._costs.sparse import SparseCost
 from .._frameworks.gradients import differentiable
 from .._frameworks.interface import Framework, Term
 from .._input.arrays import Floats
-from .._run.partial import PartialOutcome
+from .._problem.partial import PartialOutcome
 
 
 def with_derivatives(

@@ -10,7 +10,7 @@ from .._costs.interface import Cost
 from .._frameworks import framework_of
 from .._frameworks.interface import Framework
 from .._input.arrays import Floats, row_blocks
-from .._run.partial import PartialOutcome
+from .._problem.partial import PartialOutcome
 from .gradients import with_derivatives
 
 _FLOAT64 = np.dtype(np.float64)

@@ -13,7 +13,7 @@ from .._costs.interface import Mask
 from .._errors import CertificateError
 from .._input.arrays import SIDES, Indices, exact_sum, first_true
 from .._input.claims import Entries
-from .._run.problem import Problem
+from .._problem.problem import Problem
 
 
 class Saturation:

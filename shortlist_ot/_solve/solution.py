@@ -8,8 +8,9 @@ import numpy as np
 from .._core.engine.outcome import Outcome
 from .._errors import CertificateError
 from .._input.claims import Claim, read_claim
-from .._run.partial import PartialOutcome
-from .._run.problem import Problem
+from .._problem.lower_bound import bound_of_balanced
+from .._problem.partial import PartialOutcome
+from .._problem.problem import Problem
 from .certificate import Certificate, certify
 from .stats import Stats, stats_of
 
@@ -46,7 +47,10 @@ class Solution:
 
     def __init__(self, problem: Problem, outcome: Outcome) -> None:
         found = outcome if problem.partial is None else PartialOutcome(problem, problem.partial, outcome)
-        self._problem, self._found = problem, found  # in float64, whatever the public attributes become
+        if problem.partial is None and outcome.status != "optimal":
+            outcome.lower_bound = bound_of_balanced(problem, outcome)
+        self._problem = problem
+        self._found = found  # in float64, whatever the public attributes become
         self._status = outcome.status
         self.cost: Any = found.cost
         self.status: str = outcome.status
@@ -71,11 +75,12 @@ class Solution:
     def _found_unmoved(self) -> tuple[Any, Any]:
         if isinstance(self._found, PartialOutcome):
             return self._found.unmoved
-        a, b = self._problem.a.array, self._problem.b.array
+        a, b = self._problem.weights()
         if self._found.cost < np.inf:
             return np.zeros(len(a)), np.zeros(len(b))
         flows, origins, destinations = self._found.entries()
-        shipped, received = np.bincount(origins, flows, len(a)), np.bincount(destinations, flows, len(b))
+        shipped = np.bincount(origins, flows, len(a))
+        received = np.bincount(destinations, flows, len(b))
         return np.maximum(a - shipped, 0), np.maximum(b - received, 0)
 
     @cached_property
@@ -84,7 +89,8 @@ class Solution:
         from scipy.sparse import csr_array
 
         flows, origins, destinations = self._found.entries()
-        order, size = origins.argsort(kind="stable"), self._problem.cost.size
+        order = origins.argsort(kind="stable")
+        size = self._problem.cost.size
         # SciPy's own way from pairs to rows takes longer than several small solves.
         starts = origins[order].searchsorted(np.arange(size[0] + 1, dtype=np.intc)).astype(np.intc)
         plan = csr_array((flows[order], destinations[order], starts), shape=size)
@@ -108,7 +114,8 @@ class Solution:
         CertificateError
             If any of the checks fails, as it does when a limit has stopped the solve short.
         """
-        own, optimal = self._found, self._status == "optimal"
+        own = self._found
+        optimal = self._status == "optimal"
         found = Claim(own.entries(), own.cost, own.lower_bound, own.u, own.v, self._found_unmoved())
         partial = own if isinstance(own, PartialOutcome) else None
         try:

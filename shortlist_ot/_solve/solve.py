@@ -12,9 +12,10 @@ from .._core.engine.outcome import Outcome
 from .._frameworks import framework_of
 from .._frameworks.compiling import uncompiled
 from .._input.options import seconds, thread_count, whole_number
+from .._problem.problem import Problem, validate
 from .._run.infeasibility import infeasible
-from .._run.problem import Problem, validate
 from .._run.run import Watcher, run
+from .._run.series import remaining
 from .methods import AnyMethod, Simplex
 from .results import FrameworkResults
 from .solution import Solution
@@ -134,28 +135,28 @@ def solve(
     if warm_start is not None:  # where nothing can move, it is only checked, and needs no potentials for dummies
         warm = warm_start_of(warm_start, problem._replace(partial=None) if problem.is_vacant() else problem)
     with pivot_bar(progress) as watcher:
-        if time_limit is not None:
-            time_limit -= time.perf_counter() - begun
         options = Options(
             method=compiled, warm=warm, max_pivots=max_pivots, time_limit=time_limit, watcher=watcher, threads=threads
         )
-        outcome = run(problem, options)
-    if outcome.status == "infeasible":
-        raise infeasible(problem, outcome)
+        outcome = run(problem, remaining(options, 0, time.perf_counter() - begun))
+        if outcome.status == "infeasible":
+            raise infeasible(problem, outcome, remaining(options, outcome.pivots, time.perf_counter() - begun))
     return solution_of(problem, outcome, a, b)
 
 
 def solution_of(problem: Problem, outcome: Outcome, a: Any, b: Any) -> Solution:
     """The solution, in the array type of the arguments as the caller gave them."""
     solution = Solution(problem, outcome)
-    partial, found = problem.partial, solution._found
+    partial = problem.partial
+    found = solution._found
     given = a, b, *problem.cost.inputs, *(partial.inputs if partial else ())
     results = FrameworkResults.like(*given)
     if results is None and 0 in problem.cost.size:  # an empty array then is no mere stand-in for equal weights
         results = FrameworkResults.like(*(x.sum() for x in given if framework_of(x) and x.ndim))
     if results is not None:
         solution.cost = results.cost(found, a, b, problem.cost)
-        solution.u, solution.v = results.reals(found.u), results.reals(found.v)
+        solution.u = results.reals(found.u)
+        solution.v = results.reals(found.v)
         solution.unmoved = tuple(map(results.reals, solution.unmoved))
         solution._dtype = str(solution.u.dtype)
     return solution
@@ -195,7 +196,8 @@ def initial_plan(a: Any, b: Any, M: Any, rule: str) -> Any:
     >>> initial_plan([2, 1], [1, 2], [[4, 1], [2, 3]], "northwest_corner").toarray().tolist()
     [[1.0, 1.0], [0.0, 1.0]]
     """
-    method, problem = Simplex(rule), validate(a, b, M, "M")
+    method = Simplex(rule)
+    problem = validate(a, b, M, "M")
     outcome = run(problem, Options(method=method._compiled(problem.cost.size[1]), max_pivots=0))
     if outcome.cost < np.inf:
         return Solution(problem, outcome).plan

@@ -8,8 +8,8 @@ import numpy as np
 from .._core.starts.warm import WarmStart
 from .._errors import MismatchError
 from .._input.arrays import NO_ARCS, Floats, as_float64, real_array
-from .._run.partial import PartialOutcome
-from .._run.problem import Problem
+from .._problem.partial import PartialOutcome
+from .._problem.problem import Problem
 from .solution import Solution
 
 

@@ -9,8 +9,8 @@ from .._costs.interface import Cost
 from .._costs.pairing import check_labels
 from .._frameworks.caller import warn
 from .._input.labels import axes_of
+from .._problem.problem import Problem, validate
 from .._run.infeasibility import infeasible
-from .._run.problem import Problem, validate
 from .._solve.results import results_like
 from .stack import Stack
 from .stack_input import stack_input

@@ -22,7 +22,7 @@ from .._frameworks import framework_of, to_numpy
 from .._frameworks.caller import warn
 from .._frameworks.compiling import COMPILER, uncompiled
 from .._input.arrays import is_sparse
-from .._run.problem import Problem, validate
+from .._problem.problem import Problem, validate
 from .._solve.results import dtype_name
 from .call import Call
 from .exchange import copy_of

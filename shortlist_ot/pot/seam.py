@@ -18,7 +18,7 @@ from .._costs.points import PointCost
 from .._frameworks.caller import warn
 from .._input.arrays import Floats
 from .._input.rounding import Rounding, precision
-from .._run.problem import Problem
+from .._problem.problem import Problem
 from .steps import RESULT_CODES, WARNINGS_BY_CODE, cleared, options_of, outcome_of, solved, with_any_totals
 
 # The least limit that POT's solvers of large problems pass by default. From here on, it is lifted at any size.

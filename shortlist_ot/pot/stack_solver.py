@@ -17,8 +17,8 @@ from .._core.engine.outcome import Outcome, stacked_entries
 from .._costs.interface import Cost
 from .._errors import errors_prefixed
 from .._frameworks.caller import Caller
+from .._problem.problem import validate
 from .._run.infeasibility import infeasible
-from .._run.problem import validate
 from .._solve.gradients import balanced_slopes
 from .steps import RESULT_CODES, WARNINGS, cleared, solved
 

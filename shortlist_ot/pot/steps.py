@@ -14,7 +14,7 @@ from .._costs.interface import Cost
 from .._frameworks import framework_of, to_numpy
 from .._input.arrays import dense_array
 from .._input.options import thread_count
-from .._run.problem import Problem, validate
+from .._problem.problem import Problem, validate
 from .._run.run import run
 from .._solve.warm import from_potentials
 

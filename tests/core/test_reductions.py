@@ -1,4 +1,4 @@
-"""Cutoffs, the most mass, screening and merging, each of which solves an easier problem in place of the caller's."""
+"""The reductions, each of which solves an easier problem in place of the caller's, and the chain of them."""
 
 import numpy as np
 import pytest
@@ -9,9 +9,81 @@ from scipy import sparse
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.spatial.distance import cdist
 
-from shortlist_ot import InfeasibleError, PointCost, emd, linear_sum_assignment, solve
-from shortlist_ot._run.most_mass import by_reward
-from shortlist_ot._solve import assignment
+from shortlist_ot import InfeasibleError, PointCost, emd, emd2, linear_sum_assignment, solve, solve_many
+from shortlist_ot._batch.comparison import compare
+from shortlist_ot._core.engine import transport as engine
+from shortlist_ot._core.engine.options import Options
+from shortlist_ot._run import chain
+
+
+@pytest.fixture
+def routes(monkeypatch):
+    """The route of each problem that reaches the chain, for the entries that do not report it."""
+    seen, solve = [], chain.solve
+
+    def watched(problem, options):
+        outcome = solve(problem, options)
+        seen.append(outcome.route)
+        return outcome
+
+    monkeypatch.setattr(chain, "solve", watched)
+    return seen
+
+
+@pytest.fixture
+def pivots(monkeypatch):
+    """The pivots of each run of the engine."""
+    seen, run = [], engine.run
+
+    def watched(*arguments):
+        outcome = run(*arguments)
+        seen.append(outcome.pivots)
+        return outcome
+
+    monkeypatch.setattr(engine, "run", watched)
+    return seen
+
+
+SQUARE = {
+    "merged_duplicates": lambda rng: PointCost(*rng.integers(5, size=(2, 512, 3))),
+    "cutoff_as_penalty": lambda rng: PointCost(*rng.random((2, 256, 2)), cutoff=0.01),
+    "screening": lambda rng: PointCost(*rng.normal(size=(2, 256, 300))),
+    "list_pricing": lambda rng: PointCost(*rng.random((2, 512, 2))),
+}
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("first", SQUARE)
+def test_every_entry_takes_the_same_routes(rng, routes, first):
+    cost = SQUARE[first](rng)
+    n = cost._cost().size[0]
+    weights = np.full(n, 0.5 / n)  # those that an assignment gets
+    expected = solve(weights, weights, cost).stats.route
+    emd(weights, weights, cost)
+    emd2(weights, weights, cost)
+    linear_sum_assignment(cost)
+    solve_many([(weights, weights, cost)])
+    comparison, _, _ = compare(("A", "B"), weights[None], weights[None], cost, None, None)
+    comparison.distance(weights, weights, None)  # what pairwise and nearest do with a pair that their loops hand on
+    assert expected[0] == first
+    assert routes == [expected] * 6
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_an_assignment_of_repeated_points_is_merged(rng, routes, maximize):
+    x, y = rng.integers(4, size=(2, 40, 2))
+    with steered(["merged_duplicates"]):
+        check_assignment(distances(x, y).astype(float), PointCost(x, y), maximize)
+    assert routes[0][0] == "merged_duplicates"
+
+
+def test_options_are_immutable():
+    options = Options(max_pivots=3, threads=2, centre=True, potentials=False, simplex_only=True, timed=False)
+    with pytest.raises(AttributeError):
+        options.threads = 1
+    other = options.replace(threads=5)
+    fields = {name for name in dir(Options) if not name.startswith("_")} - {"replace"}
+    assert {name for name in fields if getattr(other, name) != getattr(options, name)} == {"threads"}
 
 
 def cut_off(rng, m, n, cutoff):
@@ -27,8 +99,9 @@ def test_a_cutoff_is_exact_as_a_penalty(rng, weights, cutoff):
     assert "cutoff_as_penalty" in solution.stats.route or weights == "300 orders"  # where it may give up
 
 
-def test_an_assignment_with_a_cutoff_is_exact(rng):
+def test_an_assignment_with_a_cutoff_is_exact(rng, routes):
     check_assignment(*cut_off(rng, 400, 400, 9))
+    assert routes[0][0] == "cutoff_as_penalty"
 
 
 def test_a_stopped_solve_with_a_cutoff_brackets_the_optimum(rng):
@@ -50,13 +123,15 @@ def test_the_most_mass_is_exact_under_a_reward(rng, weights):
 
 @pytest.mark.large
 @pytest.mark.parametrize(("n", "rewarded"), [(500, True), (2500, False)])
-def test_a_reward_too_small_for_a_long_augmenting_path_is_not_believed(n, rewarded):
+def test_a_reward_too_small_for_a_long_augmenting_path_is_not_believed(pivots, n, rewarded):
     """All but one can be matched for nothing. To match the last, every origin must take a pair that costs 1."""
     rows, columns = np.r_[:n, 1:n], np.r_[:n, : n - 1]
-    chain = sparse.coo_array((np.r_[np.ones(n), np.zeros(n - 1)], (rows, columns)))
-    solution = solve(np.ones(n), np.ones(n), chain, mass="max")
+    path = sparse.coo_array((np.r_[np.ones(n), np.zeros(n - 1)], (rows, columns)))
+    solution = solve(np.ones(n), np.ones(n), path, mass="max")
     assert ("rewarded_mass" in solution.stats.route) == rewarded
     assert solution.cost == solution.plan.sum() == n
+    assert len(pivots) > 1
+    assert solution.stats.pivots == sum(pivots) > 0  # those of the attempts that failed count too
     solution.verify()
 
 
@@ -113,11 +188,10 @@ def test_a_reward_does_not_hide_that_all_of_the_lighter_side_cannot_move(rng):
 
 @pytest.mark.parametrize("maximize", [False, True])
 @pytest.mark.parametrize("shape", [(450, 600), (600, 450)])
-def test_a_rectangular_sparse_assignment_is_solved_under_a_reward(rng, monkeypatch, shape, maximize):
-    M, outcomes = (sparse.random(*shape, 0.01, random_state=rng) + sparse.eye(*shape)).tocsr(), []
-    monkeypatch.setattr(assignment, "by_reward", lambda *args: outcomes.append(by_reward(*args)) or outcomes[-1])
+def test_a_rectangular_sparse_assignment_is_solved_under_a_reward(rng, routes, shape, maximize):
+    M = (sparse.random(*shape, 0.01, random_state=rng) + sparse.eye(*shape)).tocsr()
     found, best = linear_sum_assignment(M, maximize), min_weight_full_bipartite_matching(M, maximize)
-    assert "rewarded_mass" in outcomes[0][0].route
+    assert "rewarded_mass" in routes[0]
     assert len(set(found[0])) == len(set(found[1])) == 450
     assert M[found].sum() == pytest.approx(M[best].sum(), rel=1e-12)
 
@@ -171,3 +245,44 @@ def test_merged_duplicates_keep_a_warm_start(rng):
     assert "warm_start" in warm.stats.route
     assert warm.stats.pivots < cold.stats.pivots / 2
     warm.verify()
+
+
+@pytest.mark.parametrize("mass", ["max", "the total"])
+@pytest.mark.parametrize("weights", ["random", "counts", "mostly zero"])
+def test_equal_totals_are_solved_exactly_as_a_balanced_problem(rng, weights, mass):
+    taken = 0
+    for _ in range(10):
+        a, b = WEIGHTS[weights](rng, 12, 9)
+        M, penalties = rng.normal(size=(12, 9)), (rng.random(12), rng.random(9))
+        options = {"mass": mass if mass == "max" else min(a.sum(), b.sum()), "penalty": penalties}
+        with steered(["equal_totals"]):
+            whole = solve_and_check_partial(a, b, M, penalties, **options)
+            check_stopped_partial(solve(a, b, M, max_pivots=0, **options), a, b, M, penalties, whole)
+            assert solve(a, b, M, warm_start=whole, **options).cost == pytest.approx(whole.cost, rel=1e-13)
+        taken += whole.stats.route[0] == "equal_totals"
+    assert taken >= 9
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize("mass", ["max", 1])
+def test_totals_that_differ_by_rounding_keep_the_route_of_a_line(rng, dtype, mass):
+    a, b = (side.astype(dtype) for side in WEIGHTS["random"](rng, 210, 200))
+    cost = PointCost(rng.random(210), rng.random(200) + 1, "euclidean")
+    solution = solve(a, b, cost, mass=mass, penalty=3)
+    with steered(forbid=["equal_totals"]):
+        expected = solve(a, b, cost, mass=mass, penalty=3)
+    assert solution.stats.route == ("equal_totals", "line")
+    assert solution.cost == pytest.approx(expected.cost, rel=1e-13)
+    solution.verify()
+
+
+def test_equal_totals_do_not_move_a_surplus_that_is_dear_to_move():
+    with steered(["equal_totals"]):
+        assert solve([1, 1e-17], [1], [[1], [1e30]], mass="max").cost == 1
+
+
+def test_equal_totals_do_not_hide_that_less_can_move():
+    x = np.arange(2.0)[:, None]
+    cost = PointCost(x, x, lambda x, y: np.where(x == y.T, 1, np.inf))
+    with steered(["equal_totals"]):
+        assert solve([1, 2], [2, 1], cost, mass="max").cost == 2

@@ -39,9 +39,15 @@ def neighbours(rng, n, k):
     return None, None, near + sparse.diags(np.full(n, 3.0))
 
 
-OPTIONS = {"relaxation": {"capacity": 0.005}, "rewarded_mass": {"mass": "max"}, "around_dummies": {"penalty": 0.001}}
+OPTIONS = {
+    "relaxation": {"capacity": 0.005},
+    "equal_totals": {"mass": "max"},
+    "rewarded_mass": {"mass": "max"},
+    "around_dummies": {"penalty": 0.001},
+}
 ORDINARY = {
     "merged_duplicates": lambda rng: (None, None, PointCost(*rng.integers(8, size=(2, 500, 3)))),
+    "equal_totals": lambda rng: generic(rng, 210, 200),
     "relaxation": lambda rng: generic(rng, 60, 60),
     "cutoff_as_penalty": lambda rng: (None, None, PointCost(*rng.random((2, 400, 2)), cutoff=0.01)),
     "rewarded_mass": lambda rng: (*WEIGHTS["random"](rng, 500, 450), stored(gated(rng, 500, 450))),

@@ -14,7 +14,7 @@ from processes import script
 
 from shortlist_ot import CertificateError, PointCost, solve
 from shortlist_ot._core.engine.options import Options
-from shortlist_ot._run.problem import validate
+from shortlist_ot._problem.problem import validate
 from shortlist_ot._run.run import run
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and fork")

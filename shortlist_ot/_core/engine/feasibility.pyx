@@ -29,7 +29,7 @@ cdef enum:
 cdef bint make_feasible(BalancedProblem problem, Plan plan, UnlistedPairs bounds) except -1:
     """Returns whether the plan is, or now is. It needs room for a further arc at each node. `bounds` may be None.
 
-    Only the total is judged where there are dummies, beside which whole constraints can vanish: _run/completion.py
+    Only the total is judged where there are dummies, beside which whole constraints can vanish: _problem/completion.py
     judges those plans in the caller's terms.
     """
     cdef Marginals marginals = Marginals(problem, plan, bounds)

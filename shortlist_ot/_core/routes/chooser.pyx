@@ -36,10 +36,20 @@ def suits_cutoff_as_penalty(int m, int n):
     return chooses(&routes, Route.CUTOFF_AS_PENALTY, min(m, n) >= 100)
 
 
-def suits_rewarded_mass(int m, int n):
-    """A fixed mass ties all parts of a large sparse problem together. A reward for moving keeps its pivots local."""
+def suits_rewarded_mass(int m, int n, double largest, double typical):
+    """A fixed mass ties all parts of a large sparse problem together. A reward for moving keeps its pivots local.
+
+    It is a multiple of the largest cost or penalty, and must neither overflow nor blur the typical cost.
+    """
     cdef Routes routes = fresh_routes()
-    return chooses(&routes, Route.REWARDED_MASS, max(m, n) > 400)
+    cdef bint possible = 2.0**-900 < largest < min(2.0**900, 1024 * typical)
+    return possible and chooses(&routes, Route.REWARDED_MASS, max(m, n) > 400)
+
+
+def suits_equal_totals(double m, double n):
+    """A balanced problem has routes that dummies rule out. A small one gains less than it takes to compare the sums."""
+    cdef Routes routes = fresh_routes()
+    return chooses(&routes, Route.EQUAL_TOTALS, m * n >= 40_000)
 
 
 def suits_screening(double m, double n, double d):

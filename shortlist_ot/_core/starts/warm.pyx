@@ -25,6 +25,12 @@ cdef class WarmStart:
         u[rows], v[columns] = self.u, self.v
         return WarmStart(u, v, rows[np.asarray(self.origins)], columns[np.asarray(self.destinations)])
 
+    def without_dummies(self, int m, int n):
+        """The start for the first m rows and n columns."""
+        origins, destinations = np.asarray(self.origins), np.asarray(self.destinations)
+        real = (origins < m) & (destinations < n)
+        return WarmStart(self.u[:m], self.v[:n], origins[real], destinations[real])
+
     cdef int estimate(self, BalancedProblem problem, bint transposed, double* v) except -1 nogil:
         cdef int j
         for j in range(problem.n):

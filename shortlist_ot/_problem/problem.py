@@ -10,8 +10,10 @@ import numpy as np
 from .._core.base.weights import Histogram
 from .._costs import as_cost
 from .._costs.capacity import Capacity, capacity_of
+from .._costs.distances import Distances
 from .._costs.interface import Cost
 from .._costs.pairing import check_labels
+from .._costs.sparse import SparseCost
 from .._input.arrays import Floats
 from .._input.labels import axes_of
 from .._input.partial import Partial, partial_of
@@ -58,6 +60,16 @@ class Problem(NamedTuple):
 def is_constrained(cost: Cost, partial: Partial | None) -> bool:
     """Whether any pair is forbidden, that of a node with a dummy included."""
     return (partial is not None and partial.serves_in_full()) or cost.forbids_pairs()
+
+
+def forbids_pairs_if_known(cost: Cost) -> bool | None:
+    """Whether the cost forbids any pair; or None if all costs would have to be computed to tell."""
+    return cost.forbids_pairs() if cost.matrix is not None or isinstance(cost, (SparseCost, Distances)) else None
+
+
+def has_moderate_total(problem: Problem) -> bool:
+    """Whether sums and multiples of the weights are far from overflow and underflow."""
+    return 2.0**-200 < problem.a.total < 2.0**200
 
 
 def validate(

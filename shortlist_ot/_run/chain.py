@@ -1,0 +1,51 @@
+"""The reductions, in the order in which every solve tries them. The chain ends in the engine."""
+
+from functools import partial as bind
+
+from .._core.engine.options import Options
+from .._core.engine.outcome import Outcome
+from .._problem.problem import Problem
+from .bounded import BOUNDS
+from .cutoff import CUTOFF
+from .duplicates import MERGING
+from .equal_totals import EQUAL_TOTALS
+from .most_mass import REWARD
+from .reduction import by_engine
+from .screening import SCREENING
+from .series import Series
+from .vacant import VACANCY
+
+# The easier problems of each go only to those after it. The first two never give up.
+REDUCTIONS = (
+    VACANCY,  # from here on, both sides have mass
+    BOUNDS,  # and there are no capacities or lower bounds
+    EQUAL_TOTALS,  # makes a balanced problem, so it precedes those that need one
+    MERGING,
+    REWARD,
+    CUTOFF,
+    SCREENING,
+)
+
+
+def solve(problem: Problem, options: Options) -> Outcome:
+    """The outcome of a validated problem. It raises what the engines raise."""
+    if is_reducible(problem, options):
+        return _solve_from(0, Series(), problem, options)
+    return by_engine(problem, problem.cost.reader(), options)
+
+
+def is_reducible(problem: Problem, options: Options) -> bool:
+    """Whether any reduction will be tried."""
+    for applies, _ in REDUCTIONS:  # noqa: SIM110, since a generator would show in the time of a small solve
+        if applies(problem, options):
+            return True
+    return False
+
+
+def _solve_from(first: int, series: Series, problem: Problem, options: Options) -> Outcome:
+    for place, reduction in enumerate(REDUCTIONS[first:], first):
+        if reduction.applies(problem, options):
+            outcome = reduction.solve(problem, options, series, bind(_solve_from, place + 1, series))
+            if outcome is not None:
+                return outcome
+    return series.run(bind(by_engine, problem, problem.cost.reader()), options)
