@@ -138,13 +138,16 @@ def have_equal_labels(axis: Axis, other: Axis) -> bool:
 
 def check_numbering(axis: Axis, named: Sequence[Any], by: str) -> None:
     """Refuse labels that hold every number in the arrays `named`, but not at the positions that those stand for."""
-    if not is_named(axis) or (labels := np.asarray(axis.labels)).dtype.kind not in "iufO":
+    labels = axis.labels
+    if not is_named(axis) or labels.dtype.kind not in "iufO" or labels.inferred_type == "string":
         return
     used = np.zeros(len(labels), bool)
     for positions in named:
         used[positions] = True
-    places = _places(_comparable(axis.labels))
     wanted = np.flatnonzero(used).tolist()
+    if not (wanted and wanted[0] in labels and wanted[-1] in labels):  # which spares most large indexes the rest
+        return
+    places = _places(_comparable(labels))
     if all(k in places for k in wanted) and (moved := [k for k in wanted if places[k] != k]):
         raise ValueError(
             f"the label {moved[0]} is at position {places[moved[0]]} in {axis.path}, but {by} count positions, which "
