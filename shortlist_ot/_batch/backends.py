@@ -58,7 +58,9 @@ class _CalledOnLoad:
 
 def _on_dask(backend: Any, calls: Iterator[Call], at_once: int) -> Iterator[Any]:
     """joblib's own backend waits for ever for a task that fails outside its function."""
-    client, running, ended = backend.client, set[Any](), queue.SimpleQueue[Any]()
+    client = backend.client
+    running = set[Any]()
+    ended = queue.SimpleQueue[Any]()
     try:
         while True:
             for call in itertools.islice(calls, 2 * at_once - len(running)):
@@ -95,7 +97,8 @@ def _result(future: Any, backend: Any) -> Any:
     """A result that was ready can still be lost with its worker, and then fetching it waits for another."""
     from distributed import KilledWorker
 
-    box, fetched = queue.SimpleQueue[Any](), Future[Any]()
+    box = queue.SimpleQueue[Any]()
+    fetched = Future[Any]()
     fetched.add_done_callback(box.put)
 
     def fetch() -> None:

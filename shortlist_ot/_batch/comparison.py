@@ -73,9 +73,12 @@ def compare(
 
 def _check_totals(first: Histograms, second: Histograms, partial: Partial | None) -> None:
     """Refuse the two rows whose totals differ most, or that have the least mass, if need be."""
+    if not (first.count and second.count):
+        return
     extremes = ((np.argmin, np.argmin),) if partial else ((np.argmin, np.argmax), (np.argmax, np.argmin))
-    for low, high in extremes if first.count and second.count else ():
-        i, j = int(low(first.totals)), int(high(second.totals))
+    for low, high in extremes:
+        i = int(low(first.totals))
+        j = int(high(second.totals))
         rounding = Rounding(first.row(i), second.row(j), first.epsilon, second.epsilon)
         totals = f"{first.name}[{i}]", float(first.totals[i]), f"{second.name}[{j}]", float(second.totals[j])
         if partial:

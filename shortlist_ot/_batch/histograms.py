@@ -25,7 +25,8 @@ class Supports(NamedTuple):
     masses: Floats
 
     def dense(self, row: int, size: int) -> Floats:
-        weights, part = np.zeros(size), slice(*self.starts[row : row + 2])
+        weights = np.zeros(size)
+        part = slice(*self.starts[row : row + 2])
         weights[self.bins[part]] = self.masses[part]
         return weights
 
@@ -43,7 +44,9 @@ class Histograms:
     """Validates the rows once, and converts them only a block at a time."""
 
     def __init__(self, name: str, given: Any, cost: Cost, axis: int, may_be_massless: bool) -> None:
-        self.name, self.size, self._may_be_massless = name, cost.size[axis], may_be_massless
+        self.name = name
+        self.size = cost.size[axis]
+        self._may_be_massless = may_be_massless
         rows = to_numpy(given)
         if isinstance(rows, (list, tuple)) and rows and all(map(is_sparse, rows)):
             rows = sys.modules["scipy.sparse"].vstack([row.reshape(1, -1) for row in rows])
@@ -58,7 +61,8 @@ class Histograms:
             )
         self.count: int = self._rows.shape[0]
         self.epsilon = precision(given, real_array(name, self._rows.data) if is_sparse(self._rows) else self._rows)
-        self.totals, self.used = np.empty(self.count), np.zeros(self.size, bool)
+        self.totals = np.empty(self.count)
+        self.used = np.zeros(self.size, bool)
         entries = 0
         width = len(self._rows.data) // max(self.count, 1) if is_sparse(self._rows) else self.size
         for block in row_blocks(self.count, 8 * width):
@@ -93,7 +97,8 @@ class Histograms:
         suspect = ~(((totals > 0) | self._may_be_massless) & (totals < math.inf))
         suspect[owners[entries.masses < 0]] = True
         for row in np.flatnonzero(suspect):
-            weights, name = entries.dense(int(row), self.size), f"{self.name}[{block.start + row}]"
+            weights = entries.dense(int(row), self.size)
+            name = f"{self.name}[{block.start + row}]"
             totals[row] = clip_or_refuse(
                 name, weights, self._rows.shape[1:], self.epsilon, self._may_be_massless, self.axes
             ).total

@@ -69,7 +69,9 @@ def solve_many(
     """
     from tqdm.auto import tqdm
 
-    given, checked, settled = [], list[Problem](), isinstance(problems, (list, tuple))
+    given = []
+    checked = list[Problem]()
+    settled = isinstance(problems, (list, tuple))
     for number, problem in enumerate(problems):
         with errors_prefixed(f"problem {number}"):
             if not (isinstance(problem, (tuple, list)) and len(problem) == 3):
@@ -77,7 +79,8 @@ def solve_many(
             a, b, cost = problem
             valid = validate(a, b, cost, "cost", mass=mass, penalty=penalty, capacity=capacity, at_least=at_least)
         if not settled:  # the iterator may refill its arrays
-            a, b = frozen(a), frozen(b)
+            a = frozen(a)
+            b = frozen(b)
             valid = valid._replace(
                 cost=valid.cost.snapshot(checked[-1].cost if checked else None),
                 partial=valid.partial and valid.partial.snapshot(),
@@ -98,13 +101,15 @@ def solve_many(
 
 def _blocks(problems: list[Problem], at_once: int) -> Iterator[ProblemBlock]:
     block: ProblemBlock = []
-    seconds, most = 0.0, math.ceil(len(problems) / (4 * at_once))
+    seconds = 0.0
+    most = math.ceil(len(problems) / (4 * at_once))
     for number, problem in enumerate(problems):
         block.append((number, problem))
         seconds += expected_seconds(*problem.cost.size)
         if seconds >= _BLOCK_SECONDS or len(block) == most or number == len(problems) - 1:
             yield block
-            block, seconds = [], 0
+            block = []
+            seconds = 0
 
 
 def _solve_block(_: None, block: ProblemBlock, watcher: Watcher) -> dict[int, Outcome]:

@@ -81,13 +81,15 @@ def nearest(
     """
     from tqdm.auto import tqdm
 
-    at_once, k = workers(n_jobs), whole_number("k", k, 1)
+    at_once = workers(n_jobs)
+    k = whole_number("k", k, 1)
     if known is None:
         raise ValueError("known must be the rows to search; to search the queries themselves, pass them twice")
     comparison, first, second = compare(("queries", "known"), queries, known, cost, mass, penalty)
     if k > second.count:
         raise ValueError(f"k is {k}, but known has only {second.count} rows")
-    rows, options = second.supports(slice(0, second.count)), comparison.partial
+    rows = second.supports(slice(0, second.count))
+    options = comparison.partial
     bins = np.flatnonzero(np.append(second.used, options is not None)).astype(np.intc)
     places = (np.cumsum(second.used, dtype=np.intc) - 1)[rows.bins]
     constrained = is_constrained(comparison.cost, options)
@@ -96,7 +98,8 @@ def nearest(
     seconds = second.count * expected_seconds(first.mean_support, second.mean_support)
     step = max(1, math.ceil(min(_BLOCK_SECONDS / seconds, first.count / (4 * at_once))))
     blocks = ((top, first.supports(slice(top, top + step))) for top in range(0, first.count, step))
-    distances, indices = np.empty((first.count, k)), np.empty((first.count, k), np.int64)
+    distances = np.empty((first.count, k))
+    indices = np.empty((first.count, k), np.int64)
     with tqdm(total=first.count, unit=" queries", disable=not progress) as bar:
 
         def take(block: tuple[int, Supports], found: Found) -> None:
@@ -109,9 +112,13 @@ def nearest(
 
 def _search_block(known: _Known, block: tuple[int, Supports], watcher: Watcher) -> Found:
     """The core searches the rows that have mass. Those without are all at one distance, and are merged in."""
-    (top, queries), comparison, (m, n) = block, known.comparison, known.comparison.cost.size
-    has_mass, asking = known.rows.have_mass(), queries.have_mass()
-    filled, blank = np.flatnonzero(has_mass), np.flatnonzero(~has_mass)[: known.k]
+    top, queries = block
+    comparison = known.comparison
+    m, n = comparison.cost.size
+    has_mass = known.rows.have_mass()
+    asking = queries.have_mass()
+    filled = np.flatnonzero(has_mass)
+    blank = np.flatnonzero(~has_mass)[: known.k]
     search = None
     if len(filled) and asking.any():
         reader, options = comparison.for_core(watcher)
@@ -119,7 +126,8 @@ def _search_block(known: _Known, block: tuple[int, Supports], watcher: Watcher) 
         search = NeighbourSearch(
             reader, rows, known.bins, known.places, known.totals[filled], options, known.constrained
         )
-    distances, indices = np.empty((len(asking), known.k)), np.empty((len(asking), known.k), np.int64)
+    distances = np.empty((len(asking), known.k))
+    indices = np.empty((len(asking), known.k), np.int64)
 
     def general(query: int, row: int) -> float:
         try:
@@ -138,19 +146,24 @@ def _search_block(known: _Known, block: tuple[int, Supports], watcher: Watcher) 
 
     for query in range(len(asking)):
         if search is not None and asking[query]:
-            part, count = slice(*queries.starts[query : query + 2]), min(known.k, len(filled))
-            near, places = np.empty(count), np.empty(count, np.int64)
+            part = slice(*queries.starts[query : query + 2])
+            count = min(known.k, len(filled))
+            near = np.empty(count)
+            places = np.empty(count, np.int64)
             with comparison.cost.reading():
                 search.find(
                     queries.bins[part], queries.masses[part], near, places, partial(general_among_filled, query)
                 )
             found = filled[places]
         else:
-            near, found = np.array([vacant(query, int(row)) for row in filled]), filled
+            near = np.array([vacant(query, int(row)) for row in filled])
+            found = filled
         if len(blank) or not asking[query]:
             near = np.append(near, [vacant(query, int(row)) for row in blank[:1]] * len(blank))
             found = np.append(found, blank)
             best = np.lexsort((found, near))[: known.k]
-            near, found = near[best], found[best]
-        distances[query], indices[query] = near, found
+            near = near[best]
+            found = found[best]
+        distances[query] = near
+        indices[query] = found
     return distances, indices

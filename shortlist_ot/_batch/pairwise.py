@@ -144,10 +144,12 @@ def _blocks(
 
 
 def _solve_block(shared: Comparison, block: _PairBlock, watcher: Watcher) -> Floats:
-    (m, n), costs = shared.cost.size, np.empty(len(block.pairs))
+    m, n = shared.cost.size
+    costs = np.empty(len(block.pairs))
     ordinary = block.first.have_mass()[block.pairs[:, 0]] & block.second.have_mass()[block.pairs[:, 1]]
     if ordinary.any():
-        (reader, options), solved = shared.for_core(watcher), costs[ordinary]
+        reader, options = shared.for_core(watcher)
+        solved = costs[ordinary]
         with shared.cost.reading():
             pair_costs(reader, block.first, block.second, block.pairs[ordinary], options, solved)
         costs[ordinary] = solved

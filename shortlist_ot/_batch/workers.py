@@ -63,7 +63,10 @@ class _Task:
     """One block on its way to a worker. To another process, the shared object goes along only if it is `enclosed`."""
 
     def __init__(self, number: int, block: Any, batch: "_Batch", enclosed: bool) -> None:
-        self.number, self.block, self.batch, self.enclosed = number, block, batch, enclosed
+        self.number = number
+        self.block = block
+        self.batch = batch
+        self.enclosed = enclosed
 
     def __call__(self) -> tuple[int, Any]:
         return self.number, self.batch.run(self.block)
@@ -77,7 +80,11 @@ class _ArrivedTask:
     """A task in another process."""
 
     def __init__(self, number: int, block: Packed, work: Work, token: str, shared: Packed | None) -> None:
-        self.number, self.block, self.work, self.token, self.shared = number, block, work, token, shared
+        self.number = number
+        self.block = block
+        self.work = work
+        self.token = token
+        self.shared = shared
 
     def __call__(self) -> tuple[int, Any]:
         shared = _on_worker.get(self.token)
@@ -94,7 +101,10 @@ class _Batch:
     """What the tasks of one call have in common."""
 
     def __init__(self, work: Work, shared: Any) -> None:
-        self.work, self.shared, self.token, self.stop = work, shared, uuid.uuid4().hex, threading.Event()
+        self.work = work
+        self.shared = shared
+        self.token = uuid.uuid4().hex
+        self.stop = threading.Event()
         self.packed = cache(lambda: _pack(shared))
 
     def run(self, block: Any) -> Any:
@@ -114,8 +124,10 @@ def run_blocks(
     `blocks` is consumed as workers come free. `shared` travels with the first blocks and stays on the workers.
     A worker that lacks it, because it is new, hands its block back, and the next few carry it again.
     """
-    batch, at_once = _Batch(work, shared), workers(n_jobs)
-    fresh, returned = enumerate(blocks), deque[tuple[int, Any]]()
+    batch = _Batch(work, shared)
+    at_once = workers(n_jobs)
+    fresh = enumerate(blocks)
+    returned = deque[tuple[int, Any]]()
     in_flight: dict[int, Any] = {}
     to_enclose = 2 * at_once
 
@@ -123,7 +135,8 @@ def run_blocks(
         nonlocal to_enclose
         while (numbered := returned.popleft() if returned else next(fresh, None)) is not None:
             number, block = numbered
-            in_flight[number], to_enclose = block, to_enclose - 1
+            in_flight[number] = block
+            to_enclose -= 1
             yield _Task(number, block, batch, to_enclose >= 0 or shared is None)
 
     while True:

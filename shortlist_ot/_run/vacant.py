@@ -70,7 +70,8 @@ class VacantOutcome:
 
     def entries(self) -> tuple[Floats, Indices, Indices]:
         """All mass goes to the other side's dummy."""
-        i, j = np.flatnonzero(self._a), np.flatnonzero(self._b)
+        i = np.flatnonzero(self._a)
+        j = np.flatnonzero(self._b)
         origins = np.r_[i, np.full_like(j, len(self._a))]
         destinations = np.r_[np.full_like(i, len(self._b)), j]
         return np.r_[self._a[i], self._b[j]], origins.astype(np.intc), destinations.astype(np.intc)
