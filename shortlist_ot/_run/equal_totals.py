@@ -77,7 +77,9 @@ def _moves_all(balanced: Problem, outcome: Outcome) -> bool:
     """A balanced solve excuses a shortage that rounding explains, where a partial one would leave mass unmoved."""
     weights = balanced.a.array, balanced.balanced_b()
     rests = rests_of(weights, outcome.entries())
-    return all((np.abs(rests[side]) <= _MOST_UNMET * weights[side]).all() for side in (0, 1))
+    if all((np.abs(rests[side]) <= _MOST_UNMET * weights[side]).all() for side in (0, 1)):
+        return True
+    return forbids_pairs_if_known(balanced.cost) is False  # then there was no shortage, and the flows are rounded
 
 
 class _Surplus:

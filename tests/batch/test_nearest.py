@@ -102,7 +102,7 @@ def test_signatures(rng, metric, d):
         (([1], np.ones((2, 2))), MismatchError, "2 points, but weights of shape"),
         (([2, -1], np.ones((2, 2))), ValueError, r"A\[1\]\[0\]\[1\] is -1"),
         (([1, 1], np.ones((2, 2))), MismatchError, "must have the same sum"),
-        ([[1, np.nan]], ValueError, r"A\[1\] has a point with mass whose coordinate is nan"),
+        ([[1, np.nan]], ValueError, r"A\[1\]\[0, 1\] is nan; a point with mass must have finite"),
         (pd.DataFrame([[1, 2]], columns=["y", "x"]), ValueError, "same labels in a different order"),
     ],
 )

@@ -276,6 +276,11 @@ def test_totals_that_differ_by_rounding_keep_the_route_of_a_line(rng, dtype, mas
     solution.verify()
 
 
+def test_equal_totals_of_decimal_weights_keep_the_route_of_a_line(rng):
+    a, cost = rng.integers(1, 300, 4000) * 0.1, PointCost(rng.random(4000), rng.random(4000) + 1, "euclidean")
+    assert solve(a, rng.permutation(a), cost, mass="max", max_pivots=10).stats.route == ("equal_totals", "line")
+
+
 def test_equal_totals_do_not_move_a_surplus_that_is_dear_to_move():
     with steered(["equal_totals"]):
         assert solve([1, 1e-17], [1], [[1], [1e30]], mass="max").cost == 1
