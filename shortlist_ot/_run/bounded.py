@@ -9,19 +9,15 @@ from functools import partial as bind
 import numpy as np
 
 from .._core.base.weights import Histogram
-from .._core.bounded.pairs import Bounds
-from .._core.engine import bounded_transport as bounded_engine
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._core.routes.chooser import suits_relaxation, suits_sample_of_nodes
 from .._core.starts.warm import WarmStart
 from .._input.arrays import GOLDEN, NO_ARCS
-from .._input.partial import Partial
-from .._input.rounding import parts_of_slack
-from .._problem.bordering import bordered, real_entries
+from .._problem.bordering import real_entries
 from .._problem.problem import Problem
-from .loosening import Loosening
-from .reduction import Reduction, Solve
+from .loosening import despite_rounding
+from .reduction import Reduction, Solve, by_bounded_engine, served_in_full
 from .series import Series
 
 _SAMPLED = 1 / 8
@@ -37,17 +33,17 @@ def _with_bounds(problem: Problem, options: Options, series: Series, inner: Solv
     is_exact = _equals_its_relaxation(problem)
     estimate = None
     if options.warm is None and not is_exact and suits_sample_of_nodes(max(m, n), min(m, n)):
-        estimate = _with_bounds(_sample(problem, n > m), options, series, inner)
+        sample = _sample(problem, n > m)
+        estimate = despite_rounding(sample, _with_bounds(sample, options, series, inner), options, series)
         series.reached_by("sample")
     elif (options.warm is None or is_exact) and suits_relaxation(m, n, is_exact):
-        estimate = inner(problem._replace(capacity=None, partial=_served_in_full(problem)), options)
+        estimate = inner(problem._replace(capacity=None, partial=served_in_full(problem)), options)
         series.reached_by("relaxation")
         if estimate.status == "optimal" and _keeps_bounds(problem, estimate):
             return estimate
     if estimate is not None and estimate.status != "infeasible":
         options = options.replace(warm=WarmStart(estimate.u, estimate.v, NO_ARCS, NO_ARCS))
-    outcome = series.run(bind(_by_simplex, problem), options)
-    return _despite_rounding(problem, outcome, options, series) if outcome.status == "infeasible" else outcome
+    return series.run(bind(by_bounded_engine, problem), options)
 
 
 BOUNDS = Reduction(_applies, _with_bounds)
@@ -57,25 +53,6 @@ def _equals_its_relaxation(problem: Problem) -> bool:
     """Lower bounds that are 0 or the whole weight say no more than penalties do."""
     sides = zip(problem.least(), problem.weights(), strict=True)
     return problem.capacity is None and not any(((least > 0) & (least < most)).any() for least, most in sides)
-
-
-def _by_simplex(problem: Problem, options: Options) -> Outcome:
-    capacity = problem.capacity
-    of_origins, of_destinations = problem.least()
-    values = None if capacity is None else capacity.values.reader()
-    has_zeros = capacity is not None and capacity.has_zeros
-    bounds = Bounds(values, has_zeros, of_origins, of_destinations, problem.error_of_bounds() == 0)
-    reader = bordered(problem.cost.reader(), _served_in_full(problem))
-    return bounded_engine.run(problem.a, problem.b, reader, bounds, options)
-
-
-def _served_in_full(problem: Problem) -> Partial | None:
-    """The problem's `mass` and `penalty`, with an infinite penalty where a node's lower bound is its weight."""
-    if problem.partial is None or problem.partial.least is None:
-        return problem.partial
-    sides = zip(problem.partial.penalties, problem.partial.least, problem.weights(), strict=True)
-    penalties = [np.where((least >= most) & (least > 0), np.inf, penalty) for penalty, least, most in sides]
-    return problem.partial.replaced(problem.partial.mass, penalties, None)
 
 
 def _keeps_bounds(problem: Problem, outcome: Outcome) -> bool:
@@ -102,18 +79,3 @@ def _sample(problem: Problem, of_destinations: bool) -> Problem:
         [least * factor for least, factor in zip(problem.least(), factors, strict=True)],
     )
     return problem._replace(a=a, b=b, partial=partial, rounding=problem.rounding._replace(a=a.array, b=b.array))
-
-
-def _despite_rounding(problem: Problem, failed: Outcome, options: Options, series: Series) -> Outcome:
-    """Try again with loosened bounds, if that could cure the shortage."""
-    if problem.partial is None:
-        options = options.replace(warm=None)  # it has no potentials for the dummies
-    for part in parts_of_slack(max(problem.error_of_bounds(), problem.rounding.a_epsilon, problem.rounding.b_epsilon)):
-        loosening = Loosening(problem, part)
-        if failed.u.sum() <= 2 * loosening.slack:
-            outcome = series.run(bind(_by_simplex, loosening.problem), options)
-            if outcome.status != "infeasible":
-                outcome.reached_by("loosened_bounds")
-                loosening.restate(outcome)
-                return outcome
-    return failed

@@ -9,6 +9,7 @@ from .bounded import BOUNDS
 from .cutoff import CUTOFF
 from .duplicates import MERGING
 from .equal_totals import EQUAL_TOTALS
+from .loosening import despite_rounding
 from .most_mass import REWARD
 from .reduction import by_engine
 from .screening import SCREENING
@@ -29,9 +30,12 @@ REDUCTIONS = (
 
 def solve(problem: Problem, options: Options) -> Outcome:
     """The outcome of a validated problem. It raises what the engines raise."""
+    series = Series()
     if is_reducible(problem, options):
-        return _solve_from(0, Series(), problem, options)
-    return by_engine(problem, problem.cost.reader(), options)
+        outcome = _solve_from(0, series, problem, options)
+    else:  # the same, without the time that the smallest solves would notice
+        outcome = series.begin_with(by_engine(problem, problem.cost.reader(), options))
+    return despite_rounding(problem, outcome, options, series)
 
 
 def is_reducible(problem: Problem, options: Options) -> bool:

@@ -1,52 +1,98 @@
-"""Excuses a shortage that rounding explains, in a problem with bounds.
+"""The last word on whether a problem is infeasible: no shortage counts that rounding explains.
 
-Capacities that were computed to carry just the weights can fall short of them in the last bits. The problem is then
+Weights and capacities that were computed from a plan can fall short of each other in the last bits. The problem is then
 solved as a partial one in which each node may miss its bounds by its own rounding error, which is called its slack. So
 a light node is never excused by the rounding of a heavy one. Whole numbers have no slack.
 """
 
 import math
+from functools import partial as bind
 
 import numpy as np
 
 from .._core.base.weights import Histogram
+from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
-from .._input.arrays import exact_sum
+from .._input.arrays import Floats, exact_sum
 from .._input.partial import Partial
+from .._input.rounding import EPSILON, parts_of_slack
 from .._problem.problem import Problem
+from .reduction import by_bounded_engine
+from .series import Series
+
+_LEFTOVER = 2.0**-40  # the share of its weight that a node may lack in a plan that a limit has stopped
 
 
-class Loosening:
+def despite_rounding(problem: Problem, outcome: Outcome, options: Options, series: Series) -> Outcome:
+    """The outcome itself; or, if it is infeasible by so little that this could cure it, that with loosened bounds."""
+    if outcome.status != "infeasible" or problem.is_vacant():
+        return outcome
+    options = options.replace(potentials=True)
+    if problem.partial is None:
+        options = options.replace(warm=None)  # it has no potentials for the dummies
+    for part in parts_of_slack(max(problem.error_of_bounds(), problem.rounding.a_epsilon, problem.rounding.b_epsilon)):
+        loosening = _Loosening(problem, part)
+        if outcome.u.sum() <= 2 * loosening.slack:
+            loosened = series.run(bind(by_bounded_engine, loosening.problem), options)
+            if loosened.status != "infeasible":
+                loosened.reached_by("loosened_bounds")
+                loosening.restate(loosened)
+                return loosened
+    return outcome
+
+
+class _Loosening:
     """`problem` is the loosened problem, and `slack` the sum of all nodes' slacks. Only a `part` of each is used."""
 
     def __init__(self, problem: Problem, part: float) -> None:
-        self._is_balanced, error = problem.partial is None, part * problem.error_of_bounds()
-        partial, (a, b) = problem.partial or Partial(None, math.inf, problem.cost), problem.weights()
-        b = problem.balanced_b() if self._is_balanced else b
+        self._is_balanced = problem.partial is None
+        partial = problem.partial or Partial(None, math.inf, problem.cost)
+        weights = problem.a.array, problem.balanced_b() if self._is_balanced else problem.b.array
+        movable = min(problem.a.total, problem.b.total)  # an upper bound beyond that excuses nothing
         self._in_full = [penalty == math.inf for penalty in partial.penalties]
-        has_errors = error or problem.rounding.of_total(0) or problem.rounding.of_total(1)
-        movable, most, least, self.slack = min(problem.a.total, problem.b.total), [], [], 0.0
-        for weights, errors, bounds, in_full in zip(
-            (a, b), problem.rounding.errors()[1:], problem.least(), self._in_full, strict=True
-        ):
-            share = (
-                np.divide(part * errors, weights, out=np.zeros_like(errors), where=weights > 0) + error
-                if has_errors
-                else 0
-            )
-            slack = share * np.minimum(weights, movable)  # an upper bound beyond all that can move excuses nothing
-            most.append(Histogram(weights + slack))
-            least.append(np.where(in_full, weights, bounds) * (1 - share))
+        shares, share_of_mass = _shares_of_rounding(problem, weights)
+        self.slack = 0.0
+        most = []
+        least = []
+        penalties = []
+        for side, in_full in enumerate(self._in_full):
+            slack = part * shares[side] * np.minimum(weights[side], movable)
             self.slack += exact_sum(slack)
-        penalties = [np.where(in_full, 0, own) for in_full, own in zip(self._in_full, partial.penalties, strict=True)]
-        mass = partial.mass and partial.mass * (1 - error / 2)
+            most.append(Histogram(weights[side] + slack))
+            least.append(np.where(in_full, weights[side], problem.least()[side]) * (1 - part * shares[side]))
+            penalties.append(np.where(in_full, 0, partial.penalties[side]))
+        mass = partial.mass and partial.mass * (1 - part * share_of_mass)
         self.problem = problem._replace(a=most[0], b=most[1], partial=partial.replaced(mass, penalties, least))
 
     def restate(self, outcome: Outcome) -> None:
         """Make its outcome one of the problem as it was given, in which some nodes leave nothing unmoved."""
-        (m, n), (flows, i, j), u, v = self.problem.cost.size, outcome.entries(), outcome.u, outcome.v
+        m, n = self.problem.cost.size
+        flows, i, j = outcome.entries()
         origins, destinations = (np.append(in_full, False) for in_full in self._in_full)
         kept = ~((origins[i] & (j == n)) | (destinations[j] & (i == m)))
-        if self._is_balanced:
-            kept, u, v = kept & (i < m), u[:-1], v[:-1]
-        outcome.restate(outcome.cost, flows[kept], i[kept], j[kept], u, v)
+        if not self._is_balanced:
+            outcome.restate(outcome.cost, flows[kept], i[kept], j[kept], outcome.u, outcome.v)
+            return
+        kept &= i < m
+        cost = outcome.cost
+        if outcome.status != "optimal":
+            for nodes, least in zip((i, j), self.problem.least(), strict=True):
+                if (np.bincount(nodes[kept], flows[kept], len(least)) < (1 - _LEFTOVER) * least).any():
+                    cost = math.inf
+        outcome.restate(cost, flows[kept], i[kept], j[kept], outcome.u[:-1], outcome.v[:-1])
+
+
+def _shares_of_rounding(problem: Problem, weights: tuple[Floats, Floats]) -> tuple[list[Floats], float]:
+    """By side, the share of each node's bounds that may be rounding; and that by which a fixed mass is lowered.
+
+    The mass gives way by half as much as any lower bound, so that those still fit into it.
+    """
+    of_bounds = problem.error_of_bounds()
+    if not (of_bounds or problem.rounding.of_total(0) or problem.rounding.of_total(1)):
+        return [np.zeros(len(own)) for own in weights], 0.0
+    shares = [
+        np.divide(errors, own, out=np.zeros_like(errors), where=own > 0) + of_bounds
+        for own, errors in zip(weights, problem.rounding.errors()[1:], strict=True)
+    ]
+    least_share = min(share[own > 0].min() for share, own in zip(shares, weights, strict=True))
+    return shares, max(float(least_share), 4 * EPSILON) / 2

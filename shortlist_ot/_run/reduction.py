@@ -1,12 +1,20 @@
-"""What a reduction is: a way to solve a problem by solving easier ones. chain.py lists them."""
+"""What a reduction is: a way to solve a problem by solving easier ones. chain.py lists them.
+
+The easiest go to one of the two engines, whose calls stand here too.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
+from .._core.bounded.pairs import Bounds
 from .._core.costs.reader import CostReader
+from .._core.engine import bounded_transport
 from .._core.engine import transport as engine
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
+from .._input.partial import Partial
 from .._problem.bordering import bordered
 from .._problem.problem import Problem
 from .series import Series
@@ -32,3 +40,23 @@ class Reduction(NamedTuple):
 def by_engine(problem: Problem, reader: CostReader, options: Options) -> Outcome:
     """Solve a problem without bounds as it is, with its costs from this reader."""
     return engine.run(problem.a, problem.b, bordered(reader, problem.partial), problem.rounding, options)
+
+
+def by_bounded_engine(problem: Problem, options: Options) -> Outcome:
+    """Solve any problem as it is, by the simplex with bounds."""
+    capacity = problem.capacity
+    of_origins, of_destinations = problem.least()
+    values = None if capacity is None else capacity.values.reader()
+    has_zeros = capacity is not None and capacity.has_zeros
+    bounds = Bounds(values, has_zeros, of_origins, of_destinations, problem.error_of_bounds() == 0)
+    reader = bordered(problem.cost.reader(), served_in_full(problem))
+    return bounded_transport.run(problem.a, problem.b, reader, bounds, options)
+
+
+def served_in_full(problem: Problem) -> Partial | None:
+    """The problem's `mass` and `penalty`, with an infinite penalty where a node's lower bound is its weight."""
+    if problem.partial is None or problem.partial.least is None:
+        return problem.partial
+    sides = zip(problem.partial.penalties, problem.partial.least, problem.weights(), strict=True)
+    penalties = [np.where((least >= most) & (least > 0), np.inf, penalty) for penalty, least, most in sides]
+    return problem.partial.replaced(problem.partial.mass, penalties, None)

@@ -37,6 +37,11 @@ class Series:
         self._last = outcome
         return outcome
 
+    def begin_with(self, outcome: Outcome) -> Outcome:
+        """Count a first run that had the limits of the whole call."""
+        self._last = outcome
+        return outcome
+
     def reached_by(self, route: str) -> None:
         """Note the route that the runs so far belong to, so that the later ones report it too."""
         assert self._last is not None

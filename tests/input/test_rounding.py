@@ -74,3 +74,33 @@ def test_totals_may_differ_by_the_decimals_but_not_by_a_whole_number():
     assert emd2(np.full(300, 0.003333), None, np.ones((300, 2))) == pytest.approx(0.9999)
     with pytest.raises(MismatchError):
         emd2(np.float16([900, 900]), np.float16([900, 901]), np.eye(2))
+
+
+def sums_of_a_wide_plan(rng, m, n):
+    """Flows that span 25 orders of magnitude, with few other pairs allowed."""
+    used = rng.random((m, n)) < 1.5 / n
+    plan = np.where(used, 10.0 ** rng.uniform(-25, 0, (m, n)), 0)
+    M = np.where(used | (rng.random((m, n)) < 1 / n), rng.random((m, n)), np.inf)
+    return plan.sum(axis=1), plan.sum(axis=0), stored(M)
+
+
+def test_weights_of_very_different_sizes_are_feasible_from_any_start():
+    routes = set()
+    for seed in range(16):
+        problem = sums_of_a_wide_plan(np.random.default_rng(seed), 300, 300)
+        cold = solve(*problem)
+        warm = solve(*problem, warm_start=cold)
+        for solution in (cold, warm):
+            solution.verify()
+            routes.update(solution.stats.route)
+        assert warm.cost == pytest.approx(cold.cost, rel=1e-12)
+    assert "loosened_bounds" in routes
+
+
+@pytest.mark.parametrize("bounds", [{}, {"capacity": 2.0}, {"capacity": 2.0, "at_least": 0}])
+def test_a_mass_is_rounded_too(bounds):
+    a, b = [9.999999999999999e-06, 2.0, 1e-26, 0.0], [2.00001, 1.2e-26]
+    M = [[-8, np.inf], [-8, 7], [np.inf, -2], [np.inf, np.inf]]
+    solution = solve(a, b, M, mass=2.00001, penalty=(30, np.inf), **bounds)
+    solution.verify()
+    assert solution.cost == pytest.approx(-16.00008, rel=1e-12)

@@ -130,7 +130,7 @@ def bounded(rng, a, b, M, given, options):
 
 def planted(rng):
     """A problem made from a plan, with little or no room beside it. Only rounding could make it seem infeasible."""
-    size = rng.integers(1, rng.choice([5, 12, 40]), 2)
+    size = rng.integers(1, rng.choice([5, 12, 40, 300], p=[0.32, 0.32, 0.32, 0.04]), 2)
     used = rng.random(size) < rng.uniform(0.5, 3) / size.max()
     used.flat[rng.integers(used.size)] = True
     if rng.random() < 0.6:
