@@ -49,8 +49,11 @@ def test_a_shortage_that_rebalancing_has_caused_does_not_lower_the_most_mass_wit
 
 @pytest.mark.parametrize("route", ["row_pricing", "transposed"])
 def test_rebalancing_gives_no_dummy_a_negative_mass(route):
-    """The first two destinations need 2**-54 more than can reach them, and the other origin's mass cannot stay."""
+    """The first two destinations need 2**-54 more than can reach them, which only loosening the first one cures."""
     a, b = np.array([1, 1e-22]), np.array([1, 2.0**-54, 4e-26])
     M = np.array([[1, 2, np.inf], [np.inf, np.inf, 3]])
-    with forcing(route), pytest.raises(InfeasibleError, match="serves in full"):
-        solve(a, b, M, mass="max", penalty=(0, np.inf))
+    with forcing(route):
+        solution = solve(a, b, M, mass="max", penalty=(0, np.inf))
+    solution.verify()
+    assert "loosened_bounds" in solution.stats.route
+    assert solution.plan.sum(axis=0) == pytest.approx(b, rel=1e-14, abs=0)
