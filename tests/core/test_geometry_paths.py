@@ -39,12 +39,16 @@ def test_grids(rng, metric, shape, kind):
 @pytest.mark.parametrize("metric", METRICS)
 def test_grids_of_scattered_cells(rng, metric, shares, options):
     a, b = (rng.random((120, 120)) < share for share in shares)
-    solve(a / a.sum(), b / b.sum(), GridCost((120, 120), metric), **options).verify()
+    solution = solve(a / a.sum(), b / b.sum(), GridCost((120, 120), metric), **options)
+    solution.verify()
+    assert "patches" in solution.stats.route
 
 
 @pytest.mark.large
 def test_a_cloud_far_larger_than_the_other(rng):
-    solve(None, None, PointCost(rng.normal(size=(30_000, 2)), rng.random((1100, 2)))).verify()
+    solution = solve(None, None, PointCost(rng.normal(size=(30_000, 2)), rng.random((1100, 2))))
+    solution.verify()
+    assert "patches" in solution.stats.route
 
 
 @pytest.mark.large
@@ -93,8 +97,10 @@ def test_small_clouds_and_lines_are_exact(rng, weights, metric):
         with forcing("line" if d == 1 else "patches"):
             best = solve_and_check(a, b, M, PointCost(x, y, metric))
             check_stopped(solve(a, b, PointCost(x, y, metric), max_pivots=30), a, b, M, best.cost)
-        assert {"line", "patches"} & set(best.stats.route) or weights == "300 orders" or np.mean(a > 0) < 0.4
-        assert d > 1 or weights == "300 orders" or best.stats.pivots == 0
+        can_merge = 3 * np.count_nonzero(a) >= 55 and np.count_nonzero(b) >= 5
+        assert ("line" in best.stats.route) == (d == 1)
+        assert ("patches" in best.stats.route) == (d == 2 and can_merge)
+        assert d > 1 or best.stats.pivots == 0
 
 
 @pytest.mark.parametrize("metric", METRICS)

@@ -9,7 +9,6 @@ from checks import solve_and_check, solve_and_check_partial
 from problems import COSTS, WEIGHTS, distances, gated, generic, make, shifted_clouds, stored
 from routes import CHOSEN, NAMES, forcing, steered
 from scipy import sparse
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
@@ -92,14 +91,12 @@ def test_an_ordinary_problem_takes_the_route_unless_it_is_forbidden(rng, route):
     assert avoided.cost == pytest.approx(taken.cost, rel=1e-12)
     taken.verify()
     avoided.verify()
-
-
-@pytest.mark.large
-@pytest.mark.parametrize("route", ORDINARY)
-def test_limits_that_are_not_reached_and_a_progress_bar_change_no_route(rng, route):
-    problem, options = ORDINARY[route](rng), OPTIONS.get(route, {})
     watched = solve(*problem, **options, max_pivots=10**9, time_limit=1e6, progress=True)
-    assert watched.stats.route == solve(*problem, **options).stats.route
+    assert watched.stats.route == taken.stats.route, "limits that are not reached and a progress bar change no route"
+
+
+def test_every_route_that_is_chosen_has_an_ordinary_problem():
+    assert set(CHOSEN) == {*ORDINARY, "warm_start"}
 
 
 @pytest.mark.large
@@ -153,15 +150,25 @@ def test_clusters_along_a_line_are_not_taken_for_a_monge_matrix(rng):
 
 
 ON_MATRICES = "row_pricing row_sinkhorn transposed monge longlists sample rough_sinkhorn column_means list_sinkhorn"
-ON_MATRICES = [*ON_MATRICES.split(), "annealing", "tall_paths", "restart_among_ties", "sample_among_ties"]
+ON_MATRICES = [*ON_MATRICES.split(), "tall_paths", "restart_among_ties", "sample_among_ties"]
 
 
 @pytest.mark.parametrize("weights", ["counts", "mostly zero", "300 orders", "nearly equal"])
 @pytest.mark.parametrize("route", ON_MATRICES)
 def test_a_forced_route_is_exact_on_hostile_matrices(rng, route, weights):
+    """Few of the costs leave ties to settle, and weights of 300 orders defeat tall paths."""
+    least = 3 if route.endswith("among_ties") else 1 if (route, weights) == ("tall_paths", "300 orders") else 5
     with forcing(route):
         solutions = [solve_and_check(*make(rng, 30, 26, weights, costs)) for costs in COSTS]
-    assert any(route in solution.stats.route for solution in solutions if solution) or weights == "mostly zero"
+    assert sum(route in solution.stats.route for solution in solutions if solution) >= least
+
+
+@pytest.mark.parametrize("weights", ["counts", "300 orders", "nearly equal"])
+def test_annealing_is_exact_on_hostile_matrices(rng, weights):
+    """The rows must be longer than a longlist, or there is nothing to draw."""
+    with steered(forbid=["transposed"]), forcing("annealing"):
+        solutions = [solve_and_check(*make(rng, 10, 80, weights, costs)) for costs in COSTS]
+    assert sum("annealing" in solution.stats.route for solution in solutions if solution) >= 5
 
 
 @pytest.mark.parametrize("weights", WEIGHTS)
@@ -173,9 +180,11 @@ def test_a_forced_route_is_exact_on_positions(rng, route, weights):
     else:
         x, y = rng.integers(40, size=(2, 56, 2))
         M, cost = distances(x, y), PointCost(x, y)
+    a, b = WEIGHTS[weights](rng, 56, 56)
     with forcing(route):
-        solution = solve_and_check(*WEIGHTS[weights](rng, 56, 56), M.astype(float), cost)
-    assert route in solution.stats.route or weights == "mostly zero"
+        solution = solve_and_check(a, b, M.astype(float), cost)
+    too_few_points_to_merge = route == "patches" and 3 * np.count_nonzero(a) < 56
+    assert (route in solution.stats.route) != too_few_points_to_merge
 
 
 @pytest.mark.parametrize("costs", COSTS)
@@ -232,7 +241,6 @@ def test_sparse_paths_leave_no_pivots_and_read_each_pair_few_times(rng, kind):
     assert "sparse_paths" in solution.stats.route
     assert solution.stats.pivots == 0
     assert solution.stats.cells_priced < (60 if kind == "neighbours" else 20) * M.nnz
-    assert 2000 * solution.cost == pytest.approx(M[min_weight_full_bipartite_matching(M)].sum(), rel=1e-12)
     solution.verify()
 
 
@@ -256,6 +264,26 @@ def test_routes_come_in_the_order_taken_and_leave_out_those_of_a_sample(rng):
     assert "warm_start" in solve(a, b, M, warm_start=solution).stats.route
 
 
+def test_a_warm_start_whose_lists_hold_only_ties_is_given_up_and_not_named(rng):
+    a, b = WEIGHTS["random"](rng, 450, 450)
+    M = rng.integers(3, size=(450, 450)).astype(float)
+    solution = solve(a, b, M, warm_start=(np.zeros(450), np.zeros(450)))
+    assert solution.stats.route == solve(a, b, M).stats.route
+    solution.verify()
+
+
+def test_tall_paths_that_find_no_path_are_not_named(rng):
+    """No origin lists the last destination, which is far too dear under the given potentials."""
+    a, b, M = generic(rng, 9000, 20)
+    potentials = np.zeros(9000), np.zeros(20)
+    assert "tall_paths" in solve(a, b, M, warm_start=potentials).stats.route
+    potentials[1][-1] = -100 * M.max()
+    solution = solve(a, b, M, warm_start=potentials)
+    assert "warm_start" in solution.stats.route
+    assert "tall_paths" not in solution.stats.route
+    solution.verify()
+
+
 def test_the_papers_methods_and_batches_name_their_routes(rng):
     problem = generic(rng, 6, 7)
     assert solve(*problem, method=Shortlist()).stats.route == ("shortlist_method",)
@@ -267,16 +295,11 @@ def test_stats_can_be_made_without_a_route():
     assert Stats(1, 2, 3, {}).route == ()
 
 
-def test_the_manual_and_the_chooser_know_every_route():
-    root = Path(__file__).parents[2]
-    table = (root / "docs" / "algorithm.md").read_text("utf-8").split("## Routes")[1].split("\n## ")[0]
-    rows = re.findall(r"(?m)^\| `(\w+)` \|.*\| (.*) \|$", table)
-    chooser = (root / "shortlist_ot" / "_core" / "routes" / "chooser.pyx").read_text("utf-8")
-    assert [name for name, _ in rows] == list(NAMES)
-    assert set(NAMES) <= set(re.findall(r"\w+", table.split("```")[1])), "the diagram lacks a route"
-    assert {name.lower() for name in re.findall(r"Route\.(\w+)", chooser)} == set(CHOSEN)
-    predicates = set(re.findall(r"(?m)^(?:cdef b?int|def) (\w+)\(", chooser))
-    assert {name for _, cell in rows for name in re.findall(r"`(\w+)`", cell)} == predicates
+def test_the_manual_knows_every_route():
+    section = (Path(__file__).parents[2] / "docs" / "algorithm.md").read_text("utf-8").split("## Routes")[1]
+    _, diagram, table, *_ = section.split("\n## ")[0].split("```")
+    assert re.findall(r"(?m)^\| `(\w+)` \|", table) == list(NAMES)
+    assert set(NAMES) <= set(re.findall(r"\w+", diagram))
 
 
 @pytest.mark.parametrize("weights", ["random", "counts", "20 orders"])

@@ -41,9 +41,10 @@ def test_sinkhorn_survives_hostile_numbers(rng, weights, route):
 @pytest.mark.parametrize("weights", WEIGHTS)
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_shuffled_monge_matrix_needs_no_pivots(rng, weights, sign):
-    a, b = WEIGHTS[weights](rng, 40, 50)
-    solution = solve_and_check(a, b, sign * np.outer(rng.permutation(40), rng.permutation(50)).astype(float))
-    assert "monge" in solution.stats.route or weights == "mostly zero"
+    m, n = (120, 150) if weights == "mostly zero" else (40, 50)  # so that enough nodes have mass
+    a, b = WEIGHTS[weights](rng, m, n)
+    solution = solve_and_check(a, b, sign * np.outer(rng.permutation(m), rng.permutation(n)).astype(float))
+    assert "monge" in solution.stats.route
     assert solution.stats.pivots == 0 or weights not in ("random", "equal", "counts")
 
 
@@ -81,7 +82,7 @@ def test_a_matrix_that_only_looks_monge(rng, n, flaw):
     with forcing("monge"):
         solution = solve(a, a, M)
     solution.verify()
-    assert "monge" in solution.stats.route or flaw == np.inf
+    assert ("monge" in solution.stats.route) == (flaw < np.inf), "the rule gives up at a forbidden pair"
     assert solution.plan[1, n - 2] > 0
 
 

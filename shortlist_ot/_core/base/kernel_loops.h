@@ -314,10 +314,12 @@ static const Kernels KERNEL(kernels) = {
     KERNEL(rank), KERNEL(lower_columns), KERNEL(subtract_exactly),
     KERNEL(distances), KERNEL(best_row), KERNEL(lowest_place),
     KERNEL(relax), KERNEL(lowest_two), KERNEL(are_whole),
+    &SINKHORN_LOOPS,
 };
 
 #undef KERNEL
 #undef SET_NAME
+#undef SINKHORN_LOOPS
 #undef TARGET
 #undef WIDTH
 #undef VEC

@@ -14,6 +14,15 @@
 #define ROWS_AT_ONCE 4
 
 typedef struct {
+    void (*gibbs)(const double *, const double *, double, double, int, float *);
+    float (*rescale)(float *, float *, const float *, int, float);
+    void (*sweep)(const float *, int, ptrdiff_t, float *, const float *, const float *, float *, float);
+    void (*square)(float *, int, int, const float *, const float *);
+    int (*significant)(const float *, float, const float *, float, const float *, int, int *);
+    void (*lower)(const float *, int, ptrdiff_t, const float *, float *);
+} SinkhornLoops;
+
+typedef struct {
     const char *name;
     double (*lane_minima)(const double *, const double *, int, double *);
     int (*collect)(const double *, const double *, int, int, double, int *, int, ptrdiff_t);
@@ -28,6 +37,7 @@ typedef struct {
     int (*relax)(const double *, const double *, double, int, double *);
     int (*lowest_two)(const double *, const double *, int, double *);
     int (*are_whole)(const double *, int);
+    const SinkhornLoops *sinkhorn;
 } Kernels;
 
 #endif

@@ -14,12 +14,14 @@
 #include "kernel_table.h"
 #include "metrics.h"
 #include "portable.h"
+#include "sinkhorn.h"
 
 /* rank() counts for this many values at once. */
 #define GROUP 16
 
 #define KERNEL(name) name##_scalar
 #define SET_NAME "scalar"
+#define SINKHORN_LOOPS loops_plain
 #define TARGET
 #define WIDTH 1
 #define VEC double
@@ -51,6 +53,7 @@
 #include <immintrin.h>
 #define KERNEL(name) name##_avx2
 #define SET_NAME "avx2"
+#define SINKHORN_LOOPS loops_avx2
 #define TARGET TARGET_AVX2
 #define WIDTH 4
 #define VEC __m256d
@@ -113,6 +116,7 @@ static const Kernels *vector_kernels(void) {
 #include <arm_neon.h>
 #define KERNEL(name) name##_neon
 #define SET_NAME "neon"
+#define SINKHORN_LOOPS loops_neon
 #define TARGET
 #define WIDTH 2
 #define VEC float64x2_t

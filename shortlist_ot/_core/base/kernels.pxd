@@ -22,8 +22,36 @@ cdef extern from "kernel_table.h" nogil:
         TILE
         ROWS_AT_ONCE
 
+    # Rows are padded to eights, and so is their number. The flow of pair (i, j) is x[i] * kernel[i, j] * y[j].
+    ctypedef struct SinkhornLoops:
+        # out[j] = 2**-t, where t = (c[j] - v[j] - u) * scale is held between 0 and 60, and is 60 for a NaN.
+        void gibbs(const double* c, const double* v, double u, double scale, int n, float* out) noexcept nogil
+
+        # Set each factor so that its product with its sum is its mass, and clear the sum. A boldness b above 1
+        # overshoots, by (b - 1) / (b + 1) of a small step.
+        # Returns the sum of the errors before, each relative and below 1.
+        float rescale(float* factor, float* total, const float* mass, int n, float boldness) noexcept nogil
+
+        # Rescale x by the rows' sums, and add up the columns under the new x.
+        void sweep(
+            const float* kernel, int m, Py_ssize_t n, float* x, const float* mass, const float* y, float* column_sum,
+            float boldness
+        ) noexcept nogil
+
+        # Replace the kernel by the squares of the flows.
+        void square(float* kernel, int m, int n, const float* x, const float* y) noexcept nogil
+
+        # Writes each j whose flow is above the lesser of `own` and least[j]; returns how many.
+        int significant(
+            const float* row, float x, const float* y, float own, const float* least, int n, int* out
+        ) noexcept nogil
+
+        # lowest[j] = min(lowest[j], cost[i, j] - u[i]) over any number of rows.
+        void lower(const float* cost, int m, Py_ssize_t n, const float* u, float* lowest) noexcept nogil
+
     ctypedef struct Kernels:
         const char* name
+        const SinkhornLoops* sinkhorn
 
         # Returns the least c[j] - v[j], or NaN if any is NaN. lanes[k] gets the least with j % LANES == k.
         double lane_minima(const double* c, const double* v, int n, double* lanes) noexcept nogil

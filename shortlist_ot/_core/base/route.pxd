@@ -63,7 +63,8 @@ cdef inline bint chooses(const Routes* routes, Route route, bint pays) noexcept 
 cdef inline void record(Routes* routes, Route route) noexcept nogil:
     if not routes.taken >> <int>route & 1:
         routes.order[routes.count] = <int>route
-        routes.taken, routes.count = routes.taken | <uint64_t>1 << <int>route, routes.count + 1
+        routes.taken = routes.taken | <uint64_t>1 << <int>route
+        routes.count = routes.count + 1
 
 
 cdef inline Routes record_all(Routes routes, const Routes* later) noexcept nogil:

@@ -9,7 +9,8 @@ __all__ = ["NAMES", "steered"]
 
 NAMES = tuple(route.name.lower() for route in Route)
 
-cdef uint64_t forced = 0, forbidden = 0
+cdef uint64_t forced = 0
+cdef uint64_t forbidden = 0
 
 
 @contextmanager
@@ -27,7 +28,10 @@ def steered(force=(), forbid=()):
 
 cdef Routes fresh_routes() noexcept nogil:
     cdef Routes routes
-    routes.allowed, routes.forced, routes.taken, routes.count = ~forbidden, forced & ~forbidden, 0, 0
+    routes.allowed = ~forbidden
+    routes.forced = forced & ~forbidden
+    routes.taken = 0
+    routes.count = 0
     return routes
 
 

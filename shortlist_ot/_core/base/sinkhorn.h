@@ -4,16 +4,8 @@
 
 #include <string.h>
 
+#include "kernel_table.h"
 #include "portable.h"
-
-typedef struct {
-    void (*gibbs)(const double *, const double *, double, double, int, float *);
-    float (*rescale)(float *, float *, const float *, int, float);
-    void (*sweep)(const float *, int, ptrdiff_t, float *, const float *, const float *, float *, float);
-    void (*square)(float *, int, int, const float *, const float *);
-    int (*significant)(const float *, float, const float *, float, const float *, int, int *);
-    void (*lower)(const float *, int, ptrdiff_t, const float *, float *);
-} SinkhornLoops;
 
 typedef struct { float lane[8]; } Floats;
 #define LANEWISE(name, parameters, value) \

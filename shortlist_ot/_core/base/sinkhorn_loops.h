@@ -1,4 +1,4 @@
-/* The loops of Sinkhorn's iteration, which sinkhorn.h includes for each instruction set. sinkhorn/loops.pxd says what
+/* The loops of Sinkhorn's iteration, which sinkhorn.h includes for each instruction set. kernels.pxd says what
  * each computes. Factors and flows stay within 2**30 of 1, so that no product is subnormal, which would be slow. */
 
 TARGET static inline EIGHT V(clamped)(EIGHT x) { return V(min)(V(max)(x, V(splat)(0x1p-30f)), V(splat)(0x1p30f)); }

@@ -19,7 +19,7 @@ from ..costs.reader cimport Row, column_of
 from ..simplex.basis cimport origin_potential
 from ..simplex.exact_potentials cimport rounding_bound
 from ..simplex.problem cimport take
-from ..starts.start cimport round_estimate
+from ..starts.estimates cimport round_estimate
 from .network cimport TreeArc, is_full, reduced_cost
 from .pairs cimport Bounds
 

@@ -11,6 +11,7 @@ from libc.stdint cimport int64_t
 
 import numpy as np
 
+from ..base cimport kernels
 from ..base.budget cimport spend
 from ..base.common cimport branchless, indices, pow2, reals, unset
 from ..base.fixed_point cimport value
@@ -18,7 +19,6 @@ from ..base.sizes cimport KEPT_CELLS
 from ..base.weights cimport Weights, add_up
 from .pairs cimport histogram
 from ..costs.reader cimport CostReader, Row, column_of
-from ..sinkhorn.loops cimport loops
 from ..engine.options cimport Options
 from ..engine.transport cimport FreeEngine
 
@@ -197,12 +197,16 @@ cdef class NeighbourSearch:
             largest = max(largest, fabs(self.u[i] * self.scale))
             self.single_u[i] = narrow(self.u[i] * self.scale)
             if not self.kept:
-                loops().lower(&self.costs[0, 0], 1, self.lowest.shape[0], &self.single_u[i], &self.lowest[0])
+                kernels.active.sinkhorn.lower(
+                    &self.costs[0, 0], 1, self.lowest.shape[0], &self.single_u[i], &self.lowest[0]
+                )
             if i < self.query.count:
                 own += self.query.mass[i] * self.u[i]
                 own_size += self.query.mass[i] * fabs(self.u[i])
         if self.kept:
-            loops().lower(&self.costs[0, 0], self.height, self.lowest.shape[0], &self.single_u[0], &self.lowest[0])
+            kernels.active.sinkhorn.lower(
+                &self.costs[0, 0], self.height, self.lowest.shape[0], &self.single_u[0], &self.lowest[0]
+            )
         cdef double error = pow2(-21) * largest + pow2(-120) if largest < LARGEST_SINGLE else INFINITY
         cdef double unscale = 1 / self.scale
         for k in range(width):  # less what single precision may have added

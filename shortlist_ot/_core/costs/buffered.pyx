@@ -28,13 +28,16 @@ cdef class BufferedReader(CostReader):
         return CostReader.select(self, rows, m, columns, n)
 
     cdef int expect(self, int top, int end) except -1 nogil:
-        self.expected, self.expected_end = top, end
+        self.expected = top
+        self.expected_end = end
         return 0
 
     cdef int read(self, int i, Row* row) except -1 nogil:
         if not self.first <= i < self.end:
             self._load(i)
-        row.cost, row.column, row.count = &self.buffer[(i - self.first) * self.pitch], NULL, self.n
+        row.cost = &self.buffer[(i - self.first) * self.pitch]
+        row.column = NULL
+        row.count = self.n
         return 0
 
     cdef int make_rows(self, int top, int count, double* out) except -1 nogil:
@@ -49,16 +52,19 @@ cdef class BufferedReader(CostReader):
         return cells <= WHOLE_CELLS
 
     cdef int _load(self, int i) except -1 nogil:
-        cdef int count = min(self.batch, self.m - i) if i == self.end else 1, made = 0
+        cdef int count = min(self.batch, self.m - i) if i == self.end else 1
+        cdef int made = 0
         if self.expected <= i < self.expected_end:
             count = min(self.batch, self.expected_end - i)
             self.expected = i + count
         if self._fits_whole():
-            i, count = 0, self.m
+            i = 0
+            count = self.m
         self.first = self.end = 0
         reserve(self, count * self.pitch)
         while made < count:
             self.make_rows(i + made, min(self.batch, count - made), &self.buffer[made * self.pitch])
             made += self.batch
-        self.first, self.end = i, i + count
+        self.first = i
+        self.end = i + count
         return 0

@@ -55,19 +55,24 @@ cdef class DenseReader(BufferedReader):
 
     def __cinit__(self, cnp.ndarray matrix not None):
         cdef Py_ssize_t size = cnp.PyArray_ITEMSIZE(matrix)
-        self.matrix, self.data = matrix, cnp.PyArray_DATA(matrix)
+        self.matrix = matrix
+        self.data = cnp.PyArray_DATA(matrix)
         if cnp.PyArray_TYPE(matrix) in (cnp.NPY_DOUBLE, cnp.NPY_FLOAT):  # without the time of a lookup
             self.element = FLOAT64 if size == 8 else FLOAT32
         else:
             self.element = ELEMENTS[matrix.dtype.kind, size]
         self.granularity = self.element > FLOAT32
-        self.height, self.width = matrix.shape[0], matrix.shape[1]
-        self.row_step, self.column_step = matrix.strides[0] // size, matrix.strides[1] // size
+        self.height = matrix.shape[0]
+        self.width = matrix.shape[1]
+        self.row_step = matrix.strides[0] // size
+        self.column_step = matrix.strides[1] // size
 
     cdef CostReader clone(self):
         cdef DenseReader clone = DenseReader(self.matrix)
-        clone.height, clone.width = self.height, self.width
-        clone.row_step, clone.column_step = self.row_step, self.column_step
+        clone.height = self.height
+        clone.width = self.width
+        clone.row_step = self.row_step
+        clone.column_step = self.column_step
         return clone
 
     cdef int transpose(self) except -1 nogil:
@@ -86,7 +91,9 @@ cdef class DenseReader(BufferedReader):
     cdef int read(self, int i, Row* row) except -1 nogil:
         if self.element != FLOAT64 or self.column_step != 1 or self.columns != NULL:
             return BufferedReader.read(self, i, row)
-        row.cost, row.column, row.count = <const double*>self.data + self.rows[i] * self.row_step, NULL, self.n
+        row.cost = <const double*>self.data + self.rows[i] * self.row_step
+        row.column = NULL
+        row.count = self.n
         return 0
 
     cdef int make_rows(self, int top, int count, double* out) except -1 nogil:
@@ -157,7 +164,9 @@ cdef inline void convert(
 
 cdef inline bint convert_small(const int64_t* source, int width, double* out) noexcept nogil:
     """Few CPUs convert vectors of int64, but small ones can be added into a double's last bits. Returns if all are."""
-    cdef uint64_t bits, beyond = 0, half = <uint64_t>1 << 51
+    cdef uint64_t beyond = 0
+    cdef uint64_t half = <uint64_t>1 << 51
+    cdef uint64_t bits
     cdef double shifted
     cdef int j
     for j in range(width):

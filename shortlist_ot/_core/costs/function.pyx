@@ -27,9 +27,14 @@ cdef class FunctionReader(BufferedReader):
     cdef bint transposed
 
     def __cinit__(self, block, const int[::1] x_order, const int[::1] y_order, list errors):
-        self.block, self.x_order, self.y_order, self.errors = block, x_order, y_order, errors
-        self.height, self.width = <int>x_order.shape[0], <int>y_order.shape[0]
-        self.row_order, self.column_order = &x_order[0], &y_order[0]
+        self.block = block
+        self.x_order = x_order
+        self.y_order = y_order
+        self.errors = errors
+        self.height = <int>x_order.shape[0]
+        self.width = <int>y_order.shape[0]
+        self.row_order = &x_order[0]
+        self.column_order = &y_order[0]
         # Single pairs are dear, so the sampler is spared its probes: points in order give a good sample.
         self.transposes_freely = self.low_dimensional = True
         self.read_work = CELL_WORK
@@ -46,7 +51,8 @@ cdef class FunctionReader(BufferedReader):
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
         BufferedReader.select(self, rows, m, columns, n)
-        self.columns, self.batch = columns, max(1, BLOCK_CELLS // max(n, 1))
+        self.columns = columns
+        self.batch = max(1, BLOCK_CELLS // max(n, 1))
         with gil:
             self.selected = np.array(<const int[:n]>columns) if n and columns != NULL else np.arange(n, dtype='i')
         return 0

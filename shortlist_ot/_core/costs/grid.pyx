@@ -27,7 +27,8 @@ cdef class GridReader(PointReader):
     def __init__(self, sides, steps, Metric metric, double unit, double granularity):
         """`sides` and `steps` have three entries. `granularity` is 0 unless all distances are exact."""
         cdef int axis
-        self.sides, self.steps = sides, steps
+        self.sides = sides
+        self.steps = steps
         axes = [axis for axis in range(3) if sides[axis] > 1] or [2]
         cells = np.ascontiguousarray(np.indices(sides, np.intc).reshape(3, -1).T)
         points = np.ascontiguousarray((cells * steps)[:, axes], np.float64)
@@ -35,22 +36,28 @@ cdef class GridReader(PointReader):
         for axis in axes:
             self.radius[axis] = (12, 2, 1)[len(axes) - 1]
         self.separable = (metric == SQEUCLIDEAN or metric == CITYBLOCK) and granularity > 0  # exact sums over the axes
-        self.cell, self.coarsens = cells, True
+        self.cell = cells
+        self.coarsens = True
         if self.separable:
             self.search_work = 1  # set_potentials() is the work, and each thread would repeat it
-        self.selected, self.lowest, self.best = indices(self.width), reals(self.width), indices(self.width)
-        self.hull_cells, self.hull_prices = indices((max(sides), 2)), reals(max(sides))
+        self.selected = indices(self.width)
+        self.lowest = reals(self.width)
+        self.best = indices(self.width)
+        self.hull_cells = indices((max(sides), 2))
+        self.hull_prices = reals(max(sides))
 
     cdef CostReader clone(self):
         return GridReader(self.sides, self.steps, self.metric, self.unit, self.granularity)
 
     cdef CostReader coarser(self):
         """The grid whose cells are two of these along each axis."""
-        sides, steps = [(side + 1) // 2 for side in self.sides], [2 * step for step in self.steps]
+        sides = [(side + 1) // 2 for side in self.sides]
+        steps = [2 * step for step in self.steps]
         return GridReader(sides, steps, self.metric, self.unit, self.granularity)
 
     cdef int merged(self, int cell, bint is_row) noexcept nogil:
-        cdef int axis, coarse = 0
+        cdef int coarse = 0
+        cdef int axis
         for axis in range(3):
             coarse = coarse * ((self.sides[axis] + 1) // 2) + self.cell[cell, axis] // 2
         return coarse
@@ -75,7 +82,8 @@ cdef class GridReader(PointReader):
                     cell = cell * self.sides[axis] + index if cell >= 0 and 0 <= index < self.sides[axis] else -1
                 found = self.selected[cell] if cell >= 0 else -1
                 out[<Py_ssize_t>j * count + k] = found if found >= 0 else j
-                missing += found < 0
+                if found < 0:
+                    missing += 1
             spend(budget, 10 * count)
         if 2 * missing <= <Py_ssize_t>self.n * count:
             return True
@@ -83,10 +91,13 @@ cdef class GridReader(PointReader):
 
     cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
         """Linear along each axis, to the edges too."""
-        cdef int axis, side, index, own = self.merged(cell, False), stride = 1
+        cdef int own = self.merged(cell, False)
+        cdef int stride = 1
+        cdef int axis, side, index
         cdef double total = coarse[own]
         for axis in range(2, -1, -1):
-            side, index = (self.sides[axis] + 1) // 2, self.cell[cell, axis]
+            side = (self.sides[axis] + 1) // 2
+            index = self.cell[cell, axis]
             if side > 1:
                 total += (0.25 if index & 1 else -0.25) * (
                     coarse[own + stride] - coarse[own] if index < 2 or (index & 1 and index // 2 + 1 < side)
@@ -97,17 +108,23 @@ cdef class GridReader(PointReader):
 
     cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
         """Minimise the price along one axis after another, for all origins at once."""
-        cdef int k, axis, line, stride = 1, block
+        cdef int stride = 1
+        cdef int k, axis, line, block
         if not self.separable:
             return PointReader.set_potentials(self, v, budget)
         for k in range(self.width):
-            self.selected[k], self.lowest[k], self.best[k] = -1, INFINITY, k
+            self.selected[k] = -1
+            self.lowest[k] = INFINITY
+            self.best[k] = k
         for k in range(self.n):
             if v[k] > -INFINITY:
-                self.selected[source_column(self, k)], self.lowest[source_column(self, k)] = k, -v[k]
+                self.selected[source_column(self, k)] = k
+                self.lowest[source_column(self, k)] = -v[k]
         for axis in range(2, -1, -1):
+            if self.sides[axis] == 1:
+                continue
             block = stride * self.sides[axis]
-            for line in range(self.width // self.sides[axis] if self.sides[axis] > 1 else 0):
+            for line in range(self.width // self.sides[axis]):
                 k = line // stride * block + line % stride
                 if self.metric == CITYBLOCK:
                     spread_lowest(self, k, stride, self.sides[axis], self.steps[axis])
@@ -123,7 +140,9 @@ cdef class GridReader(PointReader):
 
         The q that are ever least lie on the lower convex hull of lowest[q] + weight * q**2, in order.
         """
-        cdef int p, k = 0, size = 0
+        cdef int k = 0
+        cdef int size = 0
+        cdef int p
         cdef double price, near, far
         for p in range(length):
             price = self.lowest[start + p * stride]
@@ -138,10 +157,13 @@ cdef class GridReader(PointReader):
                 ) < weight * near * far * (near + far):
                     break
                 size -= 1
-            self.hull_cells[size, 0], self.hull_cells[size, 1] = p, self.best[start + p * stride]
+            self.hull_cells[size, 0] = p
+            self.hull_cells[size, 1] = self.best[start + p * stride]
             self.hull_prices[size] = price
             size += 1
-        for p in range(length if size else 0):
+        if size == 0:
+            return 0
+        for p in range(length):
             while k + 1 < size and parabola(self, k + 1, p, weight) <= parabola(self, k, p, weight):
                 k += 1
             self.lowest[start + p * stride] = parabola(self, k, p, weight)
@@ -150,7 +172,9 @@ cdef class GridReader(PointReader):
 
     cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
         """The cells around the best one."""
-        cdef int origin = self.rows[i], axis, p, q, r, cell, count = 0
+        cdef int origin = self.rows[i]
+        cdef int count = 0
+        cdef int axis, p, q, r, cell, radius
         cdef int[3] low, high
         cdef double plane, line
         if not self.separable:
@@ -158,8 +182,9 @@ cdef class GridReader(PointReader):
         if self.lowest[origin] < limit:
             for axis in range(3):
                 p = self.cell[self.best[origin], axis]
-                low[axis] = max(0, p - self.radius[axis] * (wanted > 1))
-                high[axis] = min(self.sides[axis], p + self.radius[axis] * (wanted > 1) + 1)
+                radius = self.radius[axis] if wanted > 1 else 0
+                low[axis] = max(0, p - radius)
+                high[axis] = min(self.sides[axis], p + radius + 1)
             for p in range(low[0], high[0]):
                 plane = along(self, 0, p - self.cell[origin, 0])
                 for q in range(low[1], high[1]):
@@ -168,9 +193,11 @@ cdef class GridReader(PointReader):
                     for r in range(low[2], high[2]):
                         self.found_column[count] = self.selected[cell + r]
                         self.found_cost[count] = line + along(self, 2, r - self.cell[origin, 2])
-                        count += self.selected[cell + r] >= 0
+                        count += self.selected[cell + r] >= 0  # without a branch
         spend_cells(budget, count)
-        row.cost, row.column, row.count = self.found_cost, self.found_column, count
+        row.cost = self.found_cost
+        row.column = self.found_column
+        row.count = count
         return self.lowest[origin]
 
 
@@ -191,7 +218,8 @@ cdef void spread_lowest(GridReader grid, int cell, int stride, int length, doubl
     cdef int _next
     for _next in range(length - 1):
         if grid.lowest[cell] + step < grid.lowest[cell + stride]:
-            grid.lowest[cell + stride], grid.best[cell + stride] = grid.lowest[cell] + step, grid.best[cell]
+            grid.lowest[cell + stride] = grid.lowest[cell] + step
+            grid.best[cell + stride] = grid.best[cell]
         cell += stride
 
 

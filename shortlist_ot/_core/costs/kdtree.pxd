@@ -1,8 +1,9 @@
 cimport cython
 
 from ..base.budget cimport Budget
+from ..base.heap cimport Keyed
 from ..base.kernels cimport RANKED, Metric
-from ..base.storage cimport Storage
+from ..base.storage cimport Block, Storage
 from .reader cimport Row
 
 cdef enum:
@@ -28,8 +29,8 @@ cdef class KdTree(Storage):
     cdef double allowance             # a box is passed over if it can improve on the answer by no more
 
     cdef bint best_first              # a heap, and not a stack, holds
-    cdef int[::1] pending_box         # the boxes that a search has yet to open
-    cdef double[::1] pending_bound
+    cdef Block of_pending
+    cdef Keyed* pending               # the boxes that a search has yet to open, by their bounds: a heap, or a stack
     cdef int waiting
     cdef int[RANKED] found_column
     cdef double[RANKED] found_cost, found_price

@@ -10,8 +10,10 @@ from libc.math cimport INFINITY, fabs, nextafter, sqrt
 from ..base cimport kernels
 from ..base.budget cimport Budget, heed_ctrl_c, spend, spend_cells
 from ..base.common cimport indices, pow2, reals
+from ..base.heap cimport drop_top, sift_up
 from ..base.kernels cimport CITYBLOCK, EUCLIDEAN, RANKED, SQEUCLIDEAN, TILE, Metric, norm_gradient
-from ..base.storage cimport Storage, reserve
+from ..base.random cimport next_32
+from ..base.storage cimport Block, Storage, reserve, room_in
 from .reader cimport Row
 
 cdef enum:
@@ -29,20 +31,27 @@ cdef inline int first_half(int count) noexcept nogil:
 
 cdef int spatial_order(const double* points, int d, int* order, int count, Budget budget) except -1 nogil:
     """Rearrange `order` so that each half, and each half of that, lies to one side along its widest axis."""
-    cdef int k, axis, widest = 0, half = first_half(count), step = 1 + count // 256
-    cdef double low, high, width = -1
+    cdef int widest = 0
+    cdef int half = first_half(count)
+    cdef int step = 1 + count // 256
+    cdef int k, axis
+    cdef double width = -1
+    cdef double low, high
     if count <= 2:
         return 0
     if count <= LEAF:
         half = count // 2
     for axis in range(d):
-        low, high, k = INFINITY, -INFINITY, 0
+        low = INFINITY
+        high = -INFINITY
+        k = 0
         while k < count:
             low = min(low, points[<Py_ssize_t>order[k] * d + axis])
             high = max(high, points[<Py_ssize_t>order[k] * d + axis])
             k += step
         if high - low > width:
-            widest, width = axis, high - low
+            widest = axis
+            width = high - low
     partition(points + widest, d, order, count, half)
     spend(budget, 20 * <long long>count + 2 * <long long>d * (count // step))
     spatial_order(points, d, order, half, budget)
@@ -51,12 +60,14 @@ cdef int spatial_order(const double* points, int d, int* order, int count, Budge
 
 cdef int partition(const double* key, Py_ssize_t stride, int* order, int count, int rank) except -1 nogil:
     """Quickselect, with pivots from a fixed pseudo-random sequence."""
-    cdef int low = 0, high = count, end
+    cdef int low = 0
+    cdef int high = count
+    cdef int end
     cdef unsigned int state = 1
     cdef double pivot
     while high - low > 1:
         heed_ctrl_c(high - low)
-        state = state * 1664525u + 1013904223u
+        state = next_32(state)
         pivot = key[order[low + <int>((<unsigned long long>state * (high - low)) >> 32)] * stride]
         end = move_below(key, stride, order, low, high, pivot)
         if end == low:
@@ -77,8 +88,9 @@ cdef inline int move_below(
     cdef int item
     for k in range(low, high):
         item = order[k]
-        order[k], order[low] = order[low], item
-        low += key[item * stride] < pivot
+        order[k] = order[low]
+        order[low] = item
+        low += key[item * stride] < pivot  # without a branch
     return <int>low
 
 
@@ -95,22 +107,30 @@ cdef void tile(const double* points, int d, const int* order, int count, double*
 @cython.final
 cdef class KdTree(Storage):
     def __cinit__(self, int d, Metric metric, double cutoff):
-        self.d, self.metric, self.cutoff = d, metric, cutoff
+        self.d = d
+        self.metric = metric
+        self.cutoff = cutoff
         self.best_first = cutoff < INFINITY  # where the best may be anywhere; otherwise a heap costs more than it saves
 
     cdef int _allocate(self, Py_ssize_t size) except -1:
         cdef Py_ssize_t boxes = 2 * (size // TILE + 1)
-        self.point, self.column, self.v = indices(size), indices(size), reals(size)
-        self.begin, self.end, self.second, self.pending_box = indices((4, boxes))
-        self.tiles, self.shape = reals((size + TILE) * self.d), reals((boxes, 3 * self.d + 2))
-        self.pending_bound = reals(boxes)
+        self.point = indices(size)
+        self.column = indices(size)
+        self.v = reals(size)
+        self.begin, self.end, self.second = indices((3, boxes))
+        self.tiles = reals((size + TILE) * self.d)
+        self.shape = reals((boxes, 3 * self.d + 2))
+        self.of_pending = Block()
+        self.pending = <Keyed*>room_in(self.of_pending, boxes * sizeof(Keyed))
         return 0
 
     cdef int build(self, const double* points, int size, const int* columns, int n, Budget budget) except -1 nogil:
         """Hold these n of the `size` points; all of them if `columns` is NULL."""
         cdef int k
         reserve(self, size)
-        self.points, self.n, self.boxes = points, n, 0
+        self.points = points
+        self.n = n
+        self.boxes = 0
         for k in range(n):
             self.point[k] = k if columns == NULL else columns[k]
             self.v[self.point[k]] = k
@@ -122,17 +142,23 @@ cdef class KdTree(Storage):
         return self._split(0, n)
 
     cdef int _split(self, int begin, int end) except -1 nogil:
-        cdef int box = self.boxes, axis, k
+        cdef int box = self.boxes
+        cdef int axis, k
         cdef double low, high, centre
         heed_ctrl_c(end - begin)
         self.boxes += 1
-        self.begin[box], self.end[box], self.second[box] = begin, end, 0
+        self.begin[box] = begin
+        self.end[box] = end
+        self.second[box] = 0
         for axis in range(self.d):
-            low, high = INFINITY, -INFINITY
+            low = INFINITY
+            high = -INFINITY
             for k in range(begin, end):
-                low, high = min(low, coordinate(self, k, axis)), max(high, coordinate(self, k, axis))
+                low = min(low, coordinate(self, k, axis))
+                high = max(high, coordinate(self, k, axis))
             centre = low + 0.5 * (high - low)
-            self.shape[box, axis], self.shape[box, self.d + axis] = centre, max(high - centre, centre - low)
+            self.shape[box, axis] = centre
+            self.shape[box, self.d + axis] = max(high - centre, centre - low)
         if end - begin > LEAF:
             self._split(begin, begin + first_half(end - begin))
             self.second[box] = self.boxes
@@ -154,15 +180,21 @@ cdef class KdTree(Storage):
 
     cdef int _fit(self, int box) except -1 nogil:
         """Take the slope by least squares, and lift the plane over every potential. Any slope would be valid."""
-        cdef int d = self.d, k, axis, other, step = 1 + (self.end[box] - self.begin[box]) // 48
+        cdef int d = self.d
+        cdef int step = 1 + (self.end[box] - self.begin[box]) // 48
+        cdef int k, axis, other
         cdef double[MOST_DIMENSIONS + 1][MOST_DIMENSIONS + 2] system
         cdef double[MOST_DIMENSIONS + 2] terms
         cdef double* slope = &self.shape[box, 2 * d]
-        cdef double height, plane = -INFINITY, highest = -INFINITY, size = 0
+        cdef double plane = -INFINITY
+        cdef double highest = -INFINITY
+        cdef double size = 0
+        cdef double height
         for axis in range(d + 1):
             for other in range(d + 2):
                 system[axis][other] = 0
-        terms[d], k = 1, self.begin[box]
+        terms[d] = 1
+        k = self.begin[box]
         while k < self.end[box]:
             if self.v[k] > -INFINITY:
                 terms[d + 1] = offsets(self, box, k, terms)
@@ -176,7 +208,8 @@ cdef class KdTree(Storage):
             height = offsets(self, box, k, terms)
             for axis in range(d):
                 height -= slope[axis] * terms[axis]
-            plane, highest = max(plane, height), max(highest, self.v[k])
+            plane = max(plane, height)
+            highest = max(highest, self.v[k])
         for axis in range(d):
             size += fabs(slope[axis]) * self.shape[box, d + axis]
             size += self.shape[box, d + axis] * self.shape[box, d + axis] if self.metric == SQEUCLIDEAN else 0
@@ -205,13 +238,15 @@ cdef class KdTree(Storage):
         """Returns the best price that is dropped."""
         cdef int[RANKED] order
         cdef bint[RANKED] stays
-        cdef int k, kept = 0
+        cdef int kept = 0
+        cdef int k
         kernels.active.rank(self.found_price, count, order)
         cdef double dropped = self.found_price[order[wanted]]
         for k in range(count):
             stays[order[k]] = k < wanted
         for k in range(count):
-            self.found_column[kept], self.found_cost[kept] = self.found_column[k], self.found_cost[k]
+            self.found_column[kept] = self.found_column[k]
+            self.found_cost[kept] = self.found_cost[k]
             self.found_price[kept] = self.found_price[k]
             kept += stays[k]
         return dropped
@@ -222,28 +257,31 @@ cdef inline double search_in(
     int d, Metric metric,
 ) except? -1 nogil:
     cdef double[LEAF] costs
-    cdef int count = 0, box, k, size, cells = 0
+    cdef int count = 0
+    cdef int cells = 0
+    cdef int box, k, size
     cdef double near, far
     cdef bint swap
     tree.waiting = 0
     push(tree, 0, -INFINITY)
     while tree.waiting:
-        near = tree.pending_bound[0 if tree.best_first else tree.waiting - 1]
+        near = tree.pending[0 if tree.best_first else tree.waiting - 1].key
         if tree.best_first and not near < threshold - tree.allowance:
             break
         box = pop(tree)
         box = box if near < threshold - tree.allowance else -1
         while box >= 0 and tree.second[box]:
-            near, far = bound(tree, box + 1, x, d, metric), bound(tree, tree.second[box], x, d, metric)
-            ties = ties * 1664525u + 1013904223u
-            swap = (far < near) | ((far == near) & (ties >> 31))
+            near = bound(tree, box + 1, x, d, metric)
+            far = bound(tree, tree.second[box], x, d, metric)
+            ties = next_32(ties)
+            swap = (far < near) | ((far == near) & (ties >> 31))  # without a branch
             near, far = min(near, far), max(near, far)
             if far < threshold - tree.allowance:
                 push(tree, box + 1 if swap else tree.second[box], far)
             box = tree.second[box] if swap else box + 1
             if not near < threshold - tree.allowance:
                 box = -1
-            elif tree.best_first and tree.waiting and tree.pending_bound[0] < near - tree.allowance:
+            elif tree.best_first and tree.waiting and tree.pending[0].key < near - tree.allowance:
                 push(tree, box, near)
                 box = -1
         if box < 0:
@@ -254,40 +292,37 @@ cdef inline double search_in(
             costs, 0,
         )
         for k in range(size):
-            tree.found_column[count], tree.found_cost[count] = tree.column[tree.begin[box] + k], costs[k]
+            tree.found_column[count] = tree.column[tree.begin[box] + k]
+            tree.found_cost[count] = costs[k]
             tree.found_price[count] = costs[k] - tree.v[tree.begin[box] + k]
-            count += tree.found_price[count] < threshold
+            count += tree.found_price[count] < threshold  # without a branch
         cells += size
         if count > 2 * wanted:
-            threshold, count = tree._keep_best(count, wanted), wanted
+            threshold = tree._keep_best(count, wanted)
+            count = wanted
     spend_cells(budget, cells)
     spend(budget, 20 * <long long>cells)
-    row.cost, row.column, row.count = tree.found_cost, tree.found_column, count
+    row.cost = tree.found_cost
+    row.column = tree.found_column
+    row.count = count
     return threshold - tree.allowance
 
 
 cdef inline void push(KdTree tree, int box, double bound) noexcept nogil:
-    cdef int place = tree.waiting
+    if tree.best_first:
+        sift_up(tree.pending, tree.waiting, bound, box)
+    else:
+        tree.pending[tree.waiting].key = bound
+        tree.pending[tree.waiting].item = box
     tree.waiting += 1
-    while tree.best_first and place and tree.pending_bound[(place - 1) >> 1] > bound:
-        tree.pending_box[place] = tree.pending_box[(place - 1) >> 1]
-        tree.pending_bound[place] = tree.pending_bound[(place - 1) >> 1]
-        place = (place - 1) >> 1
-    tree.pending_box[place], tree.pending_bound[place] = box, bound
 
 
 cdef inline int pop(KdTree tree) noexcept nogil:
-    cdef int top = tree.pending_box[0], place = 0, child = 1, last = tree.waiting - 1
-    tree.waiting = last
+    cdef int top = tree.pending[0].item
+    tree.waiting -= 1
     if not tree.best_first:
-        return tree.pending_box[last]
-    while child < last:
-        child += tree.pending_bound[child + 1] < tree.pending_bound[child]
-        if not tree.pending_bound[child] < tree.pending_bound[last]:
-            break
-        tree.pending_box[place], tree.pending_bound[place] = tree.pending_box[child], tree.pending_bound[child]
-        place, child = child, 2 * child + 1
-    tree.pending_box[place], tree.pending_bound[place] = tree.pending_box[last], tree.pending_bound[last]
+        return tree.pending[tree.waiting].item
+    drop_top(tree.pending, tree.waiting)
     return top
 
 
@@ -297,7 +332,11 @@ cdef inline double bound(KdTree tree, int box, const double* x, int d, Metric me
     cdef const double* centre = &tree.shape[box, 0]
     cdef const double* half = centre + d
     cdef const double* slope = half + d
-    cdef double away, gap, size = 0, nearest = 0, tangent = 0, steepness = 2, inside
+    cdef double size = 0
+    cdef double nearest = 0
+    cdef double tangent = 0
+    cdef double steepness = 2
+    cdef double away, gap, inside
     if not (metric == SQEUCLIDEAN or metric == EUCLIDEAN or metric == CITYBLOCK):
         return bound_of_any_norm(tree, box, x)
     for axis in range(d):
@@ -307,7 +346,8 @@ cdef inline double bound(KdTree tree, int box, const double* x, int d, Metric me
         size += fabs(away) + half[axis] if metric == CITYBLOCK else away * away
         nearest += gap if metric == CITYBLOCK else gap * gap
     if metric == EUCLIDEAN:
-        size, nearest = sqrt(size), sqrt(nearest)
+        size = sqrt(size)
+        nearest = sqrt(nearest)
         steepness = 1 / size if size > 0 else 0
     if metric == CITYBLOCK:
         for axis in range(d):
@@ -328,12 +368,16 @@ cdef inline double bound(KdTree tree, int box, const double* x, int d, Metric me
 
 cdef double bound_of_any_norm(KdTree tree, int box, const double* x) noexcept nogil:
     """As bound(), which has quicker ways for the commonest metrics. Powers round more, so it leaves more room."""
-    cdef int axis, d = tree.d
+    cdef int d = tree.d
+    cdef int axis
     cdef const double* centre = &tree.shape[box, 0]
     cdef const double* half = centre + d
     cdef const double* slope = half + d
     cdef double[MOST_DIMENSIONS] away, gradient
-    cdef double tangent = 0, size = 0, nearest = 0, gap, fall
+    cdef double tangent = 0
+    cdef double size = 0
+    cdef double nearest = 0
+    cdef double gap, fall
     for axis in range(<int>MOST_DIMENSIONS):
         away[axis] = centre[axis] - x[axis] if axis < d else 0
     norm_gradient(away, d, tree.metric, gradient)

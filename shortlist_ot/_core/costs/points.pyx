@@ -33,7 +33,8 @@ def order_of(const double[:, ::1] points):
         if (line[:len(line) - 1] < line[1:]).all():  # the order of ties would depend on the CPU
             return order
     order = np.arange(points.shape[0], dtype=np.intc)
-    cdef int[::1] view = order, spare = indices(len(order))
+    cdef int[::1] view = order
+    cdef int[::1] spare = indices(len(order))
     cdef Budget budget = Budget()
     budget.open(None, None, None)
     with nogil:
@@ -48,7 +49,9 @@ def squared_distances(
     const double[:, ::1] x, const double[:, ::1] y, const int[::1] origins, const int[::1] destinations
 ):
     """Of these pairs, each summed in the order of `distance`."""
-    cdef Py_ssize_t count = origins.shape[0], d = x.shape[1], group, axis, k, pair
+    cdef Py_ssize_t count = origins.shape[0]
+    cdef Py_ssize_t d = x.shape[1]
+    cdef Py_ssize_t group, axis, k, pair
     cdef const double* start[INTERLEAVED]
     cdef const double* end[INTERLEAVED]
     cdef double[INTERLEAVED] total
@@ -60,7 +63,9 @@ def squared_distances(
         for group in range((count + INTERLEAVED - 1) // INTERLEAVED):
             for k in range(<int>INTERLEAVED):
                 pair = min(group * INTERLEAVED + k, count - 1)
-                start[k], end[k], total[k] = &x[origins[pair], 0], &y[destinations[pair], 0], 0
+                start[k] = &x[origins[pair], 0]
+                end[k] = &y[destinations[pair], 0]
+                total[k] = 0
             for axis in range(d):
                 for k in range(<int>INTERLEAVED):
                     total[k] += (start[k][axis] - end[k][axis]) * (start[k][axis] - end[k][axis])
@@ -85,7 +90,8 @@ cdef object groups(const int[::1] order):
 
 
 cdef object centres(const double[:, ::1] points, const int[::1] order):
-    cdef Py_ssize_t count = order.shape[0], k, axis
+    cdef Py_ssize_t count = order.shape[0]
+    cdef Py_ssize_t k, axis
     sums = np.zeros(((count + MERGED - 1) // MERGED, points.shape[1]))
     cdef double[:, ::1] view = sums
     for k in range(count):
@@ -99,15 +105,29 @@ cdef class PointReader(BufferedReader):
     cdef int set_points(
         self, x, y, x_order, y_order, Metric metric, double cutoff, double unit, double granularity
     ) except -1:
-        self.x, self.y, self.x_order, self.y_order = x, y, x_order, y_order
-        self.height, self.width, self.d = <int>self.x.shape[0], <int>self.y.shape[0], <int>self.x.shape[1]
+        self.x = x
+        self.y = y
+        self.x_order = x_order
+        self.y_order = y_order
+        self.height = <int>self.x.shape[0]
+        self.width = <int>self.y.shape[0]
+        self.d = <int>self.x.shape[1]
         if self.x_order.shape[0]:
-            self.row_order, self.column_order = &self.x_order[0], &self.y_order[0]
-        self.metric, self.cutoff, self.unit, self.granularity = metric, cutoff, unit, granularity
-        self.batch, self.read_work, self.tree = ROWS_AT_ONCE, 1 + self.d // 8, KdTree(self.d, metric, cutoff)
-        self.search_work, self.transposes_freely = 2000 * self.d, True
-        self.low_dimensional, self.is_distance = self.d <= MOST_DIMENSIONS, True
-        self.search_dimension, self.tiles = self.d if self.low_dimensional else 0, Block()
+            self.row_order = &self.x_order[0]
+            self.column_order = &self.y_order[0]
+        self.metric = metric
+        self.cutoff = cutoff
+        self.unit = unit
+        self.granularity = granularity
+        self.batch = ROWS_AT_ONCE
+        self.read_work = 1 + self.d // 8
+        self.tree = KdTree(self.d, metric, cutoff)
+        self.search_work = 2000 * self.d
+        self.transposes_freely = True
+        self.low_dimensional = self.d <= MOST_DIMENSIONS
+        self.is_distance = True
+        self.search_dimension = self.d if self.low_dimensional else 0
+        self.tiles = Block()
         if self.low_dimensional and cutoff == INFINITY:
             self.space = Space(&self.x[0, 0], &self.y[0, 0], self.d, metric)
         return 0
@@ -125,7 +145,9 @@ cdef class PointReader(BufferedReader):
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
         BufferedReader.select(self, rows, m, columns, n)
-        self.columns, self.tiled, self.built = columns, False, False
+        self.columns = columns
+        self.tiled = False
+        self.built = False
         return 0
 
     cdef int make_rows(self, int top, int count, double* out) except -1 nogil:
@@ -151,8 +173,10 @@ cdef class PointReader(BufferedReader):
         """The centres of each few points that follow each other in the order."""
         x_order = self.x_order if self.x_order.shape[0] else order_of(self.x)
         y_order = self.y_order if self.y_order.shape[0] else order_of(self.y)
-        self.x_merged, self.y_merged = groups(x_order), groups(y_order)
-        x, y = centres(self.x, x_order), centres(self.y, y_order)
+        self.x_merged = groups(x_order)
+        self.y_merged = groups(y_order)
+        x = centres(self.x, x_order)
+        y = centres(self.y, y_order)
         return between(x, y, order_of(x), order_of(y), self.metric, self.cutoff, self.unit, 0)
 
     cdef int merged(self, int index, bint is_row) noexcept nogil:

@@ -33,8 +33,12 @@ cdef class CostReader(Storage):
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
         """Look at these rows and columns only, which ascend unless the cost has an order. The arrays are borrowed."""
-        self.rows, self.m, self.columns, self.n = rows, m, columns, n
-        self.version, self.potentials_version = self.version + 1, 0
+        self.rows = rows
+        self.m = m
+        self.columns = columns
+        self.n = n
+        self.version = self.version + 1
+        self.potentials_version = 0
         if n == self.width:
             self.columns = NULL
         return 0

@@ -26,11 +26,16 @@ cdef class SparseReader(CostReader):
     cdef double[::1] row_cost
 
     def __cinit__(self, starts, column, cost, int width):
-        self.starts, self.column, self.cost = starts, column, cost
-        self.height, self.width = len(starts) - 1, width
+        self.starts = starts
+        self.column = column
+        self.cost = cost
+        self.height = len(starts) - 1
+        self.width = width
         self.density = len(cost) / (<double>self.height * width)
         width = max(self.height, width)
-        self.selected, self.row_column, self.row_cost = indices(width), indices(width), reals(width)
+        self.selected = indices(width)
+        self.row_column = indices(width)
+        self.row_cost = reals(width)
 
     cdef CostReader clone(self):
         return SparseReader(self.starts, self.column, self.cost, self.width)
@@ -43,7 +48,8 @@ cdef class SparseReader(CostReader):
         cdef int k
         with gil:
             starts = np.zeros(self.width + 2, np.int64)
-            column, cost = indices(len(self.cost)), reals(len(self.cost))
+            column = indices(len(self.cost))
+            cost = reals(len(self.cost))
         # A counting sort, in which starts[k + 1] moves from the beginning of column k to its end.
         for entry in range(self.starts[self.height]):
             starts[self.column[entry] + 2] += 1
@@ -53,9 +59,12 @@ cdef class SparseReader(CostReader):
             for entry in range(self.starts[k], self.starts[k + 1]):
                 place = starts[self.column[entry] + 1]
                 starts[self.column[entry] + 1] += 1
-                column[place], cost[place] = k, self.cost[entry]
+                column[place] = k
+                cost[place] = self.cost[entry]
         with gil:
-            self.starts, self.column, self.cost = starts[:self.width + 1], column, cost
+            self.starts = starts[:self.width + 1]
+            self.column = column
+            self.cost = cost
         return CostReader.transpose(self)
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:
@@ -69,18 +78,27 @@ cdef class SparseReader(CostReader):
         return 0
 
     cdef int read(self, int i, Row* row) except -1 nogil:
-        cdef int64_t entry, begin = self.starts[self.rows[i]], end = self.starts[self.rows[i] + 1]
+        cdef int64_t begin = self.starts[self.rows[i]]
+        cdef int64_t end = self.starts[self.rows[i] + 1]
+        cdef int64_t entry
         if self.columns == NULL and begin < end:
-            row.cost, row.column, row.count = &self.cost[begin], &self.column[begin], <int>(end - begin)
+            row.cost = &self.cost[begin]
+            row.column = &self.column[begin]
+            row.count = <int>(end - begin)
             return 0
-        row.cost, row.column, row.count = &self.row_cost[0], &self.row_column[0], 0
+        row.cost = &self.row_cost[0]
+        row.column = &self.row_column[0]
+        row.count = 0
         for entry in range(begin, end):
-            self.row_column[row.count], self.row_cost[row.count] = self.selected[self.column[entry]], self.cost[entry]
-            row.count += self.row_column[row.count] >= 0
+            self.row_column[row.count] = self.selected[self.column[entry]]
+            self.row_cost[row.count] = self.cost[entry]
+            row.count += self.row_column[row.count] >= 0  # without a branch
         return 0
 
     cdef double at(self, int i, int j) noexcept nogil:
-        cdef int64_t middle, low = self.starts[self.rows[i]], high = self.starts[self.rows[i] + 1]
+        cdef int64_t low = self.starts[self.rows[i]]
+        cdef int64_t high = self.starts[self.rows[i] + 1]
+        cdef int64_t middle
         cdef int wanted = source_column(self, j)
         while low < high:
             middle = (low + high) // 2

@@ -1,5 +1,6 @@
 cimport cython
 
+from ..simplex.method cimport Method
 from ..simplex.problem cimport BalancedProblem
 from .level cimport Level
 
@@ -16,3 +17,8 @@ cdef class CoarseToFine:
 
     cdef int _plan_from_coarser(self, Level level, bint in_hops) except -1
     cdef int _keep(self, Level level, BalancedProblem coarse, Level unfinished, bint in_hops) except -1
+
+
+# A method that may start from a coarser problem. When a limit stops it, the finer level looks here for its plan so far.
+cdef class CoarseningMethod(Method):
+    cdef CoarseToFine coarse_to_fine

@@ -15,19 +15,23 @@ from ..routes.chooser cimport suits_taxicab_hops
 from ..scans.working cimport is_searched
 from ..simplex.method cimport Method
 from ..simplex.problem cimport LEVEL, BalancedProblem, take
-from ..starts.sample cimport merge_nodes
-from .level cimport Level
-from .patch cimport ALL_PAIRS, NEIGHBOURS, NO_PIVOTS
+from .level cimport Level, merge_nodes
+from .patch cimport ALL_PAIRS, NEIGHBOURS, NO_PIVOTS, Effort
 from .patches cimport Patches
 from .taxicab cimport set_up_transit, split_into_paths
 
 from ..base.budget import LimitReached
 
 
+cdef class CoarseningMethod(Method):
+    pass
+
+
 @cython.final
 cdef class CoarseToFine:
     def __cinit__(self, BalancedProblem problem, method_class):
-        self.problem, self.method_class = problem, method_class
+        self.problem = problem
+        self.method_class = method_class
 
     cdef int start(self, double* v) except -1 with gil:
         """Fill the forest and v. Returns false if the coarse plan is of no use."""
@@ -39,12 +43,17 @@ cdef class CoarseToFine:
         take(self.problem, Route.PATCHES)
         if in_hops:
             take(self.problem, Route.TAXICAB_HOPS)
-        self.level, name = level, f"level {budget.levels - self.problem.depth}/{budget.levels}"
+        self.level = level
+        name = f"level {budget.levels - self.problem.depth}/{budget.levels}"
         self.checked = is_searched(self.problem.cost) and self.problem.cost.reader.separable and not in_hops
         level.find_neighbours()
         cdef Patches patches = Patches(level)
-        stages = 2 if in_hops else patches.improve(name) + 2
-        patches.finish(v, NO_PIVOTS if in_hops else ALL_PAIRS if self.checked else NEIGHBOURS)
+        cdef Effort effort = NO_PIVOTS
+        stages = 2
+        if not in_hops:
+            stages += patches.improve(name)
+            effort = ALL_PAIRS if self.checked else NEIGHBOURS
+        patches.finish(v, effort)
         budget.stage = f"{name}, stage {stages}/{stages}"
         return True
 
@@ -52,10 +61,11 @@ cdef class CoarseToFine:
         cdef Budget budget = self.problem.budget
         cdef CostReader cost = self.problem.cost.reader
         cdef BalancedProblem coarse = BalancedProblem(budget)
-        cdef Method method = self.method_class()
+        cdef CoarseningMethod method = self.method_class()
         cdef bint held = budget.phase_held
         budget.enter(SEED)
-        budget.phase_held, budget.levels = True, self.problem.depth + 1
+        budget.phase_held = True
+        budget.levels = self.problem.depth + 1
         method.bind(coarse)
         coarse.derive(self.problem, LEVEL, cost.clone() if in_hops else cost.coarser())
         if in_hops:
@@ -68,7 +78,7 @@ cdef class CoarseToFine:
             with nogil:
                 method.solve_roughly()
         except LimitReached:
-            self._keep(level, coarse, (<CoarseToFine?>(<object>method).multiscale).level, in_hops)
+            self._keep(level, coarse, method.coarse_to_fine.level, in_hops)
             raise
         budget.phase_held = held
         budget.enter(START)
@@ -79,11 +89,12 @@ cdef class CoarseToFine:
         self.problem.budget.grace = INFINITY
         if unfinished is None and not coarse.basis.root:
             return 0
-        if in_hops and unfinished is not None:
-            unfinished.salvage()
         if in_hops:
-            split_into_paths(level, coarse)
-        if in_hops or level.share_out(coarse, unfinished):
+            if unfinished is not None:
+                unfinished.salvage()
+            split_into_paths(level, coarse)  # parcels that do not arrive are left out of the plan
+            self.level = level
+        elif level.share_out(coarse, unfinished):
             self.level = level
         return 0
 

@@ -22,20 +22,29 @@ from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
 @cython.final
 cdef class Detours(Storage):
     def __cinit__(self, int d, Metric metric, int degree):
-        self.d, self.metric, self.degree = d, metric, degree
+        self.d = d
+        self.metric = metric
+        self.degree = degree
 
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
-        self.position, self.penalty = reals((nodes, self.d)), reals(nodes)
-        self.neighbour, self.detour = indices((nodes, self.degree)), reals((nodes, self.degree))
-        self.to_dummy, self.stale = reals(nodes), unset(nodes, np.uint8)
-        self.first, self.following, self.origin = indices(nodes), indices(nodes), indices(nodes)
+        self.position = reals((nodes, self.d))
+        self.penalty = reals(nodes)
+        self.neighbour = indices((nodes, self.degree))
+        self.detour = reals((nodes, self.degree))
+        self.to_dummy = reals(nodes)
+        self.stale = unset(nodes, np.uint8)
+        self.first = indices(nodes)
+        self.following = indices(nodes)
+        self.origin = indices(nodes)
         return 0
 
     cdef int list_arcs(self, Basis basis) except -1 nogil:
         cdef int node
         self.unused = 0
         for node in range(basis.root):
-            self.first[node], self.stale[node], self.following[node] = -1, True, node + 1
+            self.first[node] = -1
+            self.stale[node] = True
+            self.following[node] = node + 1
         for node in range(basis.root):
             if basis.parent[node] != basis.root:
                 self.add(max(node, basis.parent[node]), min(node, basis.parent[node]))
@@ -46,7 +55,10 @@ cdef class Detours(Storage):
         cdef int arc = self.unused
         if origin != self.dummy_origin and j != self.dummy_destination:
             self.unused = self.following[arc]
-            self.origin[arc], self.following[arc], self.first[j], self.stale[j] = origin, self.first[j], arc, True
+            self.origin[arc] = origin
+            self.following[arc] = self.first[j]
+            self.first[j] = arc
+            self.stale[j] = True
 
     cdef int remove(self, int origin, int j) except -1 nogil:
         cdef int* link = &self.first[j]
@@ -57,7 +69,9 @@ cdef class Detours(Storage):
         cdef int arc = link[0]
         require(arc >= 0, "each arc of a patch's basis is listed at its destination")
         link[0] = self.following[arc]
-        self.following[arc], self.unused, self.stale[j] = self.unused, arc, True
+        self.following[arc] = self.unused
+        self.unused = arc
+        self.stale[j] = True
         return 0
 
     cdef void renew(self, int j) noexcept nogil:
@@ -83,8 +97,10 @@ cdef inline void renew_in(Detours detours, int j, int d, Metric metric, int degr
     cdef Py_ssize_t k, axis
     cdef double[3][POINT_NEIGHBOURS] y
     cdef double[POINT_NEIGHBOURS] lowest, costs
-    cdef double own, total, to_dummy = INFINITY
-    cdef bint root = metric == EUCLIDEAN, taxicab = metric == CITYBLOCK
+    cdef double to_dummy = INFINITY
+    cdef double own, total
+    cdef bint root = metric == EUCLIDEAN
+    cdef bint taxicab = metric == CITYBLOCK
     for k in range(degree):
         lowest[k] = INFINITY
         for axis in range(d):
@@ -102,9 +118,11 @@ cdef inline void renew_in(Detours detours, int j, int d, Metric metric, int degr
             distances_to(x, &y[0][0], POINT_NEIGHBOURS, degree, d, metric, costs)
             for k in range(degree):
                 lowest[k] = min(costs[k] - own, lowest[k])
-        to_dummy, arc = min(to_dummy, detours.penalty[detours.origin[arc]] - own), detours.following[arc]
+        to_dummy = min(to_dummy, detours.penalty[detours.origin[arc]] - own)
+        arc = detours.following[arc]
     memcpy(&detours.detour[j, 0], lowest, degree * sizeof(double))
-    detours.to_dummy[j], detours.stale[j] = to_dummy, False
+    detours.to_dummy[j] = to_dummy
+    detours.stale[j] = False
 
 
 cdef inline double term(double away, bint taxicab) noexcept nogil:

@@ -5,7 +5,8 @@ from ..base.storage cimport Storage
 from ..simplex.problem cimport BalancedProblem
 
 
-cdef struct Arc:
+# An arc of a plan.
+cdef struct Shipment:
     int origin, destination  # as nodes
     double flow
 
@@ -28,7 +29,7 @@ cdef class Level(Storage):
     cdef int[::1] parent                      # by node, the one that holds it in the coarser problem
     cdef double[::1] estimate                 # of v, from the coarser problem; it gives a bound if the solve is stopped
     cdef object memory
-    cdef Arc* arcs
+    cdef Shipment* arcs
     cdef Py_ssize_t count
 
     cdef int round_masses(self, double total) except -1 nogil
@@ -36,14 +37,18 @@ cdef class Level(Storage):
     cdef int find_neighbours(self) except -1
     cdef int salvage(self) except -1 nogil
 
+    cdef int _list_neighbours(self, int degree) except -1
     cdef int _cap_penalties(self) except -1
+    cdef int _share_out_flow(self, Shipment coarse, int* first, const int* following, double* left) except -1 nogil
+    cdef int _place_rest(self, double* left) except -1 nogil
     cdef int _extend(self, const double* coarse_v, int coarse_n) except -1
     cdef int _keep_arcs_above(self, double share, int* group) except -1 nogil
 
 
+cdef int merge_nodes(BalancedProblem fine, BalancedProblem coarse, const double* mass, int* parent) except -1 nogil
 cdef int require_all_destinations(BalancedProblem coarse) except -1 nogil
 
 
 cdef inline void add(Level level, int origin, int destination, double flow) noexcept nogil:
-    level.arcs[level.count] = Arc(origin, destination, flow)
+    level.arcs[level.count] = Shipment(origin, destination, flow)
     level.count += 1

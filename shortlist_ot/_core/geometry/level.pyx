@@ -10,9 +10,10 @@ from libc.string cimport memcpy
 
 import numpy as np
 
-from ..base.budget cimport spend
+from ..base.budget cimport heed_ctrl_c, spend
 from ..base.common cimport indices, pow2, reals, require
 from ..base.kernels cimport distance
+from ..base.random cimport next_64
 from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport CostReader
@@ -28,21 +29,30 @@ cdef enum:
 cdef class Level(Storage):
     def __cinit__(self, BalancedProblem problem):
         cdef CostReader cost = problem.cost.reader
-        cdef int node, axis, n = problem.n
+        cdef int n = problem.n
+        cdef int node, axis
         cdef const double* point
-        self.problem, self.n, self.nodes = problem, n, n + problem.m
-        self.d, self.metric = cost.space.d, cost.space.metric
-        self.dummy_origin, self.dummy_destination = n + cost.dummy_row if cost.dummy_row >= 0 else -1, cost.dummy_column
-        self.mass, self.unit, self.parent = np.array(problem.mass[:self.nodes]), 1, indices(self.nodes)
-        self.position, self.penalty = np.zeros((self.nodes, self.d)), np.zeros(self.nodes)
+        self.problem = problem
+        self.n = n
+        self.nodes = n + problem.m
+        self.d = cost.space.d
+        self.metric = cost.space.metric
+        self.dummy_origin = n + cost.dummy_row if cost.dummy_row >= 0 else -1
+        self.dummy_destination = cost.dummy_column
+        self.mass = np.array(problem.mass[:self.nodes])
+        self.unit = 1
+        self.parent = indices(self.nodes)
+        self.position = np.zeros((self.nodes, self.d))
+        self.penalty = np.zeros(self.nodes)
         for node in range(self.nodes):
             if node < n and cost.dummy_row >= 0:
                 self.penalty[node] = cost.at(cost.dummy_row, node)
             elif node >= n and cost.dummy_column >= 0:
                 self.penalty[node] = cost.at(node - n, cost.dummy_column)
             point = (cost.space.y if node < n else cost.space.x) + <Py_ssize_t>problem.index[node] * self.d
-            for axis in range(0 if is_dummy(problem, node) else self.d):
-                self.position[node, axis] = point[axis]
+            if not is_dummy(problem, node):
+                for axis in range(self.d):
+                    self.position[node, axis] = point[axis]
             spend(problem.budget, 20)
         if cost.bordered:
             self._cap_penalties()
@@ -51,7 +61,8 @@ cdef class Level(Storage):
 
     cdef int _cap_penalties(self) except -1:
         """Replace infinite penalties by one that no pair and no other penalty can outweigh."""
-        cdef double[::1] corner = np.ptp(self.position, axis=0), origin = np.zeros(self.d)
+        cdef double[::1] corner = np.ptp(self.position, axis=0)
+        cdef double[::1] origin = np.zeros(self.d)
         penalty = np.asarray(self.penalty)
         largest = distance(&corner[0], &origin[0], self.d, self.metric) + penalty[penalty < INFINITY].max(initial=0)
         np.minimum(penalty, pow2(np.frexp(largest)[1] + 1), out=penalty)
@@ -61,8 +72,9 @@ cdef class Level(Storage):
         """Keep the arcs that there are."""
         cdef double[::1] memory = reals(2 * count)
         if self.count:
-            memcpy(&memory[0], self.arcs, self.count * sizeof(Arc))
-        self.memory, self.arcs = memory, <Arc*>&memory[0]
+            memcpy(&memory[0], self.arcs, self.count * sizeof(Shipment))
+        self.memory = memory
+        self.arcs = <Shipment*>&memory[0]
         return 0
 
     cdef int round_masses(self, double total) except -1 nogil:
@@ -74,13 +86,13 @@ cdef class Level(Storage):
         frexp(total, &exponent)
         self.unit = pow2(exponent - 52)
         for node in range(self.nodes):
-            state, side = state * 6364136223846793005ULL + 1442695040888963407ULL, node >= self.n
-            self.mass[node] = floor(self.mass[node] / self.unit + 0.5) + <int>(state >> 64 - NOISE_BITS)
-            self.mass[node] = max(1.0, self.mass[node] - (1 << NOISE_BITS - 1) + <int>(state >> 40 & 1))
+            state = next_64(state)
+            side = 0 if node < self.n else 1
+            self.mass[node] = max(1.0, floor(self.mass[node] / self.unit + 0.5) + noise_of(state))
             sums[side] += self.mass[node]
             heaviest[side] = node if self.mass[node] > self.mass[heaviest[side]] else heaviest[side]
         spend(self.problem.budget, 10 * <long long>self.nodes)
-        side = sums[1] < sums[0]
+        side = 1 if sums[1] < sums[0] else 0
         self.mass[heaviest[side]] += sums[1 - side] - sums[side]
         return 0
 
@@ -90,45 +102,68 @@ cdef class Level(Storage):
         The flows are those of the coarse basis, or of its `unfinished` level if that is not None. Nodes are in a
         spatial order, so taking the flows in that order too makes few of them cross.
         """
-        cdef int[::1] first = np.full(coarse.m + coarse.n, -1, np.intc), following = indices(self.nodes)
+        cdef int[::1] first = np.full(coarse.m + coarse.n, -1, np.intc)
+        cdef int[::1] following = indices(self.nodes)
         cdef double[::1] left = np.array(self.mass)
-        cdef int node, i, j, k, count = coarse.m + coarse.n if unfinished is None else <int>unfinished.count
+        cdef int count = coarse.m + coarse.n if unfinished is None else <int>unfinished.count
+        cdef int node, k
         cdef int* order = coarse.scratch.indices(2 * <Py_ssize_t>count)
         cdef double* keys = coarse.scratch.reals(count)
-        cdef double part
-        cdef Arc arc
+        cdef Shipment arc
         if unfinished is None:
             require_all_destinations(coarse)
         reserve(self, 2 * <Py_ssize_t>self.nodes + count)
         with nogil:
             for node in range(self.nodes - 1, -1, -1):
-                following[node], first[self.parent[node]] = first[self.parent[node]], node
+                following[node] = first[self.parent[node]]
+                first[self.parent[node]] = node
             for k in range(count):
                 arc = arc_of(coarse, unfinished, k)
                 keys[k] = arc.origin + arc.destination
             argsort(keys, count, order, order + count, self.problem.budget)
             for k in range(count):
                 arc = arc_of(coarse, unfinished, order[k])
-                while arc.flow > 0 and arc.origin != coarse.m + coarse.n:
-                    i, j = first[arc.origin], first[arc.destination]
-                    if i < 0 or j < 0:
-                        break
-                    part = min(arc.flow, left[i], left[j])
-                    add(self, i, j, part)
-                    arc.flow, left[i], left[j] = arc.flow - part, left[i] - part, left[j] - part
-                    first[self.parent[i]] = i if left[i] else following[i]
-                    first[self.parent[j]] = j if left[j] else following[j]
+                if arc.origin != coarse.m + coarse.n:  # or it is the root's, and its mass is not placed
+                    self._share_out_flow(arc, &first[0], &following[0], &left[0])
                 spend(self.problem.budget, 100)
-            i, j = self.n, 0
-            while i < self.nodes and j < self.n:  # whatever the coarse problem had not placed
-                part = min(left[i], left[j])
-                if part and i == self.dummy_origin and j == self.dummy_destination:
-                    return False
-                if part:
-                    add(self, i, j, part)
-                left[i], left[j] = left[i] - part, left[j] - part
-                i, j = i + (left[i] == 0), j + (left[j] == 0)
+            if not self._place_rest(&left[0]):
+                return False
         self._extend(&coarse.basis.potential[0] if unfinished is None else &unfinished.estimate[0], coarse.n)
+        return True
+
+    cdef int _share_out_flow(self, Shipment coarse, int* first, const int* following, double* left) except -1 nogil:
+        """`first` and `following` list, for each coarse node, the nodes in it that have mass `left`."""
+        cdef int i, j
+        cdef double part
+        while coarse.flow > 0 and first[coarse.origin] >= 0 and first[coarse.destination] >= 0:
+            i = first[coarse.origin]
+            j = first[coarse.destination]
+            part = min(coarse.flow, left[i], left[j])
+            add(self, i, j, part)
+            coarse.flow -= part
+            left[i] -= part
+            left[j] -= part
+            first[coarse.origin] = i if left[i] else following[i]
+            first[coarse.destination] = j if left[j] else following[j]
+        return 0
+
+    cdef int _place_rest(self, double* left) except -1 nogil:
+        """Pair off whatever the coarse problem had not placed. Returns false if that would join the two dummies."""
+        cdef int i = self.n
+        cdef int j = 0
+        cdef double part
+        while i < self.nodes and j < self.n:
+            part = min(left[i], left[j])
+            if part:
+                if i == self.dummy_origin and j == self.dummy_destination:
+                    return False
+                add(self, i, j, part)
+                left[i] -= part
+                left[j] -= part
+            if left[i] == 0:
+                i += 1
+            if left[j] == 0:
+                j += 1
         return True
 
     cdef int _extend(self, const double* coarse_v, int coarse_n) except -1:
@@ -142,7 +177,8 @@ cdef class Level(Storage):
                 for axis in range(self.d):
                     centre[self.parent[j], axis] += self.position[j, axis] / members[self.parent[j]]
             for k in range(self.count):
-                i, j = self.arcs[k].origin, self.arcs[k].destination
+                i = self.arcs[k].origin
+                j = self.arcs[k].destination
                 self.estimate[j] = coarse_v[self.parent[j]]
                 if i != self.dummy_origin and j != self.dummy_destination:
                     self.estimate[j] += distance(&self.position[i, 0], &self.position[j, 0], self.d, self.metric)
@@ -151,15 +187,20 @@ cdef class Level(Storage):
         return 0
 
     cdef int find_neighbours(self) except -1:
-        cdef CostReader cost = self.problem.cost.reader
-        cdef int enough
-        for self.degree in (CELL_NEIGHBOURS, POINT_NEIGHBOURS)[not (cost.coarsens and self.d == 2):]:
-            self.neighbour = np.full((self.n, self.degree), self.n - 1, np.intc)
-            with nogil:
-                enough = cost.neighbours(&self.neighbour[0, 0], self.degree, self.problem.budget)
-            if enough:
-                break
+        """The cells of a plane grid need fewer neighbours than points do, unless they are scattered."""
+        cdef bint is_plane_grid = self.problem.cost.reader.coarsens and self.d == 2
+        if not (is_plane_grid and self._list_neighbours(CELL_NEIGHBOURS)):
+            self._list_neighbours(POINT_NEIGHBOURS)
         return 0
+
+    cdef int _list_neighbours(self, int degree) except -1:
+        """Returns whether so many are enough."""
+        cdef int enough
+        self.degree = degree
+        self.neighbour = np.full((self.n, degree), self.n - 1, np.intc)
+        with nogil:
+            enough = self.problem.cost.reader.neighbours(&self.neighbour[0, 0], degree, self.problem.budget)
+        return enough
 
     cdef int salvage(self) except -1 nogil:
         """Make the plan the problem's basis, less the lightest arcs of its cycles, with the estimate as its v.
@@ -201,6 +242,11 @@ cdef class Level(Storage):
         return 0
 
 
+cdef inline int noise_of(unsigned long long state) noexcept nogil:
+    """A whole number of about NOISE_BITS bits. One more random bit makes its mean zero."""
+    return <int>(state >> (64 - NOISE_BITS)) - (1 << (NOISE_BITS - 1)) + <int>((state >> 40) & 1)
+
+
 cdef int require_all_destinations(BalancedProblem coarse) except -1 nogil:
     """All nodes of a level have mass, so its basis leaves none out, and each has a parent and a flow to be read."""
     cdef int j
@@ -209,7 +255,43 @@ cdef int require_all_destinations(BalancedProblem coarse) except -1 nogil:
     return 0
 
 
-cdef inline Arc arc_of(BalancedProblem problem, Level unfinished, int k) noexcept nogil:
+cdef inline Shipment arc_of(BalancedProblem problem, Level unfinished, int k) noexcept nogil:
     if unfinished is not None:
         return unfinished.arcs[k]
-    return Arc(max(k, problem.basis.parent[k]), min(k, problem.basis.parent[k]), problem.basis.flow[k])
+    return Shipment(max(k, problem.basis.parent[k]), min(k, problem.basis.parent[k]), problem.basis.flow[k])
+
+
+cdef int merge_nodes(BalancedProblem fine, BalancedProblem coarse, const double* mass, int* parent) except -1 nogil:
+    """Set up the problem of these masses on the coarser cost, and note by node the coarse one that holds it."""
+    reserve(coarse, coarse.cost.reader.height + coarse.cost.reader.width)
+    cdef int n = merge_side(fine, coarse, mass, parent, False, 0)
+    cdef int nodes = merge_side(fine, coarse, mass, parent, True, n)
+    return coarse.set_up(nodes - n, n)
+
+
+cdef int merge_side(
+    BalancedProblem fine, BalancedProblem coarse, const double* mass, int* parent, bint origins, int node
+) except -1 nogil:
+    """Number the coarse nodes that have mass from this one on, and return the next free number."""
+    cdef int first = fine.n if origins else 0
+    cdef int end = fine.n + fine.m if origins else fine.n
+    cdef int size = coarse.cost.reader.height if origins else coarse.cost.reader.width
+    cdef double* sums = coarse.scratch.reals(coarse.capacity)
+    cdef int* node_of = coarse.scratch.indices(coarse.capacity)
+    cdef int k
+    for k in range(size):
+        sums[k] = 0
+        node_of[k] = -1
+    heed_ctrl_c(end - first)
+    for k in range(first, end):
+        parent[k] = fine.cost.reader.merged(fine.index[k], origins)
+        sums[parent[k]] += mass[k]
+    for k in range(size):
+        if sums[k] > 0:
+            coarse.index[node] = k
+            coarse.mass[node] = sums[k]
+            node_of[k] = node
+            node += 1
+    for k in range(first, end):
+        parent[k] = node_of[parent[k]]
+    return node

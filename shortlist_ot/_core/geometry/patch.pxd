@@ -6,7 +6,7 @@ from ..simplex.basis cimport Basis
 from ..simplex.forest cimport Forest
 from ..simplex.tour cimport Tour
 from .detours cimport Detours
-from .level cimport Arc, Level
+from .level cimport Level, Shipment
 
 
 cdef enum Effort:
@@ -29,12 +29,14 @@ cdef class PatchSolver(Storage):
     cdef int[::1] node                        # and the way back
     cdef int[::1] group                       # for finding the arcs that close cycles
 
-    cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, Effort effort, Budget budget) except -1 nogil
+    cdef int solve(
+        self, const Shipment* arcs, Py_ssize_t count, Shipment* out, Effort effort, Budget budget
+    ) except -1 nogil
     cdef double potential(self, int node) noexcept nogil
     cdef int leave_tour(self) except -1 nogil
 
-    cdef int _number(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil
-    cdef int _look_across(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil
+    cdef int _number(self, const Shipment* arcs, Py_ssize_t count, Budget budget) except -1 nogil
+    cdef int _look_across(self, const Shipment* arcs, Py_ssize_t count, Budget budget) except -1 nogil
     cdef int _enter(self, int origin, int j, double carried, Budget budget) except -1 nogil
     cdef int _search(self, Budget budget) except -1 nogil
     cdef int _improve(self, Budget budget) except -1 nogil

@@ -20,8 +20,12 @@ from ..simplex.basis cimport Basis, Exchange
 from ..simplex.forest cimport Forest, add_arc, join
 from ..simplex.tour cimport Tour, has_drifted, toured_potential
 from .detours cimport Detours
-from .level cimport Arc, Level
+from .level cimport Level, Shipment
 from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS, STRETCH
+
+cdef enum:
+    SMALLEST_BOX = 4  # points; see point_near()
+
 
 cdef struct Candidate:
     int origin, destination
@@ -31,9 +35,13 @@ cdef struct Candidate:
 @cython.final
 cdef class PatchSolver(Storage):
     def __cinit__(self, Level level):
-        self.level, self.basis, self.forest = level, Basis(), Forest()
-        self.tour, self.local = Tour(self.basis), np.full(level.nodes, -1, np.intc)
-        self.node, self.detours = indices(level.nodes + 1), Detours(level.d, level.metric, level.degree)
+        self.level = level
+        self.basis = Basis()
+        self.forest = Forest()
+        self.tour = Tour(self.basis)
+        self.local = np.full(level.nodes, -1, np.intc)
+        self.node = indices(level.nodes + 1)
+        self.detours = Detours(level.d, level.metric, level.degree)
 
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
         self.group = indices(nodes)
@@ -41,20 +49,26 @@ cdef class PatchSolver(Storage):
             reserve(part, nodes)
         return 0
 
-    cdef int solve(self, const Arc* arcs, Py_ssize_t count, Arc* out, Effort effort, Budget budget) except -1 nogil:
+    cdef int solve(
+        self, const Shipment* arcs, Py_ssize_t count, Shipment* out, Effort effort, Budget budget
+    ) except -1 nogil:
         """Write a plan for the same weights without cycles, and return its length, at most twice `count`."""
-        cdef Py_ssize_t k, extra = 0
+        cdef Py_ssize_t extra = 0
+        cdef Py_ssize_t k
         cdef int i, j, node, above
         self._number(arcs, count, budget)
         self.forest.clear(self.nodes - self.n, self.n, &self.detours.penalty[0])
         for node in range(self.nodes):
-            self.group[node], self.forest.residual[node] = node, 0
+            self.group[node] = node
+            self.forest.residual[node] = 0
         for k in range(count):
-            i, j = self.local[arcs[k].origin], self.local[arcs[k].destination]
+            i = self.local[arcs[k].origin]
+            j = self.local[arcs[k].destination]
             if join(&self.group[0], i, j):
                 add_arc(self.forest, i - self.n, j, arcs[k].flow, cost_of(self, i, j))
             else:
-                out[extra], extra = Arc(i, j, arcs[k].flow), extra + 1
+                out[extra] = Shipment(i, j, arcs[k].flow)
+                extra = extra + 1
             spend(budget, 20)
         self.basis.build(self.forest)
         spend(budget, 20 * count)
@@ -72,9 +86,10 @@ cdef class PatchSolver(Storage):
             self._improve(budget)
         count = 0
         for node in range(self.nodes):
-            above, self.local[self.node[node]] = self.basis.parent[node], -1
+            above = self.basis.parent[node]
+            self.local[self.node[node]] = -1
             if above != self.nodes and self.basis.flow[node] > 0:
-                out[count] = Arc(self.node[max(node, above)], self.node[min(node, above)], self.basis.flow[node])
+                out[count] = Shipment(self.node[max(node, above)], self.node[min(node, above)], self.basis.flow[node])
                 count += 1
             spend(budget, 10)
         return <int>count
@@ -92,24 +107,29 @@ cdef class PatchSolver(Storage):
             self.toured = False
         return 0
 
-    cdef int _number(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil:
+    cdef int _number(self, const Shipment* arcs, Py_ssize_t count, Budget budget) except -1 nogil:
         """Number the nodes as they come, which keeps those of smaller patches together, and copy their data."""
-        cdef int node, k, other, side, origin, j, nodes = 0
+        cdef int nodes = 0
+        cdef int node, k, other, side, origin, j
         cdef Py_ssize_t arc
+        cdef bint is_new
         for side in range(2):
             self.n = nodes
             for arc in range(count):
                 node = arcs[arc].origin if side else arcs[arc].destination
-                k, self.node[nodes] = self.local[node], node
-                self.local[node] = k + (k < 0) * (nodes + 1)
-                nodes += k < 0
+                is_new = self.local[node] < 0
+                self.node[nodes] = node
+                self.local[node] = branchless(is_new, nodes, self.local[node])
+                nodes += is_new  # without a branch
             spend(budget, 5 * count)
         self.nodes = nodes
         reserve(self, self.nodes if self.nodes <= self.capacity else min(2 * self.nodes, self.level.nodes))
-        origin, j = self.level.dummy_origin, self.level.dummy_destination
+        origin = self.level.dummy_origin
+        j = self.level.dummy_destination
         self.detours.dummy_origin = self.local[origin] if origin >= 0 else -1
         self.detours.dummy_destination = self.local[j] if j >= 0 else -1
-        cdef Py_ssize_t d = self.level.d, degree = self.level.degree
+        cdef Py_ssize_t d = self.level.d
+        cdef Py_ssize_t degree = self.level.degree
         for node in range(self.nodes):
             j = self.node[node]
             self.detours.penalty[node] = self.level.penalty[j]
@@ -120,32 +140,34 @@ cdef class PatchSolver(Storage):
         cdef const int* near
         cdef int* local_near
         for node in range(self.n):
-            near, local_near = &self.level.neighbour[self.node[node], 0], &self.detours.neighbour[node, 0]
+            near = &self.level.neighbour[self.node[node], 0]
+            local_near = &self.detours.neighbour[node, 0]
             for k in range(degree):
                 other = self.local[near[k]]
                 local_near[k] = other if other >= 0 else node
             spend(budget, 2 * degree)
         return 0 if self.level.problem.cost.reader.coarsens else self._look_across(arcs, count, budget)
 
-    cdef int _look_across(self, const Arc* arcs, Py_ssize_t count, Budget budget) except -1 nogil:
+    cdef int _look_across(self, const Shipment* arcs, Py_ssize_t count, Budget budget) except -1 nogil:
         """Where the plan tears, origins that are neighbours serve destinations that are not. Make those neighbours.
 
-        They take half the places, and any that are unused. Points come in a k-d order, so near ones differ in low bits.
+        They take half the places, and any that are unused.
         """
         cdef int j, k, step, origin, other
         cdef int* partner = &self.group[0]
         cdef Py_ssize_t arc
         for arc in range(count):
-            origin, j = self.local[arcs[arc].origin], self.local[arcs[arc].destination]
-            partner[origin], partner[j] = j, origin
+            origin = self.local[arcs[arc].origin]
+            j = self.local[arcs[arc].destination]
+            partner[origin] = j
+            partner[j] = origin
         for j in range(self.n):
             step = 0
             for k in range(self.level.degree - 1, -1, -1):
                 if k < self.level.degree // 2 and self.detours.neighbour[j, k] != j:
                     continue
                 step += 1
-                origin = self.node[partner[j]] - self.level.n
-                origin = self.level.n + (origin ^ (step if step < 4 else step * step - 12 + (j & 3)))
+                origin = self.level.n + point_near(self.node[partner[j]] - self.level.n, step, j)
                 other = self.local[origin] if origin < self.level.nodes else -1
                 if other >= 0 and partner[other] != self.detours.dummy_destination:
                     self.detours.neighbour[j, k] = partner[other]
@@ -162,7 +184,8 @@ cdef class PatchSolver(Storage):
             self.basis.push(origin - self.n, j, carried, &exchange)
         elif not self.basis.push_back(origin - self.n, j, carried, &exchange):
             return spend(budget, 100 + 4 * exchange.cycle)
-        cdef int node = exchange.stem[exchange.leaving], above = self.basis.parent[node]
+        cdef int node = exchange.stem[exchange.leaving]
+        cdef int above = self.basis.parent[node]
         if not carried:  # or pricing has not begun
             if above != self.nodes:
                 self.detours.remove(max(node, above), min(node, above))
@@ -178,12 +201,17 @@ cdef class PatchSolver(Storage):
 
     cdef int _improve(self, Budget budget) except -1 nogil:
         """Pivot on the best candidate of each stretch of destinations, until a whole round has none."""
-        cdef int length = STRETCH << self.toured, stretches = (self.n + length - 1) // length
-        cdef int cursor = 0, idle = 0, step = coprime_step(stretches), first, k
+        cdef int length = 2 * STRETCH if self.toured else STRETCH
+        cdef int stretches = (self.n + length - 1) // length
+        cdef int cursor = 0
+        cdef int idle = 0
+        cdef int step = coprime_step(stretches)
+        cdef int first, k
         cdef Candidate best
         while idle < stretches:
             first = cursor * length
-            cursor, idle = cursor + step - (stretches if cursor + step >= stretches else 0), idle + 1
+            cursor = cursor + step - (stretches if cursor + step >= stretches else 0)
+            idle = idle + 1
             for k in range(0, min(length, self.n - cursor * length) * self.level.degree, 8):
                 PREFETCH(&self.detours.detour[cursor * length, 0] + k)
                 PREFETCH(&self.detours.neighbour[cursor * length, 0] + k)
@@ -191,7 +219,8 @@ cdef class PatchSolver(Storage):
             spend_cells(budget, length * self.level.degree)
             if best.origin >= 0:
                 self._enter(best.origin, best.destination, 0, budget)
-                first, idle = max(0, best.destination - length), 0  # a pivot often makes a candidate nearby
+                first = max(0, best.destination - length)  # a pivot often makes a candidate nearby
+                idle = 0
                 best = best_candidate(self, first, min(first + 2 * length, self.n))
                 if best.origin >= 0:
                     self._enter(best.origin, best.destination, 0, budget)
@@ -200,7 +229,9 @@ cdef class PatchSolver(Storage):
     cdef int _search(self, Budget budget) except -1 nogil:
         """In a patch that is the whole level, pivot on each origin's best pair. Returns whether any was a candidate."""
         cdef double* v = self.level.problem.scratch.reals(self.nodes)
-        cdef int n = self.n, i, k, origin, pivoted = False
+        cdef int n = self.n
+        cdef int pivoted = False
+        cdef int i, k, origin
         cdef double limit
         cdef Candidate best
         cdef Row row
@@ -214,13 +245,26 @@ cdef class PatchSolver(Storage):
         for i in range(self.nodes - n):
             limit = v[n + i] - 16 * self.basis.tolerance
             self.level.problem.cost.reader.search(i, limit, 1, &row, budget)
-            best, origin = Candidate(-1, -1, -16 * self.basis.tolerance), self.local[n + i]
+            best = Candidate(-1, -1, -16 * self.basis.tolerance)
+            origin = self.local[n + i]
             for k in range(row.count):
                 consider(self, origin, self.local[row.column[k]], &best)
             if best.origin >= 0:
                 self._enter(origin, best.destination, 0, budget)
                 pivoted = True
         return pivoted
+
+
+cdef inline int point_near(int point, int step, int salt) noexcept nogil:
+    """The first, second or a later one of some points around this one. It may lie beyond the last point.
+
+    Points come in a k-d order, so those whose numbers differ only in the low bits share a small box. The first steps
+    name the others in the smallest box. Later ones lead ever further, and `salt` varies where in a box they land.
+    """
+    if step < SMALLEST_BOX:
+        return point ^ step
+    cdef int reach = SMALLEST_BOX + step * step - SMALLEST_BOX * SMALLEST_BOX
+    return point ^ (reach + salt % SMALLEST_BOX)
 
 
 cdef inline double cost_of(PatchSolver patch, int origin, int j) noexcept nogil:
@@ -268,8 +312,12 @@ cdef Candidate best_candidate(PatchSolver patch, int first, int end) noexcept no
 
 cdef inline Candidate best_among(PatchSolver patch, int first, int end, bint toured, int degree) noexcept nogil:
     cdef Candidate best = Candidate(-1, -1, -16 * patch.basis.tolerance)
-    cdef int j, k, source = -1, target = -1, dummy = patch.detours.dummy_destination
-    cdef double reduced, lowest = best.reduced
+    cdef int source = -1
+    cdef int target = -1
+    cdef int dummy = patch.detours.dummy_destination
+    cdef int j, k
+    cdef double lowest = best.reduced
+    cdef double reduced
     for j in range(first, end):
         if patch.detours.stale[j]:
             patch.detours.renew(j)
@@ -285,11 +333,13 @@ cdef inline Candidate best_among(PatchSolver patch, int first, int end, bint tou
             target = branchless(reduced < lowest, j, target)
             lowest = min(lowest, reduced)
         consider_diversion(patch, source, target, &best)
-    for j in range(first, end if dummy >= 0 else first):
-        if patch.detours.to_dummy[j] + patch.potential(j) - patch.potential(dummy) < best.reduced:
-            consider_diversion(patch, j, dummy, &best)
-    for j in range(first, end if patch.detours.dummy_origin >= 0 else first):
-        consider(patch, patch.detours.dummy_origin, j, &best)
+    if dummy >= 0:
+        for j in range(first, end):
+            if patch.detours.to_dummy[j] + patch.potential(j) - patch.potential(dummy) < best.reduced:
+                consider_diversion(patch, j, dummy, &best)
+    if patch.detours.dummy_origin >= 0:
+        for j in range(first, end):
+            consider(patch, patch.detours.dummy_origin, j, &best)
     return best
 
 

@@ -2,7 +2,7 @@ cimport cython
 
 from ..base.budget cimport Budget
 from ..base.storage cimport Storage
-from .level cimport Arc, Level
+from .level cimport Level, Shipment
 from .patch cimport Effort, PatchSolver
 
 
@@ -15,8 +15,8 @@ cdef class Patches(Storage):
     cdef int[::1] label             # by node, its patch in this stage
     cdef Py_ssize_t[::1] start      # by patch, where its arcs begin in `given`, and at twice that in `solved`
     cdef Py_ssize_t[::1] found      # by patch, its arcs in `solved`
-    cdef Arc* given
-    cdef Arc* solved
+    cdef Shipment* given
+    cdef Shipment* solved
     cdef double[::1] memory
 
     cdef int improve(self, str name) except -1

@@ -23,7 +23,7 @@ from ..scans.scanner cimport Scanner
 from ..scans.thread_pool cimport BATCH, Job
 from ..simplex.forest cimport add_arc, allocate
 from ..simplex.problem cimport BalancedProblem, take
-from .level cimport Arc, Level
+from .level cimport Level, Shipment
 from .patch cimport NEIGHBOURS, Effort, PatchSolver
 from .tuning cimport FEWEST_PATCHES, PATCH_GROWTH
 
@@ -32,22 +32,26 @@ from .tuning cimport FEWEST_PATCHES, PATCH_GROWTH
 cdef class Patches(Storage):
     def __cinit__(self, Level level):
         cdef int helpers = 0 if level.problem.pool is None else level.problem.pool.helpers
-        self.level, self.label = level, indices(level.nodes)
+        self.level = level
+        self.label = indices(level.nodes)
         self.solvers = [PatchSolver(level) for _ in range(1 + helpers)]
 
     cdef int improve(self, str name) except -1:
         """Every stage short of the whole; returns how many. `name` is the level's, for the progress bar."""
         cdef Level level = self.level
-        cdef int m = level.problem.m - (level.dummy_origin >= 0), axis
+        cdef int m = level.problem.m - 1 if level.dummy_origin >= 0 else level.problem.m
+        cdef int axis
         cdef int[::1] spare = indices(m)
         cdef double[::1] keys
-        self.ranked, self.extent = indices((level.d, m)), reals(level.d)
+        self.ranked = indices((level.d, m))
+        self.extent = reals(level.d)
         for axis in range(level.d):
             keys = np.array(level.position[level.n:level.n + m, axis])
             with nogil:
                 argsort(&keys[0], m, &self.ranked[axis, 0], &spare[0], level.problem.budget)
             self.extent[axis] = keys[self.ranked[axis, m - 1 - m // 10]] - keys[self.ranked[axis, m // 10]]
-        size, stages = <int>FIRST_PATCH, []
+        size = <int>FIRST_PATCH
+        stages = []
         while size * <int>FEWEST_PATCHES <= m:
             stages += [(size, 0), (size, 0.5)]
             size *= <int>PATCH_GROWTH
@@ -64,7 +68,7 @@ cdef class Patches(Storage):
         cdef PatchSolver patch = self.solvers[0]
         cdef int count, node
         reserve(self, 2 * level.count)
-        self.solved = <Arc*>&self.memory[0]
+        self.solved = <Shipment*>&self.memory[0]
         with nogil:
             count = patch.solve(level.arcs, level.count, self.solved, effort, problem.budget)
             require(patch.nodes == level.nodes, "a level's plan reaches all its nodes")
@@ -126,7 +130,9 @@ cdef class Patches(Storage):
 
         Returns the number of labels.
         """
-        cdef int m = <int>self.ranked.shape[1], labels = 1, axis, slabs, k, i
+        cdef int m = <int>self.ranked.shape[1]
+        cdef int labels = 1
+        cdef int axis, slabs, k, i
         cdef int* label = &self.label[self.level.n]
         cdef int[::1] total, seen
         cdef double offset, share
@@ -136,7 +142,8 @@ cdef class Patches(Storage):
         self.label[:] = 0
         for axis, slabs in enumerate(cuts):
             total = np.bincount(self.label[self.level.n:self.level.n + m]).astype(np.intc)
-            seen, offset = np.zeros(labels, np.intc), stagger * (slabs > 1)
+            seen = np.zeros(labels, np.intc)
+            offset = stagger if slabs > 1 else 0
             with nogil:
                 for k in range(m):
                     i = self.ranked[axis, k]
@@ -158,7 +165,9 @@ cdef class Patches(Storage):
             if self.level.arcs[arc].origin != self.level.dummy_origin and j != self.level.dummy_destination:
                 self.label[j] = self.label[self.level.arcs[arc].origin]
         for j in range(self.level.n):
-            for k in range(self.level.degree if self.label[j] == unplaced else 0):
+            if self.label[j] != unplaced:
+                continue
+            for k in range(self.level.degree):
                 other = self.label[self.level.neighbour[j, k]]
                 self.label[j] = other if other != unplaced else self.label[j]
             spend(self.level.problem.budget, 10)
@@ -166,11 +175,14 @@ cdef class Patches(Storage):
 
     cdef int _stage(self, int patches) except -1:
         cdef Level level = self.level
-        cdef Py_ssize_t k, count = 0
+        cdef Py_ssize_t count = 0
+        cdef Py_ssize_t k, size
         cdef int patch
-        self.start, self.found = np.zeros(patches + 3, np.intp), np.zeros(patches + 1, np.intp)
+        self.start = np.zeros(patches + 3, np.intp)
+        self.found = np.zeros(patches + 1, np.intp)
         reserve(self, max(3 * level.count, 5 * <Py_ssize_t>level.nodes))  # stages differ, and new pages are dear
-        self.given, self.solved = <Arc*>&self.memory[0], <Arc*>&self.memory[2 * level.count]
+        self.given = <Shipment*>&self.memory[0]
+        self.solved = <Shipment*>&self.memory[2 * level.count]
         with nogil:
             if level.dummy_origin >= 0:
                 self._label_destinations(patches)
@@ -196,12 +208,14 @@ cdef class Patches(Storage):
             reserve(level, count)
             level.count = 0
             for patch in range(patches + 1):
-                memcpy(level.arcs + level.count, self.solved + 2 * self.start[patch], self.found[patch] * sizeof(Arc))
+                size = self.found[patch] * sizeof(Shipment)
+                memcpy(level.arcs + level.count, self.solved + 2 * self.start[patch], size)
                 level.count += self.found[patch]
         return 0
 
     cdef int _solve(self, int patch, int thread, Budget budget) except -1 nogil:
-        cdef Py_ssize_t begin = self.start[patch], count = self.start[patch + 1] - begin
+        cdef Py_ssize_t begin = self.start[patch]
+        cdef Py_ssize_t count = self.start[patch + 1] - begin
         if count:
             self.found[patch] = (<PatchSolver>list_item(<PyObject*>self.solvers, thread)).solve(
                 self.given + begin, count, self.solved + 2 * begin, NEIGHBOURS, budget
@@ -213,7 +227,7 @@ cdef extern from "Python.h":
     PyObject* list_item "PyList_GET_ITEM" (PyObject* items, Py_ssize_t index) noexcept nogil
 
 
-cdef inline int patch_of(Patches patches, Arc arc) noexcept nogil:
+cdef inline int patch_of(Patches patches, Shipment arc) noexcept nogil:
     return patches.label[arc.destination if arc.origin == patches.level.dummy_origin else arc.origin]
 
 

@@ -39,8 +39,7 @@ cdef int proves_taxicab(Proof proof) except -1 with gil:
             if not orthants.solve_potentials():
                 return False
             for signs in range(1 << orthants.d):
-                if not orthants.hold(signs):
-                    return False
+                orthants.check(signs)
             if not orthants.violated:
                 proof.potentials.copy(orthants.potentials)
                 return True
@@ -64,16 +63,22 @@ cdef class Orthants:
     cdef bint violated             # by some pair, since solve_potentials()
 
     def __cinit__(self, BalancedProblem problem):
-        cdef int n = problem.n, d = problem.cost.reader.space.d, boxes = 4 * (n // LEAF + 1)
+        cdef int n = problem.n
+        cdef int d = problem.cost.reader.space.d
+        cdef int boxes = 4 * (n // LEAF + 1)
         x = np.asarray(<const double[:problem.cost.reader.height, :d]>problem.cost.reader.space.x)
         y = np.asarray(<const double[:problem.cost.reader.width, :d]>problem.cost.reader.space.y)
         self.position = np.concatenate([y[problem.index[:n]], x[problem.index[n:n + problem.m]]])
-        self.problem, self.d, self.potentials = problem, d, FixedPoint()
+        self.problem = problem
+        self.d = d
+        self.potentials = FixedPoint()
         self.rest = np.zeros_like(self.position)
         if problem.cost.reader.space.metric == CHEBYSHEV:
             self._turn_to_diagonals()
         self.order = np.flatnonzero(np.asarray(problem.basis.parent[:n]) >= 0).astype(np.intc)
-        self.corner, self.highest, self.key = reals((boxes, d)), reals((boxes, 2)), reals((n, 2))
+        self.corner = reals((boxes, d))
+        self.highest = reals((boxes, 2))
+        self.key = reals((n, 2))
         with nogil:
             spatial_order(&self.position[0, 0], d, &self.order[0], <int>self.order.shape[0], problem.budget)
 
@@ -82,22 +87,29 @@ cdef class Orthants:
         cdef double x, y
         cdef Wide turned
         for node in range(self.position.shape[0]):
-            x, y = self.position[node, 0] / 2, self.position[node, 1] / 2
+            x = self.position[node, 0] / 2
+            y = self.position[node, 1] / 2
             for axis in range(2):
                 turned = two_sum(x, -y if axis else y)
-                self.position[node, axis], self.rest[node, axis] = turned.high, turned.low
+                self.position[node, axis] = turned.high
+                self.rest[node, axis] = turned.low
 
     cdef int solve_potentials(self) except -1 nogil:
         """Along the tree. Returns whether they, and all sums of them with coordinates, fit in two doubles."""
-        cdef int root = self.problem.basis.root, k, axis, node, above
-        cdef double finest = 1, largest = 0, x, sign
+        cdef int root = self.problem.basis.root
+        cdef int k, axis, node, above
+        cdef double finest = 1
+        cdef double largest = 0
+        cdef double sign
         self.violated = False
         for node in range(root):
-            for axis in range(self.d + (self.problem.basis.parent[node] == root)):
-                x = self.position[node, axis] if axis < self.d else self.problem.basis.cost[node]
-                finest, largest = min(finest, lowest_bit(x) if x else 1), max(largest, fabs(x))
-                if axis < self.d and self.rest[node, axis]:
-                    finest = min(finest, lowest_bit(self.rest[node, axis]))
+            for axis in range(self.d):
+                finest = finer(finer(finest, self.position[node, axis]), self.rest[node, axis])
+                largest = max(largest, fabs(self.position[node, axis]))
+            if self.problem.basis.parent[node] == root:
+                finest = finer(finest, self.problem.basis.cost[node])
+                largest = max(largest, fabs(self.problem.basis.cost[node]))
+            spend(self.problem.budget, 10 * self.d)
         self.potentials.clear(root + 1, 2 * (self.problem.basis.max_potential + 2 * self.d * largest), finest)
         if self.potentials.digits > 2:
             return False
@@ -125,12 +137,13 @@ cdef class Orthants:
         add_double(self.potentials, number, sign * self.rest[node, axis])
         carry(self.potentials, number)
 
-    cdef int hold(self, int signs) except -1 nogil:
-        """Check the pairs whose differences have these signs, one for each bit. Returns false to give up."""
-        cdef int axis, node, j, count = <int>self.order.shape[0]
+    cdef int check(self, int signs) except -1 nogil:
+        """Check the pairs whose differences have these signs, one for each bit."""
+        cdef int count = <int>self.order.shape[0]
+        cdef int axis, node, j
         cdef Wide limit
         for axis in range(self.d):
-            self.sign[axis] = 1 - 2 * (signs >> axis & 1)
+            self.sign[axis] = -1 if (signs >> axis) & 1 else 1
         self._fill(1, 0, count)
         for node in range(self.problem.n, self.problem.basis.root):
             limit = self._key_of(node, -1)
@@ -138,18 +151,21 @@ cdef class Orthants:
             if j >= 0:
                 self.violated = True
                 self._join(node, j)
-        return True
+        return 0
 
     cdef int _join(self, int origin, int j) except -1 nogil:
         """Trees that hang from the root have rounded potentials. A pivot between two moves nothing and mends that."""
-        cdef int top = top_of(self.problem.basis, origin), i = origin - self.problem.n
+        cdef int top = top_of(self.problem.basis, origin)
+        cdef int i = origin - self.problem.n
+        spend(self.problem.budget, self.problem.n)  # a climb may be as long as the tree
         if top != top_of(self.problem.basis, j) and self.problem.basis.flow[top] == 0:
             self.problem.pivot(i, j, self.problem.cost.at(i, j))
         return 0
 
     cdef Wide _key_of(self, int node, double side) noexcept nogil:
         """The node's potential, plus or minus s times its position."""
-        cdef int axis, spare = self.problem.basis.root
+        cdef int spare = self.problem.basis.root
+        cdef int axis
         set_number(self.potentials, spare, node)
         for axis in range(self.d):
             self._add_coordinate(spare, node, axis, side * self.sign[axis])
@@ -157,9 +173,11 @@ cdef class Orthants:
         return two_sum(self.potentials.data[spare], low)
 
     cdef int _fill(self, int box, int begin, int end) except -1 nogil:
-        cdef int k, axis, middle = (begin + end) // 2
+        cdef int middle = (begin + end) // 2
+        cdef int k, axis
         cdef Wide key
-        self.highest[box, 0], self.highest[box, 1] = -INFINITY, 0
+        self.highest[box, 0] = -INFINITY
+        self.highest[box, 1] = 0
         for axis in range(self.d):
             self.corner[box, axis] = INFINITY
         if end - begin > LEAF:
@@ -172,7 +190,8 @@ cdef class Orthants:
             return 0
         for k in range(begin, end):
             key = self._key_of(self.order[k], 1)
-            self.key[k, 0], self.key[k, 1] = key.high, key.low
+            self.key[k, 0] = key.high
+            self.key[k, 1] = key.low
             self._include(box, key)
             for axis in range(self.d):
                 self.corner[box, axis] = min(
@@ -182,28 +201,38 @@ cdef class Orthants:
 
     cdef inline void _include(self, int box, Wide key) noexcept nogil:
         if not is_above(&self.highest[box, 0], key):
-            self.highest[box, 0], self.highest[box, 1] = key.high, key.low
+            self.highest[box, 0] = key.high
+            self.highest[box, 1] = key.low
 
     cdef int _exceeding(self, int box, int begin, int end, int origin, Wide limit) except -2 nogil:
         """A destination of the box and in the origin's orthant whose key is above the limit, or -1."""
-        cdef int k, axis, middle = (begin + end) // 2
+        cdef int middle = (begin + end) // 2
+        cdef int k, axis
         cdef const double* x = &self.position[origin, 0]
         cdef bint inside = is_above(&self.highest[box, 0], limit)
         for axis in range(self.d):
             inside &= self.corner[box, axis] <= self.sign[axis] * x[axis]
         spend(self.problem.budget, 10)
-        if inside and end - begin > LEAF:
+        if not inside:
+            return -1
+        if end - begin > LEAF:
             k = self._exceeding(2 * box, begin, middle, origin, limit)
             return k if k >= 0 else self._exceeding(2 * box + 1, middle, end, origin, limit)
-        for k in range(begin, end if inside else begin):
+        for k in range(begin, end):
             inside = is_above(&self.key[k, 0], limit)
             for axis in range(self.d):
                 inside &= self.sign[axis] * self.position[self.order[k], axis] <= self.sign[axis] * x[axis]
-            for axis in range(self.d if inside else 0):  # rounding may have made a tie
+            if not inside:
+                continue
+            for axis in range(self.d):  # rounding may have made a tie
                 inside &= self._is_ahead(origin, self.order[k], axis, self.sign[axis])
             if inside:
                 return self.order[k]
         return -1
+
+
+cdef inline double finer(double bit, double number) noexcept nogil:
+    return min(bit, lowest_bit(number)) if number else bit
 
 
 cdef inline int top_of(Basis basis, int node) noexcept nogil:

@@ -8,7 +8,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ..base.budget cimport spend_cells
-from ..base.common cimport indices, reals
+from ..base.common cimport branchless, indices, reals
 from ..base.magnitudes cimport LARGEST_ESTIMATE
 from ..costs.reader cimport Row
 from ..scans.shortlists cimport lowest_price
@@ -18,17 +18,19 @@ from ..pricing.list_pricing cimport ListPricing
 from ..pricing.first_lists cimport FIRST_LENGTH
 
 cdef enum:
-    AUCTION_PHASES = 3
-    AUCTION_LARGE = 4000
-    AUCTION_LEFT = 10
-    AUCTION_BIDS = 300
-    AUCTION_RENEWALS = 5
+    AUCTION_PHASES = 3    # each with a smaller epsilon
+    AUCTION_LARGE = 4000  # origins, from which there is one more
+    AUCTION_LEFT = 10     # origins that a phase may leave to the simplex, and at most one in a hundred
+    AUCTION_BIDS = 300    # for each origin, at most
+    AUCTION_RENEWALS = 5  # of each origin's list, likewise
 
 
 @cython.final
 cdef class Auction(Storage):
     def __cinit__(self, ListPricing list_pricing):
-        self.problem, self.lists, self.longlists = list_pricing.problem, list_pricing.lists, list_pricing.longlists
+        self.problem = list_pricing.problem
+        self.lists = list_pricing.lists
+        self.longlists = list_pricing.longlists
 
     cdef int _allocate(self, Py_ssize_t n) except -1:
         self.origin_of, self.queue = indices((2, n))
@@ -37,10 +39,12 @@ cdef class Auction(Storage):
 
     cdef int replace_plan(self, double* v, double spread) except -1 nogil:
         """Match origins to destinations, and make that the forest."""
-        cdef int n = self.problem.n, k
+        cdef int n = self.problem.n
+        cdef int k
         cdef double lowest
         reserve(self, n)
-        self.v, self.spread = v, spread
+        self.v = v
+        self.spread = spread
         for k in range(n):
             self.origin_of[k] = -1
         self._match()
@@ -57,20 +61,24 @@ cdef class Auction(Storage):
 
     cdef int _match(self) except -1 nogil:
         """Give as many destinations an origin as is cheap to, and move v along."""
-        cdef int n = self.problem.n, k, kept, _phase
+        cdef int n = self.problem.n
+        cdef int k, kept, _phase
         cdef double bids_left = <double>AUCTION_BIDS * n
-        self.waiting, self.epsilon, self.renewals_left = n, 0.5 * self.spread, <double>AUCTION_RENEWALS * n
+        self.waiting = n
+        self.epsilon = 0.5 * self.spread
+        self.renewals_left = <double>AUCTION_RENEWALS * n
         for k in range(n):
             self.queue[k] = self.lists.owner[k]
             self._note_list(k)
-        for _phase in range(AUCTION_PHASES + (n >= AUCTION_LARGE)):
+        for _phase in range(AUCTION_PHASES + 1 if n >= AUCTION_LARGE else AUCTION_PHASES):
             self._unassign()
             while self.waiting > min(n // 100, <int>AUCTION_LEFT) and bids_left > 0:
                 kept = 0
                 for k in range(self.waiting):
                     self.queue[kept] = self._bid(self.queue[k])
-                    kept += self.queue[kept] >= 0
-                bids_left, self.waiting = bids_left - self.waiting, kept
+                    kept += self.queue[kept] >= 0  # without a branch
+                bids_left = bids_left - self.waiting
+                self.waiting = kept
             self.epsilon /= 8
         return 0
 
@@ -99,7 +107,8 @@ cdef class Auction(Storage):
             if i >= 0:
                 best = min(self.stale_at[i], lowest_price(self.lists, self.lists.slot[i], self.v))
                 if self.matched_cost[j] - self.v[j] > best + self.epsilon:
-                    self.origin_of[j], self.queue[self.waiting] = -1, i
+                    self.origin_of[j] = -1
+                    self.queue[self.waiting] = i
                     self.waiting += 1
         return 0
 
@@ -108,14 +117,18 @@ cdef class Auction(Storage):
 
         Returns the origin that loses the destination, or -1.
         """
-        cdef int slot = self.lists.slot[i], j, loser
-        cdef Py_ssize_t entry, best = slot * self.lists.width
-        cdef double price, lowest = INFINITY, second = INFINITY
+        cdef int slot = self.lists.slot[i]
+        cdef int j, k, loser
+        cdef Py_ssize_t first = slot * self.lists.width
+        cdef int best = 0
+        cdef double lowest = INFINITY
+        cdef double second = INFINITY
+        cdef double price
         spend_cells(self.problem.budget, self.lists.length[slot])
-        for entry in range(best, best + self.lists.length[slot]):
-            price = self.lists.cost[entry] - self.v[self.lists.column[entry]]
+        for k in range(self.lists.length[slot]):
+            price = self.lists.cost[first + k] - self.v[self.lists.column[first + k]]
             second = min(second, max(lowest, price))
-            best ^= (best ^ entry) & -<Py_ssize_t>(price < lowest)
+            best = branchless(price < lowest, k, best)
             lowest = min(lowest, price)
         if lowest > self.stale_at[i] + self.epsilon and self.renewals_left > 0:
             self._renew_list(i)
@@ -124,9 +137,11 @@ cdef class Auction(Storage):
             return -1
         second = min(second, self.stale_at[i])
         price = self.epsilon + (max(0.0, second - lowest) if second < INFINITY else self.spread)
-        j = self.lists.column[best]
+        j = self.lists.column[first + best]
         if not price - self.v[j] < LARGEST_ESTIMATE:
             return -1
         self.v[j] -= price
-        loser, self.origin_of[j], self.matched_cost[j] = self.origin_of[j], i, self.lists.cost[best]
+        loser = self.origin_of[j]
+        self.origin_of[j] = i
+        self.matched_cost[j] = self.lists.cost[first + best]
         return loser

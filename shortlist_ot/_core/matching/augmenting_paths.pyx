@@ -18,14 +18,12 @@ from ..base.magnitudes cimport HUGE_VALUE
 from ..base.storage cimport Storage, reserve
 from ..base.two_sum cimport Wide, two_sum
 from ..costs.reader cimport CostReader, Row
+from ..routes.chooser cimport rows_stay_cached, searches_pay
 from ..scans.scanner cimport hashed_index
 
 cdef enum:
-    # With w of m origins waiting, the searches scan about 0.6 w * w rows.
-    ROW_REDUCTIONS = 2  # rounds of bids before them
-    MOST_WAITING = 42   # w * w / m, beyond which the simplex is quicker
-    MOST_SCANS = 60     # for each origin, if that estimate was wrong
-    CACHED_ROWS = 600   # more come from memory, and pay only where paths are short
+    ROW_REDUCTIONS = 2  # rounds of bids before the searches
+    MOST_SCANS = 60     # for each origin; then the searches have not paid after all
     PROBED_ROWS = 8
     MOST_NEAR = 6       # nearly tight pairs that are kept for an origin
 
@@ -43,35 +41,61 @@ cdef class AugmentingPaths(Storage):
 
     cdef int _allocate(self, Py_ssize_t n) except -1:
         n += 5 * TILE
-        self.destination_of, self.origin_of, self.free, self.place = indices(n), indices(n), indices(n), indices(n)
-        self.waiting, self.identity, self.scanned, self.reached = indices(n), indices(n), indices(n), indices(n)
-        self.matched_cost, self.v, self.open_v, self.padded = reals(n), reals(n), reals(n), reals(TILE)
-        self.distance, self.unreached_v, self.shift, self.reached_at = reals(n), reals(n), reals(n), reals(n)
-        self.near, self.near_cost = indices((n, MOST_NEAR)), reals((n, MOST_NEAR))
-        self.near_count, self.suspect = indices(n), indices(n)
+        self.destination_of = indices(n)
+        self.origin_of = indices(n)
+        self.free = indices(n)
+        self.place = indices(n)
+        self.waiting = indices(n)
+        self.identity = indices(n)
+        self.scanned = indices(n)
+        self.reached = indices(n)
+        self.matched_cost = reals(n)
+        self.v = reals(n)
+        self.open_v = reals(n)
+        self.padded = reals(TILE)
+        self.distance = reals(n)
+        self.unreached_v = reals(n)
+        self.shift = reals(n)
+        self.reached_at = reals(n)
+        self.near = indices((n, MOST_NEAR))
+        self.near_cost = reals((n, MOST_NEAR))
+        self.near_count = indices(n)
+        self.suspect = indices(n)
         self.zeros = reals(n)
         for k in range(n):
-            self.identity[k], self.zeros[k] = k, 0
+            self.identity[k] = k
+            self.zeros[k] = 0
         return 0
 
     cdef int solve(self) except -1 nogil:
         """Whether it has found and proved an optimum. The cost must have whole rows, no more than columns."""
-        cdef int m = self.cost.height, n = self.cost.width, k, count, _round
+        cdef int m = self.cost.height
+        cdef int n = self.cost.width
+        cdef int k, count, _round
         reserve(self, n)
-        self.m, self.n, self.width = m, n, max(n, <int>TILE)
-        self.whole, self.free_count, self.scans_left = True, n, <double>MOST_SCANS * m
+        self.m = m
+        self.n = n
+        self.width = max(n, <int>TILE)
+        self.whole = True
+        self.free_count = n
+        self.scans_left = <double>MOST_SCANS * m
         self.cost.select(&self.identity[0], m, NULL, n)
         for k in range(self.width):
-            self.origin_of[k], self.free[k], self.place[k], self.v[k], self.open_v[k] = -1, k, k, 0, 0
-            self.waiting[k], self.suspect[k] = k, m == n
-        if m == n and not ((n <= CACHED_ROWS or self._is_tied()) and self._reduce_columns()):
+            self.origin_of[k] = -1
+            self.free[k] = k
+            self.place[k] = k
+            self.v[k] = 0
+            self.open_v[k] = 0
+            self.waiting[k] = k
+            self.suspect[k] = m == n
+        if m == n and not ((rows_stay_cached(n) or self._is_tied()) and self._reduce_columns()):
             return False
         count = self._reduce_rows(m, m < n, m == n)
         for _round in range(ROW_REDUCTIONS):
-            if count > 0 and <double>count * count < 1.5 * MOST_WAITING * m:
+            if count > 0 and searches_pay(count, 1.5 * m):  # or bids will not bring it within reach
                 count = self._reduce_rows(count, False, True)
         # A limit on pivots bounds the searches instead, since each does the work of at least one.
-        if not 0 <= count <= self.budget.max_pivots or <double>count * count > <double>MOST_WAITING * m:
+        if not 0 <= count <= self.budget.max_pivots or not searches_pay(count, m):
             return False
         for k in range(count):
             if not self._augment(self.waiting[k]):
@@ -124,7 +148,8 @@ cdef class AugmentingPaths(Storage):
 
         If it may displace another, it lowers that potential until its second best is as good.
         """
-        cdef int k, i, j, loser, kept = 0
+        cdef int kept = 0
+        cdef int k, i, j, loser
         cdef double[2] lowest
         cdef const double* c
         cdef bint bids
@@ -154,11 +179,16 @@ cdef class AugmentingPaths(Storage):
         return kept
 
     cdef inline void _match(self, int i, int j, double cost) noexcept nogil:
+        cdef int last
         if self.origin_of[j] < 0:
             self.free_count -= 1
-            self.free[self.place[j]], self.place[self.free[self.free_count]] = self.free[self.free_count], self.place[j]
+            last = self.free[self.free_count]
+            self.free[self.place[j]] = last
+            self.place[last] = self.place[j]
             self.open_v[j] = -INFINITY
-        self.origin_of[j], self.destination_of[i], self.matched_cost[i] = i, j, cost
+        self.origin_of[j] = i
+        self.destination_of[i] = j
+        self.matched_cost[i] = cost
 
     cdef int _free_at(self, const double* c, double price) noexcept nogil:
         """The first free destination at this price, or -1."""
@@ -169,8 +199,11 @@ cdef class AugmentingPaths(Storage):
     cdef int _augment(self, int i) except -1 nogil:
         """Dijkstra's search from origin i to the nearest free destination. Returns whether it has found one."""
         cdef double* distance = &self.distance[0]
-        cdef double far = -INFINITY, shift = 0, cost
-        cdef int steps = 0, j, k, end
+        cdef double far = -INFINITY
+        cdef double shift = 0
+        cdef double cost
+        cdef int steps = 0
+        cdef int j, k, end
         cdef const double* c
         for j in range(self.width + 4 * TILE):
             distance[j] = INFINITY
@@ -191,16 +224,22 @@ cdef class AugmentingPaths(Storage):
                     k = hashed_index(self.free_count, self.n)
                     kernels.active.collect(distance, &self.zeros[0], k, self.n, distance[j] + 0.5, &j, 1, 0)
             far = distance[j]
-            self.scanned[steps], self.shift[steps], self.reached[steps], self.reached_at[steps] = i, shift, j, far
+            self.scanned[steps] = i
+            self.shift[steps] = shift
+            self.reached[steps] = j
+            self.reached_at[steps] = far
             if self.origin_of[j] < 0:
                 break
-            i, steps = self.origin_of[j], steps + 1
+            i = self.origin_of[j]
+            steps = steps + 1
             shift = far - (self.matched_cost[i] - self.v[j])
-            distance[j], self.unreached_v[j] = INFINITY, -INFINITY
+            distance[j] = INFINITY
+            self.unreached_v[j] = -INFINITY
 
         end = steps
         while end >= 0:  # the searches keep no predecessors, since finding these few again is quicker
-            j, k = self.reached[end], end
+            j = self.reached[end]
+            k = end
             while True:
                 cost = self.cost.at(self.scanned[k], j)
                 if k == 0 or cost - self.v[j] + self.shift[k] == self.reached_at[end]:
@@ -215,21 +254,30 @@ cdef class AugmentingPaths(Storage):
 
     cdef int _prove(self) except -1 nogil:
         """Lower potentials by last bits until, without rounding, each origin has one of its best destinations."""
-        cdef int i, j, k, near, count = 0, head = 0
-        cdef double largest = 0, cost, lowered, work = 40.0 * self.m
+        cdef int count = 0
+        cdef int head = 0
+        cdef int i, j, k, near
+        cdef double largest = 0
+        cdef double work = 40.0 * self.m
+        cdef double cost, lowered
         cdef Wide u
         cdef double* lowest_allowed = &self.unreached_v[0]
         for i in range(self.m):
             largest = max(largest, fabs(self.matched_cost[i]), fabs(self.v[self.destination_of[i]]))
-            self.waiting[count], self.near_count[i] = i, -1
-            count += self.suspect[i]
+            self.near_count[i] = -1
+            if self.suspect[i]:
+                self.waiting[count] = i
+                count += 1
         if self.whole and largest < LARGEST_WHOLE / self.m:
             return True
         for j in range(self.n):
             lowest_allowed[j] = self.v[j] - (0.25 * NEARLY * largest if self.origin_of[j] >= 0 else 0)
         while count:
-            i, head, count = self.waiting[head], head + 1 if head + 1 < self.m else 0, count - 1
-            self.suspect[i], work = False, work - 1
+            i = self.waiting[head]
+            head = head + 1 if head + 1 < self.m else 0
+            count = count - 1
+            self.suspect[i] = False
+            work = work - 1
             u = two_sum(self.matched_cost[i], -self.v[self.destination_of[i]])
             near = self._list_near(i, NEARLY * largest) if self.near_count[i] < 0 else self.near_count[i]
             work -= near // MOST_NEAR
@@ -251,16 +299,21 @@ cdef class AugmentingPaths(Storage):
     cdef int _list_near(self, int i, double margin) except -1 nogil:
         """Put origin i's other pairs of a reduced cost below `margin` into `reached`. Few are kept too."""
         cdef const double* c = self._row(i)
-        cdef int own = self.destination_of[i], k, j, count = 0
+        cdef int own = self.destination_of[i]
+        cdef int count = 0
+        cdef int k, j
         cdef double limit = nextafter(self.matched_cost[i] - self.v[own] + margin, INFINITY)
         for k in range(kernels.active.collect(c, &self.v[0], 0, self.n, limit, &self.reached[0], self.n, 0)):
             j = self.reached[k]
-            self.reached[count], self.reached_at[count] = j, c[j]
-            count += j != own
+            if j != own:
+                self.reached[count] = j
+                self.reached_at[count] = c[j]
+                count += 1
         if count <= MOST_NEAR:
             self.near_count[i] = count
             for k in range(count):
-                self.near[i, k], self.near_cost[i, k] = self.reached[k], self.reached_at[k]
+                self.near[i, k] = self.reached[k]
+                self.near_cost[i, k] = self.reached_at[k]
         return count
 
 

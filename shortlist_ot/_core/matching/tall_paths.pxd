@@ -1,21 +1,16 @@
 cimport cython
 
+from ..base.heap cimport Keyed
 from ..base.storage cimport Block, Storage
+from ..pricing.list_pricing cimport ListPricing
 from ..scans.shortlists cimport Shortlists
 from ..simplex.problem cimport BalancedProblem
-from ..pricing.first_lists cimport GreedyStart
-
-
-# An origin that could move from one destination to another, and how much higher its price would then be.
-cdef packed struct Move:
-    double extra
-    int slot
 
 
 # The moves from one destination to another, in a binary heap. Those of origins that have left stay until they come to
 # the top, and a heap that is full drops one from its dearer half.
 cdef struct Border:
-    Move* moves
+    Keyed* moves  # by how much an origin's price would rise, and the slot of its list
     int size, room
 
 
@@ -23,7 +18,7 @@ cdef struct Border:
 @cython.final
 cdef class TallPaths(Storage):
     cdef BalancedProblem problem
-    cdef GreedyStart greedy
+    cdef ListPricing pricing
     cdef Shortlists lists
     cdef const double* v        # the estimate that has ranked the lists
     cdef Block of_borders, of_moves

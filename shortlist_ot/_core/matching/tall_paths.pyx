@@ -12,6 +12,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..base.budget cimport START, spend, spend_cells
 from ..base.common cimport indices, pow2, reals
+from ..base.heap cimport drop_top, sift_up
 from ..base.magnitudes cimport HUGE_VALUE
 from ..base.storage cimport reserve, room_in
 
@@ -24,28 +25,33 @@ cdef enum:
 
 @cython.final
 cdef class TallPaths(Storage):
-    def __cinit__(self, GreedyStart greedy):
-        self.greedy, self.problem, self.lists = greedy, greedy.problem, greedy.lists
-        self.of_borders, self.of_moves = Block(), Block()
+    def __cinit__(self, ListPricing pricing):
+        self.pricing = pricing
+        self.problem = pricing.problem
+        self.lists = pricing.lists
+        self.of_borders = Block()
+        self.of_moves = Block()
 
     cdef int _allocate(self, Py_ssize_t n) except -1:
-        self.borders, self.cheapest = <Border*>room_in(self.of_borders, n * n * sizeof(Border)), reals(n * n)
+        self.borders = <Border*>room_in(self.of_borders, n * n * sizeof(Border))
+        self.cheapest = reals(n * n)
         self.excess, self.shift, self.distance, self.to_beat = reals((4, n))
         self.previous = indices(n)
         return 0
 
     cdef int mend(self, double* v) except -1 nogil:
         """Change v, and the first lists and the forest's u with it. Returns whether they now nearly make a plan."""
-        cdef int n = self.problem.n, j, slot, attempt
+        cdef int n = self.problem.n
+        cdef int j, slot, attempt
         reserve(self, n)
         self.v = v
         for attempt in range(MOST_ATTEMPTS):
             if attempt:
-                self.greedy.first_lists(v, self.problem.wall)
+                self.pricing.rank(v, self.problem.profile.wall)
             self.problem.budget.enter(START)
             self._make_borders()
             if not self._balance():
-                self.greedy.first_lists(v, self.problem.wall)
+                self.pricing.rank(v, self.problem.profile.wall)
                 return False
             self._centre()
             for j in range(n):
@@ -59,13 +65,17 @@ cdef class TallPaths(Storage):
         return True
 
     cdef int _make_borders(self) except -1 nogil:
-        cdef int n = self.problem.n, spare = 16 + 2 * self.problem.m // (n * n), k, slot
+        cdef int n = self.problem.n
+        cdef int spare = 16 + 2 * self.problem.m // (n * n)
+        cdef int k, slot
         cdef Py_ssize_t total = 0
         cdef const int* column
         for k in range(n):
-            self.excess[k], self.shift[k] = -weight_of(self.problem, k), 0
+            self.excess[k] = -weight_of(self.problem, k)
+            self.shift[k] = 0
         for k in range(n * n):
-            self.borders[k], self.cheapest[k] = Border(NULL, 0, spare), INFINITY
+            self.borders[k] = Border(NULL, 0, spare)
+            self.cheapest[k] = INFINITY
         for slot in range(self.lists.m):
             column = &self.lists.column[slot * self.lists.width]
             if self.lists.length[slot]:
@@ -75,24 +85,32 @@ cdef class TallPaths(Storage):
             spend(self.problem.budget, 10)
         for k in range(n * n):
             total += self.borders[k].room
-        cdef Move* moves = <Move*>room_in(self.of_moves, total * sizeof(Move))
+        cdef Keyed* moves = <Keyed*>room_in(self.of_moves, total * sizeof(Keyed))
         for k in range(n * n):
-            self.borders[k].moves, moves = moves, moves + self.borders[k].room
+            self.borders[k].moves = moves
+            moves += self.borders[k].room
         for slot in range(self.lists.m):
             self._offer(slot, FIRST_DEPTH)
         return 0
 
     cdef int _balance(self) except -1 nogil:
         """Move origins while that evens the excesses out. Returns false if the lists hold no path for that."""
-        cdef int n = self.problem.n, j, source, in_vain = 0
-        cdef double squares, fewest_squares = INFINITY, lacking, lowest
+        cdef int n = self.problem.n
+        cdef int in_vain = 0
+        cdef int j, source
+        cdef double fewest_squares = INFINITY
+        cdef double squares, lacking, lowest
         self.moves = 0
         while in_vain < n:
-            source, squares, lowest = 0, 0, 0
+            source = 0
+            squares = 0
+            lowest = 0
             for j in range(n):
                 source = j if self.excess[j] > self.excess[source] else source
-                squares, lowest = squares + self.excess[j] * self.excess[j], min(lowest, self.excess[j])
-            in_vain, fewest_squares = 0 if squares < fewest_squares else in_vain + 1, min(fewest_squares, squares)
+                squares = squares + self.excess[j] * self.excess[j]
+                lowest = min(lowest, self.excess[j])
+            in_vain = 0 if squares < fewest_squares else in_vain + 1
+            fewest_squares = min(fewest_squares, squares)
             lacking = min(-pow2(-10), self.excess[source] - 1.5)  # so that moving an origin of the mean mass is a gain
             if lowest >= lacking:
                 break
@@ -106,22 +124,31 @@ cdef class TallPaths(Storage):
 
     cdef int _search(self, int source, double lacking) except -2 nogil:
         """Find the nearest destination whose excess is below `lacking`, or -1, and make the path to it tight."""
-        cdef int n = self.problem.n, j = source, k, nearest
+        cdef int n = self.problem.n
+        cdef int j = source
+        cdef int k, nearest
         cdef double* to_beat = &self.to_beat[0]
         cdef const double* shift = &self.shift[0]
         cdef const double* cheapest
-        cdef double far = 0, start, reach
+        cdef double far = 0
+        cdef double start, reach
         for k in range(n):
             to_beat[k] = self.distance[k] = INFINITY
         while self.excess[j] >= lacking:
-            to_beat[j], self.distance[j], cheapest = -INFINITY, far, &self.cheapest[j * n]
-            start, far, nearest = far + shift[j], INFINITY, -1
+            to_beat[j] = -INFINITY
+            self.distance[j] = far
+            cheapest = &self.cheapest[j * n]
+            start = far + shift[j]
+            far = INFINITY
+            nearest = -1
             for k in range(n):
                 reach = start + cheapest[k] - shift[k]
                 if reach < to_beat[k]:
-                    to_beat[k], self.previous[k] = reach, j
+                    to_beat[k] = reach
+                    self.previous[k] = j
                 if -INFINITY < to_beat[k] < far:
-                    far, nearest = to_beat[k], k
+                    far = to_beat[k]
+                    nearest = k
             spend_cells(self.problem.budget, n)
             if nearest < 0:
                 return -1
@@ -132,42 +159,51 @@ cdef class TallPaths(Storage):
 
     cdef int _move(self, int j, int k) except -1 nogil:
         """Move the origin that loses least from destination j to k."""
-        cdef int n = self.problem.n, slot = self.borders[j * n + k].moves[0].slot, place = 0
+        cdef int n = self.problem.n
+        cdef int slot = self.borders[j * n + k].moves[0].item
+        cdef int place = 0
         cdef int* column = &self.lists.column[slot * self.lists.width]
         cdef double* cost = &self.lists.cost[slot * self.lists.width]
         cdef double weight = weight_of(self.problem, n + self.lists.owner[slot])
         cdef Border* border
         while column[place] != k:
             place += 1
-        column[0], column[place], cost[0], cost[place] = k, j, cost[place], cost[0]
-        self.excess[j], self.excess[k] = self.excess[j] - weight, self.excess[k] + weight
-        self.moves += self.cheapest[j * n + k] != 0
+        column[0] = k
+        column[place] = j
+        cost[0], cost[place] = cost[place], cost[0]
+        self.excess[j] -= weight
+        self.excess[k] += weight
+        if self.cheapest[j * n + k] != 0:
+            self.moves += 1
         for place in range(self.lists.length[slot]):
             border = &self.borders[j * n + column[place]]
-            while border.size and self.lists.column[border.moves[0].slot * self.lists.width] != j:
+            while border.size and self.lists.column[border.moves[0].item * self.lists.width] != j:
                 pop(border)
-            self.cheapest[j * n + column[place]] = border.moves[0].extra if border.size else INFINITY
+            self.cheapest[j * n + column[place]] = border.moves[0].key if border.size else INFINITY
         return self._offer(slot, self.lists.length[slot])
 
     cdef int _offer(self, int slot, int depth) except -1 nogil:
         """Enter the moves from the first destination of a list to the others, down to this depth."""
-        cdef Py_ssize_t first = slot * self.lists.width, entry, place
+        cdef Py_ssize_t first = slot * self.lists.width
+        cdef Py_ssize_t entry, place
         cdef double extra
         for entry in range(first + 1, first + min(self.lists.length[slot], depth)):
             place = self.lists.column[first] * self.problem.n + self.lists.column[entry]
             extra = price_at(self, entry) - price_at(self, first)
             if fabs(extra) < HUGE_VALUE:
                 push(&self.borders[place], extra, slot)
-                self.cheapest[place] = self.borders[place].moves[0].extra
+                self.cheapest[place] = self.borders[place].moves[0].key
         return spend(self.problem.budget, 20 * depth)
 
     cdef int _centre(self) except -1 nogil:
         """Move each potential to the middle of its range, or rounding would make candidates of the tight moves."""
-        cdef int n = self.problem.n, j, k, _sweep
+        cdef int n = self.problem.n
+        cdef int j, k, _sweep
         cdef double low, high
         for _sweep in range(CENTRING_SWEEPS):
             for j in range(n):
-                low, high = -INFINITY, INFINITY
+                low = -INFINITY
+                high = INFINITY
                 for k in range(n):
                     low = max(low, self.shift[k] - self.cheapest[j * n + k])
                     high = min(high, self.shift[k] + self.cheapest[k * n + j])
@@ -187,18 +223,9 @@ cdef inline double price_at(TallPaths paths, Py_ssize_t entry) noexcept nogil:
 cdef inline void push(Border* border, double extra, int slot) noexcept nogil:
     cdef int place = border.size if border.size < border.room else border.room - 1 - slot % (border.room // 2)
     border.size = max(border.size, place + 1)
-    while place and border.moves[(place - 1) >> 1].extra > extra:
-        border.moves[place], place = border.moves[(place - 1) >> 1], (place - 1) >> 1
-    border.moves[place].extra, border.moves[place].slot = extra, slot
+    sift_up(border.moves, place, extra, slot)
 
 
 cdef inline void pop(Border* border) noexcept nogil:
     border.size -= 1
-    cdef Move last = border.moves[border.size]
-    cdef int place = 0, child = 1
-    while child < border.size:
-        child += border.moves[child + 1].extra < border.moves[child].extra
-        if border.moves[child].extra >= last.extra:
-            break
-        border.moves[place], place, child = border.moves[child], child, 2 * child + 1
-    border.moves[place] = last
+    drop_top(border.moves, border.size)

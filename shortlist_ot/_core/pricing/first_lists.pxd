@@ -1,9 +1,9 @@
 cimport cython
 
-from .list_pricing cimport ListPricing
 from ..scans.scanner cimport Scanner
 from ..scans.shortlists cimport Shortlists
 from ..simplex.problem cimport BalancedProblem
+from .longlists cimport Longlists
 
 cdef enum:
     # The lengths are for a square problem; see list_share().
@@ -13,21 +13,19 @@ cdef enum:
 
 
 @cython.final
-cdef class GreedyStart:
+cdef class FirstLists:
     cdef BalancedProblem problem
     cdef Scanner scanner
-    cdef ListPricing list_pricing
     cdef Shortlists lists
+    cdef Longlists longlists
     cdef int length        # of a first list
     cdef double spread     # of the prices in a typical one
     cdef double tie_width  # prices this close differ only by the rounding of the estimate
-    cdef int tied          # origins whose whole list is tied
 
-    cdef int first_lists(self, const double* v, double ceiling) except -1 nogil
+    cdef int rank(self, const double* v, double ceiling) except -1 nogil
+    cdef int rerank(self, const double* v, int length) except -1 nogil
     cdef int scan(self, const double* v, double epsilon) except -1 nogil
-    cdef int rerank(self, const double* v, bint after_sinkhorn) except -1 nogil
-    cdef double first_plan(self, const double* v, bint seeded) except -1 nogil
-    cdef int around_dummies(self, double* v) except -1 nogil
+    cdef double fill(self, const double* v, int depth, double first_raise) except -1 nogil
 
     cdef int _rank(self, const double* v, double ceiling, int length, bint stored) except -1 nogil
     cdef double _spread_of(self, int slot, const double* v) noexcept nogil
@@ -35,3 +33,8 @@ cdef class GreedyStart:
     cdef double _typical_spread(self, const double* v, double ceiling) except -1 nogil
     cdef double _even_gap(self, int i, const double* v, double ceiling) except -1 nogil
     cdef int _place_ties(self, const double* v) except -1 nogil
+
+
+cdef inline double list_share(BalancedProblem problem) noexcept nogil:
+    """What the problem's shape multiplies the lengths of lists by."""
+    return min((problem.m + problem.n) / (2.0 * problem.m), 3.0)

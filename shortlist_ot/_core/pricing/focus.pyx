@@ -9,10 +9,10 @@ none. Clarkson's method for linear programs with many constraints (1995) works i
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from ..base cimport kernels
 from ..base.budget cimport heed_ctrl_c
 from ..base.common cimport indices
 from ..base.kernels cimport RANKED
+from ..base.quantile cimport at_rank
 from ..base.storage cimport Storage, reserve
 from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists
@@ -31,7 +31,8 @@ cdef class Focus(Storage):
     cdef int reset(self, int m) except -1 nogil:
         cdef int k
         reserve(self, m)
-        self.count, self.depth = m, 0
+        self.count = m
+        self.depth = 0
         for k in range(m):
             self.slot[k] = k
         return 0
@@ -39,25 +40,29 @@ cdef class Focus(Storage):
     cdef int narrow(self, Shortlists lists, Basis basis) except -1 nogil:
         """Keep the lists with a candidate, and the nearest of the others. Returns whether that leaves few enough."""
         cdef double[RANKED] probes
-        cdef int[RANKED] order
-        cdef int k, slot, kept = 0
+        cdef int kept = 0
+        cdef int k, slot
         for k in range(RANKED):
             probes[k] = nearest(lists, basis, self.slot[hashed_index(k + 1, self.count)])
-        kernels.active.rank(probes, RANKED, order)
-        cdef double limit = max(0.0, probes[order[RANKED // KEPT_ONE_IN]])
+        cdef double limit = max(0.0, at_rank(probes, RANKED, RANKED // KEPT_ONE_IN))
         for k in range(RANKED):
-            kept += probes[k] < limit
-        if not 0 < 2 * kept + (limit == 0) <= RANKED:
+            if probes[k] < limit:
+                kept += 1
+        if limit == 0 and 2 * kept >= RANKED:  # candidates are not rare
+            return False
+        if limit > 0 and kept == 0:  # the nearest lists tie
             return False
         kept = 0
         for k in range(self.count):
             slot = self.slot[k]
             self.slot[k], self.slot[kept] = self.slot[kept], slot
-            kept += nearest(lists, basis, slot) < limit
+            kept += nearest(lists, basis, slot) < limit  # without a branch
         heed_ctrl_c(self.count)
         if not 0 < 2 * kept <= self.count:
             return False
-        self.wider[self.depth], self.count, self.depth = self.count, kept, self.depth + 1
+        self.wider[self.depth] = self.count
+        self.count = kept
+        self.depth = self.depth + 1
         return True
 
     cdef bint widen(self) noexcept nogil:
@@ -67,14 +72,17 @@ cdef class Focus(Storage):
             return False
         self.depth -= 1
         self.count = self.wider[self.depth]
-        for k in range(0 if self.depth else self.count):  # in order again, as they lie in memory
-            self.slot[k] = k
+        if self.depth == 0:  # in order again, as they lie in memory
+            for k in range(self.count):
+                self.slot[k] = k
         return True
 
 
 cdef inline double nearest(Shortlists lists, Basis basis, int slot) noexcept nogil:
     """The least reduced cost in a list, of the pairs that are not tight."""
-    cdef double reduced, lowest = INFINITY, u = origin_potential(basis, lists.owner[slot])
+    cdef double lowest = INFINITY
+    cdef double u = origin_potential(basis, lists.owner[slot])
+    cdef double reduced
     cdef Py_ssize_t entry
     for entry in range(slot * lists.width, slot * lists.width + lists.length[slot]):
         reduced = lists.cost[entry] - basis.potential[lists.column[entry]] - u

@@ -3,8 +3,8 @@ cimport cython
 from ..costs.reader cimport Row
 from ..scans.scanner cimport Scanner
 from ..scans.shortlists cimport Shortlists
-from ..simplex.problem cimport BalancedProblem
 from ..simplex.tour cimport Tour
+from .first_lists cimport FirstLists
 from .focus cimport Focus
 from .longlists cimport Longlists
 from .pricing cimport Pricing
@@ -15,6 +15,7 @@ cdef class ListPricing(Pricing):
     cdef Scanner scanner
     cdef Shortlists lists
     cdef Longlists longlists
+    cdef FirstLists first
     cdef Focus focus
     cdef Tour tour
     cdef int added, most_length, block
@@ -24,9 +25,10 @@ cdef class ListPricing(Pricing):
     cdef double next_raise    # of the costs of the artificial arcs
     cdef int raises_left, raises_per_pass
 
-    cdef int clear_lists(self) except -1 nogil
+    cdef double fill_unseeded(self, const double* v) except -1 nogil
     cdef void calibrate(self, double spread, bint seeded) noexcept nogil
 
+    cdef int _clear_lists(self) except -1 nogil
     cdef int _pivot_and_raise(self) except -1 nogil
     cdef double _pivot_from_lists(self) except -1 nogil
     cdef double _pivot_on_tour(self, double recent) except -1 nogil
@@ -36,8 +38,3 @@ cdef class ListPricing(Pricing):
     cdef bint _is_heavy(self, int i, int found) noexcept nogil
     cdef int _pivot_heavy_origin(self, int i) except -1 nogil
     cdef int _has_unplaced(self) except -1 nogil
-
-
-cdef inline double list_share(BalancedProblem problem) noexcept nogil:
-    """What the problem's shape multiplies the lengths of lists by."""
-    return min((problem.m + problem.n) / (2.0 * problem.m), 3.0)

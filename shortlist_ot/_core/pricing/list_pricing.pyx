@@ -7,63 +7,127 @@ hold none, a pass over all rows adds each row's best candidates to its list. The
 cimport cython
 from libc.math cimport INFINITY, sqrt
 
-from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, heed_ctrl_c, spend, spend_cells, spend_pivot
+from ..base.budget cimport FULL_PASSES, LIST_PIVOTS, SHORTLISTS, START, heed_ctrl_c, spend, spend_cells, spend_pivot
 from ..base.common cimport branchless
 from ..base.route cimport Route
 from ..base.sizes cimport LEAST_FOCUS
 from ..costs.reader cimport Row
-from ..routes.chooser cimport suits_focus, suits_tall_paths, suits_tour_in_lists
-from ..routes.probes cimport is_assignment
+from ..routes.chooser cimport is_tall, suits_focus, suits_tour_in_lists
 from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists, best_entry, lowest_price
 from ..scans.working cimport is_searched
+from ..simplex cimport minima
 from ..simplex.basis cimport Exchange, flow_noise, origin_potential
 from ..simplex.problem cimport BalancedProblem, take
 from ..simplex.proof cimport Proof
 from ..simplex.tour cimport Tour, has_drifted, toured_potential
+from ..sinkhorn.gibbs cimport GibbsKernel
+from ..sinkhorn.iteration cimport INTERRUPTED, Convergence
 from . cimport tuning
+from .first_lists cimport FIRST_LENGTH, SEEDED_DEPTH, SINKHORN_LENGTH, FirstLists, list_share
 from .focus cimport Focus
 from .longlists cimport Longlists
 from .pricing cimport Pricing
 
 
+# How far the pivots from the lists have come.
+cdef struct Search:
+    int place               # in the focus, of the list that is priced next
+    int idle                # lists that have been priced since the last pivot
+    int wasted              # lists that were priced in vain, beyond what the pivots themselves took
+    long long since_dummy   # lists that have been priced since the dummy origin's row
+    int block               # pairs to price for the next pivot
+    double work             # so far
+    double recent           # the mean work of a recent pivot
+
+
 @cython.final
 cdef class ListPricing(Pricing):
     def __cinit__(self, BalancedProblem problem):
-        self.scanner, self.lists, self.longlists = problem.scanner, Shortlists(), Longlists(problem)
-        self.focus, self.tour = Focus(), Tour(self.basis)
+        self.scanner = problem.scanner
+        self.lists = Shortlists()
+        self.longlists = Longlists(problem)
+        self.focus = Focus()
+        self.tour = Tour(self.basis)
+        self.first = FirstLists(self.lists, self.longlists)
 
     cdef int begin(self) except -1 nogil:
         """Size the lists for the problem. A start fills them."""
-        cdef int m = self.problem.m, n = self.problem.n
-        cdef double share = list_share(self.problem), size = (n + min(m, n)) / 2000.0
+        cdef int m = self.problem.m
+        cdef int n = self.problem.n
+        cdef double share = list_share(self.problem)
+        cdef double size = (n + min(m, n)) / 2000.0
         take(self.problem, Route.LIST_PRICING)
-        self.added, self.most_length = <int>(share * tuning.ADDED_PER_PASS), <int>(share * tuning.MOST_LENGTH)
+        self.added = <int>(share * tuning.ADDED_PER_PASS)
+        self.most_length = <int>(share * tuning.MOST_LENGTH)
         self.block = <int>(tuning.BLOCK_AT_2000 * sqrt(sqrt(size * sqrt(sqrt(size)))))  # about size ** 0.3
-        self.cheap_passes, self.cursor = self.problem.row_work() < tuning.CHEAP_ROW_WORK, 0
+        self.cheap_passes = self.problem.row_work() < tuning.CHEAP_ROW_WORK
+        self.cursor = 0
         if self.cheap_passes:
             self.block = tuning.CHEAP_BLOCK
         return 0
 
-    cdef int clear_lists(self) except -1 nogil:
+    cdef int reduce_columns(self, double* v) except -1 nogil:
+        return minima.reduce_columns(self.problem, v)
+
+    cdef int rank(self, const double* v, double ceiling) except -1 nogil:
+        self.problem.budget.enter(SHORTLISTS)
+        self._clear_lists()
+        return self.first.rank(v, ceiling)
+
+    cdef int rerank(self, const double* v, bint after_sinkhorn) except -1 nogil:
+        self._clear_lists()
+        return self.first.rerank(v, SINKHORN_LENGTH if after_sinkhorn else FIRST_LENGTH)
+
+    cdef double slack(self) noexcept nogil:
+        return 0.01 * tuning.WARM_SLACK_PERCENT * self.first.spread
+
+    cdef Convergence sinkhorn(self, GibbsKernel gibbs, double* v, bint rough, double ceiling) except INTERRUPTED nogil:
+        self.problem.budget.enter(START)
+        return gibbs.of_lists(self.longlists.lists, v, rough)
+
+    cdef int fill(self, const double* v, double ceiling) except -1 nogil:
+        self.problem.budget.enter(START)
+        self.calibrate(self.first.spread, True)
+        self.first.fill(v, 1 if self.cheap_passes else SEEDED_DEPTH, self.next_raise)
+        return 0
+
+    cdef double fill_unseeded(self, const double* v) except -1 nogil:
+        """As fill(), but without an estimate, and so from the whole lists. Returns the share that is left."""
+        self.problem.budget.enter(START)
+        self.calibrate(self.first.spread, False)
+        return self.first.fill(v, 1 if self.cheap_passes else self.first.length, self.next_raise)
+
+    cdef int adopt_plan(self, const double* v, bint checked) except -1 nogil:
+        if checked:  # then the first pass may as well fill the lists
+            self._clear_lists()
+            self.longlists.forget(v)
+            self.calibrate(0, True)
+        else:
+            self.rank(v, self.problem.profile.wall)
+            self.calibrate(self.first.spread, True)
+        return 0
+
+    cdef int _clear_lists(self) except -1 nogil:
         self.focus.reset(self.problem.m)
-        cdef bint few_pivots = self.cheap_passes or suits_tall_paths(self.problem, False)
+        cdef bint few_pivots = self.cheap_passes or is_tall(self.problem)
         return self.lists.clear(self.problem.m, self.most_length, not few_pivots)
 
     cdef void calibrate(self, double spread, bint seeded) noexcept nogil:
         """For first lists whose prices have this spread, and were ranked by good potentials or not."""
         self.next_raise = spread / tuning.CHEAP_RAISE_DIVISOR if self.cheap_passes else spread
         self.longlists.reach = spread if spread else INFINITY
-        self.raises_left = tuning.MOST_RAISES * (spread > 0)
+        self.raises_left = tuning.MOST_RAISES if spread > 0 else 0
         self.raises_per_pass = tuning.SEEDED_RAISES if seeded and not self.cheap_passes else tuning.RAISES_PER_PASS
         self.block_growth = 0.01 * (tuning.SEEDED_BLOCK_PERCENT if seeded else tuning.UNSEEDED_BLOCK_PERCENT)
 
     cdef int improve(self, bint roughly) except -1 nogil:
         """Alternate between the lists and the matrix."""
-        cdef int rows, enough = roughly * self.problem.m // tuning.ROUGHLY_ONE_IN
+        cdef int enough = self.problem.m // tuning.ROUGHLY_ONE_IN if roughly else 0
+        cdef int rows
         cdef bint unplaced
-        if roughly and self.problem.many_dimensions and is_assignment(self.problem):  # see RowPricing.improve()
-            if tuning.ROUGHLY_ONE_IN * self.basis.unplaced() < self.problem.total:
+        if roughly and self.problem.profile.many_dimensions and self.problem.profile.equal_weights:
+            if tuning.ROUGHLY_ONE_IN * self.basis.unplaced() < self.problem.total:  # see RowPricing.improve()
                 return 0
         while True:
             self._pivot_and_raise()
@@ -89,7 +153,8 @@ cdef class ListPricing(Pricing):
             if affordable < 0 or not self._has_unplaced():
                 break
             self.basis.raise_artificial_costs(self.next_raise)
-            self.next_raise, self.raises_left = 2 * self.next_raise, self.raises_left - 1
+            self.next_raise = 2 * self.next_raise
+            self.raises_left = self.raises_left - 1
             affordable -= self._pivot_from_lists()
         return 0
 
@@ -97,11 +162,14 @@ cdef class ListPricing(Pricing):
         """Take candidates from the longlists as they are, which spares passes, while many rows have any."""
         cdef int i, rows, _round
         cdef Row row
-        for _round in range(tuning.MOST_LONGLIST_ROUNDS if self.longlists.kept else 0):
+        if not self.longlists.kept:
+            return 0
+        for _round in range(tuning.MOST_LONGLIST_ROUNDS):
             rows = 0
             for i in range(self.problem.m):
                 self.longlists.read_stored(i, &row)
-                rows += self._add_candidates(i, &row) > 0
+                if self._add_candidates(i, &row):
+                    rows += 1
             if rows:
                 self._pivot_from_lists()
             if rows <= self.problem.m // tuning.LONGLIST_ROUND_ONE_IN:
@@ -119,86 +187,74 @@ cdef class ListPricing(Pricing):
         return found
 
     cdef double _pivot_from_lists(self) except -1 nogil:
-        """Pivot on the best candidate of each block of lists, until they hold none. Returns the work.
-
-        `wasted` counts the lists that were priced in vain, beyond what the pivots themselves took.
-        """
-        cdef const double* v = &self.basis.potential[0]
-        cdef const int* slots = &self.focus.slot[0]
-        cdef int m = self.lists.m, count = m, place = self.cursor, idle = 0, slot, best, priced, block = self.block
-        cdef double reduced, lowest, work = 0, last, recent = 0
-        cdef Py_ssize_t entry
-        cdef int dummy = self.problem.cost.reader.dummy_row, since_dummy = m, wasted = 0, searched
-        cdef bint narrows = suits_focus(self.problem)
-        self.focus.count, self.focus.depth = m, 0
-        while idle < count or self.focus.widen():
-            if idle >= count:
-                count, idle, wasted = self.focus.count, 0, 0
-            elif wasted > count > LEAST_FOCUS and narrows:
-                if self.focus.narrow(self.lists, self.basis):
-                    take(self.problem, Route.FOCUS)
-                count, place, wasted = self.focus.count, 0, 0
-            if dummy >= 0 and since_dummy >= m // tuning.DUMMY_SCANS:
-                since_dummy = 0
-                idle *= not self._pivot_heavy_origin(dummy)
-            lowest, best, priced, searched = -self.basis.tolerance, -1, 0, idle
-            while priced < block and idle < count:
-                slot = slots[place]
-                reduced = lowest_price(self.lists, slot, v) - origin_potential(self.basis, self.lists.owner[slot])
-                best = branchless(reduced < lowest, slot, best)
-                lowest = min(lowest, reduced)
-                priced += self.lists.length[slot]
-                place = place + 1 if place + 1 < count else 0
-                idle, since_dummy = idle + 1, since_dummy + 1
-            spend_cells(self.problem.budget, priced)
-            work += priced
-            if best >= 0:
-                entry = best_entry(self.lists, best, v)
-                last = self.problem.pivot(self.lists.owner[best], self.lists.column[entry], self.lists.cost[entry])
-                work, recent = work + last, recent + (last - recent) / 32
-                block = max(self.block, <int>(self.block_growth * recent))
-                wasted, idle = max(0, wasted + searched - <int>last // tuning.LIST_WORK), 0
-                if count == m and suits_tour_in_lists(self.problem, recent, work):
-                    take(self.problem, Route.EULER_TOUR)
-                    self.tour.build()
-                    try:
-                        work, recent = work + self._pivot_on_tour(recent), 0
-                    finally:
-                        self.tour.hand_back()
-        self.cursor = place
+        """Pivot on the best candidate of each block of lists, until they hold none. Returns the work."""
+        cdef int m = self.lists.m
+        cdef bint may_narrow = suits_focus(self.problem)
+        cdef int slot, in_vain
+        cdef Search search = Search(
+            place=self.cursor, idle=0, wasted=0, since_dummy=m, block=self.block, work=0, recent=0
+        )
+        self.focus.count = m
+        self.focus.depth = 0
+        while refocus(self, &search, may_narrow):
+            price_dummy_origin(self, &search)
+            in_vain = search.idle
+            slot = best_list_of_block(self, &search)
+            if slot < 0:
+                continue
+            pivot_on_list(self, &search, slot, in_vain)
+            if self.focus.count == m and suits_tour_in_lists(self.problem, search.recent, search.work):
+                search.work += go_on_tour(self, search.recent)
+                search.recent = 0
+        self.cursor = search.place
         heed_ctrl_c(m)  # empty lists count as no work
-        return work
+        return search.work
 
     cdef double _pivot_on_tour(self, double recent) except -1 nogil:
         """As _pivot_from_lists(), once shifting the potentials has become most of a pivot. It leaves near ties."""
-        cdef int m = self.lists.m, slot = 0, idle = 0, priced, i, origin = 0
-        cdef double reduced, lowest, u, work = 0, last
+        cdef int m = self.lists.m
+        cdef int slot = 0
+        cdef int idle = 0
+        cdef int origin = 0
+        cdef int priced, i
+        cdef double work = 0
+        cdef double reduced, lowest, u, last
         cdef Py_ssize_t entry, best
         cdef Exchange exchange
         while idle < m:
-            lowest, best, priced = -16 * self.basis.tolerance, -1, 0
+            lowest = -16 * self.basis.tolerance
+            best = -1
+            priced = 0
             while priced < max(self.block, self.block_growth * recent) and idle < m:
                 i = self.lists.owner[slot]
                 u = self.basis.cost[self.basis.n + i] - toured_potential(self.tour, self.basis.parent[self.basis.n + i])
                 for entry in range(slot * self.lists.width, slot * self.lists.width + self.lists.length[slot]):
                     reduced = self.lists.cost[entry] - toured_potential(self.tour, self.lists.column[entry]) - u
                     if reduced < lowest:
-                        lowest, best, origin = reduced, entry, i
-                priced, idle, slot = priced + self.lists.length[slot], idle + 1, slot + 1 if slot + 1 < m else 0
+                        lowest = reduced
+                        best = entry
+                        origin = i
+                priced = priced + self.lists.length[slot]
+                idle = idle + 1
+                slot = slot + 1 if slot + 1 < m else 0
             spend_cells(self.problem.budget, priced)
             if best >= 0:
                 spend_pivot(self.problem.budget)
                 self.basis.push(origin, self.lists.column[best], 0, &exchange)
                 last = self.tour.swap(&exchange, origin, self.lists.column[best], self.lists.cost[best])
                 spend(self.problem.budget, <long long>last)
-                work, recent, idle = work + last + priced, recent + (last - recent) / 32, 0
+                work = work + last + priced
+                recent = recent + (last - recent) / <int>tuning.RECENT_PIVOTS
+                idle = 0
                 if has_drifted(self.tour):
                     break
         return work
 
     cdef int _full_pass(self) except -1 nogil:
         """Add each row's best candidates to its list. Returns the number of rows that have any."""
-        cdef int m = self.problem.m, i, found, rows = 0
+        cdef int m = self.problem.m
+        cdef int rows = 0
+        cdef int i, found
         # A search prices with the potentials of the pass's beginning, so pivots would not vary its results.
         cdef bint may_be_eager = not (self.cheap_passes or is_searched(self.problem.cost))
         cdef bint eager = not self.longlists.kept
@@ -229,10 +285,14 @@ cdef class ListPricing(Pricing):
     cdef int _pivot_heavy_origin(self, int i) except -1 nogil:
         """Scan one origin's row and pivot on its candidates, until a list could hold the rest. Returns if any."""
         cdef const double* v = &self.basis.potential[0]
-        cdef int k, found = self.added, batch = tuning.HEAVY_BATCH
-        cdef long long first = self.problem.budget.pivots, before
+        cdef int found = self.added
+        cdef int batch = tuning.HEAVY_BATCH
+        cdef int k
+        cdef long long first = self.problem.budget.pivots
+        cdef long long before
         while found >= self.added:
-            found, before = self.scanner.best(i, v, candidate_limit(self, i), batch, 0), self.problem.budget.pivots
+            found = self.scanner.best(i, v, candidate_limit(self, i), batch, 0)
+            before = self.problem.budget.pivots
             for k in range(found):
                 if self.scanner.cost[k] - v[self.scanner.column[k]] < candidate_limit(self, i):
                     self.problem.pivot(i, self.scanner.column[k], self.scanner.cost[k])
@@ -256,6 +316,81 @@ cdef class ListPricing(Pricing):
             if not proof.row_holds(i, &row):
                 return False
         return True
+
+
+cdef inline int refocus(ListPricing pricing, Search* search, bint may_narrow) except -1 nogil:
+    """Widen a focus that has no candidate, or narrow one that has few. Returns false once no list has any."""
+    if search.idle >= pricing.focus.count:
+        search.idle = 0
+        search.wasted = 0
+        return pricing.focus.widen()
+    if may_narrow and search.wasted > pricing.focus.count > LEAST_FOCUS:
+        if pricing.focus.narrow(pricing.lists, pricing.basis):
+            take(pricing.problem, Route.FOCUS)
+        search.place = 0
+        search.wasted = 0
+    return True
+
+
+cdef inline int price_dummy_origin(ListPricing pricing, Search* search) except -1 nogil:
+    """It has far more arcs to change than a list holds, so its whole row is scanned a few times in each round."""
+    cdef int dummy = pricing.problem.cost.reader.dummy_row
+    if dummy >= 0 and search.since_dummy >= pricing.lists.m // tuning.DUMMY_SCANS:
+        search.since_dummy = 0
+        if pricing._pivot_heavy_origin(dummy):
+            search.idle = 0
+    return 0
+
+
+cdef inline int best_list_of_block(ListPricing pricing, Search* search) except -2 nogil:
+    """Price the next block of lists, and return the slot of the one with the best candidate, or -1."""
+    cdef const double* v = &pricing.basis.potential[0]
+    cdef const int* slots = &pricing.focus.slot[0]
+    cdef int count = pricing.focus.count
+    cdef int place = search.place
+    cdef int idle = search.idle
+    cdef int best = -1
+    cdef int priced = 0
+    cdef double lowest = -pricing.basis.tolerance
+    cdef double reduced
+    cdef int slot
+    while priced < search.block and idle < count:
+        slot = slots[place]
+        reduced = lowest_price(pricing.lists, slot, v) - origin_potential(pricing.basis, pricing.lists.owner[slot])
+        best = branchless(reduced < lowest, slot, best)
+        lowest = min(lowest, reduced)
+        priced += pricing.lists.length[slot]
+        place = place + 1 if place + 1 < count else 0
+        idle += 1
+    search.since_dummy += idle - search.idle
+    search.place = place
+    search.idle = idle
+    search.work += priced
+    spend_cells(pricing.problem.budget, priced)
+    return best
+
+
+cdef inline int pivot_on_list(ListPricing pricing, Search* search, int slot, int in_vain) except -1 nogil:
+    """On its best entry, which was found after so many lists in vain. The dearer the pivots, the larger the block."""
+    cdef Py_ssize_t entry = best_entry(pricing.lists, slot, &pricing.basis.potential[0])
+    cdef int i = pricing.lists.owner[slot]
+    cdef int work = pricing.problem.pivot(i, pricing.lists.column[entry], pricing.lists.cost[entry])
+    search.work += work
+    search.recent += (work - search.recent) / <int>tuning.RECENT_PIVOTS
+    search.block = max(pricing.block, <int>(pricing.block_growth * search.recent))
+    search.wasted = max(0, search.wasted + in_vain - work // tuning.LIST_WORK)
+    search.idle = 0
+    return 0
+
+
+cdef double go_on_tour(ListPricing pricing, double recent) except -1 nogil:
+    """Pivot with the potentials on an Euler tour, for as long as that lasts. Returns the work."""
+    take(pricing.problem, Route.EULER_TOUR)
+    pricing.tour.build()
+    try:
+        return pricing._pivot_on_tour(recent)
+    finally:
+        pricing.tour.hand_back()
 
 
 cdef inline double candidate_limit(ListPricing list_pricing, int i) noexcept nogil:

@@ -11,6 +11,7 @@ from libc.string cimport memcpy
 
 from ..base.common cimport pow2, reals
 from ..base.logarithm cimport logarithm
+from ..base.random cimport next_64
 from ..base.route cimport Route
 from ..base.sizes cimport LONGLIST_RANK, LONGLIST_ROOM
 from ..base.storage cimport Storage, reserve
@@ -34,16 +35,21 @@ cdef enum:
 @cython.final
 cdef class Longlists(Storage):
     def __cinit__(self, BalancedProblem problem):
-        self.problem, self.lists = problem, Shortlists()
+        self.problem = problem
+        self.lists = Shortlists()
 
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
-        self.margin, self.snapshot, self.frozen = reals(nodes), reals(nodes), reals(nodes)
+        self.margin = reals(nodes)
+        self.snapshot = reals(nodes)
+        self.frozen = reals(nodes)
         self.noise = reals(2 * nodes)
         return 0
 
     cdef int forget(self, const double* v) except -1 nogil:
         """Empty all lists, with v and a u of zero for the snapshot."""
-        cdef int k, m = self.problem.m, n = self.problem.n
+        cdef int m = self.problem.m
+        cdef int n = self.problem.n
+        cdef int k
         self.kept = suits_longlists(self.problem)
         if not self.kept:
             return 0
@@ -55,7 +61,8 @@ cdef class Longlists(Storage):
         for k in range(n):
             self.snapshot[k] = v[k]
         for k in range(m):
-            self.margin[k], self.snapshot[n + k] = -INFINITY, 0
+            self.margin[k] = -INFINITY
+            self.snapshot[n + k] = 0
         return self.lists.clear(m, WIDTH, False)
 
     cdef int begin(self, const double* v, double tie_width, double epsilon) except -1 nogil:
@@ -68,21 +75,26 @@ cdef class Longlists(Storage):
         cdef unsigned long long state = <unsigned long long>(1e9 * frexp(epsilon, &k))  # another draw for each epsilon
         self.epsilon = epsilon
         self.forget(v)
-        for k in range(2 * self.problem.n if epsilon else 0):
-            state = state * 6364136223846793005ULL + 1442695040888963407ULL
-            self.noise[k] = min(0.0, logarithm(<float>((1 + (state >> 40)) * pow2(-24))))
+        if epsilon:
+            for k in range(2 * self.problem.n):
+                state = next_64(state)
+                self.noise[k] = min(0.0, logarithm(<float>((1 + (state >> 40)) * pow2(-24))))
         return self._open(v, tie_width, True) if self.kept else 0
 
     cdef int begin_pass(self, double tie_width) except -1 nogil:
         """Begin a pass under the basis's potentials. A margin loses the most that any pair can have."""
-        cdef int k, n = self.problem.n
-        cdef double rise = -INFINITY, size = 0, now
+        cdef int n = self.problem.n
+        cdef int k
+        cdef double rise = -INFINITY
+        cdef double size = 0
+        cdef double now
         if not self.kept:
             return 0
         for k in range(n):
             now = self.problem.basis.potential[k]
             if now > -INFINITY:
-                rise, size = max(rise, now - self.snapshot[k]), max(size, fabs(self.snapshot[k]))
+                rise = max(rise, now - self.snapshot[k])
+                size = max(size, fabs(self.snapshot[k]))
             self.snapshot[k] = now
         rise += SAFETY * size + self.problem.basis.tolerance
         for k in range(self.problem.m):
@@ -92,18 +104,27 @@ cdef class Longlists(Storage):
         return self._open(&self.problem.basis.potential[0], tie_width, False)
 
     cdef int _open(self, const double* v, double tie_width, bint all_rows) except -1 nogil:
-        self.epsilon *= all_rows
-        self.v, self.tie_width, self.all_rows, self.pivots = v, tie_width, all_rows, self.problem.budget.pivots
-        self.snapshots, self.ready, self.submitted = self.snapshots + 1, 0, 0
+        if not all_rows:
+            self.epsilon = 0
+        self.v = v
+        self.tie_width = tie_width
+        self.all_rows = all_rows
+        self.pivots = self.problem.budget.pivots
+        self.snapshots = self.snapshots + 1
+        self.ready = 0
+        self.submitted = 0
         return self._submit_chunk()
 
     cdef int _submit_chunk(self) except -1 nogil:
         """The chunks, and the potentials that each is read under, are the same for any number of threads."""
-        cdef int i, stale = 0, m = self.problem.m
+        cdef int stale = 0
+        cdef int m = self.problem.m
+        cdef int i
         cdef double rows = min(CHUNK_WORK / self.problem.row_work(), <double>m / CHUNKS_AT_LEAST)
         self.submitted = min(m, self.ready + 2 * BATCH * (1 + <int>(rows / (2 * BATCH))))
         for i in range(self.ready, self.submitted):
-            stale += not self.margin[i] > 0
+            if not self.margin[i] > 0:
+                stale += 1
         if stale and not can_search(self.problem.cost):
             memcpy(&self.frozen[0], self.v, self.problem.n * sizeof(double))
         self.current = self.problem.budget.pivots == self.pivots
@@ -123,16 +144,22 @@ cdef class Longlists(Storage):
         return 0
 
     cdef int _renew_row(self, int i, Scanner scanner) except -1 nogil:
-        cdef double bound, limit, guess, u = self.snapshot[self.problem.n + i]
-        cdef int first = hashed_index(i, self.problem.n), count
+        cdef double u = self.snapshot[self.problem.n + i]
+        cdef double bound, limit, guess
+        cdef int first = hashed_index(i, self.problem.n)
+        cdef int count
         cdef bint current = self.current
         cdef Row row
         if can_search(scanner.working):
             if scanner.working.reader.potentials_version != self.snapshots:
                 scanner.working.reader.set_potentials(&self.snapshot[0], scanner.budget)
                 scanner.working.reader.potentials_version = self.snapshots
-            limit = INFINITY if self.all_rows else u if scanner.working.reader.separable else u + self.reach
-            guess = self._neighbours_bound(i, scanner) if self.all_rows else limit
+            if self.all_rows:
+                limit = INFINITY
+                guess = self._neighbours_bound(i, scanner)
+            else:
+                limit = u if scanner.working.reader.separable else u + self.reach
+                guess = limit
             bound = scanner.working.reader.search(i, guess, self.rank, &row, scanner.budget)
             if guess < limit and 3 * row.count < self.rank:  # most of them tie with the guess
                 bound = scanner.working.reader.search(i, limit, self.rank, &row, scanner.budget)

@@ -4,6 +4,7 @@
 cdef enum:
     ROW_BLOCK = 6            # whole rows that are priced for one pivot
     BLOCK_AMONG_TIES = 1200  # and at most so many cells, once the costs are rebased
+    MEAN_ROWS = 24           # at most, for the mean of a column
 
     # The list lengths are for a square problem. They shrink by up to half as origins come to
     # outnumber destinations, since each origin then has fewer arcs in the plan.
@@ -20,6 +21,9 @@ cdef enum:
     UNSEEDED_BLOCK_PERCENT = 60
     SEEDED_BLOCK_PERCENT = 20
 
+    WARM_SLACK_PERCENT = 25  # of a list's spread; an earlier plan's arc is kept up to this reduced cost
+
+    RECENT_PIVOTS = 32     # over about so many, the work of a pivot is averaged
     LIST_WORK = 64         # of a pivot, that excuses one list being priced in vain
 
     # Before a pass the longlists are priced, and again while more than one row in so many has a candidate.

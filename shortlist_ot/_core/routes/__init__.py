@@ -1,1 +1,1 @@
-"""The one place where routes are chosen, and the probes of the costs that it goes by."""
+"""The chooser of routes, its thresholds, and the probes of the costs that it goes by."""

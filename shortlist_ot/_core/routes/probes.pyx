@@ -11,34 +11,67 @@ from ..base.budget cimport spend
 from ..base.common cimport pow2
 from ..costs.reader cimport Row
 from ..scans.scanner cimport hashed_index
-from ..simplex.problem cimport BalancedProblem
+from ..simplex.problem cimport SAMPLE, BalancedProblem
+from . cimport thresholds
 
 cdef enum:
     MONGE_PROBES = 40     # clouds in the plane pass each with a chance of about two thirds
     ADDITIVE_PROBES = 24
+    FIRST_PROBES = 5      # of those; if none of them vanishes, the rest are spared
+    PROBED_FROM = 16      # nodes on a side; with fewer, most probes would name a row or a column twice
     WALL_RATIO = 100      # of a cost that stands for "forbidden" to the ordinary ones, at least
+    WALL_MARGINS = 16     # the wall is put at so many times the bound on the ordinary costs
+    WALLED_ONE_IN = 10    # of a row's pairs, at least, have that cost
     PROBED_ROWS = 8
     ALIKE = 8             # two destinations look alike to an origin if their costs are this much closer than any two
 
 
+cdef int probe_costs(BalancedProblem problem, bint for_patches) except -1 nogil:
+    """Begin the profile of a new problem. Patches take no notice of ties."""
+    problem.profile.additive = 0 if for_patches else additive_percent(problem)
+    problem.profile.equal_weights = has_equal_weights(problem)
+    if not problem.cost.reader.is_distance:
+        problem.profile.wall = wall_of(problem)
+    if problem.role != SAMPLE:
+        problem.profile.many_dimensions = False
+    problem.profile.lists_collide = False
+    problem.profile.tied_lists = 0
+    problem.profile.tied_flows = False
+    return 0
+
+
+cdef int probe_lists(BalancedProblem problem, const double* v) except -1 nogil:
+    """Look at a few origins' lists under v. In few dimensions, the best two of one look alike to other origins."""
+    cdef double alike
+    cdef double beyond_chance = collisions(problem, v, thresholds.SAMPLE_PROBE_LENGTH, &alike)
+    problem.profile.lists_collide = beyond_chance > thresholds.SAMPLE_ABOVE_COLLISIONS
+    problem.profile.many_dimensions = 100 * alike <= thresholds.MOST_ALIKE_PERCENT
+    return 0
+
+
 cdef bint looks_monge(BalancedProblem problem) noexcept nogil:
     """Whether the keys foretell the signs of some second differences, and those are more than rounding."""
-    cdef int m = problem.m, n = problem.n, k, i, j, other_i, other_j
+    cdef int m = problem.m
+    cdef int n = problem.n
+    cdef int k, i, j, other_i, other_j, by_rows, by_columns
     cdef int first = second_difference(problem, 0, m // 2, 0, n // 2)
     for k in range(MONGE_PROBES):
-        i, j = hashed_index(k + 1, m), hashed_index(k * k + 2, n)
-        other_i, other_j = (i + 1 + hashed_index(3 * k + 2, m - 1)) % m, (j + 1 + hashed_index(7 * k + 4, n - 1)) % n
-        if not (
-            first * second_difference(problem, i, other_i, j, other_j)
-            * second_difference(problem, i, other_i, 0, n // 2) * second_difference(problem, 0, m // 2, j, other_j)
-        ) > 0:
+        i = hashed_index(k + 1, m)
+        j = hashed_index(k * k + 2, n)
+        other_i = (i + 1 + hashed_index(3 * k + 2, m - 1)) % m
+        other_j = (j + 1 + hashed_index(7 * k + 4, n - 1)) % n
+        by_rows = second_difference(problem, i, other_i, 0, n // 2)
+        by_columns = second_difference(problem, 0, m // 2, j, other_j)
+        if first * by_rows * by_columns * second_difference(problem, i, other_i, j, other_j) <= 0:
             return False
     return True
 
 
 cdef int looks_additive(BalancedProblem problem) except -1 nogil:
     """Whether each cost seems a row's term plus a column's. Two whole rows must agree, as exceptions may be rare."""
-    cdef int m = problem.m, n = problem.n, k
+    cdef int m = problem.m
+    cdef int n = problem.n
+    cdef int k
     if second_difference(problem, 0, m // 2, 0, n // 2) or additive_percent(problem) < 100:
         return False
     for k in range(n):
@@ -54,30 +87,40 @@ cdef int additive_percent(BalancedProblem problem) noexcept nogil:
     Those do not count in which a largest cost cancels itself. That is as a rule a threshold, or a forbidden pair, which
     says nothing of the pairs that a plan uses.
     """
-    cdef int m = problem.m, n = problem.n, k, i, other_i, j, other_j, unequal = 0
-    if min(m, n) < 16:  # most probes would name a row or a column twice
+    cdef int m = problem.m
+    cdef int n = problem.n
+    cdef int unequal = 0
+    cdef int k, i, other_i, j, other_j
+    if min(m, n) < PROBED_FROM:
         return 0
     for k in range(1, ADDITIVE_PROBES + 1):
-        i, other_i = hashed_index(k, m), hashed_index(k * k + 20, m)
-        j, other_j = hashed_index(3 * k, n), hashed_index(k + 50, n)
-        unequal += second_difference(problem, i, other_i, j, other_j) != 0 or (
-            i != other_i and j != other_j and cancels_itself(problem, i, other_i, j, other_j)
-        )
-        if unequal == k == 5:
+        i = hashed_index(k, m)
+        other_i = hashed_index(k * k + 20, m)
+        j = hashed_index(3 * k, n)
+        other_j = hashed_index(k + 50, n)
+        if second_difference(problem, i, other_i, j, other_j) != 0:
+            unequal += 1
+        elif i != other_i and j != other_j and cancels_itself(problem, i, other_i, j, other_j):
+            unequal += 1
+        if k == FIRST_PROBES and unequal == k:
             return 0
     return 100 - 100 * unequal // ADDITIVE_PROBES
 
 
 cdef double wall_of(BalancedProblem problem) except? -1 nogil:
     """A number between the ordinary costs and one huge cost that stands for "forbidden"; inf if a row shows none."""
-    cdef double lowest = INFINITY, highest = -INFINITY, ordinary
-    cdef int k, walls = 0
+    cdef double lowest = INFINITY
+    cdef double highest = -INFINITY
+    cdef double ordinary
+    cdef int walls = 0
+    cdef int k
     cdef Row row
-    if problem.n < 16:
+    if problem.n < PROBED_FROM:
         return INFINITY
     problem.cost.read(problem.m // 2, &row)
     for k in range(row.count):
-        lowest, highest = min(lowest, row.cost[k]), max(highest, row.cost[k] if row.cost[k] < INFINITY else lowest)
+        highest = max(highest, row.cost[k] if row.cost[k] < INFINITY else lowest)
+        lowest = min(lowest, row.cost[k])
     cdef double margin = (highest - lowest) / WALL_RATIO
     ordinary = lowest
     for k in range(row.count):
@@ -87,12 +130,16 @@ cdef double wall_of(BalancedProblem problem) except? -1 nogil:
                 return INFINITY
         else:
             walls += 1
-    return 16 * margin if lowest < ordinary and fabs(lowest) < margin and 10 * walls > row.count else INFINITY
+    if lowest < ordinary and fabs(lowest) < margin and WALLED_ONE_IN * walls > row.count:
+        return WALL_MARGINS * margin
+    return INFINITY
 
 
 cdef bint cancels_itself(BalancedProblem problem, int i, int other_i, int j, int other_j) noexcept nogil:
-    cdef double first = problem.cost.at(i, j), second = problem.cost.at(other_i, other_j)
-    cdef double third = problem.cost.at(i, other_j), fourth = problem.cost.at(other_i, j)
+    cdef double first = problem.cost.at(i, j)
+    cdef double second = problem.cost.at(other_i, other_j)
+    cdef double third = problem.cost.at(i, other_j)
+    cdef double fourth = problem.cost.at(other_i, j)
     return max(first, second) == max(third, fourth) or not first + second + third + fourth < INFINITY
 
 
@@ -100,7 +147,9 @@ cdef int second_difference(BalancedProblem problem, int i, int other_i, int j, i
     """The sign of a second difference, or 0 if rounding could explain it."""
     cdef double straight = problem.cost.at(i, j) + problem.cost.at(other_i, other_j)
     cdef double crossed = problem.cost.at(i, other_j) + problem.cost.at(other_i, j)
-    return (1 if straight > crossed else -1) * (fabs(straight - crossed) > pow2(-48) * fabs(straight))
+    if not fabs(straight - crossed) > pow2(-48) * fabs(straight):
+        return 0
+    return 1 if straight > crossed else -1
 
 
 cdef double collisions(BalancedProblem problem, const double* v, int length, double* alike) except -1 nogil:
@@ -108,10 +157,15 @@ cdef double collisions(BalancedProblem problem, const double* v, int length, dou
 
     `alike`, if given, gets the share of other origins to which their best two destinations look alike.
     """
-    cdef int m = problem.m, n = problem.n, rows = PROBED_ROWS + <int>sqrt(n) // 2, row, k, count, votes = 0
+    cdef int m = problem.m
+    cdef int n = problem.n
+    cdef int rows = PROBED_ROWS + <int>sqrt(n) // 2
+    cdef int votes = 0
+    cdef int row, k, count
     cdef int* listed = problem.scratch.indices(n)
     cdef int* column = &problem.scanner.column[0]
-    cdef double entries = 0, shared = 0
+    cdef double entries = 0
+    cdef double shared = 0
     for k in range(n):
         listed[k] = 0
     for row in range(rows):
@@ -120,32 +174,46 @@ cdef double collisions(BalancedProblem problem, const double* v, int length, dou
         for k in range(count):
             shared += listed[column[k]]
             listed[column[k]] += 1
-        for k in range(PROBED_ROWS if count > 1 and alike else 0):
-            votes += look_alike(problem, column[0], column[1], rows + PROBED_ROWS * row + k)
+        if alike and count > 1:
+            for k in range(PROBED_ROWS):
+                if look_alike(problem, column[0], column[1], rows + PROBED_ROWS * row + k):
+                    votes += 1
     if alike:
         alike[0] = votes / <double>(PROBED_ROWS * rows)
     return shared / (entries * entries / (2 * n)) if shared else 0
 
 
 cdef bint look_alike(BalancedProblem problem, int j, int other, int draw) noexcept nogil:
-    cdef int i = hashed_index(draw, problem.m), any_ = hashed_index(<unsigned>draw * draw, problem.n)
+    cdef int i = hashed_index(draw, problem.m)
+    cdef int any_ = hashed_index(<unsigned>draw * draw, problem.n)
     cdef double cost = problem.cost.at(i, j)
-    return ALIKE * fabs(cost - problem.cost.at(i, other)) < fabs(cost - problem.cost.at(i, any_)) < problem.wall
+    return ALIKE * fabs(cost - problem.cost.at(i, other)) < fabs(cost - problem.cost.at(i, any_)) < problem.profile.wall
 
 
 cdef int most_rows_have_candidates(BalancedProblem problem, const double* v, const double* u) except -1 nogil:
     """Whether most of a few origins have a price below their potential by more than rounding; NULL stands for zeros."""
-    cdef int row, i, votes = 0
+    cdef int votes = 0
+    cdef int row, i
     cdef double rounding = 0
-    for i in range(problem.m if u else 0):
-        rounding = max(rounding, pow2(-36) * fabs(u[i]))
+    if u:
+        for i in range(problem.m):
+            rounding = max(rounding, pow2(-36) * fabs(u[i]))
     for row in range(PROBED_ROWS):
         i = hashed_index(row, problem.m)
-        votes += problem.scanner.row_minimum(i, v) < (u[i] if u else 0) - rounding
+        if problem.scanner.row_minimum(i, v) < (u[i] if u else 0) - rounding:
+            votes += 1
     return 2 * votes > PROBED_ROWS
 
 
-cdef bint is_assignment(BalancedProblem problem) noexcept nogil:
+cdef bint has_light_origins(BalancedProblem problem) noexcept nogil:
+    cdef int i
+    for i in range(problem.m):
+        if not problem.mass[problem.n + i] * problem.n < problem.total / <int>thresholds.LIGHT_ONE_IN:
+            return False
+    return True
+
+
+cdef bint has_equal_weights(BalancedProblem problem) noexcept nogil:
     cdef int node
     for node in range(problem.m + problem.n):
         if problem.mass[node] != problem.mass[0]:

@@ -28,13 +28,19 @@ cdef int refuse() except -1 nogil:
 @cython.final
 cdef class Scanner(Storage):
     def __cinit__(self, Budget budget):
-        self.budget, self.working = budget, WorkingCost(budget)
+        self.budget = budget
+        self.working = WorkingCost(budget)
 
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
         cdef Py_ssize_t room = nodes + 2 * RANKED
-        self.column, self.cost, self.price = indices(room), reals(room), reals(room)
-        self.places, self.order, self.spare = indices(room), indices(room), indices(room)
-        self.keys, self.gathered = reals(room), reals(nodes)
+        self.column = indices(room)
+        self.cost = reals(room)
+        self.price = reals(room)
+        self.places = indices(room)
+        self.order = indices(room)
+        self.spare = indices(room)
+        self.keys = reals(room)
+        self.gathered = reals(nodes)
         return reserve(self.working, nodes)
 
     cdef int best(self, int i, const double* v, double limit, int wanted, int first) except -1 nogil:
@@ -71,7 +77,8 @@ cdef class Scanner(Storage):
             return count
         for k in range(count):
             place = self.places[k]
-            self.column[k], self.cost[k] = column_of(&row, place), row.cost[place]
+            self.column[k] = column_of(&row, place)
+            self.cost[k] = row.cost[place]
         return count
 
     cdef int all_below(self, Row* row, const double* v, double limit, int room) except -1 nogil:
@@ -86,7 +93,8 @@ cdef class Scanner(Storage):
         self.working.read(i, &row)
         if not kernels.active.collect(row.cost, self._gather(&row, v), begin, row.count, limit, &place, 1, 0):
             return spend_cells(self.budget, row.count - begin)
-        self.column[0], self.cost[0] = column_of(&row, place), row.cost[place]
+        self.column[0] = column_of(&row, place)
+        self.cost[0] = row.cost[place]
         spend_cells(self.budget, place + 1 - begin)
         return place + 1
 
@@ -148,13 +156,14 @@ cdef class Scanner(Storage):
             ties = self._collect(row, v, first, nextafter(self.bound, INFINITY), &self.spare[0], wanted)
             for k in range(ties):
                 place = places[count] = self.spare[k]
-                count += row.cost[place] - v[place] == self.bound
+                count += row.cost[place] - v[place] == self.bound  # without a branch
         return count
 
     cdef int _count_lanes(self, int lanes, double bound) noexcept nogil:
-        cdef int k, count = 0
+        cdef int count = 0
+        cdef int k
         for k in range(lanes):
-            count += self.keys[k] < bound
+            count += self.keys[k] < bound  # without a branch
         return count
 
     cdef int _sort(self, Row* row, const double* v, int count, int wanted) except -1 nogil:
@@ -166,7 +175,8 @@ cdef class Scanner(Storage):
         count = min(count, wanted)
         for k in range(count):
             place = self.places[self.order[k]]
-            self.column[k], self.cost[k] = column_of(row, place), row.cost[place]
+            self.column[k] = column_of(row, place)
+            self.cost[k] = row.cost[place]
             self.price[k] = self.keys[self.order[k]]
         return count
 
@@ -181,11 +191,13 @@ cdef class Scanner(Storage):
 
     cdef int _lane_minima(self, Row* row, const double* v, int parts) except -1 nogil:
         """Put the lane minima of each part of the row into `keys`, and return their number."""
-        cdef Py_ssize_t part, begin, end = 0
+        cdef Py_ssize_t end = 0
+        cdef Py_ssize_t part, begin
         cdef double lowest
         self.minimum = INFINITY
         for part in range(parts):
-            begin, end = end, row.count if part == parts - 1 else end + row.count // parts
+            begin = end
+            end = row.count if part == parts - 1 else end + row.count // parts
             lowest = kernels.active.lane_minima(
                 row.cost + begin, v + begin, <int>(end - begin), &self.keys[part * LANES]
             )
@@ -196,7 +208,7 @@ cdef class Scanner(Storage):
         return parts * LANES
 
     cdef int _collect(self, Row* row, const double* v, int first, double bound, int* out, int room) noexcept nogil:
-        cdef Py_ssize_t ahead = row.count * sizeof(double) * (row.count > 256)
+        cdef Py_ssize_t ahead = row.count * sizeof(double) if row.count > 256 else 0
         cdef int count = kernels.active.collect(row.cost, v, first, row.count, bound, out, room, ahead)
         if first and count < room:
             count += kernels.active.collect(row.cost, v, 0, first, bound, out + count, room - count, ahead)

@@ -53,8 +53,10 @@ cdef inline double lowest_price(Shortlists lists, int slot, const double* v) noe
 
 cdef inline Py_ssize_t best_entry(Shortlists lists, int slot, const double* v) noexcept nogil:
     """The place in `column` and `cost` of the first entry at the lowest price."""
-    cdef Py_ssize_t entry, best = slot * lists.width
-    cdef double price, lowest = INFINITY
+    cdef Py_ssize_t best = slot * lists.width
+    cdef Py_ssize_t entry
+    cdef double lowest = INFINITY
+    cdef double price
     for entry in range(best, best + lists.length[slot]):
         price = lists.cost[entry] - v[lists.column[entry]]
         best = entry if price < lowest else best
@@ -64,6 +66,7 @@ cdef inline Py_ssize_t best_entry(Shortlists lists, int slot, const double* v) n
 
 cdef inline int view(Shortlists lists, int i, Row* row) except -1 nogil:
     """For lists that are not interleaved."""
-    row.cost, row.column = &lists.cost[i * lists.width], &lists.column[i * lists.width]
+    row.cost = &lists.cost[i * lists.width]
+    row.column = &lists.column[i * lists.width]
     row.count = lists.length[i]
     return 0

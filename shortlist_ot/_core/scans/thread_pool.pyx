@@ -61,7 +61,8 @@ cdef void discard(PyThread_type_lock lock) noexcept:
 @cython.final
 cdef class Helper:
     def __cinit__(self, Helper next):
-        self.next, self.wake = next, held_lock()
+        self.next = next
+        self.wake = held_lock()
 
     def __dealloc__(self):
         discard(self.wake)
@@ -70,7 +71,8 @@ cdef class Helper:
 @cython.final
 cdef class ThreadPool:
     def __cinit__(self, int helpers):
-        self.mutex, self.done = held_lock(), held_lock()
+        self.mutex = held_lock()
+        self.done = held_lock()
         PyThread_release_lock(self.mutex)
         self.helpers = helpers
         for _ in range(helpers):
@@ -120,7 +122,8 @@ cdef class ThreadPool:
             helper = <PyObject*>(<Helper>helper).next
         if self.error is not None:
             with gil:
-                error, self.error = self.error, None
+                error = self.error
+                self.error = None
                 raise error
         return 0
 
@@ -163,7 +166,8 @@ cdef class ThreadPool:
         while helper is not None:
             if helper.thread is not None and helper.thread.ident is not None:
                 helper.thread.join()
-            helper.thread, helper = None, helper.next
+            helper.thread = None
+            helper = helper.next
         self.error = None
         return 0
 
@@ -171,14 +175,16 @@ cdef class ThreadPool:
         cdef Helper helper = self.first
         cdef Scanner scanner
         cdef int thread = 0
-        self.original, self.version = own.working.reader, own.working.reader.version
+        self.original = own.working.reader
+        self.version = own.working.reader.version
         while helper is not None:
             helper.scanner = scanner = Scanner(Budget())
             scanner.thread = thread = thread + 1
             scanner.budget.open(None, None, None)
             reserve(scanner, self.original.n)
             scanner.working.search_from = own.working.search_from
-            scanner.working.reader, scanner.working.offsets = self.original.clone(), own.working.offsets
+            scanner.working.reader = self.original.clone()
+            scanner.working.offsets = own.working.offsets
             scanner.working.reader.select(self.original.rows, self.original.m, self.original.columns, self.original.n)
             if helper.thread is None:
                 helper.thread = threading.Thread(target=self._run, args=[helper], name="shortlist_ot", daemon=True)

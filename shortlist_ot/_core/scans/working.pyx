@@ -19,7 +19,9 @@ from ..costs.reader cimport Row
 @cython.final
 cdef class WorkingCost(Storage):
     def __cinit__(self, Budget budget):
-        self.budget, self.offsets, self.search_from = budget, FixedPoint(), INT_MAX
+        self.budget = budget
+        self.offsets = FixedPoint()
+        self.search_from = INT_MAX
 
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
         self.buffer = reals(nodes)

@@ -18,6 +18,21 @@ cdef enum Role:
     LEVEL   # a larger problem with neighbouring nodes merged, whose plan is wanted; its masses are whole numbers
 
 
+# What has been found out about a problem, for the chooser.
+cdef struct Profile:
+    # By probe_costs(), before the start
+    int additive          # the percentage of second differences that vanish
+    double wall           # costs above this seem to stand for "forbidden"; as a rule inf
+    bint equal_weights    # at all nodes of both sides, so that it is an assignment
+    # By probe_lists(), if a sample is in doubt
+    bint lists_collide    # the origins' cheapest destinations are mostly the same ones
+    bint many_dimensions  # a sample has this from its problem
+    # By the steps of the start
+    int tied_lists        # first lists that hold nothing but ties
+    bint tied_flows       # Sinkhorn's flows stayed spread over many pairs
+    bint clipped          # it stands for a rebased problem, or is a sample of one: see starts/sample.pyx
+
+
 # A balanced problem and the state that every method works on. It can be set up again and again, and
 # allocates only when it has to grow.
 @cython.final
@@ -39,13 +54,7 @@ cdef class BalancedProblem(Storage):
     cdef Role role
     cdef bint transposed      # its origins are the caller's destinations
     cdef int depth            # of a level: how many finer ones there are
-
-    # What probes and starts have found out, for the chooser.
-    cdef int additive         # the percentage of second differences that vanish
-    cdef double wall          # costs above this seem to stand for "forbidden"; as a rule inf
-    cdef bint many_dimensions
-    cdef bint clipped         # it stands for a rebased problem, or is a sample of one: see starts/clipped.pyx
-    cdef bint tied            # Sinkhorn's flows stayed spread over many pairs
+    cdef Profile profile
 
     cdef int attach(self, CostReader cost, double scale) except -1
     cdef int derive(self, BalancedProblem larger, Role role, CostReader cost) except -1

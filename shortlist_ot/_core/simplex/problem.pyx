@@ -48,7 +48,7 @@ cdef class BalancedProblem(Storage):
         self.pool = larger.pool
         self.scratch = larger.scratch
         self.cost.search_from = larger.cost.search_from
-        self.clipped = larger.clipped
+        self.profile.clipped = larger.profile.clipped
         return self.attach(cost, larger.cost.scale)
 
     cdef int set_up(self, int m, int n) except -1 nogil:
@@ -57,7 +57,7 @@ cdef class BalancedProblem(Storage):
         self.m = m
         self.n = n
         self.total = 0
-        self.wall = INFINITY
+        self.profile.wall = INFINITY
         for node in range(n, n + m):
             self.total += self.mass[node]
         self.cost.rebased = self.cost.lenient = False

@@ -7,6 +7,14 @@ cdef enum:
     INTERLEAVED = 16  # rows
 
 
+# How a run of the iteration has ended.
+cdef enum Convergence:
+    INTERRUPTED = -1  # by an exception
+    FAILED            # at a later level or on a matrix; or it could not begin
+    DIVERGED          # at the first level on lists, which therefore lack pairs that a plan needs
+    CONVERGED
+
+
 cdef struct Entry:
     int origin, destination  # as places
     float value
@@ -22,7 +30,9 @@ cdef class Sinkhorn(Storage):
     cdef BalancedProblem problem
     cdef int pitch, places
     cdef double epsilon
-    cdef bint diverged                   # the first level on lists did, in the last anneal()
+    cdef bint rough                      # only an estimate of the potentials is wanted
+    cdef double spread                   # about how many pairs shared a node's flow at the level before
+    cdef int stalled                     # levels in a row that have hardly lowered that
     cdef double[::1] potential           # by place, as of the last level
     cdef float[::1] mass, factor, total  # by place
     cdef float[::1] damping, least       # by place: mass**(-1/4), and the least flow that is significant
@@ -36,13 +46,17 @@ cdef class Sinkhorn(Storage):
     cdef int begin(self, const double* v, Py_ssize_t entries) except -1 nogil
     cdef int begin_matrix(self) except -1 nogil
     cdef void interleave(self, int count) noexcept nogil
-    cdef int anneal(self, double* v, bint rough) except -1 nogil
-    cdef int settle(self, double* v) except -1 nogil
+    cdef Convergence run_levels(self, double* v, bint rough) except INTERRUPTED nogil
+    cdef int run_first_level(self, double* v) except -1 nogil
     cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil
 
+    cdef void _next_level(self) noexcept nogil
+    cdef void _note_spread(self) noexcept nogil
+    cdef double _finish_level(self, double error, int list_error) except -1 nogil
+    cdef bint _is_sharp_enough(self) noexcept nogil
+    cdef void _hand_over(self, double* v) noexcept nogil
     cdef double _converge(self, double error, int goal, int sweeps) except -1 nogil
     cdef double _sweep(self, float boldness) except -1 nogil
-    cdef double _spread(self) noexcept nogil
     cdef void _halve_epsilon(self) noexcept nogil
     cdef void _absorb(self) noexcept nogil
     cdef void _list_flows(self) noexcept nogil

@@ -9,43 +9,60 @@ as it takes any other.
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 
+from ..base cimport kernels
 from ..base.budget cimport spend
 from ..base.common cimport indices, pow2, reals, unset
+from ..base.kernels cimport SinkhornLoops
 from ..base.logarithm cimport logarithm
 from ..base.magnitudes cimport LARGEST_ESTIMATE
 from ..base.storage cimport Block, Storage, reserve, room_in
 from ..scans.shortlists cimport coprime_step
 from ..simplex.problem cimport BalancedProblem
 from . cimport tuning
-from .loops cimport loops
 
 cdef extern from "math.h" nogil:
     float sqrtf(float) noexcept
 
 
+cdef inline const SinkhornLoops* loops() noexcept nogil:
+    return kernels.active.sinkhorn
+
+
 @cython.final
 cdef class Sinkhorn(Storage):
     def __cinit__(self, BalancedProblem problem):
-        self.problem, self.matrix, self.memory, self.spare_memory = problem, Block(), Block(), Block()
+        self.problem = problem
+        self.matrix = Block()
+        self.memory = Block()
+        self.spare_memory = Block()
 
     cdef int _allocate(self, Py_ssize_t places) except -1:
         self.mass, self.factor, self.total, self.damping, self.least = unset((5, places), "f")
-        self.potential, self.found = reals(places), indices(places)
+        self.potential = reals(places)
+        self.found = indices(places)
         return 0
 
     cdef int begin(self, const double* v, Py_ssize_t entries) except -1 nogil:
         """With an empty kernel that has room for so many entries."""
-        cdef int m = self.problem.m, n = self.problem.n, k
+        cdef int m = self.problem.m
+        cdef int n = self.problem.n
+        cdef int k
         cdef double unit = 0.5 * (m + n) / self.problem.total
         self.pitch = (n + 7) & ~7
-        self.places, self.count, self.kernel = self.pitch + ((m + 7) & ~7), 0, NULL
+        self.places = self.pitch + ((m + 7) & ~7)
+        self.count = 0
+        self.kernel = NULL
         reserve(self, self.places)
-        self.entries, self.room = <Entry*>room_in(self.memory, entries * sizeof(Entry)), entries
+        self.entries = <Entry*>room_in(self.memory, entries * sizeof(Entry))
+        self.room = entries
         self.reserve_spare(min(entries, INTERLEAVED * <Py_ssize_t>n + 1))
         for k in range(self.places):
-            self.mass[k], self.potential[k], self.total[k] = 0, 0, 0
+            self.mass[k] = 0
+            self.potential[k] = 0
+            self.total[k] = 0
         for k in range(n):
-            self.mass[k], self.potential[k] = <float>(self.problem.mass[k] * unit), v[k]
+            self.mass[k] = <float>(self.problem.mass[k] * unit)
+            self.potential[k] = v[k]
         for k in range(m):
             self.mass[self.pitch + k] = <float>(self.problem.mass[n + k] * unit)
         for k in range(self.places):
@@ -65,49 +82,85 @@ cdef class Sinkhorn(Storage):
         self.spare = <Entry*>room_in(self.spare_memory, count * sizeof(Entry))
         return 0
 
-    cdef int anneal(self, double* v, bint rough) except -1 nogil:
+    cdef Convergence run_levels(self, double* v, bint rough) except INTERRUPTED nogil:
         """From the first kernel and its epsilon; otherwise as GibbsKernel.of_rows()."""
-        cdef int m = self.problem.m, n = self.problem.n, level, k, stalled = 0, patience
-        cdef double spread = INFINITY, before, error, u
         cdef int list_error = tuning.SMALL_LIST_ERROR if self.kernel else tuning.LIST_ERROR
-        for level in range(tuning.MOST_LEVELS):
-            if level:
-                if self.kernel and not rough and tuning.CELLS_PER_FLOW * spread < min(m, n):
-                    self._list_flows()
-                self._halve_epsilon()
+        cdef int _level
+        cdef double error
+        self.rough = rough
+        self.spread = INFINITY
+        self.stalled = 0
+        if not self._finish_level(self._sweep(1), list_error) < tuning.LARGE_ERROR:
+            return FAILED if self.kernel else DIVERGED
+        for _level in range(1, tuning.MOST_LEVELS):
+            if self._is_sharp_enough():
+                break
+            self._next_level()
             error = self._sweep(1)
-            if level:
-                before, spread = spread, self._spread()
-                stalled = stalled + 1 if 100 * before < tuning.STALLED_PERCENT * spread else 0
-            if not self.kernel:
-                error = self._converge(error, list_error, tuning.LIST_SWEEPS)
-            elif rough:  # a sample's small errors, all of one sign along the way, would add up in the estimate
-                error = self._converge(error, tuning.SAMPLE_ERROR, tuning.SAMPLE_SWEEPS)
-            else:
-                error = self._converge(error, tuning.MATRIX_ERROR, tuning.MATRIX_SWEEPS)
-            if not error < tuning.LARGE_ERROR:
-                self.diverged = level == 0 and not self.kernel
-                return False
-            patience = (spread >= 4) + tuning.FLAT_LEVELS * (rough and 4 * spread > n)
-            if stalled > patience or (rough and spread < tuning.ROUGH_SPREAD):
-                break
-            if not self.kernel and 100 * self.count < tuning.FINAL_ENTRIES * <Py_ssize_t>(m + n):
-                break
+            self._note_spread()
+            if not self._finish_level(error, list_error) < tuning.LARGE_ERROR:
+                return FAILED
+        self._hand_over(v)
+        return CONVERGED
 
-        self.problem.tied = stalled and spread >= tuning.ROUGH_SPREAD
-        if self.problem.tied or not rough:
+    cdef void _next_level(self) noexcept nogil:
+        """Halve epsilon. A matrix gives way to a list of entries once few of its pairs carry flow."""
+        cdef bint is_sparse = tuning.CELLS_PER_FLOW * self.spread < min(self.problem.m, self.problem.n)
+        if self.kernel and is_sparse and not self.rough:
+            self._list_flows()
+        self._halve_epsilon()
+
+    cdef void _note_spread(self) noexcept nogil:
+        """A level's first sweep shows about how many pairs shared the flow of a node of the larger side before."""
+        cdef int m = self.problem.m
+        cdef int n = self.problem.n
+        cdef float whole = <float>sqrt(min(m, n) / <double>max(m, n))
+        cdef float shares = 0
+        cdef double before = self.spread
+        cdef int k
+        for k in range(self.pitch, self.pitch + m):
+            shares += min(whole, 1 / self.factor[k])
+        self.spread = m * whole / shares
+        self.stalled = self.stalled + 1 if 100 * before < tuning.STALLED_PERCENT * self.spread else 0
+
+    cdef double _finish_level(self, double error, int list_error) except -1 nogil:
+        """After a first sweep with this error, sweep as often as the kind of kernel calls for. Returns the error."""
+        if not self.kernel:
+            return self._converge(error, list_error, tuning.LIST_SWEEPS)
+        if self.rough:  # a sample's small errors, all of one sign along the way, would add up in the estimate
+            return self._converge(error, tuning.SAMPLE_ERROR, tuning.SAMPLE_SWEEPS)
+        return self._converge(error, tuning.MATRIX_ERROR, tuning.MATRIX_SWEEPS)
+
+    cdef bint _is_sharp_enough(self) noexcept nogil:
+        """Whether further levels would gain nothing, since the flows have reached ties or are few enough."""
+        cdef Py_ssize_t nodes = self.problem.m + self.problem.n
+        cdef int patience = 1 if self.spread >= tuning.WIDE_SPREAD else 0  # levels that may stall
+        if self.rough and tuning.FLAT_ONE_IN * self.spread > self.problem.n:
+            patience += tuning.FLAT_LEVELS
+        if self.stalled > patience:
+            return True
+        if self.rough and self.spread < tuning.ROUGH_SPREAD:
+            return True
+        return not self.kernel and 100 * self.count < tuning.FINAL_ENTRIES * nodes
+
+    cdef void _hand_over(self, double* v) noexcept nogil:
+        """Write v, put u into the forest, and list the flows if they are needed."""
+        cdef int n = self.problem.n
+        cdef int k
+        cdef double u
+        self.problem.profile.tied_flows = self.stalled > 0 and self.spread >= tuning.ROUGH_SPREAD
+        if self.problem.profile.tied_flows or not self.rough:
             if self.kernel:
                 self._list_flows()
             self._prune(False)
         self._absorb()
         for k in range(n):
             v[k] = self.potential[k]
-        for k in range(m):
+        for k in range(self.problem.m):
             u = self.potential[self.pitch + k]
             self.problem.forest.potential[n + k] = u if fabs(u) < LARGEST_ESTIMATE else 0  # an origin may have no pairs
-        return True
 
-    cdef int settle(self, double* v) except -1 nogil:
+    cdef int run_first_level(self, double* v) except -1 nogil:
         """Run only the first level, and move v by its result whether it converges or not.
 
         A destination that no list has would rise without end, and then be in them all, so its step is limited.
@@ -120,7 +173,8 @@ cdef class Sinkhorn(Storage):
 
     cdef double _converge(self, double error, int goal, int sweeps) except -1 nogil:
         """After a first sweep with this error, go on until it is below `goal`, up to so many sweeps in all."""
-        cdef int boldness = tuning.BOLDNESS if sweeps > tuning.MATRIX_SWEEPS else tuning.BOLDNESS // 2, _sweep
+        cdef int boldness = tuning.BOLDNESS if sweeps > tuning.MATRIX_SWEEPS else tuning.BOLDNESS // 2
+        cdef int _sweep
         for _sweep in range(1, sweeps):
             if error < goal:
                 break
@@ -129,7 +183,8 @@ cdef class Sinkhorn(Storage):
 
     cdef double _sweep(self, float boldness) except -1 nogil:
         """Rescale the rows, and then the columns. Returns the error of those, in thousandths."""
-        cdef int pitch = self.pitch, height = self.places - pitch
+        cdef int pitch = self.pitch
+        cdef int height = self.places - pitch
         cdef float* factor = &self.factor[0]
         cdef float* total = &self.total[0]
         cdef const Entry* entries = self.entries
@@ -144,14 +199,6 @@ cdef class Sinkhorn(Storage):
                 total[entries[k].destination] += entries[k].value * factor[entries[k].origin]
         spend(self.problem.budget, height * pitch // 8 if self.kernel else 2 * self.count)
         return 1000 * loops().rescale(factor, total, &self.mass[0], pitch, boldness) / self.problem.n
-
-    cdef double _spread(self) noexcept nogil:
-        """After a level's first sweep, about how many pairs shared the flow of a node of the larger side before."""
-        cdef int m = self.problem.m, n = self.problem.n, k
-        cdef float shares = 0, whole = <float>sqrt(min(m, n) / <double>max(m, n))
-        for k in range(self.pitch, self.pitch + m):
-            shares += min(whole, 1 / self.factor[k])
-        return m * whole / shares
 
     cdef void _halve_epsilon(self) noexcept nogil:
         cdef int k
@@ -176,7 +223,8 @@ cdef class Sinkhorn(Storage):
 
     cdef void _list_flows(self) noexcept nogil:
         """Replace the matrix by its entries with significant flows, as far as there is room."""
-        cdef int m = self.problem.m, top, i, k, place, length
+        cdef int m = self.problem.m
+        cdef int top, i, k, place, length
         cdef int count
         cdef const float* row
         for k in range(self.problem.n, self.pitch):
@@ -184,7 +232,8 @@ cdef class Sinkhorn(Storage):
         for top in range((m + INTERLEAVED - 1) // INTERLEAVED):
             count = 0
             for i in range(top * INTERLEAVED, min(m, (top + 1) * INTERLEAVED)):
-                row, place = self.kernel + <Py_ssize_t>i * self.pitch, self.pitch + i
+                row = self.kernel + <Py_ssize_t>i * self.pitch
+                place = self.pitch + i
                 length = loops().significant(
                     row, self.factor[place], &self.factor[0], self.least[place], &self.least[0], self.pitch,
                     &self.found[0],
@@ -198,7 +247,8 @@ cdef class Sinkhorn(Storage):
 
     cdef void _prune(self, bint square) noexcept nogil:
         """Keep the significant flows, or their squares."""
-        cdef Py_ssize_t k, kept = 0
+        cdef Py_ssize_t kept = 0
+        cdef Py_ssize_t k
         cdef Entry entry
         cdef Entry* entries = self.entries
         cdef const float* factor = &self.factor[0]
@@ -209,12 +259,13 @@ cdef class Sinkhorn(Storage):
             flow = min(factor[entry.origin] * entry.value * factor[entry.destination], <float>pow2(30))
             entry.value = flow * flow if square else flow
             entries[kept] = entry
-            kept += flow > min(least[entry.origin], least[entry.destination])
+            kept += flow > min(least[entry.origin], least[entry.destination])  # without a branch
         self.count = kept
 
     cdef void interleave(self, int count) noexcept nogil:
         """Append the spare entries, scattered, since a sum would wait for the last if both were of one row."""
-        cdef int k, source = 0, step
+        cdef int source = 0
+        cdef int k, step
         step = coprime_step(count) if count else 0
         for k in range(count):
             self.entries[self.count + k] = self.spare[source]

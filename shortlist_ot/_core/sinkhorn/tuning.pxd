@@ -17,7 +17,7 @@ cdef enum:
     LIST_SWEEPS = 14
     # Above this error, sweeps do not overshoot, and a level has failed.
     LARGE_ERROR = 150
-    BOLDNESS = 8           # see loops.pxd; half that where there are few sweeps, since it is slow to die down
+    BOLDNESS = 8           # see base/kernels.pxd; half that where there are few sweeps, since it is slow to die down
     MOST_RISE = 4          # epsilons, by which one level of annealing may raise a potential
 
     SIGNIFICANT_BITS = 6   # a flow this far below the masses at both its ends is dropped for good
@@ -29,4 +29,6 @@ cdef enum:
     FINAL_ENTRIES = 200    # for a hundred nodes
     ROUGH_SPREAD = 6       # pairs that share a node's flow; with fewer, the potentials will do for an estimate
     STALLED_PERCENT = 115  # of the next level's spread; a level that gains less has reached ties
-    FLAT_LEVELS = 3        # more of those for a sample whose kernel is still nearly flat, since epsilon is too large
+    WIDE_SPREAD = 4        # from which one such level is excused
+    FLAT_LEVELS = 3        # and so many more for a sample whose kernel is still nearly flat, since epsilon is too large
+    FLAT_ONE_IN = 4        # of the destinations share an origin's flow in such a kernel

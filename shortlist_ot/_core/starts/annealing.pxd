@@ -1,5 +1,6 @@
+from ..pricing.list_pricing cimport ListPricing
 from ..sinkhorn.gibbs cimport GibbsKernel
-from ..pricing.first_lists cimport GreedyStart
+from .estimates cimport RAISED, Reached
 
 
-cdef int anneal(GreedyStart greedy, GibbsKernel gibbs, double* v) except -1 nogil
+cdef Reached anneal(ListPricing pricing, GibbsKernel gibbs, double* v) except RAISED nogil

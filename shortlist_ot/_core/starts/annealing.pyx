@@ -9,11 +9,13 @@ most lists hold all the pairs that matter.
 
 from ..base.budget cimport START
 from ..base.magnitudes cimport HUGE_VALUE, TINY_VALUE
+from ..pricing.list_pricing cimport ListPricing
+from ..pricing.longlists cimport Longlists
 from ..scans.scanner cimport hashed_index
-from ..scans.shortlists cimport Shortlists, lowest_price
+from ..scans.shortlists cimport lowest_price
 from ..sinkhorn.gibbs cimport GibbsKernel
-from ..pricing.first_lists cimport GreedyStart
-from .start cimport round_estimate
+from ..sinkhorn.iteration cimport CONVERGED
+from .estimates cimport FLOWS, GAVE_UP, POTENTIALS, RAISED, Reached, round_estimate
 
 cdef enum:
     PROBES = 64
@@ -21,34 +23,48 @@ cdef enum:
     FIRST_DIVISOR = 16  # of the widest probed list, for the first epsilon
     COOLING = 3         # from one epsilon to the next; at 5 the potentials fall behind
     NARROW = 4          # epsilons; a list whose prices span fewer has left out pairs that matter
-    WIDE_ONE_IN = 8     # it ends when fewer rows than this have such a list
+    NARROW_ONE_IN = 8   # it ends when fewer rows than this have such a list
 
 
-cdef int anneal(GreedyStart greedy, GibbsKernel gibbs, double* v) except -1 nogil:
-    """From the longlists of a scan under v. The result is as that of GibbsKernel.of_lists()."""
-    cdef const double* bounds = &greedy.list_pricing.longlists.margin[0]  # on the prices that each list leaves out
-    cdef double epsilon = 0, width
-    cdef int k, _level, wide
-    for k in range(PROBES):
-        width = width_of(greedy.list_pricing.longlists.lists, bounds, k, v)
-        epsilon = max(epsilon, width / <int>FIRST_DIVISOR if width < min(gibbs.problem.wall / 2, HUGE_VALUE) else 0)
+cdef Reached anneal(ListPricing pricing, GibbsKernel gibbs, double* v) except RAISED nogil:
+    """From the longlists of a scan under v. If the last iteration does not converge, v has improved all the same."""
+    cdef double epsilon = first_epsilon(pricing.longlists, v)
+    cdef int _level, narrow
     if not epsilon > TINY_VALUE:
-        return False
+        return GAVE_UP
     for _level in range(MOST_LEVELS):
-        greedy.scan(v, epsilon)
-        gibbs.problem.budget.enter(START)
-        wide = 0
-        for k in range(PROBES):
-            wide += width_of(greedy.list_pricing.longlists.lists, bounds, k, v) < NARROW * epsilon
-        gibbs.of_draws(greedy.list_pricing.longlists.lists, bounds, epsilon, v)
-        round_estimate(gibbs.problem, v)
+        pricing.first.scan(v, epsilon)
+        pricing.problem.budget.enter(START)
+        narrow = count_narrow(pricing.longlists, v, epsilon)
+        gibbs.of_draws(pricing.longlists.lists, &pricing.longlists.margin[0], epsilon, v)
+        round_estimate(pricing.problem, v)
         epsilon /= <int>COOLING
-        if WIDE_ONE_IN * wide < PROBES:
+        if NARROW_ONE_IN * narrow < PROBES:
             break
-    return gibbs.after_draws(greedy.list_pricing.longlists.lists, epsilon, v)
+    return FLOWS if gibbs.after_draws(pricing.longlists.lists, epsilon, v) == CONVERGED else POTENTIALS
 
 
-cdef inline double width_of(Shortlists lists, const double* bounds, int probe, const double* v) noexcept nogil:
-    """From a probed list's lowest price to its bound."""
-    cdef int i = hashed_index(probe + 1, lists.m)
-    return bounds[i] - lowest_price(lists, i, v)
+cdef double first_epsilon(Longlists longlists, const double* v) noexcept nogil:
+    cdef double widest = 0
+    cdef double width
+    cdef int probe
+    for probe in range(PROBES):
+        width = width_of(longlists, probe, v)
+        if width < min(longlists.problem.profile.wall / 2, HUGE_VALUE):
+            widest = max(widest, width)
+    return widest / <int>FIRST_DIVISOR
+
+
+cdef int count_narrow(Longlists longlists, const double* v, double epsilon) noexcept nogil:
+    cdef int narrow = 0
+    cdef int probe
+    for probe in range(PROBES):
+        if width_of(longlists, probe, v) < NARROW * epsilon:
+            narrow += 1
+    return narrow
+
+
+cdef inline double width_of(Longlists longlists, int probe, const double* v) noexcept nogil:
+    """From a probed list's lowest price to its margin, which bounds the prices that it leaves out."""
+    cdef int i = hashed_index(probe + 1, longlists.lists.m)
+    return longlists.margin[i] - lowest_price(longlists.lists, i, v)

@@ -14,6 +14,7 @@ cdef class Sampler(Storage):
     cdef double[::1] coordinates
 
     cdef int estimate(self, double* v) except -1 nogil
+    cdef int estimate_among_ties(self, double* v, double error_bound) except -1 with gil
 
     cdef int _attach(self) except -1
     cdef int _set_up(self) except -1 nogil
@@ -21,6 +22,3 @@ cdef class Sampler(Storage):
     cdef int _locate(self, int first, int count) except -1 nogil
     cdef int _draw(self, int first, int count, int draws, double unit, int node) except -1 nogil
     cdef int _extend(self, double* v) except -1 nogil
-
-
-cdef int merge_nodes(BalancedProblem fine, BalancedProblem coarse, const double* mass, int* parent) except -1 nogil

@@ -1,21 +1,40 @@
-from ..base.route cimport Route
+cimport cython
+
+from ..base.storage cimport Storage
+from ..geometry.coarse_to_fine cimport CoarseToFine
+from ..matching.auction cimport Auction
+from ..matching.sparse_paths cimport SparsePaths
+from ..matching.tall_paths cimport TallPaths
+from ..pricing.list_pricing cimport ListPricing
 from ..pricing.pricing cimport Pricing
+from ..pricing.row_pricing cimport RowPricing
 from ..simplex.problem cimport BalancedProblem
 from ..sinkhorn.gibbs cimport GibbsKernel
+from .estimates cimport RAISED, Reached
+from .sample cimport Sampler
 from .warm cimport WarmStart
 
 
-cdef class Start:
+# The state of the pipeline, and those of its routes that keep arrays from one problem to the next.
+@cython.final
+cdef class Start(Storage):
     cdef BalancedProblem problem
-    cdef Pricing pricing    # what is to go on from the plan
+    cdef RowPricing rows
+    cdef ListPricing lists
+    cdef Pricing pricing       # the one of those two that is to go on from the plan
+    cdef bint by_lists         # it is `lists`
+    cdef double[::1] memory
+    cdef double* v             # the estimate of the potentials, in `memory`
+    cdef double ceiling        # only pairs whose price is below this can matter
+    cdef double left           # the share of the mass that a greedy plan under zeros, or an earlier plan, has left
+
     cdef GibbsKernel gibbs
+    cdef Sampler sampler
+    cdef CoarseToFine coarse_to_fine
+    cdef SparsePaths sparse_paths
+    cdef TallPaths tall_paths
+    cdef Auction auction
 
-    cdef int from_nothing(self, double* v) except -1 nogil
-    cdef int from_earlier(self, WarmStart warm, bint transposed, double* v) except -1 nogil
-    cdef int from_whole_plan(self, const double* v, bint checked) except -1 nogil
-    cdef int among_ties(self, double* v, double ceiling) except -1 nogil
-
-    cdef int _take_flows(self, Route route, double* v) except -1 nogil
-
-
-cdef int round_estimate(BalancedProblem problem, double* v) except -1 nogil
+    cdef Reached first_plan(self, WarmStart warm) except RAISED nogil
+    cdef int plan_among_ties(self, double error_bound) except -1 nogil
+    cdef void release(self) noexcept
