@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 try:
-    from ._core.base.kernels import current as active_kernel
+    from ._core.base.kernels import current as _current_kernel
 except ModuleNotFoundError as error:
     if not (error.name or "").startswith("shortlist_ot._core"):
         raise
@@ -81,6 +81,15 @@ _HOMES = (
 )
 
 
+def active_kernel() -> str:
+    """Name the vector instructions that scan rows of costs: ``"avx2"``, ``"neon"`` or ``"scalar"``.
+
+    The best that the CPU has are chosen at import, unless the environment variable ``SHORTLIST_OT_KERNEL`` names
+    others. The choice affects only the speed.
+    """
+    return _current_kernel()
+
+
 def __getattr__(name: str) -> Any:
     """Load the names at their first use, so that a swapped program can set its environment before NumPy reads it."""
     if name in (*__all__, "pot"):
@@ -95,4 +104,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*__all__, "pot", *(name for name in globals() if name.startswith("__") or name == "compat")})

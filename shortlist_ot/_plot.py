@@ -7,9 +7,11 @@ import numpy as np
 from ._errors import MismatchError
 from ._input.arrays import real_array
 
+_UNCROWDED = 40  # flows; with more, the arrows get thinner, and let each other through
+
 
 def plot_plan(x: Any, y: Any, plan: Any, ax: Any = None) -> Any:
-    """Draw origins in blue, destinations in red, and an arrow for each flow.
+    """Draw origins as blue dots, destinations as red rings, and an arrow for each flow.
 
     A circle's area shows its mass; an arrow's width and shade show its flow. This needs matplotlib,
     which the ``plot`` extra installs.
@@ -49,13 +51,21 @@ def plot_plan(x: Any, y: Any, plan: Any, ax: Any = None) -> Any:
 
     ax = pyplot.gca() if ax is None else ax
     shipped, received = flows.sum(axis=1), flows.sum(axis=0)
-    area = min(300, 15_000 / (len(x) + len(y))) / max(shipped.max(), received.max())
-    ax.scatter(*x.T, s=area * shipped, color="tab:blue", linewidths=0, label="origins")
-    ax.scatter(*y.T, s=area * received, color="tab:red", linewidths=0, label="destinations")
+    area = min(300, 6000 / (len(x) + len(y))) / max(shipped.max(), received.max())
     shares = flows.data / flows.data.max()
+    size = min(1.0, _UNCROWDED / shares.sum()) ** 0.5
+    # Rings above dots above arrows, so that none hides another.
+    ax.scatter(*x.T, s=area * shipped, color="tab:blue", alpha=0.6, linewidths=0, zorder=3, label="origins")
+    rings = {"facecolors": "none", "edgecolors": "tab:red", "linewidths": 0.5 + size}
+    ax.scatter(*y.T, s=area * received, zorder=4, label="destinations", **rings)
     for k in np.argsort(shares)[np.count_nonzero(shares == 0) :]:
         share = shares[k]
-        style = {"linewidth": 0.4 + 2.2 * share, "color": str(0.75 * (1 - share)), "mutation_scale": 5 + 5 * share}
+        style = {
+            "linewidth": 0.3 + 1.3 * size**2 * share,
+            "color": str(0.15 + 0.55 * (1 - share)),
+            "alpha": max(0.15, size**1.5),
+            "mutation_scale": (6 + 5 * share) * size,
+        }
         ax.add_artist(FancyArrowPatch(x[flows.row[k]], y[flows.col[k]], arrowstyle="-|>", zorder=2, **style))
     ax.set_aspect("equal")
     return ax

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from shortlist_ot import MismatchError, plot_plan, solve
+from shortlist_ot import MismatchError, PointCost, plot_plan, solve
 
 
 @pytest.mark.filterwarnings("ignore:.*deprecated")  # what an old matplotlib calls in a new pyparsing
@@ -23,3 +23,30 @@ def test_plot_shows_mass_and_flow(dense):
     assert heavy.get_edgecolor()[0] < light.get_edgecolor()[0]
     with pytest.raises(MismatchError, match="shapes"):
         plot_plan(x[:1], y, plan, ax)
+
+
+def picture(x, y):
+    """The red, green and blue of each pixel in the picture of the optimal plan."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from matplotlib.figure import Figure
+
+    canvas = FigureCanvasAgg(Figure())
+    plot_plan(x, y, solve(None, None, PointCost(x, y)).plan, canvas.figure.subplots()).set_axis_off()
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())[..., :3].reshape(-1, 3).T / 255
+
+
+@pytest.mark.filterwarnings("ignore:.*deprecated")
+@pytest.mark.integration
+def test_many_arrows_make_no_black_blot(rng):
+    x, y = rng.normal(size=(2, 200, 2))
+    brightness = picture(x, y + 4).max(axis=0)
+    assert (brightness < 0.3).sum() < 0.05 * (brightness < 0.95).sum()
+
+
+@pytest.mark.filterwarnings("ignore:.*deprecated")
+@pytest.mark.integration
+def test_neither_of_two_equal_clouds_hides_the_other(rng):
+    x = rng.random((30, 2))
+    red, _, blue = picture(x, x)
+    assert 1 / 4 < (blue > red + 0.2).sum() / (red > blue + 0.2).sum() < 4

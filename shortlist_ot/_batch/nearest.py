@@ -60,7 +60,8 @@ def nearest(
     Returns
     -------
     distances : ndarray of shape (len(queries), k)
-        Ascending in each row. A pair that forbidden pairs make infeasible is at distance ``inf``.
+        The optimal costs, ascending in each row. As in `pairwise`, they are squared under the default metric.
+        A pair that forbidden pairs make infeasible is at distance ``inf``.
     indices : ndarray of shape (len(queries), k)
         The rows of `known`; of equal distances, the lower first.
 

@@ -43,6 +43,9 @@ def pairwise(
 ) -> Any:
     """Return the optimal cost between every row of `A` and every row of `B`.
 
+    No root is taken. Under squared distances, the default of `PointCost` and `GridCost`, the entries are squared
+    2-Wasserstein distances. Under ``"euclidean"`` they are earth mover's distances.
+
     Parameters
     ----------
     A, B : array_like or SciPy sparse array of shape (rows, bins)

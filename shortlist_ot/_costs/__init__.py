@@ -21,6 +21,11 @@ def as_cost(name: str, given: Any, may_be_empty: bool = False) -> Cost:
         if 0 in cost.size:
             check_size(name if cost is given else "the cost between x and y", cost.size, may_be_empty)
         return cost
+    if isinstance(given, str):
+        raise ValueError(
+            f"{name} must be an array of real numbers, not the string {given!r}. The first two arguments are weights; "
+            f"for the distances between points x and y, pass None, None, PointCost(x, y, {given!r})"
+        )
     values = values_of(given)
     values = values if is_sparse(values) else real_array(name, values)
     if 0 in values.shape:

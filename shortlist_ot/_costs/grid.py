@@ -1,6 +1,7 @@
 """Distances between the cells of a regular grid."""
 
 import math
+import numbers
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
@@ -68,7 +69,9 @@ class GridCost(CostDescription):
 class GridDistances(Distances):
     """The cost of a `GridCost`. Its `steps` are counted in the smallest of them."""
 
-    def __init__(self, shape: Any, metric: str, spacing: Any) -> None:
+    def __init__(self, shape: Any, metric: Any, spacing: Any) -> None:
+        if isinstance(metric, numbers.Integral) and isinstance(shape, numbers.Integral):
+            raise ValueError(f"unknown metric {metric}; the shape is one argument, as in GridCost(({shape}, {metric}))")
         self.metric = metric_of(metric, choices=ON_GRIDS)
         sides = [shape] if np.ndim(shape) == 0 else list(shape)
         if not 1 <= len(sides) <= 3:

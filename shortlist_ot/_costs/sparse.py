@@ -39,8 +39,12 @@ class SparseCost(Cost):
     def reader(self) -> CostReader:
         return SparseReader(self._starts, self._columns, self._values, self.size[1])
 
+    def lacks_entries(self) -> bool:
+        """Whether any pair is not stored."""
+        return len(self._values) < self.size[0] * self.size[1]
+
     def forbids_pairs(self) -> bool:
-        return len(self._values) < self.size[0] * self.size[1] or super().forbids_pairs()
+        return self.lacks_entries() or super().forbids_pairs()
 
     def is_symmetric(self) -> bool:
         return np.array_equal(self.at(self._columns, self._rows()), self._values, equal_nan=True)

@@ -94,8 +94,8 @@ class Rounding(NamedTuple):
         if gap > min(written, LARGEST_MISMATCH * larger):
             raise MismatchError(
                 f"{a_name} and {b_name} must have the same sum, but {a_name} sums to {a!r} and {b_name} to {b!r}. "
-                'To move the smaller sum, pass mass="max" to solve, solve_many or pairwise; '
-                "penalty and at_least also allow unequal sums"
+                "To compare them as distributions, divide each by its sum. To leave the surplus unmoved instead, "
+                'pass mass="max" or a penalty to solve, solve_many or pairwise'
             )
 
     def _epsilons(self) -> tuple[float, float]:

@@ -49,6 +49,14 @@ def weights(
     return clip_or_refuse(name, histogram.array, shape, epsilon, may_be_massless, axes_of(name, given)), epsilon
 
 
+def could_be_weights(given: Any, size: int) -> bool:
+    """Whether an argument has the length for so many nodes, whatever its values."""
+    try:
+        return given is None or len(given) in (0, size)
+    except TypeError:
+        return False
+
+
 def clip_or_refuse(
     name: str, array: Floats, shape: tuple[int, ...], epsilon: float, may_be_massless: bool, axes: Axes = ()
 ) -> Histogram:

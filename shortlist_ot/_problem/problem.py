@@ -14,11 +14,12 @@ from .._costs.distances import Distances
 from .._costs.interface import Cost
 from .._costs.pairing import check_labels
 from .._costs.sparse import SparseCost
+from .._errors import MismatchError
 from .._input.arrays import Floats
 from .._input.labels import axes_of
 from .._input.partial import Partial, partial_of
 from .._input.rounding import Rounding
-from .._input.weights import weights
+from .._input.weights import could_be_weights, weights
 
 
 class Problem(NamedTuple):
@@ -88,8 +89,14 @@ def validate(
     """Check the arguments of a solve. The weights are copied and the cost is not."""
     is_partial = mass is not None or penalty is not None or at_least is not None
     checked = as_cost(cost_name, cost, is_partial)
-    supply, a_epsilon = weights("a", a, checked, cost_name, 0, is_partial)
-    demand, b_epsilon = weights(b_name, b, checked, cost_name, 1, is_partial)
+    try:
+        supply, a_epsilon = weights("a", a, checked, cost_name, 0, is_partial)
+        demand, b_epsilon = weights(b_name, b, checked, cost_name, 1, is_partial)
+    except MismatchError as error:
+        m, n = checked.size
+        if m != n and could_be_weights(a, n) and could_be_weights(b, m):
+            error.args = (f"{error}. Is {cost_name} transposed? It needs a row for each weight of a",)
+        raise
     partial = partial_of(mass, penalty, checked, at_least)
     bounds = capacity_of(capacity, checked)
     a_axes = axes_of("a", a)

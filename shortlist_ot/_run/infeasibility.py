@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
+from .._costs.sparse import SparseCost
 from .._errors import InfeasibleError, amount, listed
 from .._input.arrays import exact_sum
 from .._problem.problem import Problem
@@ -15,7 +16,22 @@ from .run import run
 def infeasible(problem: Problem, outcome: Outcome, options: Options | None = None) -> InfeasibleError:
     """The error for an outcome whose status is "infeasible". Finding its cause may take a solve, with these options."""
     if problem.has_bounds():
-        return _beyond_bounds(problem, outcome, options or Options())
+        error = _beyond_bounds(problem, outcome, options or Options())
+    else:
+        error = _beyond_allowed_pairs(problem, outcome)
+    error.args = (f"{error}{sparse_note(problem)}",)
+    return error
+
+
+def sparse_note(problem: Problem) -> str:
+    """What to add to the error, since a missing entry is easily taken for a cost of zero."""
+    if not (isinstance(problem.cost, SparseCost) and problem.cost.lacks_entries()):
+        return ""
+    name = problem.cost_name
+    return f". Each entry that the sparse {name} lacks is a forbidden pair; if it costs 0, store that zero"
+
+
+def _beyond_allowed_pairs(problem: Problem, outcome: Outcome) -> InfeasibleError:
     unplaced = float(outcome.u.sum())
     partial = problem.partial
     origins, destinations = (

@@ -22,6 +22,7 @@ from .._input.rounding import EPSILON, Rounding
 from .._problem.bordering import real_entries
 from .._problem.problem import Problem
 from .._run import chain
+from .._run.infeasibility import sparse_note
 
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 
@@ -184,7 +185,7 @@ def _unmatched(problem: Problem, outcome: Outcome) -> InfeasibleError:
     short = round(outcome.u.sum() / problem.a.minimum)
     return InfeasibleError(
         f"cost matrix is infeasible: forbidden pairs leave at most {min(m, n) - short} matches of {min(m, n)}. "
-        'To find those, pass weights of 1 and mass="max" to solve',
+        f'To find those, pass weights of 1 and mass="max" to solve{sparse_note(problem)}',
         np.flatnonzero(outcome.u[:m]).tolist(),
         np.flatnonzero(outcome.v[:n]).tolist(),
         short,

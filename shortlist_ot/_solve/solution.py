@@ -26,6 +26,7 @@ class Solution:
     u, v : ndarray
         Potentials of the origins and the destinations, with ``u[i] + v[j] <= cost[i, j]`` for every
         pair that is not filled to a `capacity`. Without capacities, that holds whatever the status.
+        At the optimum they are a subgradient of the cost in the weights, and need not be unique.
     status : str
         ``"optimal"``, or the limit that stopped the solve: ``"max_pivots"`` or ``"time_limit"``.
     lower_bound : float
