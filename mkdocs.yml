@@ -5,13 +5,14 @@ theme:
   font: false
   features: [content.code.copy]
 extra_css: [style.css]
+extra_javascript: [https://unpkg.com/mathjax@3/es5/tex-mml-chtml.js]
 validation:
   anchors: warn
   omitted_files: warn
 nav:
-  - index.md
+  - Home: index.md
   - tutorial.md
-  - method.md
+  - questions.md
   - Guides:
       - pot.md
       - other-libraries.md
@@ -20,32 +21,38 @@ nav:
       - capacities.md
       - large-problems.md
       - many-problems.md
+      - stopping.md
       - slow.md
       - examples.md
   - Reference:
       - api.md
       - accuracy.md
-      - pot-differences.md
-      - algorithm.md
       - benchmarks.md
-      - paper.md
+      - method.md
+      - algorithm.md
       - references.md
-      - platforms.md
   - contributing.md
 markdown_extensions:
   - admonition
   - tables
+  - pymdownx.arithmatex:
+      generic: true
   - pymdownx.highlight
   - pymdownx.superfences
   - pymdownx.snippets:
       check_paths: true
 plugins:
   - search
+  - macros:  # for the home page, which includes the README
+      include_dir: .
+      render_by_default: false
+      on_error_fail: true
   - mkdocstrings:
       handlers:
         python:
           options:
             docstring_style: numpy
+            extensions: [.ci/link_see_also.py]
             show_root_heading: true
             show_root_full_path: false
             show_source: false

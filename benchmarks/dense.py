@@ -7,15 +7,27 @@ import ot
 import peers
 from families import FAMILIES, STRUCTURES, Problem, paper
 from matplotlib.figure import Figure
-from measure import NO_LIMIT, added_memory, duration, in_child, publish, race, save_figure, table, timed, times
+from measure import (
+    NO_LIMIT,
+    added_memory,
+    duration,
+    in_child,
+    publish,
+    publish_headline,
+    publish_ranked,
+    race,
+    save_figure,
+    table,
+    timed,
+    times,
+)
 from tqdm import tqdm
 
 import shortlist_ot
 
-PAGE = "docs/benchmarks.md"
+PAGE = "benchmarks/README.md"
 PEERS = {"wasserstein": "wasserstein", "LEMON": "lemon", "lapcpp": "lapcpp", "SciPy": "scipy_assignment"}
 ASSIGNMENT_PEERS = ("lapcpp", "scipy_assignment")
-HEADLINES = ["16-d clouds, 32", "paper, 100", "minibatch, 256", "2-d clouds, 2000", "photographs, 32 x 32"]
 PATIENCE = 2.5  # on the largest structures, POT is stopped at this many times our time
 
 
@@ -70,11 +82,9 @@ def families(seed: int) -> None:
             peer_rows.append([name, *cells])
     header = ["Problem", "`ot.emd`", "`shortlist_ot.emd`", "Ratio (spread)", "Reads of M"]
     mean, weakest = times(np.exp(np.log([*ratios.values()]).mean())), times(min(ratios.values()))
-    over = f"{len(ratios)} families"
-    publish(PAGE, "families", f"{table(header, rows.values())}\n\nThe geometric mean over all {over} is {mean}.")
-    publish("README.md", "headlines", table(header[:4], [rows[name][:4] for name in HEADLINES]))
-    text = f"- **{mean}** in the geometric mean over {over} of problems, and {weakest} on the weakest of them."
-    publish("README.md", "mean", text)
+    publish(PAGE, "families", table(header, rows.values()))
+    over = f"{len(ratios)} families of problems"
+    publish_headline("mean", f"- **{mean}** in the geometric mean over {over}, and {weakest} on the weakest of them.")
     publish(PAGE, "peers", table(["Problem", *PEERS], peer_rows))
 
     ax = Figure(figsize=(7, 5.5)).subplots()
@@ -86,9 +96,11 @@ def families(seed: int) -> None:
 
 def structures(seed: int) -> None:
     counts = {4: 30, 32: 20, 256: 4, 1500: 1}
-    rows, ratios = [], []
+    found = []
     for name, make in tqdm(STRUCTURES.items(), "structures", disable=None):
-        rng, row = np.random.default_rng(seed), [name]
+        rng = np.random.default_rng(seed)
+        row = [name]
+        ratios = []
         for n, count in counts.items():
             theirs, ours, _ = np.sum([beside_pot(make(rng, n)) for _ in range(count)], axis=0)
             row.append(times(theirs / ours))
@@ -96,10 +108,12 @@ def structures(seed: int) -> None:
         problem = make(rng, 10_000)
         ours = timed(partial(shortlist_ot.emd2, *problem))[0]
         theirs = in_child(partial(peers.pot, *problem), PATIENCE * ours)
-        rows.append([*row, f"{times(theirs[0] / ours) if theirs else f'over {PATIENCE}x'} ({duration(ours)})"])
-    publish(PAGE, "structures", table(["Structure", *(f"n = {n}" for n in (*counts, 10_000))], rows))
-    ratio, case = min(ratios)
-    text = f"- **{times(ratio)}** on the weakest of {len(rows)} structures that were chosen to be awkward ({case})."
+        row.append(f"{times(theirs[0] / ours) if theirs else f'over {PATIENCE}x'} ({duration(ours)})")
+        found.append((min(ratios), row))
+    rows = [row for _, row in sorted(found)]
+    publish_ranked(PAGE, "structures", ["Structure", *(f"n = {n}" for n in (*counts, 10_000))], rows, weakest=4)
+    (ratio, case), _ = min(found)
+    text = f"- **{times(ratio)}** on the weakest of {len(rows)} kinds of problem that were chosen to be hard ({case})."
     publish("README.md", "weakest structure", text)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from dense import PAGE, beside_pot
 from families import Array, Random, masses, shifted_points, sq
-from measure import duration, publish, table, times
+from measure import duration, publish_headline, publish_ranked, times
 from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 from scipy.spatial.distance import cdist
@@ -112,8 +112,6 @@ def everyday(seed: int) -> None:
         found.append((theirs / ours, name + STAR * (name in TUNED), theirs, ours))
     rows = [(name, duration(theirs), duration(ours), times(ratio)) for ratio, name, theirs, ours in sorted(found)]
     mean = times(np.exp(np.log([ratio for ratio, *_ in found]).mean()))
-    text = table(["Cost", "`ot.emd`", "`shortlist_ot.emd`", "Ratio"], rows)
-    publish(PAGE, "everyday", f"{text}\n\nThe geometric mean of these is {mean}.")
-    ratio, name, *_ = min(found)
-    weakest = f"**{times(ratio)}** on the weakest ({name.removesuffix(STAR)})"
-    publish("README.md", "weakest everyday", f"- **{mean}** over {len(found)} other everyday costs, and {weakest}.")
+    publish_ranked(PAGE, "everyday", ["Cost", "`ot.emd`", "`shortlist_ot.emd`", "Ratio"], rows, weakest=4)
+    text = f"- **{mean}** over {len(found)} other cost functions, and {times(min(found)[0])} on the weakest of them."
+    publish_headline("everyday mean", text)

@@ -11,7 +11,7 @@ import ot
 import peers
 from dense import PAGE
 from families import grid_costs, resampled, shifted_points, sq
-from measure import NO_LIMIT, ROOT, added_memory, duration, longest_deafness, publish, race, table, timed, times
+from measure import MANUAL, NO_LIMIT, ROOT, added_memory, duration, longest_deafness, publish, race, table, timed, times
 from PIL import Image
 from scipy import ndimage
 from workflows import contest, cost_of
@@ -28,8 +28,8 @@ def points(seed: int) -> None:
             "POT's `emd2_lazy`": partial(ot.lp.emd2_lazy, x, y, return_matrix=False, numItermax=NO_LIMIT),
             "`cdist` and our `emd2`": lambda x=x, y=y: emd2([], [], sq(x, y)),
         }
-        rows += [[f"{dimension}-d, {n}", name, *contest({"rival": rivals[name], "ours": ours})] for name in rivals]
-    publish(PAGE, "points", table(["Clouds", "Against", "Its time", "Our `emd2_lazy`", "Ratio"], rows))
+        rows += [[f"{dimension}-d, {n}", name, *contest({"rival": rivals[name], "ours": ours})[::2]] for name in rivals]
+    publish(PAGE, "points", table(["Clouds", "Against", "Its time", "Ratio"], rows))
 
 
 def solve_and_verify(a: Any, b: Any, cost: Any) -> tuple[list[float], Any]:
@@ -68,7 +68,7 @@ def large(seed: int) -> None:
             draw_halfway(*problem[:2], plan)
     summary = "The time grows with the exponent {:.2f} in the number of pixels, and {:.2f} in that of points."
     header = ["Problem", "Solve", "`verify()`", "Longest wait for Ctrl-C", "Memory added"]
-    publish(PAGE, "large", f"{table(header, rows)}\n\n{summary.format(*exponents)}")
+    publish(MANUAL, "large", f"{table(header, rows)}\n\n{summary.format(*exponents)}")
 
 
 def dotmark(seed: int) -> None:

@@ -20,6 +20,7 @@ import shortlist_ot
 
 NO_LIMIT = 10**12  # for POT's numItermax
 ROOT = Path(__file__).parents[1]
+MANUAL = "docs/benchmarks.md"  # for the headline figures and the weakest cases
 
 
 def use_cores(count: int) -> None:
@@ -112,8 +113,20 @@ def publish(page: str, name: str, text: str) -> None:
     path.write_text(f"{before}{opening}\n{text}\n{closing}{rest.split(closing)[1]}")
 
 
+def publish_headline(name: str, text: str) -> None:
+    """Publish a result of the manual that the README repeats."""
+    publish(MANUAL, name, text)
+    publish("README.md", name, text)
+
+
+def publish_ranked(page: str, name: str, header: Sequence[str], rows: Sequence[Sequence[object]], weakest: int) -> None:
+    """Of rows that begin with the weakest, put so many in the manual, and the rest in the page."""
+    publish(MANUAL, name, table(header, rows[:weakest]))
+    publish(page, name, table(header, rows[weakest:]))
+
+
 def save_figure(figure: Any, name: str) -> None:
-    figure.savefig(ROOT / "docs" / "figures" / f"{name}.png", dpi=90, bbox_inches="tight")
+    figure.savefig(ROOT / "benchmarks" / "figures" / f"{name}.png", dpi=90, bbox_inches="tight")
 
 
 def times(ratio: float) -> str:

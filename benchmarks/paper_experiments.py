@@ -1,4 +1,4 @@
-"""Repeats the experiments of Gottschlich and Schuhmacher's paper, and rewrites docs/paper.md from them."""
+"""Repeats the experiments of Gottschlich and Schuhmacher's paper, and rewrites benchmarks/paper.md from them."""
 
 import argparse
 import csv
@@ -48,7 +48,7 @@ def trials(full: bool) -> Iterator[Trial]:
     ):
         yield from grid(pivot, every if full else examples, [*(f"{rule} {pivot}" for rule in RULES), *ours])
     yield from grid("scalar", {3000: 100 if full else 1}, ["Shortlist", f"modified_row_minimum {ROW}"])
-    yield from grid("table", dict.fromkeys(range(100, 1001, 100), 100 if full else 1), [*TABLE_PEERS, *ours])
+    yield from grid("table", dict.fromkeys(range(100, 1001, 100), 100 if full else 1), [*TABLE_PEERS, "Shortlist"])
     examples = {400: 5, 800: 5, 1600: 3, 3200: 2, 6400: 1, 12800: 1}
     yield from grid("fit", dict.fromkeys(examples, 10) if full else examples, [*FITTED, "Adaptive"])
     settings = [f"Shortlist {s} {k} {p}" for s, k, p in paper_report.sweep_settings()]

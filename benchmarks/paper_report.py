@@ -1,4 +1,4 @@
-"""The figures, tables and verdicts of docs/paper.md, from the results of paper_experiments.py."""
+"""The figures, tables and verdicts of benchmarks/paper.md, from the results of paper_experiments.py."""
 
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from shortlist_ot import initial_plan, plot_plan, solve
 from shortlist_ot._core.paper.start_rules import RULES
 from shortlist_ot._solve.methods import rule_of_thumb
 
-PAGE = "docs/paper.md"
+PAGE = "benchmarks/paper.md"
 MATRIX, ROW = "matrix_most_negative", "modified_row_most_negative"
 TABLE_PEERS = {"lp_solve": "lp_solve", "rubner": "Rubner (OpenCV)", "highs": "HiGHS"}
 SWEEP_N = 1000
@@ -86,8 +86,8 @@ def runtimes(results: pd.DataFrame) -> list[Claim]:
 
 
 def peer_table(results: pd.DataFrame, limit: float) -> list[Claim]:
-    seconds = means(results, "table").rename(columns={**TABLE_PEERS, "pot": "POT"})
-    seconds = seconds[[*TABLE_PEERS.values(), "POT", "Shortlist", "Adaptive"]]
+    seconds = means(results, "table").rename(columns=TABLE_PEERS)
+    seconds = seconds[[*TABLE_PEERS.values(), "Shortlist"]]
     rows = [[n, *map(duration, row)] for n, row in seconds.iterrows()]
     publish(PAGE, "table", f"{table(['n', *seconds.columns], rows)}\n\nThe limit was {limit:g} s.")
     claims = []
@@ -110,7 +110,8 @@ def fit(results: pd.DataFrame) -> list[Claim]:
         p = np.nan if name == "Shortlist" else ols("np.log(seconds) ~ np.log(n) * method", both).fit().pvalues.iloc[-1]
         lines[name] = line.params.iloc[1], p
         ours = [f"{1e8 * np.exp(line.params.iloc[0]):.3g}", f"{lines[name][0]:.2f}", f"{p:.2g}".replace("nan", "")]
-        rows.append([f"`{name}`", *ours, *FITTED.get(method, [""] * 3)])
+        if method in FITTED:
+            rows.append([f"`{name}`", *ours, *FITTED[method]])
         (dots,) = ax.loglog(own.n, own.seconds, "o", label=name)
         ax.loglog(own.n, np.exp(line.fittedvalues), color=dots.get_color(), linewidth=1)
     ax.set(xlabel="n", ylabel="seconds")
@@ -144,7 +145,7 @@ def sweep(results: pd.DataFrame) -> list[Claim]:
     figure.axes[0].set_ylim(bottom=0)
     save_figure(figure, "paper_sweep")
     loss, best = milliseconds[3] / (1e3 * seconds.min()), ", ".join(seconds.idxmin().split()[1:])
-    return [("The rule of thumb is a good choice", loss < 1.3, f"{times(loss)} the time of the best s, k, p: {best}")]
+    return [("Its default s, k and p are good", loss < 1.3, f"{times(loss)} the time of the best s, k, p: {best}")]
 
 
 def reasons(results: pd.DataFrame) -> list[list[str]]:
@@ -185,9 +186,9 @@ def reasons(results: pd.DataFrame) -> list[list[str]]:
          f"The pivots grow with the exponent {ours.pivots:.2f} (the rivals': {theirs.pivots:.2f}), and the time for "
          f"each with {ours.seconds - ours.pivots:.2f} ({theirs.seconds - theirs.pivots:.2f}). The paper's pivots take "
          f"O(m + n) each, which would make that at least 1."],
-        ["The rule of thumb",
-         f"It prices more pairs for each pivot than our cheap pivots repay. The best setting makes "
-         f"{times(best.pivots / thumb.pivots)} its pivots and prices {times(best.cells / thumb.cells)} its pairs."],
+        ["The default s, k and p",
+         f"They price more pairs for each pivot than our cheap pivots repay. The best setting makes "
+         f"{times(best.pivots / thumb.pivots)} their pivots and prices {times(best.cells / thumb.cells)} their pairs."],
     ]  # fmt: skip
 
 

@@ -99,7 +99,7 @@ def stacks(rng: np.random.Generator) -> list[str]:
     )
 
 
-def great_circles(rng: np.random.Generator, n: int) -> str:
+def great_circles(rng: np.random.Generator, n: int) -> list[object]:
     calls = []
 
     def metric(x: Any, y: Any) -> Any:
@@ -110,12 +110,12 @@ def great_circles(rng: np.random.Generator, n: int) -> str:
 
     seconds = timed(lambda: solve(None, None, PointCost(*rng.uniform(-1, 1, (2, n, 2)), metric)))[0]
     inside, cells = np.sum(calls, axis=0)
-    ratio, reads = times(seconds / inside), cells / n**2
-    return f"{n} points take {ratio} the time of its calls, which cover all pairs {reads:.1f} times"
+    return [n, f"{cells / n**2:.1f}", times(seconds / inside)]
 
 
 def retrieval(seed: int) -> None:
     rng = np.random.default_rng(seed)
     rows = table(["Call", "Against", "Its time", "Ours", "Ratio"], [*searches(rng), signatures(rng), stacks(rng)])
-    functions = "; ".join(great_circles(rng, n) for n in (2000, 5000))
-    publish(PAGE, "retrieval", f"{rows}\n\nWith squared great-circle distance as a function, {functions}.")
+    publish(PAGE, "retrieval", rows)
+    header = ["Points", "Evaluations of each pair", "The solve's time over that of the evaluations"]
+    publish(PAGE, "functions", table(header, [great_circles(rng, n) for n in (2000, 5000)]))

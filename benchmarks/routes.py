@@ -99,4 +99,4 @@ def routes(seed: int) -> None:
         for route in NAMES
         if route in found
     ]
-    publish("docs/benchmarks.md", "routes", table(("Route", "Families", "Largest gain", "Smallest gain"), rows))
+    publish("benchmarks/README.md", "routes", table(("Route", "Families", "Largest gain", "Smallest gain"), rows))

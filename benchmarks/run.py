@@ -1,9 +1,10 @@
-"""Measures shortlist_ot beside POT and other peers, and rewrites the figures in the docs and the README."""
+"""Measures shortlist_ot beside POT and other peers, and rewrites the figures in the pages that show them."""
 
 import argparse
 
 import bounds
 import dense
+import distances
 import everyday
 import geometry
 import partial
@@ -13,12 +14,13 @@ import sparse_peers
 import stand_ins
 import swap
 import workflows
-from measure import machine, publish, use_cores
+from measure import MANUAL, machine, publish, use_cores
 
 SECTIONS = {
     section.__name__: section
     for section in (
         dense.memory,  # first, or it would reuse the heap of the others
+        distances.distances,
         dense.families,
         partial.assignments,
         partial.beside_balanced,
@@ -53,7 +55,7 @@ def main() -> None:
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()!r}; choose from {', '.join(SECTIONS)}")
     use_cores(1)
-    publish(dense.PAGE, "machine", f"{machine()}; seed {arguments.seed}.")
+    publish(MANUAL, "machine", f"{machine()}; seed {arguments.seed}.")
     for name in arguments.sections or SECTIONS:
         SECTIONS[name](arguments.seed)
 

@@ -12,7 +12,7 @@ import numpy as np
 import ot
 from dense import PAGE
 from families import shifted_points
-from measure import NO_LIMIT, duration, publish, race, table, timed, times
+from measure import MANUAL, NO_LIMIT, duration, publish, race, table, timed, times
 from scipy.spatial.distance import cdist
 
 import shortlist_ot
@@ -50,8 +50,10 @@ def run(program: Program, swapped: bool, around: Callable[[], Any] = nullcontext
         return program()
 
 
-def compare(name: str, programs: Mapping[str, Program], same_values: bool) -> None:
+def compare(name: str, programs: Mapping[str, Program], same_values: bool, page: str = PAGE) -> list[float]:
+    """Publish a table of the programs, and return their gains."""
     rows = []
+    gains = []
     for title, program in programs.items():
         best, results = race({str(swapped): partial(run, program, swapped) for swapped in (False, True)}, 5)
         if same_values:
@@ -60,8 +62,10 @@ def compare(name: str, programs: Mapping[str, Program], same_values: bool) -> No
         for swapped in (False, True):
             seconds = timed(partial(run, program, swapped, clocked))[0]
             cells.append(f"{duration(best[str(swapped)])} ({INSIDE.value / seconds:.0%})")
-        rows.append([title, *cells, times(best["False"] / best["True"])])
-    publish(PAGE, name, table(["Program", "Plain (solver's share)", "Swapped", "Ratio"], rows))
+        gains.append(best["False"] / best["True"])
+        rows.append([title, *cells, times(gains[-1])])
+    publish(page, name, table(["Program", "Plain (solver's share)", "Swapped", "Ratio"], rows))
+    return gains
 
 
 def pipelines(seed: int) -> None:
@@ -163,4 +167,6 @@ def clients(seed: int) -> None:
     }
     rng = np.random.default_rng(seed)
     programs = {f"{name} {version(name)}: {job}": make(rng) for (name, job), make in makers.items()}
-    compare("clients", programs, same_values=True)
+    gains = compare("clients", programs, same_values=True, page=MANUAL)
+    span = f"{times(min(gains))} to {times(max(gains))}"
+    publish("README.md", "programs", f"- **{span}** for whole programs that call POT, since they also do other work.")

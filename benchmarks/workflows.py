@@ -32,21 +32,21 @@ def cost_of(*problem: Any, **options: Any) -> float:
 def threads(seed: int) -> None:
     rng = np.random.default_rng(seed)
     problems = {
-        "paper, 6000": paper(rng, 6000),
+        "Euclidean plane, 6000": paper(rng, 6000),
         "2-d clouds, 6000": clouds(rng, 6000, 6000, 2),
         "64-d points without a matrix, 6000": (None, None, PointCost(*shifted_points(rng, 6000, 6000, 64))),
         "64-d points without a matrix, 2000": (None, None, PointCost(*shifted_points(rng, 2000, 2000, 64))),
         "photographs, 256 x 256": (*resampled(256), GridCost((256, 256))),
         "2-d points without a matrix, 100,000": (None, None, PointCost(*shifted_points(rng, 10**5, 10**5, 2))),
-        "paper, 300": paper(rng, 300),
+        "Euclidean plane, 300": paper(rng, 300),
     }
     use_cores(2)
     rows = [
-        [name, *contest({str(k): partial(cost_of, *problem, threads=k) for k in (1, 2)})]
+        [name, contest({str(k): partial(cost_of, *problem, threads=k) for k in (1, 2)})[-1]]
         for name, problem in problems.items()
     ]
     use_cores(1)
-    publish(PAGE, "threads", table(["Problem", "One thread", "Two threads", "Ratio"], rows))
+    publish(PAGE, "threads", table(["Problem", "Gain from a second thread"], rows))
 
 
 def sparse_costs(seed: int) -> None:
@@ -68,7 +68,7 @@ def sparse_costs(seed: int) -> None:
 def warm_starts(seed: int) -> None:
     rng, rows = np.random.default_rng(seed), []
     problems = {
-        "paper": paper(rng, 2000),
+        "Euclidean plane": paper(rng, 2000),
         "random costs": random_costs(rng, 2000),
         "64-d clouds": clouds(rng, 2000, 2000, 64),
         "2-d clouds": clouds(rng, 2000, 2000, 2),
@@ -76,8 +76,8 @@ def warm_starts(seed: int) -> None:
     for name, (a, b, M) in problems.items():
         earlier, changed = solve(a, b, M), M * rng.uniform(0.99, 1.01, M.shape)
         starts = {"cold": None, "warm": earlier}
-        rows.append([name, *contest({k: partial(cost_of, a, b, changed, warm_start=starts[k]) for k in starts})])
-    publish(PAGE, "warm", table(["Problem", "Cold", "Warm", "Ratio"], rows))
+        rows.append([name, contest({k: partial(cost_of, a, b, changed, warm_start=starts[k]) for k in starts})[-1]])
+    publish(PAGE, "warm", table(["Problem", "Gain from a warm start"], rows))
 
 
 def traced_peak(call: Callable[[], Any]) -> int:
@@ -127,4 +127,4 @@ def size_a_cluster_job(rng: np.random.Generator, digit_pair: float) -> None:
     hours = {name: 23_982 * 23_981 / 2 * pair / 3600 for name, pair in seconds.items()}
     rows = [[name, duration(seconds[name]), significant(hours[name]), significant(hours[name] / 256)] for name in hours]
     header = ["Histograms", "A pair (measured)", "Core-hours (estimate)", "Hours on 256 cores (estimate)"]
-    publish("docs/many-problems.md", "cluster", table(header, rows))
+    publish(PAGE, "cluster", table(header, rows))

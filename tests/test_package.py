@@ -4,6 +4,8 @@ import ast
 import doctest
 import inspect
 import pickle
+import posixpath
+import pydoc
 import re
 import shlex
 import shutil
@@ -24,7 +26,14 @@ pytestmark = pytest.mark.integration
 ROOT = Path(__file__).parents[1]
 EXAMPLES = sorted(ROOT.glob("docs/examples/*.py"))
 PAGES = {page.relative_to(ROOT).as_posix(): page.read_text("utf-8") for page in ROOT.glob("docs/*.md")}
-PAGES["README.md"] = (ROOT / "README.md").read_text("utf-8")
+BESIDE_THE_SITE = (
+    "README.md",
+    "benchmarks/README.md",
+    "benchmarks/paper.md",
+    ".ci/README.md",
+    "shortlist_ot/_core/README.md",
+)
+PAGES.update({page: (ROOT / page).read_text("utf-8") for page in BESIDE_THE_SITE})
 FENCE = re.compile(r"(?ms)^ *```(\w*)\n(.*?)^ *```$")
 DOCUMENTED = re.findall(r"(?m)^::: shortlist_ot\.(\S+)$", PAGES["docs/api.md"])
 
@@ -34,7 +43,7 @@ def blocks(language, pages=PAGES):
 
 
 def framework_of(code):
-    return next((name for name in ("torch", "jax") if f"import {name}" in code), "")
+    return next((name for name in ("torch", "jax", "numba") if f"import {name}" in code), "")
 
 
 COMMANDS = [
@@ -86,6 +95,18 @@ def test_an_unbuilt_tree_says_what_to_do(tmp_path):
     assert "pip install -e ." in python("-S", "-c", "import shortlist_ot", check=False, cwd=tmp_path).stderr
 
 
+def test_dir_shows_the_public_names_and_no_others():
+    shown = {name for name in dir(shortlist_ot) if not name.startswith("__")}
+    assert shown - {"compat"} == {*shortlist_ot.__all__, "pot"}
+    assert "__version__" in dir(shortlist_ot)
+
+
+@pytest.mark.parametrize("name", shortlist_ot.__all__)
+def test_help_shows_a_public_name_as_it_is_imported(name):
+    heading = pydoc.render_doc(getattr(shortlist_ot, name), renderer=pydoc.plaintext).splitlines()[0]
+    assert f" {name} in module shortlist_ot" in heading
+
+
 def test_docstring_examples():
     runner = doctest.DocTestRunner()
     for name in shortlist_ot.__all__:
@@ -97,7 +118,7 @@ def test_docstring_examples():
 
 def test_the_api_page_has_every_public_name_in_a_table():
     assert set(shortlist_ot.__all__) - set(DOCUMENTED) == {"active_kernel"}
-    assert re.findall(r"(?m)^\| `(\S+)` \|", PAGES["docs/api.md"]) == DOCUMENTED
+    assert re.findall(r"(?m)^\| \[`(\S+)`\]\(#shortlist_ot\.\1\) \|", PAGES["docs/api.md"]) == DOCUMENTED
 
 
 @pytest.mark.parametrize("name", DOCUMENTED)
@@ -195,20 +216,40 @@ def test_commands_that_install_or_measure_name_files_and_extras_that_exist():
     assert [name for name in extras if f"\n{name} = [" not in (ROOT / "pyproject.toml").read_text("utf-8")] == []
 
 
-def test_the_links_of_the_readme_lead_somewhere_and_to_every_page():
+def links_of(page):
+    """The files of the project that a page links to, each with its anchor."""
+    links = re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", PAGES[page])
+    folder, name = posixpath.split(page)
+    return [(posixpath.normpath(posixpath.join(folder, target or name)), anchor) for target, anchor in links]
+
+
+@pytest.mark.parametrize("page", BESIDE_THE_SITE)
+def test_the_links_of_a_page_lead_somewhere(page):
     """The site's build checks those of the manual."""
-    links = re.findall(r"\]\((docs/[^)#]+)#?([^)]*)\)", PAGES["README.md"])
-    for target, anchor in links:
+    for target, anchor in links_of(page):
         headings = re.findall(r"(?m)^#+ (.*)", PAGES.get(target, ""))
         assert (ROOT / target).exists()
         assert anchor in ["", *(re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings)]
-    assert set(PAGES) - {target for target, _ in links} == {"README.md"}
+
+
+def test_the_readme_leads_to_every_page_and_can_be_the_home_page():
+    targets = {target for target, _ in links_of("README.md")}
+    assert set(PAGES) - targets == {"docs/index.md", *BESIDE_THE_SITE}
+    assert all(target.startswith("docs/") for target in targets)
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {shortlist_ot.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_every_figure_that_the_benchmarks_publish_has_its_markers():
-    sources = "".join(path.read_text("utf-8") for path in ROOT.glob("benchmarks/*.py"))
-    published = re.findall(r'publish\(\s*(?:"(.*?)"|[\w.]+),\s*"(.*?)"', sources)
-    assert ("README.md", "mean") in published
-    for page, name in published:
-        text = PAGES[page] if page else PAGES["docs/benchmarks.md"] + PAGES["docs/paper.md"]
-        assert re.search(f"(?s)<!-- {name} -->.*<!-- /{name} -->", text), name
+    checked = set()
+    for path in ROOT.glob("benchmarks/*.py"):
+        own = "benchmarks/paper.md" if path.stem == "paper_report" else "benchmarks/README.md"
+        source = path.read_text("utf-8")
+        for kind, page, name in re.findall(r'publish(_\w+)?\(\s*(?:(\w+|"\S+\.md"), )?"([\w -]+)"', source):
+            page = {"PAGE": own, "MANUAL": "docs/benchmarks.md", "": "README.md"}.get(page, page.strip('"'))
+            for each in (page, "docs/benchmarks.md") if kind else (page,):
+                assert re.search(f"(?s)<!-- {name} -->.*<!-- /{name} -->", PAGES[each]), (each, name)
+                checked.add((each, name))
+    assert {("README.md", "mean"), ("docs/benchmarks.md", "structures"), ("benchmarks/paper.md", "fit")} <= checked

@@ -12,6 +12,10 @@ rng = np.random.default_rng(0)
 temple, flower = (rng.choice(photo.reshape(-1, 3), 2000) / 255 for photo in load_sample_images().images)
 M = ot.dist(temple, flower)
 
+# Each library loads modules at its first call, which is not to be timed.
+shortlist_ot.solve([], [], M[:10, :10])
+ot.emd2([], [], M[:10, :10])
+
 start = time.perf_counter()
 solution = shortlist_ot.solve([], [], M)
 ours = time.perf_counter() - start

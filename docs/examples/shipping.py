@@ -14,10 +14,10 @@ solution = solve([*plants.values()], [*markets.values()], dollars_a_case, penalt
 shipped = solution.plan.toarray()
 print(f"Freight comes to ${solution.cost:,.0f}, and {solution.unmoved[0].sum():.0f} cases stay")
 
-# A market's potential is what one more case there would cost.
+# A market's potential is a subgradient: one more case there would cost at least that.
 for market, cases, price in zip(markets, shipped.T, solution.v, strict=True):
     sources = " and ".join(f"{n:.0f} from {plant}" for plant, n in zip(plants, cases, strict=True) if n)
-    print(f"{market} gets {sources}; one more case would cost ${price:.0f}")
+    print(f"{market} gets {sources}; one more case would cost at least ${price:.0f}")
 
 places = np.array([[-122.3, 47.6], [-117.2, 32.7], [-74.0, 40.7], [-87.6, 41.9], [-95.7, 39.0]])
 ax = plot_plan(places[:2], places[2:], shipped, plt.subplots(figsize=(8, 3))[1])

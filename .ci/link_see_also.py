@@ -1,0 +1,20 @@
+"""For the site: turns the names in each docstring's See Also into links."""
+
+import re
+from typing import Any
+
+import griffe
+
+SECTION = re.compile(r"(?<=See Also\n--------\n).*?(?=\n\n|\Z)", re.DOTALL)
+NAMES = re.compile(r"^\S.*?(?= : )", re.MULTILINE)
+
+
+def links(names: re.Match[str]) -> str:
+    short = [name.removeprefix("shortlist_ot.") for name in names[0].split(", ")]
+    return ", ".join(f"[`{name}`][shortlist_ot.{name}]" for name in short)
+
+
+class LinkSeeAlso(griffe.Extension):
+    def on_instance(self, *, obj: griffe.Object, **_: Any) -> None:
+        if obj.docstring:
+            obj.docstring.value = SECTION.sub(lambda section: NAMES.sub(links, section[0]), obj.docstring.value)
