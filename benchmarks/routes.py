@@ -31,6 +31,12 @@ def grid(side: int, metric: str) -> Maker:
     return lambda rng: (*f.grey_crops(rng, side), GridCost((side, side), metric))
 
 
+def images_as_matrix(side: int) -> Maker:
+    cells = np.argwhere(np.ones((side, side)))
+    M = np.linalg.norm(cells[:, None] - cells, axis=2)
+    return lambda rng: (*(image.ravel() for image in f.grey_crops(rng, side)), M)
+
+
 def tall_with_a_penalty(rng: f.Random) -> tuple[Any, ...]:
     return None, None, PointCost(*f.shifted_points(rng, 50_000, 20, 3)), {"penalty": 4}
 
@@ -67,6 +73,8 @@ def makers() -> Iterator[tuple[str, int, Maker]]:
     yield "a chain, 10,000", 1, lambda rng: (None, None, chain(rng, 10_000))
     yield "tracking with a gate, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"penalty": GATE})
     yield "tracking the most, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"mass": "max"})
+    for side in (12, 40):
+        yield f"images under a Euclidean matrix, {side} x {side}", 2, images_as_matrix(side)
     yield "euclidean grid, 100 x 100", 1, grid(100, "euclidean")
     for metric, side in itertools.product(("sqeuclidean", "cityblock"), (32, 200)):
         yield f"{metric} grid, {side} x {side}", 1, grid(side, metric)

@@ -64,6 +64,7 @@ ORDINARY = {
     "kd_tree": lambda rng: clouds(rng, 3100, 3100, 2),
     "grid_sweeps": lambda rng: images(rng, 24),
     "monge": lambda rng: matrix(rng, 40, 1),
+    "common_mass": lambda rng: images(rng, 10, "euclidean"),
     "patches": lambda rng: clouds(rng, 1200, 1200, 2),
     "taxicab_hops": lambda rng: images(rng, 70, "cityblock"),
     "euler_tour": lambda rng: images(rng, 48),

@@ -144,3 +144,48 @@ def partial_options(rng, a, b, M):
     return {"mass": mass, "penalty": tuple(penalties)}, [
         p * np.ones(k) for p, k in zip(penalties, M.shape, strict=True)
     ]
+
+
+def _cells(rng, n):
+    """Of a grid, in which many lie on one line."""
+    return np.column_stack(np.divmod(rng.permutation(n), max(1, round(n**0.5))))
+
+
+def _between(points, power=2):
+    return distances(points, points, power) ** (1 / power)
+
+
+def _tree(rng, n):
+    M = np.zeros((n, n))
+    for node in range(1, n):
+        M[node, :node] = M[:node, node] = M[rng.integers(node), :node] + rng.random() + 0.1
+    return M
+
+
+def _uphill(rng, n):
+    heights = rng.integers(9, size=n)
+    return _between(_cells(rng, n), 1) + np.maximum(heights - heights[:, None], 0)
+
+
+def _spoilt(rng, n, factors):
+    """A metric but for a few pairs, which a probe is likely to miss."""
+    M = _between(_cells(rng, n))
+    rows, columns = rng.integers(n, size=(2, 1 + n // 12))
+    M[rows, columns] = np.maximum(M[rows, columns], 1) * rng.choice(factors, len(rows))
+    return M
+
+
+# Square matrices between the same bins: metrics, metrics but for rounding, and others that look like one.
+METRICS = {
+    "taxicab": lambda rng, n: _between(_cells(rng, n), 1),
+    "uphill": _uphill,
+    "repeated bins": lambda rng, n: _between(_cells(rng, n) // 2, 1),
+    "truncated": lambda rng, n: np.minimum(_between(_cells(rng, n)), 2.5),
+    "euclidean": lambda rng, n: _between(_cells(rng, n)),
+    "tree": _tree,
+    "single precision": lambda rng, n: _tree(rng, n).astype(np.float32).astype(float),
+    "noisy diagonal": lambda rng, n: _between(rng.random((n, 3))) + np.diag(1e-9 * rng.random(n)),
+    "near overflow": lambda rng, n: _between(_cells(rng, n)) * 1e300,
+    "short cuts": lambda rng, n: _spoilt(rng, n, [0, 0.01, -1]),
+    "detours": lambda rng, n: _spoilt(rng, n, [3, 1e20, np.inf]),
+}

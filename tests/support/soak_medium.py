@@ -47,6 +47,8 @@ def points(rng):
     d = rng.choice([3, 8] if is_angle else [1, 2, 2, 2, 2, 2, 2, 3, 3, 6])
     m = nodes(rng)
     x, y = cloud(rng, m, d), cloud(rng, m if rng.random() < 0.3 else nodes(rng), d)
+    if rng.random() < 0.15:  # two histograms on the same bins
+        y = x.copy()
     if is_angle:  # no point may be zero or constant
         x[:, 0] += 200
         y[:, 0] += 200

@@ -7,7 +7,7 @@ import networks
 import numpy as np
 from checks import check_assignment, check_stopped, solve_and_check, solve_and_check_partial
 from limits import Case
-from problems import COSTS, WEIGHTS, make, partial_options, stored
+from problems import COSTS, METRICS, WEIGHTS, make, partial_options, stored
 from routes import at_random
 from scipy.spatial.distance import cdist
 
@@ -49,6 +49,7 @@ def problem(rng):
             rng.integers(side, size=(m, d)) / side ** (side > 3),
             rng.integers(side, size=(n, d)) / side ** (side > 3),
         )
+        y = x if m == n and rng.random() < 0.5 else y
         M = cdist(x, y, metric)
         cutoff = rng.choice([np.inf, np.inf, np.median(M) + 2.0**-10])
         return a, b, np.minimum(M, cutoff), shortlist_ot.PointCost(x, y, metric, cutoff)
@@ -57,6 +58,9 @@ def problem(rng):
         cells = np.argwhere(np.ones(sides))
         a, b = WEIGHTS[rng.choice(list(WEIGHTS))](rng, len(cells), len(cells))
         return a, b, cdist(cells, cells, metric), shortlist_ot.GridCost(sides, metric)
+    if rng.random() < 0.15 and m < 100:  # two histograms on the same bins
+        a, b = WEIGHTS[rng.choice(list(WEIGHTS))](rng, m, m)
+        M = METRICS[rng.choice(list(METRICS))](rng, m)
     return a, b, M, np.asfortranarray(M) if form < 0.4 else M
 
 

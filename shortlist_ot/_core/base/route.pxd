@@ -22,6 +22,7 @@ cpdef enum Route:
     FOCUS
     WARM_START
     MONGE
+    COMMON_MASS
     PATCHES
     TAXICAB_HOPS
     EULER_TOUR

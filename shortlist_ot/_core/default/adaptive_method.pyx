@@ -69,4 +69,4 @@ cdef class AdaptiveMethod(CoarseningMethod):
         return 0
 
     cdef int salvage(self) except -1 nogil:
-        return self.coarse_to_fine.salvage()
+        return self.starter.salvage()

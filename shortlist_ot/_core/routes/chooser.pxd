@@ -15,7 +15,14 @@ from ..costs.reader cimport CostReader, Space
 from ..scans.working cimport is_searched
 from ..simplex.problem cimport LEVEL, MAIN, SAMPLE, BalancedProblem
 from . cimport thresholds
-from .probes cimport collisions, has_light_origins, looks_additive, looks_monge, most_rows_have_candidates
+from .probes cimport (
+    collisions,
+    has_light_origins,
+    looks_additive,
+    looks_metric,
+    looks_monge,
+    most_rows_have_candidates,
+)
 
 
 # Where a start has its estimate of the potentials from.
@@ -168,6 +175,32 @@ cdef inline int suits_monge(BalancedProblem problem) except -1 nogil:
 cdef inline int monge_plan_holds(BalancedProblem problem, const double* v) except -1 nogil:
     """Clusters that lie along a line pass the probes too, but the plan within them is far from optimal."""
     return choose(problem, Route.MONGE, not most_rows_have_candidates(problem, v, &problem.forest.potential[problem.n]))
+
+
+cdef inline bint may_share_bins(BalancedProblem problem) noexcept nogil:
+    """Whether to look for mass that the two sides have in common. A taxicab grid's hops make use of it already."""
+    if problem.cost.reader.height != problem.cost.reader.width or problem.depth > 0 or not is_dense(problem):
+        return False
+    cdef bint is_small = min(problem.m, problem.n) < thresholds.COMMON_MASS_FROM
+    return choose(problem, Route.COMMON_MASS, not (is_small or suits_patches(problem) and suits_taxicab_hops(problem)))
+
+
+cdef inline int suits_common_mass(BalancedProblem problem, const int* twin) except -1 nogil:
+    """Under a metric the common mass can stay, if all of it is to move. Each pair of twins spares the rest a node."""
+    cdef int twins = 0
+    cdef double common = 0
+    cdef int j
+    if is_forced(problem.budget, Route.COMMON_MASS):
+        return True
+    if not looks_metric(problem, twin):
+        return False
+    for j in range(problem.n):
+        if twin[j] >= 0:
+            twins += 1
+            common += min(problem.mass[j], problem.mass[twin[j]])
+    if problem.cost.reader.bordered and not problem.cost.reader.mass_is_free and problem.cost.reader.mass < common:
+        return False
+    return 100 * <double>twins >= thresholds.TWINS_FROM_PERCENT * <double>(problem.m + problem.n)
 
 
 cdef inline bint suits_patches(BalancedProblem problem) noexcept nogil:

@@ -11,7 +11,7 @@ from ..base.budget cimport spend
 from ..base.common cimport pow2
 from ..costs.reader cimport Row
 from ..scans.scanner cimport hashed_index
-from ..simplex.problem cimport SAMPLE, BalancedProblem
+from ..simplex.problem cimport SAMPLE, BalancedProblem, is_dummy
 from . cimport thresholds
 
 cdef enum:
@@ -23,7 +23,11 @@ cdef enum:
     WALL_MARGINS = 16     # the wall is put at so many times the bound on the ordinary costs
     WALLED_ONE_IN = 10    # of a row's pairs, at least, have that cost
     PROBED_ROWS = 8
+    METRIC_PROBES = 3     # bins, each with its nearest neighbour
     ALIKE = 8             # two destinations look alike to an origin if their costs are this much closer than any two
+
+# A metric that was computed in single precision, or from inner products, is off by up to this share of its values.
+cdef double METRIC_ROUNDING = pow2(-16)
 
 
 cdef int probe_costs(BalancedProblem problem, bint for_patches) except -1 nogil:
@@ -78,6 +82,54 @@ cdef int looks_additive(BalancedProblem problem) except -1 nogil:
         if second_difference(problem, 0, m // 2, 0, k):
             return False
         spend(problem.budget, 20 * problem.cost.reader.read_work)
+    return True
+
+
+cdef int looks_metric(BalancedProblem problem, const int* twin) except -1 nogil:
+    """Whether a few bins cost nothing to stay in, and gain nothing by a detour through their nearest neighbours.
+
+    `twin` gives by node the other node of its bin, or -1, and some node has one.
+    """
+    cdef int k, j
+    for k in range(METRIC_PROBES):
+        j = hashed_index(k + 1, problem.n)
+        while twin[j] < 0:
+            j = j + 1 if j + 1 < problem.n else 0
+        if not is_metric_at(problem, twin, j):
+            return False
+    return True
+
+
+cdef int is_metric_at(BalancedProblem problem, const int* twin, int own) except -1 nogil:
+    """The triangle inequality from this destination's bin. A convex cost breaks it most clearly by a short step."""
+    cdef int n = problem.n
+    cdef int i = twin[own] - n
+    cdef int nearest = own
+    cdef int j
+    cdef double step = INFINITY
+    cdef double staying = fabs(problem.cost.at(i, own))
+    cdef double* direct
+    cdef Row row
+    if staying > 0 and not staying < METRIC_ROUNDING * problem.cost.at(i, (own + n // 2) % n):
+        return False
+    direct = problem.scratch.reals(n)
+    problem.cost.read(i, &row)
+    if row.column != NULL:
+        return False
+    for j in range(n):
+        direct[j] = row.cost[j]
+        if staying < direct[j] < step and twin[j] >= 0:
+            step = direct[j]
+            nearest = j
+    if nearest == own:
+        return False
+    problem.cost.read(twin[nearest] - n, &row)
+    if row.column != NULL:
+        return False
+    for j in range(n):
+        if problem.mass[j] > 0 and not 0 <= (1 - METRIC_ROUNDING) * direct[j] <= step + row.cost[j]:
+            if not is_dummy(problem, j):
+                return False
     return True
 
 

@@ -42,6 +42,8 @@ cdef enum:
     # Whole plans
     MONGE_LEAST = 3                  # nodes a side, for the probes to be possible
     MONGE_FROM = 16                  # and to pay
+    COMMON_MASS_FROM = 16            # nodes a side
+    TWINS_FROM_PERCENT = 20          # of the nodes are spared, where 50 is the most
     PATCHES_LEAST = 5                # nodes a side, for a coarser problem to be possible
     PATCHES_FROM_2D = 1100
     PATCHES_FROM_3D = 4400

@@ -10,6 +10,7 @@ from ..pricing.pricing cimport Pricing
 from ..pricing.row_pricing cimport RowPricing
 from ..simplex.problem cimport BalancedProblem
 from ..sinkhorn.gibbs cimport GibbsKernel
+from .common_mass cimport CommonMass
 from .estimates cimport RAISED, Reached
 from .sample cimport Sampler
 from .warm cimport WarmStart
@@ -30,6 +31,7 @@ cdef class Start(Storage):
 
     cdef GibbsKernel gibbs
     cdef Sampler sampler
+    cdef CommonMass common_mass
     cdef CoarseToFine coarse_to_fine
     cdef SparsePaths sparse_paths
     cdef TallPaths tall_paths
@@ -37,4 +39,5 @@ cdef class Start(Storage):
 
     cdef Reached first_plan(self, WarmStart warm) except RAISED nogil
     cdef int plan_among_ties(self, double error_bound) except -1 nogil
+    cdef int salvage(self) except -1 nogil
     cdef void release(self) noexcept

@@ -52,6 +52,7 @@ cdef class Start(Storage):
         self.by_lists = True
         self.gibbs = GibbsKernel(problem)
         self.sampler = Sampler(problem, method_class)
+        self.common_mass = CommonMass(problem, method_class)
         self.coarse_to_fine = CoarseToFine(problem, method_class)
         self.sparse_paths = SparsePaths(problem)
         self.tall_paths = TallPaths(self.lists)
@@ -65,6 +66,7 @@ cdef class Start(Storage):
     cdef Reached first_plan(self, WarmStart warm) except RAISED nogil:
         """Fill the empty forest, from `warm` unless that is None. A sample may get only its POTENTIALS."""
         cdef bint is_warm = warm is not None and chooser.suits_warm_start(self.problem, warm.has_plan)
+        self.common_mass.unfinished = False
         reserve(self, self.problem.n)
         choose_pricing(self)
         probe_costs(self.problem, not is_warm and self.by_lists and chooser.suits_patches(self.problem))
@@ -81,11 +83,20 @@ cdef class Start(Storage):
         run(self, REBASED, None)
         return 0
 
+    cdef int salvage(self) except -1 nogil:
+        """As Method.salvage()."""
+        if self.common_mass.unfinished:
+            return self.common_mass.salvage(self.v)
+        return self.coarse_to_fine.salvage()
+
     cdef void release(self) noexcept:
         """Let go of the caller's data."""
         self.coarse_to_fine.level = None
         if self.sampler.method is not None:
             self.sampler.method.release()
+        self.common_mass.unfinished = False
+        if self.common_mass.method is not None:
+            self.common_mass.method.release()
 
 
 cdef Reached run(Start start, Source source, WarmStart warm) except RAISED nogil:
@@ -136,6 +147,9 @@ cdef int recall(Start start, WarmStart warm) except -1 nogil:
 cdef Reached whole_plan(Start start, Source source) except RAISED nogil:
     if source == NOTHING and chooser.suits_monge(start.problem) and start_monge(start.problem, start.v):
         take(start.problem, Route.MONGE)
+        start.pricing.adopt_plan(start.v, True)
+        return PLAN
+    if source == NOTHING and chooser.may_share_bins(start.problem) and start.common_mass.start(start.v):
         start.pricing.adopt_plan(start.v, True)
         return PLAN
     if source == REBASED or not start.by_lists:

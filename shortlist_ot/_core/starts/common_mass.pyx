@@ -1,0 +1,205 @@
+"""A start for two histograms on the same bins under a metric: the mass that they have in common stays where it is.
+
+By the triangle inequality, nothing is gained if mass leaves a bin and other mass takes its place. So only the rest is
+solved, from the bins with a surplus to those with a deficit. It has about a quarter of the pairs, and far fewer ties.
+Its basis becomes one of the whole problem if each bin's lighter node hangs as a leaf on the heavier, and the potentials
+are then feasible for all pairs (Kantorovich and Rubinstein, 1958).
+
+Nothing rests on the cost being a metric. The simplex prices all pairs as after any start, and mends what is wrong.
+"""
+
+cimport cython
+from libc.float cimport DBL_EPSILON, DBL_MIN
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
+
+from ..base.budget cimport heed_ctrl_c
+from ..base.common cimport indices
+from ..base.magnitudes cimport HUGE_VALUE
+from ..base.route cimport Route
+from ..base.storage cimport Storage, reserve
+from ..routes cimport chooser
+from ..simplex.basis cimport flow_noise, node_potential
+from ..simplex.forest cimport Forest, add_arc
+from ..simplex.problem cimport MAIN, BalancedProblem, is_dummy, take
+
+
+@cython.final
+cdef class CommonMass(Storage):
+    def __cinit__(self, BalancedProblem whole, method_class):
+        self.whole = whole
+        self.method_class = method_class
+
+    cdef int _allocate(self, Py_ssize_t nodes) except -1:
+        self.twin = indices(nodes)
+        self.in_whole = indices(nodes)
+        return 0
+
+    cdef int start(self, double* v) except -1 nogil:
+        """Fill the forest and v, and return true; or leave the forest empty."""
+        reserve(self, self.whole.m + self.whole.n)
+        if not (self._find_twins() and chooser.suits_common_mass(self.whole, &self.twin[0])):
+            return False
+        if not has_ordinary_diagonal(self.whole, &self.twin[0]):
+            return False
+        if self.method is None or self.rest.cost.reader is not self.whole.cost.reader:
+            with gil:
+                self._attach()
+        try:  # the two problems share one reader
+            if not self._set_up_rest():
+                return False
+            take(self.whole, Route.COMMON_MASS)
+            self._solve_rest()
+        finally:
+            self._select_whole()
+        self._adopt_rest(v)
+        return True
+
+    cdef int salvage(self, double* v) except -1 nogil:
+        """After a limit has stopped the rest, make its plan so far the whole's basis. Returns whether it had one."""
+        if not self.has_basis:
+            self.whole.cost.reader.select(&self.rest.index[self.rest.n], self.rest.m, &self.rest.index[0], self.rest.n)
+            try:
+                if not self.method.salvage():
+                    return False
+            finally:
+                self._select_whole()
+        self._adopt_rest(v)
+        self.whole.basis.build(self.whole.forest)
+        memcpy(&self.whole.basis.potential[0], v, self.whole.n * sizeof(double))
+        return True
+
+    cdef int _find_twins(self) except -1 nogil:
+        """Returns whether there are any. Its time does not grow with the bins that have no node."""
+        cdef int n = self.whole.n
+        cdef const int* index = &self.whole.index[0]
+        cdef int* node_of = self.whole.scratch.indices(self.whole.cost.reader.width)  # anything where there is none
+        cdef bint found = False
+        cdef int node, j
+        for j in range(n):
+            node_of[index[j]] = j
+            self.twin[j] = -1
+        for node in range(n, n + self.whole.m):
+            j = node_of[index[node]]
+            self.twin[node] = -1
+            if 0 <= j < n and index[j] == index[node] and self.whole.mass[j] > 0 and not is_dummy(self.whole, j):
+                self.twin[node] = j
+                self.twin[j] = node
+                found = True
+        heed_ctrl_c(n + self.whole.m)
+        return found
+
+    cdef int _attach(self) except -1:
+        if self.method is None:
+            self.rest = BalancedProblem(self.whole.budget)
+            self.method = self.method_class()
+            self.method.bind(self.rest)
+        return self.rest.derive(self.whole, MAIN, self.whole.cost.reader)
+
+    cdef int _set_up_rest(self) except -1 nogil:
+        """Returns false if a side has nothing left but rounding errors, or its dummy."""
+        reserve(self.rest, self.whole.m + self.whole.n)
+        cdef int n = self._add_nodes(0, self.whole.n, 0)
+        cdef int nodes = self._add_nodes(self.whole.n, self.whole.n + self.whole.m, n)
+        if n == 0 or nodes == n or is_dummy(self.whole, self.in_whole[0]) or is_dummy(self.whole, self.in_whole[n]):
+            return False
+        balance(&self.rest.mass[0], n, nodes)
+        self.rest.cost.scale = self.whole.cost.scale
+        self.rest.set_up(nodes - n, n)
+        return self.rest.total > flow_noise() * self.whole.total
+
+    cdef int _add_nodes(self, int first, int end, int node) except -1 nogil:
+        """Give the rest those of one side's nodes that outweigh their twins, and return its next free node.
+
+        Of equal twins it gets the origin, with a trace of mass, since that bin needs a potential too.
+        """
+        cdef int k
+        cdef double mass
+        for k in range(first, end):
+            mass = self.whole.mass[k]
+            if self.twin[k] >= 0:
+                mass -= self.whole.mass[self.twin[k]]
+            if mass == 0 and k >= self.whole.n:
+                mass = max(DBL_EPSILON * self.whole.mass[k], DBL_MIN)
+            if mass > 0:
+                self.rest.index[node] = self.whole.index[k]
+                self.rest.mass[node] = mass
+                self.in_whole[node] = k
+                node += 1
+        return node
+
+    cdef int _solve_rest(self) except -1 nogil:
+        """To the tolerance of the pivots. The exact finish is the whole problem's."""
+        self.unfinished = True
+        self.has_basis = False
+        self.method.start()
+        self.rest.basis.build(self.rest.forest)
+        self.has_basis = True
+        self.method.improve()
+        self.rest.basis.refresh()
+        self.unfinished = False
+        return 0
+
+    cdef int _select_whole(self) except -1 nogil:
+        cdef int n = self.whole.n
+        return self.whole.cost.reader.select(&self.whole.index[n], self.whole.m, &self.whole.index[0], n)
+
+    cdef int _adopt_rest(self, double* v) except -1 nogil:
+        cdef int node, j
+        for node in range(self.rest.m + self.rest.n):
+            copy_node(self.rest, node, &self.in_whole[0], self.whole.forest)
+            if self.twin[self.in_whole[node]] >= 0:
+                hang_twin(self.whole, self.in_whole[node], self.twin[self.in_whole[node]])
+        for j in range(self.whole.n):
+            v[j] = self.whole.forest.potential[j] if self.whole.mass[j] > 0 else -INFINITY
+        return heed_ctrl_c(self.whole.n)
+
+
+cdef inline int copy_node(BalancedProblem rest, int node, const int* in_whole, Forest forest) except -1 nogil:
+    """Put a node of the rest's basis into the whole's forest, with its potential and the arc to its parent."""
+    cdef int above = rest.basis.parent[node]
+    cdef int own = in_whole[node]
+    if above < 0:  # a start has dropped its only arc
+        forest.residual[own] = rest.mass[node]
+        return 0
+    forest.potential[own] = node_potential(rest.basis, node)
+    if above == rest.basis.root:
+        forest.residual[own] = rest.basis.flow[node]
+        return 0
+    forest.residual[own] = 0
+    return join_nodes(forest, own, in_whole[above], rest.basis.flow[node], rest.basis.cost[node])
+
+
+cdef inline int hang_twin(BalancedProblem whole, int node, int twin) except -1 nogil:
+    """All of the lighter twin's mass stays in the bin."""
+    cdef double cost = whole.cost.at(max(node, twin) - whole.n, min(node, twin))
+    whole.forest.potential[twin] = cost - whole.forest.potential[node]
+    whole.forest.residual[twin] = 0
+    return join_nodes(whole.forest, node, twin, whole.mass[twin], cost)
+
+
+cdef inline int join_nodes(Forest forest, int node, int other, double flow, double cost) except -1 nogil:
+    return add_arc(forest, max(node, other) - forest.n, min(node, other), flow, cost)
+
+
+cdef bint has_ordinary_diagonal(BalancedProblem problem, const int* twin) noexcept nogil:
+    """Whether every pair of twins may enter a basis. None has been validated yet."""
+    cdef int j
+    for j in range(problem.n):
+        if twin[j] >= 0 and not fabs(problem.cost.at(twin[j] - problem.n, j)) < HUGE_VALUE:
+            return False
+    return True
+
+
+cdef void balance(double* mass, int n, int nodes) noexcept nogil:
+    """Differences magnify the rounding of the totals. The lighter side's heaviest node makes that up."""
+    cdef double[2] sums = [0, 0]
+    cdef int[2] heaviest = [0, n]
+    cdef int node, side
+    for node in range(nodes):
+        side = 0 if node < n else 1
+        sums[side] += mass[node]
+        if mass[node] > mass[heaviest[side]]:
+            heaviest[side] = node
+    side = 1 if sums[1] < sums[0] else 0
+    mass[heaviest[side]] += sums[1 - side] - sums[side]
