@@ -51,7 +51,7 @@ def plot_plan(x: Any, y: Any, plan: Any, ax: Any = None) -> Any:
 
     ax = pyplot.gca() if ax is None else ax
     shipped, received = flows.sum(axis=1), flows.sum(axis=0)
-    area = min(300, 6000 / (len(x) + len(y))) / max(shipped.max(), received.max())
+    area = min(100, 6000 / (len(x) + len(y))) / max(shipped.max(), received.max())
     shares = flows.data / flows.data.max()
     size = min(1.0, _UNCROWDED / shares.sum()) ** 0.5
     # Rings above dots above arrows, so that none hides another.

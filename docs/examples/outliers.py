@@ -15,6 +15,7 @@ figure, axes = plt.subplots(1, 2, figsize=(10, 3), sharex=True, sharey=True)
 for ax, mass in zip(axes, (1, 0.8), strict=True):
     solution = solve(None, None, PointCost(x, y), mass=mass)
     print(f"mass={mass} costs {solution.cost:.2f}")
-    ax.scatter(*np.r_[x, y].T, s=8, color="grey")
+    ax.scatter(*np.r_[x, y][np.concatenate(solution.unmoved) > 0.01].T, marker="x", color="grey")
+    ax.margins(0.1)
     plot_plan(x, y, solution.plan, ax).set_title(f"mass={mass}")
 figure.savefig("outliers.png", dpi=90, bbox_inches="tight")

@@ -157,6 +157,12 @@ def min_cost_flow(
     --------
     solve : Transport between two sets of nodes, which is faster where it fits, and needs no list of arcs.
 
+    Notes
+    -----
+    A cycle that is negative only by the rounding of float64, such as 0.3, -0.1 and -0.2, counts as free. If it is
+    negative by a little more (1e-10 of its terms, or the rounding of float32), the error names rounding as a likely
+    cause. With whole supplies, the rounding of float32 capacities excuses less than a thousandth of a unit at a node.
+
     References
     ----------
     R. K. Ahuja, T. L. Magnanti and J. B. Orlin, *Network Flows*, Prentice Hall, 1993, chapter 11.

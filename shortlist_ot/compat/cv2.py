@@ -75,6 +75,17 @@ def EMD(
     --------
     shortlist_ot.pairwise : The distances between many signatures in one call.
 
+    Notes
+    -----
+    Unlike in OpenCV 5.1:
+
+    - The result is the optimum in float64, and only the flow is rounded to float32. OpenCV may stop short of it.
+    - An error is a `ValueError` with a message, and also a ``cv2.error`` if OpenCV has been imported. Its ``code``,
+      ``file`` and the like are not filled in.
+    - These are errors: a NaN in a weight, or in a cost between points with mass; a NaN or an infinity in such a point;
+      a ``UMat``.
+    - Under ``DIST_USER``, a vector as a signature is a column of weights, and not one row.
+
     References
     ----------
     Y. Rubner, C. Tomasi and L. J. Guibas, "The earth mover's distance as a metric for image retrieval",

@@ -74,6 +74,21 @@ def wasserstein_distance(
     --------
     shortlist_ot.solve : Its `penalty` can stand for each point's cost to the diagonal.
 
+    Notes
+    -----
+    Unlike in GUDHI 3.13:
+
+    - A matching holds indices into `X` and `Y`, as GUDHI documents, even if there are points at infinity. That of two
+      empty diagrams has the shape (0, 2).
+    - Points at infinity that should not count do not, even if the other diagram is empty.
+    - A point with a birth of ``inf`` or a death of ``-inf``, off the diagonal, is matched like other points at
+      infinity.
+    - A point below the diagonal is at a positive distance from it.
+    - These are a `ValueError`: a NaN, other than two columns, an order below 1, an infinite `order`, and powers beyond
+      float64.
+    - `enable_autodiff` works with `matching` too, for torch and JAX but not TensorFlow.
+    - Unless `order` is 1 or 2, and `internal_p` is 1, 2 or ``inf``, the last bits may differ between platforms.
+
     Examples
     --------
     >>> distance, pairs = wasserstein_distance([[0, 4], [2, 3]], [[0, 5]], matching=True)

@@ -44,6 +44,13 @@ def lapjv(cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, re
     --------
     shortlist_ot.linear_sum_assignment : The same problem, with SciPy's interface.
 
+    Notes
+    -----
+    Unlike in lap 0.5.13:
+
+    - A NaN in `cost` or `cost_limit`, or ``-inf`` in `cost`, is a `ValueError`.
+    - If every full matching costs ``inf``, the result is the cheapest of those with the fewest infinite pairs.
+
     References
     ----------
     R. Jonker and A. Volgenant, "A shortest augmenting path algorithm for dense and sparse linear assignment problems",

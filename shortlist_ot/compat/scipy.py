@@ -39,6 +39,13 @@ def wasserstein_distance_nd(u_values: Any, v_values: Any, u_weights: Any = None,
     --------
     shortlist_ot.solve, shortlist_ot.PointCost : Other metrics, and the plan.
 
+    Notes
+    -----
+    Unlike in SciPy 1.17:
+
+    - The result is exact but for rounding, and not only to a linear program's tolerances.
+    - A NaN in a sample is a `ValueError`, and so are points without coordinates, of shape (m, 0).
+
     Examples
     --------
     >>> float(wasserstein_distance_nd([[0, 0], [6, 0]], [[3, 4]]))
