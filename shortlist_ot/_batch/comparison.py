@@ -30,6 +30,7 @@ class Comparison(NamedTuple):
     partial: Partial | None
     epsilons: tuple[float, float]
     names: tuple[str, str]
+    gap: float = 0.0
 
     def for_core(self, watcher: Watcher) -> tuple[CostReader, Options]:
         return bordered(self.cost.reader(), self.partial), Options(watcher=watcher)
@@ -38,7 +39,7 @@ class Comparison(NamedTuple):
         """By the general path, which scales the costs, allows for the weights' rounding and has the words."""
         rounding = Rounding(a, b, *self.epsilons, self.partial is None)
         problem = Problem(Histogram(a), Histogram(b), self.cost, "cost", rounding, self.partial)
-        if (outcome := run(problem, Options(watcher=watcher))).status == "infeasible":
+        if (outcome := run(problem, Options(watcher=watcher, gap=self.gap))).status == "infeasible":
             raise infeasible(problem, outcome)
         return outcome.cost
 

@@ -30,9 +30,13 @@ class Supports(NamedTuple):
         weights[self.bins[part]] = self.masses[part]
         return weights
 
+    def sizes(self) -> NDArray[np.int64]:
+        """How many bins of each row have mass."""
+        return np.diff(self.starts)
+
     def have_mass(self) -> NDArray[np.bool_]:
         """Which rows have any. The core takes no others."""
-        return np.diff(self.starts) > 0
+        return self.sizes() > 0
 
     def unmoved_cost(self, row: int, penalties: Floats) -> float:
         """The distance of a row from one without mass, or inf."""

@@ -9,6 +9,7 @@ from .._core.engine.outcome import Outcome
 from .._errors import errors_prefixed
 from .._frameworks import frozen
 from .._frameworks.compiling import uncompiled
+from .._input.options import gap_of
 from .._problem.problem import Problem, validate
 from .._run.infeasibility import infeasible
 from .._run.run import Watcher, expected_seconds, run
@@ -30,6 +31,7 @@ def solve_many(
     penalty: Any = None,
     capacity: Any = None,
     at_least: Any = None,
+    gap: float = 0.0,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> list[Solution]:
@@ -39,7 +41,7 @@ def solve_many(
     ----------
     problems : iterable of (a, b, cost)
         Each as for `solve`. Unless they come in a list or a tuple, each is copied as it is yielded.
-    mass, penalty, capacity, at_least : optional
+    mass, penalty, capacity, at_least, gap : optional
         As for `solve`, and the same for every problem.
     n_jobs : int, optional
         As in scikit-learn: ``None`` is one unless a `joblib.parallel_config` says otherwise, and -1 is all
@@ -69,6 +71,7 @@ def solve_many(
     """
     from tqdm.auto import tqdm
 
+    gap = gap_of(gap)
     given = []
     checked = list[Problem]()
     settled = isinstance(problems, (list, tuple))
@@ -95,8 +98,8 @@ def solve_many(
             outcomes.update(results)
             bar.update(len(block))
 
-        run_blocks(_solve_block, None, _blocks(checked, workers(n_jobs)), n_jobs, take)
-    return [solution_of(problem, outcomes[number], *given[number]) for number, problem in enumerate(checked)]
+        run_blocks(_solve_block, gap, _blocks(checked, workers(n_jobs)), n_jobs, take)
+    return [solution_of(problem, outcomes[number], *given[number], gap) for number, problem in enumerate(checked)]
 
 
 def _blocks(problems: list[Problem], at_once: int) -> Iterator[ProblemBlock]:
@@ -112,9 +115,9 @@ def _blocks(problems: list[Problem], at_once: int) -> Iterator[ProblemBlock]:
             seconds = 0
 
 
-def _solve_block(_: None, block: ProblemBlock, watcher: Watcher) -> dict[int, Outcome]:
+def _solve_block(gap: float, block: ProblemBlock, watcher: Watcher) -> dict[int, Outcome]:
     outcomes = {}
-    options = Options(watcher=watcher)
+    options = Options(watcher=watcher, gap=gap)
     for number, problem in block:
         watcher(0, 0, "")
         with errors_prefixed(f"problem {number}"):

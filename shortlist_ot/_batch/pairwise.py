@@ -11,6 +11,7 @@ from .._core.clients.pairs import pair_costs
 from .._errors import MismatchError, errors_prefixed
 from .._frameworks.compiling import uncompiled
 from .._input.arrays import Floats, row_blocks
+from .._input.options import gap_of
 from .._run.run import Watcher, expected_seconds
 from .backends import workers
 from .comparison import Comparison, compare
@@ -18,6 +19,7 @@ from .histograms import Histograms, Supports
 from .workers import run_blocks
 
 _BLOCK_SECONDS = 0.25  # little to lose when a run is killed, yet a hundred times the cost of handing it out
+_GAP_FROM = 1000  # bins with mass; smaller pairs are solved exactly in the compiled loop, which is quicker
 _LARGEST_SIDE = 100  # of a block, which bounds its memory
 
 
@@ -37,6 +39,7 @@ def pairwise(
     cost: Any,
     mass: Any = None,
     penalty: Any = None,
+    gap: float = 0.0,
     n_jobs: int | None = None,
     progress: bool = False,
     out: Any = None,
@@ -56,6 +59,8 @@ def pairwise(
         `PointCost`; then each row is a signature: an array of points, or a tuple ``(weights, points)``.
     mass, penalty : optional
         As for `solve`. With either, the sums may differ, and a row may have no mass or no points.
+    gap : float
+        As for `solve`: each entry is then the cost of a plan that is within this share of the optimum.
     n_jobs : int, optional
         As for `solve_many`.
     progress : bool
@@ -93,6 +98,7 @@ def pairwise(
 
     at_once = workers(n_jobs)
     shared, first, second = compare(("A", "B"), A, B, cost, mass, penalty)
+    shared = shared._replace(gap=gap_of(gap))
     mirrored = B is None and shared.cost.is_symmetric() and (shared.partial is None or shared.partial.is_symmetric())
     result = _output(out, (first.count, second.count))
     if any(isinstance(given, np.ndarray) and np.shares_memory(result, given) for given in (A, B, cost)):
@@ -148,14 +154,18 @@ def _blocks(
 
 def _solve_block(shared: Comparison, block: _PairBlock, watcher: Watcher) -> Floats:
     m, n = shared.cost.size
-    costs = np.empty(len(block.pairs))
+    costs = np.full(len(block.pairs), np.nan)  # which is left to the general path
     ordinary = block.first.have_mass()[block.pairs[:, 0]] & block.second.have_mass()[block.pairs[:, 1]]
-    if ordinary.any():
+    compiled = ordinary
+    if shared.gap:
+        sizes = np.minimum(block.first.sizes()[block.pairs[:, 0]], block.second.sizes()[block.pairs[:, 1]])
+        compiled = ordinary & (sizes < _GAP_FROM)
+    if compiled.any():
         reader, options = shared.for_core(watcher)
-        solved = costs[ordinary]
+        solved = costs[compiled]
         with shared.cost.reading():
-            pair_costs(reader, block.first, block.second, block.pairs[ordinary], options, solved)
-        costs[ordinary] = solved
+            pair_costs(reader, block.first, block.second, block.pairs[compiled], options, solved)
+        costs[compiled] = solved
     for k in np.flatnonzero(~ordinary):
         costs[k] = shared.vacant_distance(block.first, block.pairs[k, 0], block.second, block.pairs[k, 1])
     for k in np.flatnonzero(~np.isfinite(costs)):

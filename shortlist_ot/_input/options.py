@@ -44,3 +44,10 @@ def seconds(name: str, value: Any) -> float:
     if isinstance(value, numbers.Real) and not isinstance(value, bool) and float(value) >= 0:
         return float(value)
     raise ValueError(f"{name} must be a number of seconds that is not negative, not {value!r}")
+
+
+def gap_of(value: Any) -> float:
+    """The option `gap`, a share of the cost."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and 0 <= float(value) < math.inf:
+        return float(value)
+    raise ValueError(f"gap must be a finite number that is not negative, such as 0.01 for 1%, not {value!r}")

@@ -31,6 +31,7 @@ def _applies(problem: Problem, options: Options) -> bool:
 def _with_bounds(problem: Problem, options: Options, series: Series, inner: Solve) -> Outcome:
     m, n = (int(np.count_nonzero(weights)) for weights in problem.weights())
     is_exact = _equals_its_relaxation(problem)
+    options = options.replace(gap=0)  # the simplex with bounds cannot stop early, and wants a good estimate
     estimate = None
     if options.warm is None and not is_exact and suits_sample_of_nodes(max(m, n), min(m, n)):
         sample = _sample(problem, n > m)

@@ -9,6 +9,7 @@ from .bounded import BOUNDS
 from .cutoff import CUTOFF
 from .duplicates import MERGING
 from .equal_totals import EQUAL_TOTALS
+from .gap import keeps_its_gap
 from .loosening import despite_rounding
 from .most_mass import REWARD
 from .reduction import by_engine
@@ -31,10 +32,14 @@ REDUCTIONS = (
 def solve(problem: Problem, options: Options) -> Outcome:
     """The outcome of a validated problem. It raises what the engines raise."""
     series = Series()
+    if options.gap and not options.potentials:  # which prove the bound
+        options = options.replace(potentials=True)
     if is_reducible(problem, options):
         outcome = _solve_from(0, series, problem, options)
     else:  # the same, without the time that the smallest solves would notice
         outcome = series.begin_with(by_engine(problem, problem.cost.reader(), options))
+    if outcome.status == "gap" and not keeps_its_gap(problem, outcome, options.gap):
+        outcome = _solve_from(0, series, problem, options.replace(gap=0))
     return despite_rounding(problem, outcome, options, series)
 
 

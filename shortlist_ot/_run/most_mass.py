@@ -51,7 +51,7 @@ def _by_reward(problem: Problem, options: Options, series: Series, inner: Solve)
     for factor in _REWARDS:
         reader = BorderedReader(cost.reader(), p, q, None, math.ldexp(factor, math.frexp(largest)[1]))
         solve = bind(engine.run, problem.a, problem.b, reader, problem.rounding)
-        outcome = series.run(solve, options.replace(potentials=True))
+        outcome = series.run(solve, options.replace(potentials=True, gap=0))  # the reward would count in a gap
         if outcome.status != "optimal":
             is_final = True
         elif is_fixed:

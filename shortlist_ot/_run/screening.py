@@ -31,7 +31,7 @@ def _applies(problem: Problem, options: Options) -> bool:
 def _by_screening(problem: Problem, options: Options, series: Series, inner: Solve) -> Outcome | None:
     """It gives up if even the closest bounds do not settle the plan."""
     for bounds in problem.cost.lower_bounds(series.deadline(options)):
-        if (outcome := _settled(problem, bounds, options.replace(potentials=True), series)) is not None:
+        if (outcome := _settled(problem, bounds, options.replace(potentials=True, gap=0), series)) is not None:
             outcome.reached_by("screening")
             return outcome
     return None

@@ -25,6 +25,7 @@ from .saturation import Saturation
 _MASS_TOLERANCE = 1e-12  # of the total mass
 _COST_TOLERANCE = 1e-14  # of the magnitudes that enter each comparison
 _GAP_TOLERANCE = 1e-11  # of the magnitudes of the objectives' terms; it covers the tolerance of the masses
+_BOUND_TOLERANCE = 2.0**-50  # of the dual objective's terms, which are rounded once or twice
 _ORDINARY = 64  # a potential may be so many times the mean cost of a unit, whatever the solve found for its node
 _CONCLUSIVE = 1e3  # potentials prove nothing finely if they weigh more than so many times the plan's cost
 _MOST_SEARCHED = 1 << 16  # pairs, up to which a search for cycles in exact arithmetic takes about a second at most
@@ -42,6 +43,7 @@ class Certificate:
         The most by which ``u[i] + v[j]`` exceeds the cost of a pair that is not full.
     gap : float
         The plan's cost less the dual objective ``a @ u + b @ v``, with its terms for a fixed `mass` and for bounds.
+        If the status is ``"gap"``, this is no rounding, but the most by which the plan can miss the optimum.
 
     See Also
     --------
@@ -64,8 +66,13 @@ class _Potentials(NamedTuple):
     sizes: Floats
 
 
-def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcome | None, optimal: bool) -> Certificate:
-    """Raise CertificateError unless the claim is an optimal solution. `found` is what the solve itself gave."""
+def certify(
+    problem: Problem, claim: Claim, found: Claim, partial: PartialOutcome | None, optimal: bool, within: float | None
+) -> Certificate:
+    """Raise CertificateError unless the claim is an optimal solution, or `within` that share of one.
+
+    `found` is what the solve itself gave.
+    """
     a = problem.a.array
     b = problem.b.array
     cost = problem.cost
@@ -98,11 +105,14 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
     if partial is None:
         _require(not any(side.any() for side in claim.unmoved), "unmoved is not zero, although all mass moves")
     else:
-        dummies = _certify_unmoved(problem, partial, claim, (u, v), saturation)
+        dummies = _certify_unmoved(problem, partial, claim, (u, v), saturation, within is None)
 
     primal = _sum(terms)
     rounding = _size(precision * terms) + sys.float_info.min
     _require(abs(primal - claim.cost) <= rounding < math.inf, f"the plan costs {primal}, not {claim.cost}")
+    if within is not None:
+        dual = _certify_bound(claim, np.r_[_weighed(a, u.values), _weighed(b, v.values), dummies], within)
+        return Certificate(marginal_error, violation, primal - dual)
     # With the marginals right, this makes the two objectives equal, and does so at every pair's own scale.
     slack = _reduced(used, u.values[origins], v.values[destinations])
     excess = np.where(saturation.full, slack, np.abs(slack))
@@ -123,6 +133,21 @@ def certify(problem: Problem, claim: Claim, found: Claim, partial: PartialOutcom
     if not _size(np.r_[_weighed(a, u.sizes), _weighed(b, v.sizes), dummies]) <= _CONCLUSIVE * own_size:
         _certify_without_potentials(problem, claim, precision, saturation)
     return Certificate(marginal_error, violation, gap)
+
+
+def _certify_bound(claim: Claim, dual_terms: Floats, gap: float) -> float:
+    """Check that the dual objective, which is returned, proves `lower_bound`, and that this is within the gap."""
+    dual = _sum(dual_terms)
+    rounding = _size(_BOUND_TOLERANCE * dual_terms) + sys.float_info.min
+    _require(
+        claim.lower_bound <= dual + rounding < math.inf,
+        f"lower_bound is {claim.lower_bound}, but the potentials prove only {dual}",
+    )
+    _require(
+        0 <= claim.cost - claim.lower_bound <= gap * abs(claim.cost),
+        f"lower_bound is {claim.lower_bound}, which is not within a gap of {gap} below the cost {claim.cost}",
+    )
+    return dual
 
 
 def _terms(problem: Problem, claim: Claim, used: Floats) -> Floats:
@@ -209,13 +234,25 @@ def _marginal_error(problem: Problem, sums: Sequence[Any], weights: Sequence[Flo
 
 
 def _certify_unmoved(
-    problem: Problem, found: PartialOutcome, claim: Claim, potentials: Sequence[_Potentials], saturation: Saturation
+    problem: Problem,
+    found: PartialOutcome,
+    claim: Claim,
+    potentials: Sequence[_Potentials],
+    saturation: Saturation,
+    is_tight: bool,
 ) -> Floats:
-    """Check the pairs with a dummy, and the mass. Returns the dummies' terms of the dual objective."""
+    """Check the pairs with a dummy, and the mass. Returns the dummies' terms of the dual objective.
+
+    Unless the plan `is_tight`, the pairs that it uses may have positive reduced costs.
+    """
     objective = []
     mass = found.partial.mass
     moved = exact_sum(claim.entries[0])
-    for side, dummy in enumerate((0.0, 0.0) if mass is None else (found.dummy_v, found.dummy_u)):
+    dummies = (0.0, 0.0) if mass is None and is_tight else (found.dummy_v, found.dummy_u)
+    if mass is None:  # what moves also runs between the dummies, at no cost
+        _require(sum(dummies) <= _COST_TOLERANCE * abs(dummies[0]), "the potentials would have more mass move")
+        objective += [dummy * moved for dummy in dummies]
+    for side, dummy in enumerate(dummies):
         unmoved = claim.unmoved[side]
         penalty = found.partial.penalties[side]
         own = potentials[side]
@@ -224,7 +261,7 @@ def _certify_unmoved(
         tolerance = _tolerance(np.where(penalty < np.inf, penalty, 0), own.sizes, abs(dummy), _COST_TOLERANCE)
         if (k := first_true((slack < -tolerance) & ~saturation.at_least[side])) is not None:
             raise CertificateError(f"the potential of {SIDES[side]} {k} is above what its penalty allows")
-        if (k := first_true((unmoved > 0) & (slack > tolerance))) is not None:
+        if is_tight and (k := first_true((unmoved > 0) & (slack > tolerance))) is not None:
             raise CertificateError(f"{SIDES[side]} {k} has unmoved mass, whose penalty is above its potential")
         bound = saturation.at_least[side] & (slack < 0)
         objective += [dummy * exact_sum(unmoved), _sum(_weighed(unmoved[bound], slack[bound]))]

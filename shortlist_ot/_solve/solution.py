@@ -28,7 +28,8 @@ class Solution:
         pair that is not filled to a `capacity`. Without capacities, that holds whatever the status.
         At the optimum they are a subgradient of the cost in the weights, and need not be unique.
     status : str
-        ``"optimal"``, or the limit that stopped the solve: ``"max_pivots"`` or ``"time_limit"``.
+        ``"optimal"``; ``"gap"`` if the cost is within the `gap` that was asked for; or the limit that stopped the
+        solve: ``"max_pivots"`` or ``"time_limit"``.
     lower_bound : float
         No plan costs less. At the optimum it equals `cost`.
     stats : Stats
@@ -46,13 +47,14 @@ class Solution:
 
     _dtype: str | None = None  # that torch or JAX results were rounded to
 
-    def __init__(self, problem: Problem, outcome: Outcome) -> None:
+    def __init__(self, problem: Problem, outcome: Outcome, gap: float = 0.0) -> None:
         found = outcome if problem.partial is None else PartialOutcome(problem, problem.partial, outcome)
         if problem.partial is None and outcome.status != "optimal":
             outcome.lower_bound = bound_of_balanced(problem, outcome)
         self._problem = problem
         self._found = found  # in float64, whatever the public attributes become
         self._status = outcome.status
+        self._gap = gap if outcome.status == "gap" else None
         self.cost: Any = found.cost
         self.status: str = outcome.status
         self.lower_bound: float = found.lower_bound
@@ -105,6 +107,9 @@ class Solution:
         must have equal objectives. `cost`, `unmoved`, `lower_bound` and `status` must agree with them. All are
         judged as they are now. This reads all the costs again, so those must not have been changed.
 
+        If the status is ``"gap"``, it checks that claim instead: the plan is feasible, the potentials prove
+        `lower_bound`, and that is within the gap of the cost.
+
         Returns
         -------
         Certificate
@@ -122,9 +127,9 @@ class Solution:
         try:
             if not (isinstance(self.status, str) and self.status == self._status):
                 raise CertificateError(f"status is {self.status!r}, not {self._status!r}")
-            return certify(self._problem, read_claim(self, found, self._dtype), found, partial, optimal)
+            return certify(self._problem, read_claim(self, found, self._dtype), found, partial, optimal, self._gap)
         except CertificateError as error:
-            if optimal:
+            if optimal or self._gap is not None:
                 raise
             raise CertificateError(f"the solve stopped at {self._status}: {error}") from None
 

@@ -11,7 +11,7 @@ from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._frameworks import framework_of
 from .._frameworks.compiling import uncompiled
-from .._input.options import seconds, thread_count, whole_number
+from .._input.options import gap_of, seconds, thread_count, whole_number
 from .._problem.problem import Problem, validate
 from .._run.infeasibility import infeasible
 from .._run.run import Watcher, run
@@ -38,6 +38,7 @@ def solve(
     warm_start: Any = None,
     max_pivots: int | None = None,
     time_limit: float | None = None,
+    gap: float = 0.0,
     threads: int = 1,
     progress: bool = False,
 ) -> Solution:
@@ -75,6 +76,9 @@ def solve(
     time_limit : float, optional
         Stop after this many seconds. Completing the plan and its bound takes at most a second more, or two reads
         of a stored matrix.
+    gap : float
+        Stop once there is a feasible plan with ``cost - lower_bound <= gap * abs(cost)``. The status is then
+        ``"gap"``, or ``"optimal"`` if the solve could not stop sooner. By default it finds the optimum.
     threads : int
         How many threads may read the costs, or -1 for one on each usable core. The result does not depend on it.
     progress : bool
@@ -125,6 +129,7 @@ def solve(
     begun = time.perf_counter()
     max_pivots = None if max_pivots is None else whole_number("max_pivots", max_pivots, 0)
     time_limit = None if time_limit is None else seconds("time_limit", time_limit)
+    gap = gap_of(gap)
     threads = thread_count("threads", threads)
     problem = validate(a, b, cost, "cost", mass=mass, penalty=penalty, capacity=capacity, at_least=at_least)
     compiled = None if method is None else method._compiled(problem.cost.size[1] or 1)
@@ -136,17 +141,23 @@ def solve(
         warm = warm_start_of(warm_start, problem._replace(partial=None) if problem.is_vacant() else problem)
     with pivot_bar(progress) as watcher:
         options = Options(
-            method=compiled, warm=warm, max_pivots=max_pivots, time_limit=time_limit, watcher=watcher, threads=threads
+            method=compiled,
+            warm=warm,
+            max_pivots=max_pivots,
+            time_limit=time_limit,
+            gap=gap,
+            watcher=watcher,
+            threads=threads,
         )
         outcome = run(problem, remaining(options, 0, time.perf_counter() - begun))
         if outcome.status == "infeasible":
             raise infeasible(problem, outcome, remaining(options, outcome.pivots, time.perf_counter() - begun))
-    return solution_of(problem, outcome, a, b)
+    return solution_of(problem, outcome, a, b, gap)
 
 
-def solution_of(problem: Problem, outcome: Outcome, a: Any, b: Any) -> Solution:
+def solution_of(problem: Problem, outcome: Outcome, a: Any, b: Any, gap: float) -> Solution:
     """The solution, in the array type of the arguments as the caller gave them."""
-    solution = Solution(problem, outcome)
+    solution = Solution(problem, outcome, gap)
     partial = problem.partial
     found = solution._found
     given = a, b, *problem.cost.inputs, *(partial.inputs if partial else ())

@@ -87,7 +87,7 @@ class Call:
 
     def _report(self, outcome: Outcome, problem: Problem | None) -> None:
         """After each solve. The fast path has no `problem`, and nothing to complain of."""
-        if problem is None or outcome.status == "optimal":
+        if problem is None or WARNINGS[outcome.status] is None:
             return
         cause = f" ({infeasible(problem, outcome)})" if outcome.status == "infeasible" else ""
         warn(f"{WARNINGS[outcome.status]}{cause}")

@@ -22,6 +22,8 @@ def emd(
     numThreads: int | str | None = 1,
     check_marginals: bool = True,
     potentials_init: Any = None,
+    *,
+    gap: float = 0.0,
 ) -> Any:
     """Return the optimal transport plan, with the arguments and results of ``ot.emd``.
 
@@ -46,6 +48,8 @@ def emd(
         Refuse sums that differ. Either way, `b` is rescaled to the sum of `a`.
     potentials_init : pair of array_like, optional
         Estimates of ``u`` and ``v`` to start from. They can change the time, never the cost.
+    gap : float
+        As for `solve`: accept a plan whose cost is proven to be within this share of the optimum. Its code is 1 too.
 
     Returns
     -------
@@ -77,10 +81,10 @@ def emd(
     >>> emd([0.5, 0.5], [0.5, 0.5], [[0, 1], [1, 0]]).tolist()
     [[0.5, 0.0], [0.0, 0.5]]
     """
-    small = small_answer(a, b, M, numItermax, numThreads, potentials_init, True, log, False, center_dual, log_of)
+    small = small_answer(a, b, M, numItermax, numThreads, potentials_init, gap, True, log, False, center_dual, log_of)
     if small is not None:
         return small
-    options = options_of(numItermax, center_dual, numThreads, log)
+    options = options_of(numItermax, center_dual, numThreads, log, gap)
     return Call(options, check_marginals, potentials_init, True, log).answer(a, b, M)
 
 
@@ -97,6 +101,8 @@ def emd2(
     numThreads: int | str | None = 1,
     check_marginals: bool = True,
     potentials_init: Any = None,
+    *,
+    gap: float = 0.0,
 ) -> Any:
     """Return the optimal transport cost, with the arguments and results of ``ot.emd2``.
 
@@ -133,12 +139,12 @@ def emd2(
     0.25
     """
     small = small_answer(
-        a, b, M, numItermax, numThreads, potentials_init, False, log, return_matrix, center_dual, log_of
+        a, b, M, numItermax, numThreads, potentials_init, gap, False, log, return_matrix, center_dual, log_of
     )
     if small is not None:
         return small
     options = options_of(
-        numItermax, center_dual, numThreads, log or return_matrix or framework_of(a) or framework_of(b)
+        numItermax, center_dual, numThreads, log or return_matrix or framework_of(a) or framework_of(b), gap
     )
     call = Call(options, check_marginals, potentials_init, False, log, return_matrix)
     return call.answer(a, b, M, True, processes)
@@ -157,6 +163,8 @@ def emd2_lazy(
     center_dual: bool = True,
     check_marginals: bool = True,
     potentials_init: Any = None,
+    *,
+    gap: float = 0.0,
 ) -> Any:
     """Return the optimal cost between point clouds, with the arguments and results of ``ot.lp.emd2_lazy``.
 
@@ -183,7 +191,7 @@ def emd2_lazy(
     4.0
     """
     call = Call(
-        options_of(numItermax, center_dual, 1, True), check_marginals, potentials_init, False, log, return_matrix
+        options_of(numItermax, center_dual, 1, True, gap), check_marginals, potentials_init, False, log, return_matrix
     )
     result = call.answer(a, b, as_cost("M", PointCost(X_a, X_b, metric)))
     return tuple(result) if log or return_matrix else result

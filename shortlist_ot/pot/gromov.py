@@ -31,7 +31,7 @@ _ARRAYS = "C1", "C2", "p", "q", "M", "G0"
 _STOPPING = "max_iter", "tol_rel", "tol_abs"
 _KNOWN = {*_ARRAYS, *_STOPPING, "loss_fun", "symmetric", "alpha", "armijo", "log", "verbose", "numItermaxEmd"}
 _ASYMMETRY = 1e-10, 1e-5  # what POT overlooks: absolute, and relative
-_OPTIONS = [options_of(None, True, 1, potentials) for potentials in (False, True)]
+_OPTIONS = [options_of(None, True, 1, potentials, 0) for potentials in (False, True)]
 _agreed: set[CodeType] = set()  # POT's code that has passed the trial, since a program may swap many times
 
 

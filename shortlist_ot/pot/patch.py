@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from .._input.options import gap_of
 from .exchange import can_redirect, redirected_code
 from .gromov import NAMES, GromovReplacement
 from .replacements import Replacement
-from .seam import STAND_INS, WarningsAtCaller, check_result
+from .seam import STAND_INS, WarningsAtCaller, check_result, swap
 
 _lock = threading.RLock()
 _active: list["Patch"] = []
@@ -31,14 +32,16 @@ class Patch:
     patch_pot : Returns this.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, gap: float = 0.0) -> None:
         self.solves = 0
+        self._gap = gap
 
     def undo(self) -> None:
         """End this patch. A second call does nothing."""
         with _lock:
             if self in _active:
                 _active.remove(self)
+            swap.gap = _active[-1]._gap if _active else 0.0
             while _originals and not _active:
                 (owner, name), original = _originals.popitem()
                 setattr(owner, name, original)
@@ -53,7 +56,7 @@ class Patch:
         self.undo()
 
 
-def patch_pot() -> Patch:
+def patch_pot(*, gap: float = 0.0) -> Patch:
     """Make POT's network simplex solves run on shortlist_ot, from now on and in all threads.
 
     That covers ``ot.emd``, ``ot.emd2``, ``ot.lp.emd2_lazy`` and all that calls them, even code that imported them
@@ -65,6 +68,12 @@ def patch_pot() -> Patch:
 
     A ``numItermax`` of at least 10,000, or a third of the nodes of the smaller side, is read as no limit. A smaller
     one counts our pivots.
+
+    Parameters
+    ----------
+    gap : float
+        As for `solve`: each solve may end with a plan that is proven to be within this share of the optimum, and
+        reports success. The steps of our Gromov-Wasserstein loop stay exact. Of several patches, the newest decides.
 
     Returns
     -------
@@ -97,9 +106,10 @@ def patch_pot() -> Patch:
     """
     import ot
 
-    patch = Patch()
+    patch = Patch(gap_of(gap))
     with _lock:
         _active.append(patch)
+        swap.gap = patch._gap
         if len(_active) == 1:
             try:
                 _install(ot, patch)

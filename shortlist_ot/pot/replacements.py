@@ -26,7 +26,7 @@ from .._problem.problem import Problem, validate
 from .._solve.results import dtype_name
 from .call import Call
 from .exchange import copy_of
-from .seam import ALWAYS_LIFTED, as_numpy, callers_weights, check_result, swapped_options
+from .seam import ALWAYS_LIFTED, as_numpy, callers_weights, check_result, swap, swapped_options
 from .steps import RESULT_CODES, log_of
 
 Arguments = dict[str, Any]
@@ -112,7 +112,7 @@ class Replacement:
             start = given.get("potentials_init")
             centre = given["center_dual"]
             answer = small_answer(
-                a, b, given["M"], None, threads, start, wants_plan, log, return_matrix, centre, log_of
+                a, b, given["M"], None, threads, start, swap.gap, wants_plan, log, return_matrix, centre, log_of
             )
             if answer is not None:
                 self._count()

@@ -28,6 +28,15 @@ ALWAYS_LIFTED = 10_000
 callers_weights: ContextVar[tuple[Any, Any] | None] = ContextVar("callers_weights", default=None)
 
 
+class _Swap:
+    """The settings of the newest patch that is in force."""
+
+    gap = 0.0
+
+
+swap = _Swap()
+
+
 def swapped_limit(numItermax: Any, size: tuple[int, int]) -> Any:
     """The limit on our pivots for a problem of this shape, or None.
 
@@ -42,7 +51,7 @@ def swapped_options(
     numItermax: Any, size: tuple[int, int], center_dual: Any, numThreads: Any, potentials: Any
 ) -> Options:
     """POT's options as ours, for a problem of this shape."""
-    return options_of(swapped_limit(numItermax, size), center_dual, numThreads, potentials)
+    return options_of(swapped_limit(numItermax, size), center_dual, numThreads, potentials, swap.gap)
 
 
 def check_result(result_code: int) -> str | None:

@@ -114,7 +114,7 @@ class StackSolver:
             with errors_prefixed(f"problem {k}"):
                 problem = validate(a[k], b[k], M[k], "M", self.check_marginals)
                 outcome = solved(problem, options, [potentials[k] for potentials in start] or None)
-            if outcome.status != "optimal":
+            if WARNINGS[outcome.status] is not None:
                 detail = f": {infeasible(problem, outcome)}" if outcome.status == "infeasible" else ""
                 complaints[k] = f"{WARNINGS[outcome.status]} (problem {k}{detail})"
             return cleared(outcome)

@@ -13,26 +13,29 @@ from .._core.engine.outcome import Outcome
 from .._costs.interface import Cost
 from .._frameworks import framework_of, to_numpy
 from .._input.arrays import dense_array
-from .._input.options import thread_count
+from .._input.options import gap_of, thread_count
 from .._problem.problem import Problem, validate
 from .._run.run import run
 from .._solve.warm import from_potentials
 
-RESULT_CODES = {"infeasible": 0, "optimal": 1, "max_pivots": 3}
+RESULT_CODES = {"infeasible": 0, "optimal": 1, "gap": 1, "max_pivots": 3}
 # POT's words, since callers match on them.
 WARNINGS = {
     "infeasible": "Problem infeasible. Check that a and b are in the simplex",
     "optimal": None,
+    "gap": None,
     "max_pivots": "numItermax reached before optimality. Try to increase numItermax.",
 }
 WARNINGS_BY_CODE = {RESULT_CODES[status]: text for status, text in WARNINGS.items()}
 
 
-def options_of(numItermax: Any, center_dual: Any, numThreads: Any, potentials: Any) -> Options:
+def options_of(numItermax: Any, center_dual: Any, numThreads: Any, potentials: Any, gap: Any) -> Options:
     """POT's options as ours."""
     limit = None if numItermax is None else _pivot_limit(numItermax)
     threads = thread_count("numThreads", numThreads)
-    return Options(max_pivots=limit, centre=center_dual, threads=threads, potentials=potentials, timed=False)
+    return Options(
+        max_pivots=limit, gap=gap_of(gap), centre=center_dual, threads=threads, potentials=potentials, timed=False
+    )
 
 
 def _pivot_limit(numItermax: Any) -> int | None:

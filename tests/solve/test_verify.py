@@ -77,7 +77,7 @@ def test_huge_potentials_from_the_solver_itself_prove_nothing():
     potentials, nothing = (np.full(2, 1e15), np.full(2, -1e15)), (np.zeros(2), np.zeros(2))
     worst = Claim((np.ones(2), np.array([0, 1]), np.array([1, 0])), 2.0, 2.0, *potentials, nothing)
     with pytest.raises(CertificateError, match="a cycle"):
-        certify(problem, worst, worst, None, True)
+        certify(problem, worst, worst, None, True, None)
 
 
 def test_the_search_for_cycles_agrees_with_the_rational_one(rng):

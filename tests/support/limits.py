@@ -1,4 +1,4 @@
-"""Solves a problem again, at a random limit or from its own solution, and checks what must hold for any mix of options.
+"""Solves a problem again, at a random limit or gap or from its own solution, and checks what must always hold.
 
 Nothing here needs a matrix, so it serves for problems of any size.
 """
@@ -147,6 +147,17 @@ class Case:
             stopped = self.solve(time_limit=(looks + 0.5) * tick, threads=1)
         assert stopped.status in ("time_limit", "optimal")
         return stopped
+
+    def stop_at_a_gap(self, rng, best):
+        """Returns the status."""
+        gap = rng.choice([1e-12, 1e-12, 1e-6, 1e-3, 0.03, 0.5, 10]) * rng.uniform(0.5, 2)
+        close = self.solve(gap=gap)
+        assert close.status in ("gap", "optimal")
+        assert close.cost - close.lower_bound <= gap * abs(close.cost) < np.inf, "the gap is wider"
+        if close.status == "gap":
+            close.verify()
+        self.check_beside(close, best)
+        return close.status
 
     def start_from(self, best):
         """A warm start from the problem's own solution ends at the same optimum."""

@@ -167,4 +167,6 @@ def one_problem(seed):
     if rng.random() < 0.15:
         case.start_from(best)
         words.append("from its own solution")
+    if rng.random() < 0.5:
+        words.append(f"at a gap: {case.stop_at_a_gap(rng, best)}")
     return words

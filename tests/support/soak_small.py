@@ -95,7 +95,7 @@ def outcome(solution):
 
 
 def solved_again(rng, a, b, M, given, options, best):
-    """Now and then at a limit, and from its own solution. Returns the words for all that."""
+    """Now and then at a limit, from its own solution, and at a gap. Returns the words for all that."""
     case = Case(a, b, given, options, lambda origins, destinations: M[origins, destinations])
     words = outcome(best)
     if rng.random() < 0.3:
@@ -103,6 +103,8 @@ def solved_again(rng, a, b, M, given, options, best):
     if best and rng.random() < 0.1:
         case.start_from(best)
         words.append("from its own solution")
+    if best and rng.random() < (0.8 if {"patches", "rebasing", "kd_tree"} & set(best.stats.route) else 0.05):
+        words.append(f"at a gap: {case.stop_at_a_gap(rng, best)}")
     return words
 
 

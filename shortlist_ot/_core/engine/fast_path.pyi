@@ -23,6 +23,7 @@ def small_answer(
     limit: object,
     threads: object,
     start: object,
+    gap: object,
     wants_plan: bool,
     log: bool,
     return_matrix: bool,

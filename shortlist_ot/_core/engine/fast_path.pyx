@@ -36,6 +36,7 @@ LARGEST_MISMATCH = MOST_SHARE
 cdef enum:
     OPTIMAL_CODE = 1  # in POT's log
     MOST_NODES = 2000  # beyond this the short cut saves under a percent, and a refusal would solve twice
+    MOST_NODES_DESPITE_GAP = 200  # up to here, the optimum is quicker than checking that a gap holds
 
 
 cpdef bint totals_agree(double a, double b) noexcept:
@@ -59,6 +60,10 @@ def solve_small(a, b, M, Options options not None):
     cdef Py_ssize_t n = cnp.PyArray_DIMS(<cnp.ndarray>M)[1]
     if m + n > MOST_NODES or not (read(a, m, masses, &supply) and read(b, n, masses + m, &demand)):
         return None
+    if options.gap > 0:
+        if m + n > MOST_NODES_DESPITE_GAP:
+            return None
+        options = options.replace(gap=0)
     if not (totals_agree(supply.total, demand.total) and pot_accepts(supply.total, demand.total)):
         return None
     try:
@@ -69,14 +74,16 @@ def solve_small(a, b, M, Options options not None):
 
 
 def small_answer(
-    a, b, M, limit, threads, start, bint wants_plan, bint log, bint return_matrix, bint centre, log_of
+    a, b, M, limit, threads, start, gap, bint wants_plan, bint log, bint return_matrix, bint centre, log_of
 ):
     """What `emd` returns if `wants_plan`, and otherwise `emd2`; or None, unless the call is a usual one.
 
-    That has no threads and no start. `solve_small` takes its problem, and if arrays are returned, `a` is an array
-    that sets their dtype.
+    That has no threads, no start and no gap. `solve_small` takes its problem, and if arrays are returned, `a` is an
+    array that sets their dtype.
     """
     if start is not None or threads != 1 or not (limit is None or (type(limit) is int and 0 < limit < 2**63)):
+        return None
+    if type(gap) is not float or gap != 0:
         return None
     cdef bint logged = log or return_matrix
     if not is_clean(M, 2) or ((wants_plan or logged) and not is_clean(a, 1)):

@@ -11,6 +11,7 @@ cdef class Options:
     cdef readonly object max_pivots  # or None
     cdef readonly object time_limit  # or None
     cdef readonly object watcher     # or None; see Budget.open()
+    cdef readonly double gap         # 0 asks for the optimum
     cdef readonly int threads
     cdef readonly bint centre        # shift the potentials so that a.u equals b.v
     cdef readonly bint potentials    # if not, an optimal outcome has none

@@ -13,6 +13,7 @@ class Options:
     max_pivots: Final[int | None]
     time_limit: Final[float | None]
     watcher: Final[Callable[[int, int, str], None] | None]
+    gap: Final[float]
     threads: Final[int]
     centre: Final[bool]
     potentials: Final[bool]
@@ -26,6 +27,7 @@ class Options:
         max_pivots: int | None = None,
         time_limit: float | None = None,
         watcher: Callable[[int, int, str], None] | None = None,
+        gap: float = 0,
         threads: int = 1,
         centre: bool = False,
         potentials: bool = True,

@@ -9,14 +9,15 @@ from ..simplex.method cimport Method
 from ..starts.warm cimport WarmStart
 
 cdef tuple FIELDS = (
-    "method", "warm", "max_pivots", "time_limit", "watcher", "threads", "centre", "potentials", "simplex_only", "timed"
+    "method", "warm", "max_pivots", "time_limit", "watcher", "gap", "threads", "centre", "potentials", "simplex_only",
+    "timed",
 )
 
 
 @cython.final
 cdef class Options:
     def __cinit__(
-        self, *, Method method=None, WarmStart warm=None, max_pivots=None, time_limit=None, watcher=None,
+        self, *, Method method=None, WarmStart warm=None, max_pivots=None, time_limit=None, watcher=None, double gap=0,
         int threads=1, bint centre=False, bint potentials=True, bint simplex_only=False, bint timed=True,
     ):
         self.method = method
@@ -24,6 +25,7 @@ cdef class Options:
         self.max_pivots = max_pivots
         self.time_limit = time_limit
         self.watcher = watcher
+        self.gap = gap
         self.threads = threads
         self.centre = centre
         self.potentials = potentials

@@ -75,7 +75,7 @@ class ResultOverflow(Exception):
 
 @cython.final
 cdef class Outcome:
-    """`status` is "optimal", "max_pivots", "time_limit" or "infeasible".
+    """`status` is "optimal", "gap", "max_pivots", "time_limit" or "infeasible".
 
     If it is "infeasible", `u` and `v` hold the mass that a fullest plan leaves at each node.
     """

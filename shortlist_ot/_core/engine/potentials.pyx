@@ -5,40 +5,137 @@ origins' potentials are lowered until all are feasible, which by weak duality bo
 """
 
 from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
 
 from ..base.budget cimport heed_ctrl_c
-from ..base.common cimport pow2
+from ..base.common cimport pow2, reals
+from ..base.kernels cimport SQEUCLIDEAN, distance
 from ..base.magnitudes cimport LARGEST_POTENTIAL
-from ..scans.working cimport for_caller
-from ..simplex.minima cimport column_minima, row_minima
+from ..base.two_sum cimport Wide, plus
+from ..costs.kdtree cimport MOST_DIMENSIONS
+from ..costs.reader cimport Space
+from ..scans.working cimport can_search, for_caller
+from ..simplex.minima cimport column_minima, row_minima, row_minimum
 from ..simplex.problem cimport BalancedProblem
 
+from ..base.budget import LimitReached
 from ..costs.reader import InvalidCost
 
 # The potential of a massless node is a rounded difference. Where it is this many times the others,
 # that rounding would show as a violation at their scale, so it is lowered by a few last bits.
 cdef double OUTLYING = pow2(10)
 cdef double ROUNDING = pow2(-50)
+cdef double ROUGH_ROUNDING = pow2(-40)
+
+cdef enum:
+    RUN = 16  # origins whose rough potentials follow from one search
+
+
+cdef struct Box:
+    double[MOST_DIMENSIONS] low, high
+    double largest_cost  # between two of its points
 
 
 cdef double dual_bound(BalancedProblem problem, double* potential) except? -1 nogil:
     """Give the origins feasible potentials. Returns a lower bound on the caller's cost per unit of mass."""
-    cdef double bound = 0
+    cdef Wide bound = Wide(0, 0)
     cdef double size = 0
     cdef double term
     cdef int n = problem.n
     cdef int node
     cdef bint stranded = False
-    row_minima(problem, potential, potential + n)
+    with gil:
+        lower_origins(problem, potential, potential + n)
     for node in range(n + problem.m):
         if potential[node] == INFINITY:
             potential[node] = 0
             stranded = True
         if problem.mass[node] > 0:
             term = problem.mass[node] / problem.total * potential[node]
-            bound += term
+            bound = plus(bound, term)
             size += fabs(term)
-    return INFINITY if stranded else for_caller(problem.cost, bound - ROUNDING * (n + problem.m) * size)
+    if stranded:
+        return INFINITY
+    return for_caller(problem.cost, bound.high + bound.low - ROUNDING * size)
+
+
+cdef int lower_origins(BalancedProblem problem, const double* v, double* u) except -1:
+    """Make each u the least of its origin's prices; or if there may be no time for all, some value below that.
+
+    A few rows are then searched first, from which the others' potentials follow by the distances between them.
+    """
+    cdef double[::1] rough = None
+    if problem.budget.deadline < INFINITY and problem.cost.reader.space.d and can_search(problem.cost):
+        rough = reals(problem.m)
+        with nogil:
+            bound_from_few_rows(problem, v, &rough[0])
+    try:
+        with nogil:
+            row_minima(problem, v, u)
+    except LimitReached:
+        if rough is None:
+            raise
+        memcpy(u, &rough[0], problem.m * sizeof(double))
+    return 0
+
+
+cdef int bound_from_few_rows(BalancedProblem problem, const double* v, double* u) except -1 nogil:
+    """The origins are in a spatial order, so each is near the one in the middle of its run."""
+    cdef Space space = problem.cost.reader.space
+    cdef int dummy_row = problem.cost.reader.dummy_row
+    cdef int dummy_column = problem.cost.reader.dummy_column
+    cdef int real_rows = dummy_row if dummy_row >= 0 else problem.m
+    cdef Box box = box_of_destinations(problem)
+    cdef int first = 0
+    cdef int end, middle, i
+    cdef double lowest, fall
+    while first < real_rows:
+        end = min(first + RUN, real_rows)
+        middle = (first + end) // 2
+        lowest = row_minimum(problem.scanner, middle, v)
+        for i in range(first, end):
+            fall = largest_fall(space, &box, position_of(problem, middle), position_of(problem, i))
+            u[i] = lowest - fall - ROUGH_ROUNDING * (fabs(lowest) + fabs(fall) + box.largest_cost)
+            if dummy_column >= 0:
+                u[i] = min(u[i], problem.cost.at(i, dummy_column) - v[dummy_column])
+        first = end
+    if dummy_row >= 0:
+        u[dummy_row] = row_minimum(problem.scanner, dummy_row, v)
+    return 0
+
+
+cdef inline const double* position_of(BalancedProblem problem, int i) noexcept nogil:
+    return problem.cost.reader.space.x + <Py_ssize_t>problem.index[problem.n + i] * problem.cost.reader.space.d
+
+
+cdef Box box_of_destinations(BalancedProblem problem) noexcept nogil:
+    cdef Space space = problem.cost.reader.space
+    cdef Box box
+    cdef int j, axis
+    cdef double at
+    for axis in range(space.d):
+        box.low[axis] = INFINITY
+        box.high[axis] = -INFINITY
+        for j in range(problem.n):
+            if j != problem.cost.reader.dummy_column:
+                at = space.y[<Py_ssize_t>problem.index[j] * space.d + axis]
+                box.low[axis] = min(box.low[axis], at)
+                box.high[axis] = max(box.high[axis], at)
+    box.largest_cost = distance(box.low, box.high, space.d, space.metric)
+    return box
+
+
+cdef inline double largest_fall(Space space, const Box* box, const double* x, const double* other) noexcept nogil:
+    """By how much less than from x it can cost to reach any point of the box from the other origin."""
+    cdef double fall = 0
+    cdef double step
+    cdef int axis
+    if space.metric != SQEUCLIDEAN:
+        return distance(x, other, space.d, space.metric)
+    for axis in range(space.d):  # the difference of two squared distances is linear in the point
+        step = other[axis] - x[axis]
+        fall += step * (2 * ((box.high[axis] if step > 0 else box.low[axis]) - x[axis]) - step)
+    return fall
 
 
 cdef int centre_potentials(BalancedProblem problem, double* potential) except -1 nogil:

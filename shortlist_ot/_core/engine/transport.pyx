@@ -7,6 +7,7 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ..base.budget cimport Budget
+from ..base.common cimport pow2
 from ..base.storage cimport reserve
 from ..base.weights cimport Histogram
 from ..default.adaptive_method cimport AdaptiveMethod
@@ -14,7 +15,7 @@ from ..paper.start_rules cimport northwest_corner, row_minimum
 from ..routes cimport chooser
 from ..scans.thread_pool cimport ThreadPool
 from ..simplex.flows cimport ExactFlows
-from ..simplex.forest cimport Forest, Plan, add_arc
+from ..simplex.forest cimport Forest, Plan, add_arc, unmet_demand
 from ..simplex.method cimport Method
 from ..simplex.problem cimport BalancedProblem
 from ..starts.line cimport solve_line
@@ -25,6 +26,9 @@ from ..base.budget import LimitReached
 
 # Node numbers, and small multiples of them, must fit a C int.
 MOST_NODES = 2**28
+
+# Up to this share of the mass is dust, whose costs do not matter to a plan that a limit has stopped.
+cdef double DUST = pow2(-30)
 
 cdef list idle_engines = []
 
@@ -44,6 +48,7 @@ cdef Outcome run_weights(Weights a, Weights b, CostReader cost, object rounding,
     cdef FreeEngine engine = default_engine() if options.method is None else FreeEngine(options.method)
     engine.attach(a, b, cost)
     engine.flows.always_compact = False
+    engine.problem.gap = options.gap
     engine.free.rebalancer.rounding = rounding
     if engine.is_default:
         (<AdaptiveMethod>engine.free.method).warm = options.warm
@@ -71,6 +76,11 @@ cdef int put_away(FreeEngine engine) except -1:
         engine.budget.watcher = engine.free.rebalancer.rounding = None
         idle_engines.append(engine)
     return 0
+
+
+cdef bint only_dust_is_left(BalancedProblem problem) except -1:
+    """Very many light nodes may then be waiting, and the greedy rule would read a row for each."""
+    return unmet_demand(problem.forest) <= DUST * problem.total
 
 
 @cython.final
@@ -130,11 +140,13 @@ cdef class FreeEngine(TransportEngine):
         cdef Plan plan = Plan()
         cdef int arc
         try:
-            row_minimum(self.problem)
+            if not only_dust_is_left(self.problem):
+                row_minimum(self.problem)
         except LimitReached:
-            self.budget.grace = INFINITY
-            with nogil:
-                northwest_corner(self.problem)
+            pass
+        self.budget.grace = INFINITY
+        with nogil:
+            northwest_corner(self.problem)
         reserve(plan, forest.arcs + forest.m + forest.n)
         for arc in range(forest.arcs):
             add_arc(plan, forest.origin[arc], forest.destination[arc], forest.flow[arc], forest.cost[arc])

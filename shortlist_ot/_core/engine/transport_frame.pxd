@@ -41,4 +41,4 @@ cdef inline double plan_grace() noexcept:
 
 cdef inline double potentials_grace() noexcept:
     """Likewise for the potentials."""
-    return 0.4
+    return 0.6

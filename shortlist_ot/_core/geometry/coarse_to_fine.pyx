@@ -21,6 +21,10 @@ from .patches cimport Patches
 from .taxicab cimport set_up_transit, split_into_paths
 
 from ..base.budget import LimitReached
+from ..simplex.gap import GapReached
+
+# Each sharing out adds to a plan's shortfall, so the coarse levels leave room for that.
+cdef double COARSE_SHARE_OF_GAP = 0.5
 
 
 cdef class CoarseningMethod(Method):
@@ -44,6 +48,8 @@ cdef class CoarseToFine:
         if in_hops:
             take(self.problem, Route.TAXICAB_HOPS)
         self.level = level
+        if self.problem.gap > 0 and not in_hops:
+            level.stop_within_gap()
         name = f"level {budget.levels - self.problem.depth}/{budget.levels}"
         self.checked = is_searched(self.problem.cost) and self.problem.cost.reader.separable and not in_hops
         level.find_neighbours()
@@ -62,6 +68,7 @@ cdef class CoarseToFine:
         cdef CostReader cost = self.problem.cost.reader
         cdef BalancedProblem coarse = BalancedProblem(budget)
         cdef CoarseningMethod method = self.method_class()
+        cdef Level unfinished = None
         cdef bint held = budget.phase_held
         budget.enter(SEED)
         budget.phase_held = True
@@ -71,18 +78,21 @@ cdef class CoarseToFine:
         if in_hops:
             set_up_transit(level, coarse)
         else:
+            coarse.gap = self.problem.gap if self.problem.role == LEVEL else COARSE_SHARE_OF_GAP * self.problem.gap
             if self.problem.role != LEVEL:
                 level.round_masses(self.problem.total)
             merge_nodes(self.problem, coarse, &level.mass[0], &level.parent[0])
         try:
             with nogil:
                 method.solve_roughly()
+        except GapReached:  # its plan will do as it was shared out, and this level judges it anew
+            unfinished = method.coarse_to_fine.level
         except LimitReached:
             self._keep(level, coarse, method.coarse_to_fine.level, in_hops)
             raise
         budget.phase_held = held
         budget.enter(START)
-        return split_into_paths(level, coarse) if in_hops else level.share_out(coarse, None)
+        return split_into_paths(level, coarse) if in_hops else level.share_out(coarse, unfinished)
 
     cdef int _keep(self, Level level, BalancedProblem coarse, Level unfinished, bint in_hops) except -1:
         """After a limit, make this level's plan from what the coarser one has reached, if it has a plan at all."""

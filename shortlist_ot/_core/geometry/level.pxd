@@ -35,12 +35,16 @@ cdef class Level(Storage):
     cdef int round_masses(self, double total) except -1 nogil
     cdef int share_out(self, BalancedProblem coarse, Level unfinished) except -1
     cdef int find_neighbours(self) except -1
+    cdef int stop_within_gap(self) except -1
     cdef int salvage(self) except -1 nogil
 
     cdef int _list_neighbours(self, int degree) except -1
     cdef int _cap_penalties(self) except -1
     cdef int _share_out_flow(self, Shipment coarse, int* first, const int* following, double* left) except -1 nogil
     cdef int _place_rest(self, double* left) except -1 nogil
+    cdef int _estimate(self, BalancedProblem coarse, const double* coarse_v) except -1
+    cdef int _interpolate(self, const double* coarse_v) except -1 nogil
+    cdef int _keep_below_penalties(self, const double* coarse_v) except -1 nogil
     cdef int _extend(self, const double* coarse_v, int coarse_n) except -1
     cdef int _keep_arcs_above(self, double share, int* group) except -1 nogil
 

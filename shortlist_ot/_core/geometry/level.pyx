@@ -5,7 +5,7 @@ first such plan comes from sharing each flow of the coarser level out among the 
 """
 
 cimport cython
-from libc.math cimport INFINITY, floor, frexp
+from libc.math cimport INFINITY, floor, frexp, sqrt
 from libc.string cimport memcpy
 
 import numpy as np
@@ -17,9 +17,12 @@ from ..base.random cimport next_64
 from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport CostReader
+from ..scans.working cimport is_searched
 from ..simplex.forest cimport add_arc, join
+from ..simplex.gap cimport may_stop_early, stop_if_within_gap
+from ..simplex.minima cimport row_minimum
 from ..simplex.problem cimport BalancedProblem, is_dummy
-from .tuning cimport CELL_NEIGHBOURS, POINT_NEIGHBOURS
+from .tuning cimport CELL_NEIGHBOURS, GAP_ALLOWANCE, GAP_LOOKUPS, GAP_SCANS, POINT_NEIGHBOURS
 
 cdef enum:
     NOISE_BITS = 6  # of the 52 that the total mass has. More would often make the last basis infeasible.
@@ -128,8 +131,37 @@ cdef class Level(Storage):
                 spend(self.problem.budget, 100)
             if not self._place_rest(&left[0]):
                 return False
-        self._extend(&coarse.basis.potential[0] if unfinished is None else &unfinished.estimate[0], coarse.n)
+        if may_stop_early(self.problem):
+            self._estimate(coarse, &coarse.basis.potential[0] if unfinished is None else &unfinished.estimate[0])
         return True
+
+    cdef int _estimate(self, BalancedProblem coarse, const double* coarse_v) except -1:
+        """Estimate v from that of the coarse nodes, for a bound if the solve stops on this level or a finer one."""
+        if self.problem.cost.reader.coarsens and coarse.n == coarse.cost.reader.width:
+            self._interpolate(coarse_v)
+        else:
+            self._extend(coarse_v, coarse.n)
+        if self.dummy_origin >= 0:
+            self._keep_below_penalties(coarse_v)
+        return 0
+
+    cdef int _interpolate(self, const double* coarse_v) except -1 nogil:
+        """On a grid whose coarse cells all have mass, and so are numbered as their nodes are."""
+        cdef int j
+        for j in range(self.n):
+            self.estimate[j] = self.problem.cost.reader.interpolate(self.problem.index[j], coarse_v)
+            spend(self.problem.budget, 30)
+        return 0
+
+    cdef int _keep_below_penalties(self, const double* coarse_v) except -1 nogil:
+        """No v may lower the dummy origin's potential, since that is very heavy."""
+        cdef double dummy_u = INFINITY
+        cdef int j
+        for j in range(self.n):
+            dummy_u = min(dummy_u, self.penalty[j] - coarse_v[self.parent[j]])
+        for j in range(self.n):
+            self.estimate[j] = min(self.estimate[j], self.penalty[j] - dummy_u)
+        return 0
 
     cdef int _share_out_flow(self, Shipment coarse, int* first, const int* following, double* left) except -1 nogil:
         """`first` and `following` list, for each coarse node, the nodes in it that have mass `left`."""
@@ -167,22 +199,34 @@ cdef class Level(Storage):
         return True
 
     cdef int _extend(self, const double* coarse_v, int coarse_n) except -1:
-        """Estimate v: a destination's differs from that at the centre of its coarse node as its origin's costs do."""
+        """Within each coarse node, v rises as the cost from its mean origin does."""
         cdef double[:, ::1] centre = np.zeros((coarse_n, self.d))
+        cdef double[:, ::1] source = np.zeros((coarse_n, self.d))
+        cdef double[::1] received = np.zeros(coarse_n)
         cdef int[::1] members = np.bincount(self.parent[:self.n]).astype(np.intc)
-        cdef int i, j, axis
+        cdef int i, j, above, axis
         cdef Py_ssize_t k
         with nogil:
             for j in range(self.n):
+                above = self.parent[j]
                 for axis in range(self.d):
-                    centre[self.parent[j], axis] += self.position[j, axis] / members[self.parent[j]]
+                    centre[above, axis] += self.position[j, axis] / members[above]
             for k in range(self.count):
                 i = self.arcs[k].origin
                 j = self.arcs[k].destination
-                self.estimate[j] = coarse_v[self.parent[j]]
-                if i != self.dummy_origin and j != self.dummy_destination:
-                    self.estimate[j] += distance(&self.position[i, 0], &self.position[j, 0], self.d, self.metric)
-                    self.estimate[j] -= distance(&self.position[i, 0], &centre[self.parent[j], 0], self.d, self.metric)
+                if i != self.dummy_origin and j != self.dummy_destination and self.arcs[k].flow > 0:
+                    above = self.parent[j]
+                    received[above] += self.arcs[k].flow
+                    for axis in range(self.d):  # a running mean
+                        source[above, axis] += (
+                            (self.position[i, axis] - source[above, axis]) * (self.arcs[k].flow / received[above])
+                        )
+                spend(self.problem.budget, 20)
+            for j in range(self.n):
+                above = self.parent[j]
+                self.estimate[j] = coarse_v[above]
+                if received[above] > 0:
+                    self.estimate[j] += cautious_rise(self, &source[above, 0], &centre[above, 0], &self.position[j, 0])
                 spend(self.problem.budget, 20)
         return 0
 
@@ -201,6 +245,39 @@ cdef class Level(Storage):
         with nogil:
             enough = self.problem.cost.reader.neighbours(&self.neighbour[0, 0], degree, self.problem.budget)
         return enough
+
+    cdef int stop_within_gap(self) except -1:
+        """Stop if the plan, as it was shared out, and the estimate seem to be within the gap of each other.
+
+        The shortfall is that of a few arcs, drawn at equal steps of flow, with an allowance for the error of that.
+        """
+        cdef bint looks_up = self.problem.cost.reader.separable and is_searched(self.problem.cost)
+        cdef int probes = GAP_LOOKUPS if looks_up else GAP_SCANS
+        cdef const double* v = &self.estimate[0]
+        cdef double total = np.sum(self.mass[:self.n])
+        cdef double cost = 0
+        cdef double shortfall = 0
+        cdef double passed = 0
+        cdef int drawn = 0
+        cdef double own, u
+        cdef Py_ssize_t k
+        cdef int i, j
+        with nogil:
+            self.problem.cost.reader.potentials_version = 0
+            for k in range(self.count):
+                i = self.arcs[k].origin - self.n
+                j = self.arcs[k].destination
+                own = self.problem.cost.at(i, j)
+                cost += self.arcs[k].flow / total * own
+                passed += self.arcs[k].flow / total
+                while drawn + 0.5 < probes * passed:
+                    u = row_minimum(self.problem.scanner, i, v) if looks_up else self.problem.scanner.row_minimum(i, v)
+                    shortfall += (own - u - v[j]) / probes
+                    drawn += 1
+                spend(self.problem.budget, 10)
+            self.problem.cost.reader.potentials_version = 0
+            stop_if_within_gap(self.problem, cost, shortfall * (1 + GAP_ALLOWANCE / sqrt(probes)))
+        return 0
 
     cdef int salvage(self) except -1 nogil:
         """Make the plan the problem's basis, less the lightest arcs of its cycles, with the estimate as its v.
@@ -240,6 +317,21 @@ cdef class Level(Storage):
                 add_arc(self.problem.forest, i - self.n, j, self.arcs[k].flow, cost)
                 self.problem.forest.residual[j] = 0
         return 0
+
+
+cdef inline double cautious_rise(Level level, const double* x, const double* centre, const double* y) noexcept nogil:
+    """By how much the cost from x rises between `centre` and y, along its tangent and less its own curvature.
+
+    A v that is too high lowers the u of many origins, and one that is too low costs the bound only its own mass.
+    """
+    cdef double[3] opposite
+    cdef int axis
+    for axis in range(level.d):
+        opposite[axis] = 2 * centre[axis] - y[axis]
+    cdef double ahead = distance(x, y, level.d, level.metric)
+    cdef double behind = distance(x, opposite, level.d, level.metric)
+    cdef double curvature = 0.5 * (ahead + behind) - distance(x, centre, level.d, level.metric)
+    return 0.5 * (ahead - behind) - curvature
 
 
 cdef inline int noise_of(unsigned long long state) noexcept nogil:

@@ -24,6 +24,7 @@ cdef class ListPricing(Pricing):
     cdef bint cheap_passes    # sparse rows, or a separable grid
     cdef double next_raise    # of the costs of the artificial arcs
     cdef int raises_left, raises_per_pass
+    cdef double shortfall     # that the last pass saw; see simplex/gap.pyx
 
     cdef double fill_unseeded(self, const double* v) except -1 nogil
     cdef void calibrate(self, double spread, bint seeded) noexcept nogil

@@ -18,6 +18,7 @@ from ..scans.shortlists cimport Shortlists, best_entry, lowest_price
 from ..scans.working cimport is_searched
 from ..simplex cimport minima
 from ..simplex.basis cimport Exchange, flow_noise, origin_potential
+from ..simplex.gap cimport cost_of_basis, stop_if_within_gap
 from ..simplex.problem cimport BalancedProblem, take
 from ..simplex.proof cimport Proof
 from ..simplex.tour cimport Tour, has_drifted, toured_potential
@@ -139,6 +140,8 @@ cdef class ListPricing(Pricing):
                 self.problem.cancel()
             if rows == 0 and not (unplaced and self.raises_left):
                 return 0
+            if self.problem.gap > 0 and not (roughly or unplaced):
+                stop_within_gap(self, rows)
             if rows <= enough and not unplaced:
                 self._pivot_from_lists()
                 return 0
@@ -262,12 +265,16 @@ cdef class ListPricing(Pricing):
         self.problem.budget.enter(FULL_PASSES)
         self.problem.budget.passes += 1
         self.basis.refresh()
+        self.shortfall = 0
         self.longlists.begin_pass(tie_width(self))
         for i in range(m):
             self.longlists.read(i, &row)
             found = self._add_candidates(i, &row)
             if found:
                 rows += 1
+                self.shortfall += self.problem.mass[self.problem.n + i] * (
+                    origin_potential(self.basis, i) - self.scanner.price[0]
+                )
                 eager = eager or rows > tuning.EAGER_AFTER + i // tuning.EAGER_ONE_IN
                 if self._is_heavy(i, found):
                     self._pivot_heavy_origin(i)
@@ -391,6 +398,19 @@ cdef double go_on_tour(ListPricing pricing, double recent) except -1 nogil:
         return pricing._pivot_on_tour(recent)
     finally:
         pricing.tour.hand_back()
+
+
+cdef int stop_within_gap(ListPricing pricing, int rows) except -1 nogil:
+    """After a pass that found candidates in so many rows.
+
+    The bound takes a pass of its own, which pays only where searches are followed by many more.
+    """
+    if not is_searched(pricing.problem.cost) or pricing.problem.cost.rebased:
+        return 0
+    if rows <= pricing.problem.m // tuning.GAP_ONE_IN:
+        return 0
+    cdef double shortfall = pricing.shortfall / pricing.problem.total
+    return stop_if_within_gap(pricing.problem, cost_of_basis(pricing.problem), shortfall)
 
 
 cdef inline double candidate_limit(ListPricing list_pricing, int i) noexcept nogil:

@@ -34,6 +34,7 @@ cdef enum:
     # then far off, and every row would otherwise name the same destinations.
     EAGER_ONE_IN = 10
     EAGER_AFTER = 8        # rows with a candidate, so that chance does not decide
+    GAP_ONE_IN = 100       # a solve is nearly done, and no gap stops it, when this few rows have a candidate
     ROUGHLY_ONE_IN = 20    # a sample is solved well enough when this few rows have a candidate
 
     # The first raise of the artificial costs is the spread of a list, and each further one is twice the last. Raising

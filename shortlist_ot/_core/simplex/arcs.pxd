@@ -32,6 +32,7 @@ cdef class Arcs:
 
     cdef int tree_costs(self, double* costs) except -1 nogil
     cdef int are_optimal(self, double reached) except -1 nogil
+    cdef int stop_within_gap(self) except -1 nogil
     cdef int rebase(self, bint first) except -1 nogil
     cdef int unrebase(self) except -1 nogil
     cdef const double* node_weights(self) noexcept nogil

@@ -71,6 +71,10 @@ cdef class Arcs:
         """Whether no arc is a candidate under the exact potentials, after pivots have left none below -reached."""
         return left_to_subclasses()
 
+    cdef int stop_within_gap(self) except -1 nogil:
+        """Only candidates within the tolerance are left. Stop, as at a limit, if the caller's gap allows for those."""
+        return 0
+
     cdef int rebase(self, bint first) except -1 nogil:
         """Make the working costs the reduced costs under the exact potentials."""
         return left_to_subclasses()

@@ -10,6 +10,7 @@ from ..base.budget cimport heed_ctrl_c, heed_ctrl_c_at
 from ..base.route cimport Route
 from .arcs cimport next_raise
 from .basis cimport flow_noise, origin_potential
+from .gap cimport cost_of_basis, shortfall_of_basis, stop_if_within_gap
 from .minima cimport row_minimum
 from .problem cimport take
 
@@ -125,6 +126,11 @@ cdef class FreeArcs(Arcs):
     cdef int are_optimal(self, double reached) except -1 nogil:
         self.proof.begin()
         return self.proof.by_integrality(reached) or self.method.proves(self.proof)
+
+    cdef int stop_within_gap(self) except -1 nogil:
+        if self.problem.gap > 0:
+            stop_if_within_gap(self.problem, cost_of_basis(self.problem), shortfall_of_basis(self.problem))
+        return 0
 
     cdef int rebase(self, bint first) except -1 nogil:
         take(self.problem, Route.REBASING)

@@ -52,6 +52,7 @@ cdef class BalancedProblem(Storage):
     cdef bint shared
     cdef Scratch scratch
     cdef Role role
+    cdef double gap           # the share of its cost by which a plan may miss the optimum; see gap.pyx
     cdef bint transposed      # its origins are the caller's destinations
     cdef int depth            # of a level: how many finer ones there are
     cdef Profile profile

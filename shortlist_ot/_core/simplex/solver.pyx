@@ -42,6 +42,8 @@ cdef class Solver:
                 continue
             self._compute_potentials()
             if not self.arcs.are_optimal(self.reached):
+                if not refined:
+                    self.arcs.stop_within_gap()
                 self.arcs.rebase(not refined)
                 refined = True
                 continue
