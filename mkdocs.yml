@@ -1,5 +1,6 @@
 site_name: shortlist_ot
 strict: true
+watch: [README.md]
 theme:
   name: material
   font: false
@@ -44,7 +45,7 @@ markdown_extensions:
 plugins:
   - search
   - macros:  # for the home page, which includes the README
-      include_dir: .
+      module_name: .ci/manual
       render_by_default: false
       on_error_fail: true
   - mkdocstrings:
@@ -52,7 +53,7 @@ plugins:
         python:
           options:
             docstring_style: numpy
-            extensions: [.ci/link_see_also.py]
+            extensions: [.ci/manual.py]
             show_root_heading: true
             show_root_full_path: false
             show_source: false

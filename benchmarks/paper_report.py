@@ -34,7 +34,7 @@ Claim = tuple[str, bool, str]
 
 
 def sweep_axes() -> dict[str, list[tuple[int, int, float]]]:
-    """Each parameter varied alone, with the rule of thumb in the middle."""
+    """Each parameter varied alone, with the paper's default in the middle."""
     s, factors = rule_of_thumb(SWEEP_N), (1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8)
     return {
         "s": [(round(s * factor), s, 0.05) for factor in factors],

@@ -1,12 +1,19 @@
-"""For the site: turns the names in each docstring's See Also into links."""
+"""For the site: makes the README its home page, and turns the names in each See Also into links."""
 
 import re
+from pathlib import Path
 from typing import Any
 
 import griffe
 
 SECTION = re.compile(r"(?<=See Also\n--------\n).*?(?=\n\n|\Z)", re.DOTALL)
 NAMES = re.compile(r"^\S.*?(?= : )", re.MULTILINE)
+
+
+def define_env(env: Any) -> None:
+    """Give docs/index.md the README, with its links made relative to docs/."""
+    readme = Path(__file__).parents[1] / "README.md"
+    env.variables["readme"] = readme.read_text("utf-8").replace("](docs/", "](")
 
 
 def links(names: re.Match[str]) -> str:
