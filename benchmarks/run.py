@@ -6,6 +6,7 @@ import bounds
 import dense
 import distances
 import everyday
+import gaps
 import geometry
 import partial
 import retrieval
@@ -42,6 +43,8 @@ SECTIONS = {
         retrieval.retrieval,
         geometry.points,
         geometry.large,
+        gaps.gap,
+        gaps.sinkhorn,
         geometry.dotmark,
     )
 }

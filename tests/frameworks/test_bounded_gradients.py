@@ -1,4 +1,4 @@
-"""Gradients with `capacity` and `at_least`."""
+"""Gradients with `capacity`, `at_least` and `gap`."""
 
 import numpy as np
 import pytest
@@ -40,3 +40,11 @@ def test_the_gradient_in_a_matrix_is_the_plan(library, rng):
 def test_a_gradient_that_is_not_given_is_refused(library, name, call):
     with pytest.raises(ValueError, match=f"there is no gradient in {name}"):
         library[1](lambda x: call(x).cost, np.ones(1))
+
+
+def test_at_a_gap_the_gradient_is_that_of_the_plan_that_is_returned(library, rng):
+    x, y = rng.normal(size=(1200, 2)), rng.normal(size=(1200, 2)) + 3
+    close = solve(None, None, PointCost(x, y), gap=0.2)
+    (gradient,) = library[1](lambda x: solve(None, None, PointCost(x, y), gap=0.2).cost, x)
+    assert close.status == "gap"
+    np.testing.assert_allclose(gradient, 2 * (x / 1200 - close.plan @ y), atol=1e-12)
