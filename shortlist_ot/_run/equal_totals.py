@@ -24,6 +24,7 @@ from .series import Series
 
 _LARGEST_ROUNDING = 2.0**-9  # of a total, in any dtype
 _NOISE = 2.0**-44  # the share of the mass, or of the cost, that is lost in the rounding of a plan
+_ROUNDING = 2.0**-50  # of a potential, or of the cost
 _MOST_UNMET = 2.0**-42  # of a node's weight
 _MOST_KEPT = 2.0**-32  # the share of its weight that a node may both keep and move
 
@@ -51,7 +52,9 @@ def _as_balanced(problem: Problem, options: Options, series: Series, inner: Solv
     outcome = inner(balanced, options)
     if outcome.status == "optimal":
         surplus.choose_keepers(outcome)
-        if not surplus.is_lost_in(outcome):
+        if surplus.is_lost_in(outcome):
+            surplus.drop_if_cheap(outcome)
+        else:
             if not surplus.fits_keepers():
                 return None
             balanced = _balanced(problem, *surplus.weights_without())
@@ -108,11 +111,20 @@ class _Surplus:
                 self.keepers[side] = int(np.where(prices == prices.min(), self.weights[side], 0).argmax())
 
     def has_best_keepers(self, outcome: Outcome) -> bool:
+        """Whether each is cheaper than all other nodes, by more than the rounding of the potentials could hide."""
         for side, node in self.keepers.items():
             prices = self._prices(outcome, side)
-            if prices[node] > prices.min():
+            potentials = (outcome.u, outcome.v)[side]
+            doubt = _ROUNDING * (np.abs(potentials) + np.where(prices < math.inf, np.abs(prices), 0))
+            if np.count_nonzero(prices - doubt <= prices[node] + doubt[node]) > 1:
                 return False
         return True
+
+    def drop_if_cheap(self, outcome: Outcome) -> None:
+        """An amount that the plan moves anyway need not stay anywhere, unless its penalty shows in the cost."""
+        for side, node in list(self.keepers.items()):
+            if self.amounts[side] * self.penalties[side][node] <= _ROUNDING * abs(outcome.cost):
+                del self.keepers[side]
 
     def fits_keepers(self) -> bool:
         """Whether each amount has a node that weighs more."""

@@ -291,3 +291,14 @@ def test_equal_totals_do_not_hide_that_less_can_move():
     cost = PointCost(x, x, lambda x, y: np.where(x == y.T, 1, np.inf))
     with steered(["equal_totals"]):
         assert solve([1, 2], [2, 1], cost, mass="max").cost == 2
+
+
+def test_the_surplus_of_equal_totals_stays_nowhere_that_rounded_potentials_only_make_look_best():
+    a = np.array([0.5595737000545273, 0.9397510202060295, 0.5006752797394433])
+    b = np.array([0.15414686089328625, 1.0372776444620697, 0.808575494644644])
+    M = np.array([[-9.9e251, 1.8e133, 1.6e149], [1e109, 1.3e-124, -3.2e58], [1.3e208, 1.5e289, 4.8e-230]])
+    with steered(force=["equal_totals"]):
+        solution = solve(a, b, M, mass="max", penalty=(0, [9.6e-125, 1.3e-124, 9.6e-125]))
+    solution.verify()
+    assert "equal_totals" in solution.stats.route
+    assert not np.concatenate(solution.unmoved).any()

@@ -16,7 +16,7 @@ from ..costs.kdtree cimport MOST_DIMENSIONS
 from ..costs.reader cimport Space
 from ..scans.working cimport can_search, for_caller
 from ..simplex.minima cimport column_minima, row_minima, row_minimum
-from ..simplex.problem cimport BalancedProblem
+from ..simplex.problem cimport BalancedProblem, is_dummy
 
 from ..base.budget import LimitReached
 from ..costs.reader import InvalidCost
@@ -49,7 +49,8 @@ cdef double dual_bound(BalancedProblem problem, double* potential) except? -1 no
     for node in range(n + problem.m):
         if potential[node] == INFINITY:
             potential[node] = 0
-            stranded = True
+            if not is_dummy(problem, node):  # whose mass may be only rounding
+                stranded = True
         if problem.mass[node] > 0:
             term = problem.mass[node] / problem.total * potential[node]
             bound = plus(bound, term)
