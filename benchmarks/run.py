@@ -39,6 +39,7 @@ SECTIONS = {
         swap.gromov,
         swap.clients,
         stand_ins.stand_ins,
+        stand_ins.small_assignments,
         workflows.batches,
         retrieval.retrieval,
         geometry.points,

@@ -10,6 +10,9 @@ from dense import PAGE
 from families import shifted_points
 from measure import duration, publish, race, table, times
 
+from shortlist_ot import linear_sum_assignment
+from shortlist_ot.compat import lap
+
 Program = Callable[[Any], list[Any]]  # takes the module to call, and gives a result for each call
 Generator = np.random.Generator
 
@@ -63,3 +66,43 @@ def stand_ins(seed: int) -> None:
             each = duration(best["ours"] / len(results["ours"]))
             rows[-1].append(f"n = {n}: {times(best['theirs'] / best['ours'])} ({each})")
     publish(PAGE, "stand-ins", table(["Call", "Small", "Medium", "Large"], rows))
+
+
+def overlaps(rng: Generator, n: int, room: float) -> Any:
+    """One minus the intersection over union of n unit boxes in two frames, with so much area for each box."""
+    old = rng.random((n, 2)) * (room * n) ** 0.5
+    new = rng.permutation(old) + 0.1 * rng.normal(size=(n, 2))
+    common = np.clip(1 - abs(old[:, None] - new), 0, None).prod(axis=2)
+    return 1 - common / (2 - common)
+
+
+def small_assignments(seed: int) -> None:
+    """Stacks, and a tracker's frames, beside lapcpp on one thread."""
+    import lapcpp
+
+    def of_stack(rng: Generator, n: int) -> tuple[Any, Any]:
+        stack = rng.random((16_000 // n, n, n))
+        return (
+            lambda: lapcpp.lapjv_batch(stack, n_threads=1, return_cost=False)[0],
+            lambda: linear_sum_assignment(stack)[1],
+        )
+
+    def with_gate(room: float, rng: Generator, n: int) -> tuple[Any, ...]:
+        costs = [overlaps(rng, n, room) for _ in range(16_000 // n)]
+        return tuple(lambda f=f: [f(cost, cost_limit=0.8)[0] for cost in costs] for f in (lapcpp.lapjv, lap.lapjv))
+
+    contests: dict[str, Callable[[Generator, int], tuple[Any, ...]]] = {
+        "`linear_sum_assignment`, a stack": of_stack,
+        "`lapjv` with a gate, boxes that seldom overlap": partial(with_gate, 2.25),
+        "`lapjv` with a gate, a crowd": partial(with_gate, 0.5),
+    }
+    rng = np.random.default_rng(seed)
+    sizes = 8, 50, 200
+    rows = []
+    for name, make in contests.items():
+        rows.append([name])
+        for n in sizes:
+            best, results = race(dict(zip(("theirs", "ours"), make(rng, n), strict=True)), 9)
+            np.testing.assert_allclose(results["ours"], results["theirs"])
+            rows[-1].append(f"{times(best['theirs'] / best['ours'])} ({duration(best['ours'] / len(results['ours']))})")
+    publish(PAGE, "small assignments", table(["Call", *(f"{n} x {n}" for n in sizes)], rows))

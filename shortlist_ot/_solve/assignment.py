@@ -1,22 +1,24 @@
 """SciPy's call for the assignment problem."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._core.base.weights import Histogram
+from .._core.clients.assignments import assign_each
 from .._core.costs.reader import InvalidCost
 from .._core.engine.fast_path import assign, assign_matrix
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._costs import as_cost
-from .._costs.interface import Cost, CostDescription
+from .._costs.interface import Cost, CostDescription, check_size
 from .._errors import InfeasibleError, errors_prefixed
 from .._frameworks import framework_of, is_abstract, joined, to_numpy
-from .._frameworks.compiling import uncompiled
-from .._input.arrays import cell, is_sparse, real_array
+from .._frameworks.compiling import COMPILER, uncompiled
+from .._input.arrays import cell, is_sparse, real_array, row_blocks
 from .._input.partial import partial_of
 from .._input.rounding import EPSILON, Rounding
 from .._problem.bordering import real_entries
@@ -27,7 +29,6 @@ from .._run.infeasibility import sparse_note
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 
 
-@uncompiled
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     """Match rows to columns, one to one, at the least total cost, as ``scipy.optimize.linear_sum_assignment`` does.
 
@@ -35,19 +36,20 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     ----------
     cost_matrix : array_like or sparse array of shape (m, n), PointCost or GridCost
         ``+inf`` forbids a pair, and so does the lack of an entry in a sparse array. As in SciPy, the mask of a
-        masked array is ignored.
+        masked array is ignored. An array of shape (..., m, n) is a stack of matrices, each a problem of its own.
     maximize : bool
         Find the greatest total instead. Then it is ``-inf`` that forbids a pair.
 
     Returns
     -------
-    row_ind, col_ind : ndarray of length min(m, n)
-        The pairs, by ascending row. For a matrix that ``jax.jit`` or ``jax.vmap`` traces, they are JAX arrays.
+    row_ind, col_ind : ndarray of shape (..., min(m, n))
+        The pairs, by ascending row. For an array that ``jax.jit`` or ``jax.vmap`` traces, they are JAX arrays.
 
     Raises
     ------
     InfeasibleError
-        A `ValueError`, if the forbidden pairs leave no full matching of the smaller side.
+        A `ValueError`, if the forbidden pairs leave no full matching of the smaller side. In a stack, this and
+        the next error name the first matrix at fault.
     ValueError
         At a NaN, or an infinity of the wrong sign.
     TypeError
@@ -67,55 +69,78 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     >>> rows, columns = linear_sum_assignment([[4, 1, 9], [2, 0, 5]])
     >>> rows.tolist(), columns.tolist()
     ([0, 1], [1, 0])
+    >>> linear_sum_assignment([[[4, 1], [2, 9]], [[0, 1], [2, 1]]])[1].tolist()
+    [[1, 0], [0, 1]]
     """
-    pairs: Any = NotImplemented if maximize else assign_matrix(cost_matrix)
-    if type(pairs) is tuple:
-        return pairs
-    if is_abstract(cost_matrix):
-        return _when_known(joined(cost_matrix), bool(maximize))
-    if (cost := _cost_of(cost_matrix)) is None:
-        return np.empty(0, np.intp), np.empty(0, np.intp)
-    cost.check_nodes(*map(np.ones, cost.size))
-    with cost.reading():
-        return _assigned(cost, bool(maximize), paths_failed=pairs is None)
+    if maximize or COMPILER in sys.modules:
+        return _any_pairs(cost_matrix, bool(maximize), paths_failed=False)
+    pairs: Any = assign_matrix(cost_matrix)  # outside the shield, which would add a tenth to a small solve
+    return pairs if type(pairs) is tuple else _any_pairs(cost_matrix, False, paths_failed=pairs is None)
 
 
-def _when_known(matrix: Any, maximize: bool) -> Pairs:
-    """The pairs for a matrix whose values come later. By then it has an axis in front for each map around the call."""
-    _check_matrix(matrix)
-    framework = framework_of(matrix)
-    count = min(matrix.shape)
-    assert framework is not None
-
-    def solve(matrices: NDArray[Any]) -> NDArray[np.intp]:
-        if matrices.ndim == 2:
-            return np.array(linear_sum_assignment(matrices, maximize))
-        pairs = np.empty((2, *matrices.shape[:-2], count), np.intp)
-        for k, index in enumerate(np.ndindex(matrices.shape[:-2])):
-            with errors_prefixed(f"problem {k}"):
-                pairs[0][index], pairs[1][index] = linear_sum_assignment(matrices[index], maximize)
-        return pairs
-
-    rows, columns = framework.call_later(solve, np.empty((2, count), np.intp), matrix)
-    return rows, columns
-
-
-def _check_matrix(given: Any) -> None:
-    if given.ndim != 2:
-        raise ValueError(f"expected a matrix (2-D array), got a {given.ndim} array")
-
-
-def _cost_of(given: Any) -> Cost | None:
-    """None if it is empty. The classes and the words of the errors are SciPy's."""
+@uncompiled
+def _any_pairs(given: Any, maximize: bool, paths_failed: bool) -> Pairs:
+    if not (maximize or paths_failed):
+        pairs: Any = assign_matrix(given)
+        if type(pairs) is tuple:
+            return pairs
+        paths_failed = pairs is None
+    if is_abstract(given):
+        return _when_known(joined(given), maximize)
     if not isinstance(given, CostDescription):
         given = to_numpy(given)
         if not is_sparse(given):
             given = _matrix(given)
         _check_matrix(given)
+        if given.ndim > 2:
+            return _of_stack(given, maximize)
         if 0 in given.shape:
-            return None
+            return np.empty(0, np.intp), np.empty(0, np.intp)
     cost = as_cost("cost_matrix", given, True)
-    return None if 0 in cost.size else cost
+    if 0 in cost.size:
+        return np.empty(0, np.intp), np.empty(0, np.intp)
+    cost.check_nodes(*map(np.ones, cost.size))
+    with cost.reading():
+        return _assigned(cost, maximize, paths_failed)
+
+
+def _of_stack(stack: NDArray[Any], maximize: bool) -> Pairs:
+    """The compiled loop takes a few megabytes at a time, so that a stack of another type is not converted whole."""
+    lead = stack.shape[:-2]
+    m, n = check_size("cost_matrix", stack.shape[-2:], may_be_empty=True)
+    count = math.prod(lead)
+    matrices = stack.reshape(count, m, n)
+    rows = np.full((count, min(m, n)), -1, np.intp)
+    columns = np.empty_like(rows)
+    if rows.size:
+        if stack.itemsize <= 8:  # a wider float may not fit, which the chain then says
+            for part in row_blocks(count, m * n):
+                wide = matrices[part] if m <= n else matrices[part].swapaxes(1, 2)
+                packed = np.require(wide, np.float64, ["C", "A"])
+                assign_each(-packed if maximize else packed, m > n, rows[part], columns[part])
+        for k in np.flatnonzero(rows[:, 0] < 0):
+            place = ", ".join(map(str, np.unravel_index(k, lead)))
+            with errors_prefixed(f"problem {place}"):
+                rows[k], columns[k] = _any_pairs(matrices[k], maximize, paths_failed=stack.itemsize <= 8)
+    return rows.reshape(*lead, min(m, n)), columns.reshape(*lead, min(m, n))
+
+
+def _when_known(given: Any, maximize: bool) -> Pairs:
+    """The pairs for an array whose values come later. By then it has an axis in front for each map around the call."""
+    _check_matrix(given)
+    framework = framework_of(given)
+    assert framework is not None
+    template = np.empty((*given.shape[:-2], min(given.shape[-2:])), np.intp)
+    rows, columns = framework.call_later(lambda values: linear_sum_assignment(values, maximize), [template] * 2, given)
+    return rows, columns
+
+
+def _check_matrix(given: Any) -> None:
+    """The class and the first words of the error are SciPy's."""
+    if given.ndim < 2:
+        raise ValueError(f"expected a matrix (2-D array), got a {given.ndim} array")
+    if given.ndim > 2 and is_sparse(given):
+        raise ValueError(f"expected a matrix (2-D array), got a {given.ndim} array; a stack of matrices must be dense")
 
 
 class _NotNumbers(TypeError, ValueError):

@@ -1,19 +1,22 @@
 """Stands in for ``lap.lapjv``."""
 
 import math
+import sys
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import InfeasibleError, linear_sum_assignment, solve
+from .._core.clients.assignments import assign_within
 from .._costs.interface import check_size
-from .._frameworks.compiling import uncompiled
+from .._frameworks.compiling import COMPILER, uncompiled
 
 __all__ = ["lapjv"]
 
+Partners = NDArray[np.int32]
 
-@uncompiled
+
 def lapjv(cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, return_cost: bool = True) -> Any:
     """Match rows to columns at the least total cost, as ``lap.lapjv`` does.
 
@@ -62,6 +65,14 @@ def lapjv(cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, re
     >>> opt, x.tolist(), y.tolist()
     (1.0, [0, -1], [0, -1, -1])
     """
+    # The usual frame goes straight to the core, since the checks and the shield would take as long as its solve.
+    found = None if COMPILER in sys.modules else assign_within(cost, extend_cost, cost_limit)
+    found = found or _checked(cost, extend_cost, cost_limit)
+    return found if return_cost else found[1:]
+
+
+@uncompiled
+def _checked(cost: Any, extend_cost: bool, cost_limit: float) -> tuple[float, Partners, Partners]:
     cost = np.asarray(cost)
     if cost.ndim != 2:
         raise ValueError(f"cost must be a 2-dimensional array, but has shape {cost.shape}")
@@ -71,6 +82,11 @@ def lapjv(cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, re
     cost = cost.astype(np.float64, copy=False)
     if math.isnan(cost_limit):
         raise ValueError("cost_limit is nan; for no limit, pass inf")
+    return assign_within(cost, True, float(cost_limit)) or _as_one_assignment(cost, cost_limit)
+
+
+def _as_one_assignment(cost: NDArray[np.float64], cost_limit: float) -> tuple[float, Partners, Partners]:
+    m, n = cost.shape
     if cost_limit == math.inf:
         rows, columns = _all_pairs(cost)
     elif cost_limit == -math.inf:
@@ -85,8 +101,7 @@ def lapjv(cost: Any, extend_cost: bool = False, cost_limit: float = math.inf, re
             opt += own
             x[i] = j
             y[j] = i
-    partners = np.array(x, np.int32), np.array(y, np.int32)
-    return (opt, *partners) if return_cost else partners
+    return opt, np.array(x, np.int32), np.array(y, np.int32)
 
 
 def _all_pairs(cost: NDArray[np.float64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
+from scipy import optimize
 
+from shortlist_ot._core.base.route import steered
 from shortlist_ot.compat import lap
 
 inf = np.inf
@@ -69,3 +71,39 @@ def test_infinite_costs_are_used_as_little_as_can_be():
 def test_refusals(arguments, message):
     with pytest.raises(ValueError, match=message):
         lap.lapjv(*arguments)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+@pytest.mark.parametrize("share", [0.02, 0.1, 0.4, 1])
+def test_groups_under_a_limit_cost_what_one_assignment_does(rng, monkeypatch, share, whole):
+    alone = lap._as_one_assignment
+    left = []
+    monkeypatch.setattr(lap, "_as_one_assignment", lambda *arguments: left.append(1) or alone(*arguments))
+    for _ in range(150):
+        m, n = rng.integers(1, rng.choice([4, 12, 70]), 2)
+        within = rng.integers(-2, 9, (m, n)) if whole else rng.uniform(-2, 8, (m, n))
+        cost = np.where(rng.random((m, n)) < share, within, rng.choice([9, inf], (m, n)))
+        opt, x, y = lap.lapjv(cost, True, 8.0)
+        rows = np.flatnonzero(x >= 0)
+        assert y[x[rows]].tolist() == rows.tolist()
+        assert np.count_nonzero(y >= 0) == len(rows)
+        assert opt == pytest.approx(cost[rows, x[rows]].sum(), abs=1e-11)
+        gains = np.minimum(cost - 8, 0)
+        assert opt - 8 * len(rows) == pytest.approx(gains[optimize.linear_sum_assignment(gains)].sum(), abs=1e-11)
+    assert len(left) < 10
+
+
+def test_a_group_that_needs_the_simplex(rng):
+    cost = rng.random((9, 7))
+    expected = listed(cost, True, 0.9)
+    with steered(forbid=["augmenting_paths"]):
+        assert listed(cost, True, 0.9) == expected
+
+
+@pytest.mark.parametrize("value", [np.nan, -inf])
+def test_a_bad_cost_is_seen_anywhere(rng, value):
+    for cell in range(0, 30 * 37, 7):
+        cost = rng.random((30, 37))
+        cost.flat[cell] = value
+        with pytest.raises(ValueError, match=f"is {value}"):
+            lap.lapjv(cost, True, 0.01)

@@ -168,7 +168,7 @@ def test_the_gradient_of_matched_costs_is_the_matching(jax):
 
 def test_errors_of_a_traced_assignment(jax):
     with pytest.raises(ValueError, match="expected a matrix"):
-        jax.eval_shape(linear_sum_assignment, M[None])
+        jax.eval_shape(linear_sum_assignment, M[0])
     with pytest.raises(Exception, match="cost matrix is infeasible"):
         jax.block_until_ready(jax.jit(linear_sum_assignment)(M + np.inf))
     with pytest.raises(Exception, match=r"problem 1: matrix contains invalid numeric entries: cost_matrix\[0, 0\]"):

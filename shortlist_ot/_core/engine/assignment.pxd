@@ -11,4 +11,5 @@ cdef enum:
 
 cdef Outcome as_assignment(Weights a, Weights b, CostReader cost, Options options)
 cdef AugmentingPaths assigned(CostReader cost, Options options)
+cdef AugmentingPaths idle_solver(CostReader cost, Options options)
 cdef int put_away(AugmentingPaths solver) except -1

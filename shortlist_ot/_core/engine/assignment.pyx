@@ -32,13 +32,7 @@ cdef AugmentingPaths assigned(CostReader cost, Options options):
     cdef bint solved = False
     if not chooser.suits_augmenting_paths(cost):
         return None
-    try:
-        solver = idle_solvers.pop()
-    except IndexError:
-        solver = AugmentingPaths()
-    solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
-    solver.budget.phase_held = not options.timed
-    solver.cost = cost
+    solver = idle_solver(cost, options)
     try:
         with nogil:
             solver.budget.enter(START)
@@ -49,6 +43,19 @@ cdef AugmentingPaths assigned(CostReader cost, Options options):
         return solver
     put_away(solver)
     return None
+
+
+cdef AugmentingPaths idle_solver(CostReader cost, Options options):
+    """A solver that is ready for this cost. put_away() should follow."""
+    cdef AugmentingPaths solver
+    try:
+        solver = idle_solvers.pop()
+    except IndexError:
+        solver = AugmentingPaths()
+    solver.budget.open(options.max_pivots, options.time_limit, options.watcher)
+    solver.budget.phase_held = not options.timed
+    solver.cost = cost
+    return solver
 
 
 cdef int put_away(AugmentingPaths solver) except -1:
