@@ -15,6 +15,7 @@ nav:
   - tutorial.md
   - questions.md
   - Guides:
+      - wasserstein.md
       - pot.md
       - other-libraries.md
       - frameworks.md

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from ._solve.solution import Solution
     from ._solve.solve import initial_plan, solve
     from ._solve.stats import Stats
+    from ._wasserstein.distance import wasserstein
     from .pot.emd import emd, emd2, emd2_lazy
     from .pot.patch import patch_pot
 
@@ -59,6 +60,7 @@ __all__ = [
     "plot_plan",
     "solve",
     "solve_many",
+    "wasserstein",
 ]
 
 _HOMES = (
@@ -76,6 +78,7 @@ _HOMES = (
     "._solve.solution",
     "._solve.solve",
     "._solve.stats",
+    "._wasserstein.distance",
     ".pot.emd",
     ".pot.patch",
 )

@@ -14,7 +14,7 @@ FOLDERS = ("base", "costs", "scans", "simplex", "paper", "routes")
 FOLDERS += ("sinkhorn", "pricing", "matching", "geometry", "starts", "default", "bounded", "engine", "clients")
 CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
 LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_problem", "_run", "_solve", "_flow"]
-LAYERS += ["_plot", "_batch", "pot/_startup", "pot", "", "compat"]
+LAYERS += ["_wasserstein", "_plot", "_batch", "pot/_startup", "pot", "", "compat"]
 
 
 def layer_of(parts):
@@ -66,7 +66,7 @@ def test_no_module_lies_at_the_top_of_the_core():
 RELEASED = {
     "shortlist_ot": "Adaptive Certificate CertificateError Flow GridCost InfeasibleError MismatchError PointCost "
     "Shortlist Simplex Solution Stats active_kernel emd emd2 emd2_lazy initial_plan linear_sum_assignment "
-    "min_cost_flow nearest pairwise patch_pot plot_plan solve solve_many",
+    "min_cost_flow nearest pairwise patch_pot plot_plan solve solve_many wasserstein",
     "shortlist_ot.compat.cv2": "DIST_C DIST_L1 DIST_L2 DIST_USER EMD error",
     "shortlist_ot.compat.gudhi": "wasserstein_distance",
     "shortlist_ot.compat.lap": "lapjv",

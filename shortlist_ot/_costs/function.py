@@ -26,6 +26,7 @@ class FunctionCost(Cost):
     """`function(some x, some y)` gives their block of costs, which are cut off at `cutoff`."""
 
     precision = _PRECISION
+    _then: Callable[[Floats], Floats] | None = None
 
     def __init__(self, x: Floats, y: Floats, function: Callable[..., Any], cutoff: float) -> None:
         self.x = x
@@ -35,6 +36,12 @@ class FunctionCost(Cost):
         self.size = (len(x), len(y))
         self._seen = np.full(len(x), -1), np.zeros(len(x))  # by origin, one destination and its cost
         self._errors: list[BaseException] = []
+
+    def followed_by(self, then: Callable[[Floats], Floats]) -> "FunctionCost":
+        """The cost that `then` makes of each block of this one, once that is checked. It may overwrite the block."""
+        cost = FunctionCost(self.x, self.y, self._function, self._cutoff)
+        cost._then = then
+        return cost
 
     def reader(self) -> CostReader:
         if self._kept is not None:
@@ -102,7 +109,7 @@ class FunctionCost(Cost):
                 "a cost must be finite, or +inf to forbid the pair"
             )
         self._compare(origins, destinations, costs)
-        return np.asarray(costs)
+        return np.asarray(costs) if self._then is None else self._then(costs)
 
     def _compare(self, origins: Indices, destinations: Indices, costs: Floats) -> None:
         """Hold one pair of each row to what the function gave for it before."""

@@ -133,10 +133,23 @@ class PointDistances(Distances):
         self.y = x if np.array_equal(x[0], y[0]) and np.array_equal(x, y) else y
         self.unit = cost_unit(self.length, metric) * (0.5 if isinstance(metric, Cosine) else 1)
         self.cutoff = limit / self.unit
-        whole = metric.is_exact and all((part == np.floor(part)).all() for part in (x[0], x, y))
-        self.granularity = float(whole and (self.cutoff == math.inf or self.cutoff.is_integer()))
+        self.granularity = self._granularity()
         if max(self.size) >= _ORDERED_AT_ONCE:
             _ = self.orders
+
+    def _granularity(self) -> float:
+        whole = self.metric.is_exact and all((part == np.floor(part)).all() for part in (self.x[0], self.x, self.y))
+        return float(whole and (self.cutoff == math.inf or self.cutoff.is_integer()))
+
+    def in_own_units(self, metric: Metric) -> "PointDistances":
+        """Any metric between `x` and `y` as they are stored, at a scale that suits their squares, without a cutoff."""
+        other = copy.copy(self)
+        other.metric = metric
+        other.unit = 1.0
+        other.cutoff = math.inf
+        other.granularity = other._granularity()
+        vars(other).pop("_is_cut", None)
+        return other
 
     def current(self) -> "PointDistances":
         """The cost between the points as they are now, if an optimiser has moved any."""
@@ -222,6 +235,16 @@ class PointDistances(Distances):
                 tracked = tracked + (moved - framework.detached(moved)) * (sign / self.length)
         distances = self.metric.tracked(tracked, offsets, lambda values: framework.from_numpy(values, like))
         return distances * framework.from_numpy(self.unit * (self.metric.lengths(offsets) < self.cutoff), like)
+
+    def in_given_points(self, side: int, nodes: Indices, slopes: Floats) -> Floats:
+        """From the gradients of the metric in these points as they are stored, those of the cost in the caller's."""
+        slopes = slopes * (self.unit / self.length)
+        if not isinstance(self.metric, Cosine):
+            return slopes
+        scales, norms = (divisor[nodes] for divisor in self._divisors[side])
+        directions = self.metric.vectors(self._given[side][nodes] / scales) / norms
+        across = slopes - directions * (directions * slopes).sum(axis=1, keepdims=True)
+        return np.asarray(across / norms / scales)
 
     def _tracked_points(self, framework: Framework, side: int, nodes: Indices) -> Any:
         """Some of the caller's points; or where only those count, their directions."""

@@ -37,10 +37,11 @@ def affine(framework: Framework, value: Any, terms: list[Term], like: Any) -> An
     total = framework.from_numpy(value, like)
     for array, indices, gradient in terms:
         if indices:
-            elements = framework.finite(framework.take(array, *indices))  # a stack pads its plans with any pair
+            elements = framework.take(array, *indices)
         else:
             elements = framework.gathered(array) if value.ndim else framework.gathered(array).reshape(-1)
-        elements = framework.widened(elements)
+        # A stack pads its plans with any pair, and a point without mass may be NaN.
+        elements = framework.widened(framework.finite(elements))
         slopes = framework.from_numpy(gradient if framework_of(gradient) else np.array(gradient), elements)
         total = total + framework.cast(((elements - framework.detached(elements)) * slopes).sum(-1), like)
     return total

@@ -7,7 +7,7 @@ Term = tuple[Any, tuple[Any, ...], Any]
 
 MIXED_DERIVATIVE = (
     "shortlist_ot has no second derivative that is once in the weights and once in the costs or points; "
-    "hold one of the two constant"
+    "hold one of the two constant. wasserstein has no second derivatives at all; take those of solve's cost"
 )
 
 
@@ -41,6 +41,9 @@ class Framework(Protocol):
         Under maps, the arrays and the results have an axis for each in front. It has length 1 in an array that the map
         shares. The function must not keep the arrays.
         """
+
+    def zero_without_derivative(self, array: Any, complaint: str) -> Any:
+        """Zero, as a function of an abstract array whose derivative raises a `TypeError`."""
 
     def from_entries(self, values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
         """A sparse matrix of results of `call_later`. Entries at the same place add up."""

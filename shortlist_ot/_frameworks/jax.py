@@ -20,7 +20,8 @@ def to_numpy(array: Any) -> Any:
     if is_tracked(value):
         raise TypeError(
             "this call needs the values of its input, so it cannot run under jax.jit or jax.vmap; "
-            "shortlist_ot.emd, emd2 and linear_sum_assignment can, unless the costs are given by traced points"
+            "shortlist_ot.emd, emd2 and linear_sum_assignment can, unless the costs are given by traced points; "
+            "wasserstein takes those too"
         )
     return np.asarray(value)
 
@@ -33,7 +34,9 @@ def from_numpy(values: Any, like: Any) -> Any:
     with np.errstate(over="ignore"):
         values = np.asarray(values).astype(like.dtype)
     like = detached(like) if is_tracked(like) else like
-    return jnp.asarray(values) if is_tracked(like) or len(like.devices()) > 1 else jax.device_put(values, like.device)
+    if is_tracked(like) or not isinstance(like, jax.Array) or len(like.devices()) > 1:  # `grad` takes NumPy's too
+        return jnp.asarray(values)
+    return jax.device_put(values, like.device)
 
 
 def from_entries(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Any:
@@ -184,6 +187,15 @@ def _zero(*scalars: Any) -> Any:
 
 def _refuse(*_: Any) -> Any:
     raise RuntimeError(MIXED_DERIVATIVE)
+
+
+def zero_without_derivative(array: Any, complaint: str) -> Any:
+    def refuse(*_: Any) -> Any:
+        raise TypeError(complaint)
+
+    zero = jax.custom_jvp(_zero)
+    zero.defjvp(refuse)
+    return zero(array.sum())
 
 
 def _guard_jvp(scalars: Any, tangents: Any) -> Any:

@@ -1,0 +1,1 @@
+"""The Wasserstein distance between two samples, of any order."""
