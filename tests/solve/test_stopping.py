@@ -60,13 +60,8 @@ def test_a_long_solve_names_its_level_and_stage_and_ends_when_told(rng):
 def test_progress_is_drawn_only_for_a_long_solve(rng, capsys):
     solve([1], [1], [[1]], progress=True)
     assert capsys.readouterr().err == ""
-    naps = [0.15, 0.15]
-
-    def slow(x, y):
-        time.sleep(naps.pop() if naps else 0)
-        return distances(x, y)
-
-    solve(None, None, PointCost(*rng.random((2, 700, 2)), slow), progress=True)
+    endless = Simplex("northwest_corner", "matrix_most_negative")  # which would take minutes
+    solve(None, None, rng.random((2000, 2001)), method=endless, time_limit=0.4, progress=True)
     assert "pivots" in capsys.readouterr().err
 
 
