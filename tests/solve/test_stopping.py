@@ -12,7 +12,7 @@ from checks import check_stopped
 from problems import distances, make, shifted_clouds
 from processes import script
 
-from shortlist_ot import CertificateError, PointCost, solve
+from shortlist_ot import CertificateError, PointCost, Simplex, solve
 from shortlist_ot._core.engine.options import Options
 from shortlist_ot._problem.problem import validate
 from shortlist_ot._run.run import run
