@@ -38,7 +38,9 @@ class InfeasibleError(ValueError):
         self, message: str, origins: Sequence[int] = (), destinations: Sequence[int] = (), unplaced: float = 0
     ) -> None:
         super().__init__(message)
-        self.origins, self.destinations, self.unplaced = list(origins), list(destinations), unplaced
+        self.origins = list(origins)
+        self.destinations = list(destinations)
+        self.unplaced = unplaced
 
 
 class CertificateError(AssertionError):

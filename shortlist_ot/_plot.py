@@ -39,7 +39,8 @@ def plot_plan(x: Any, y: Any, plan: Any, ax: Any = None) -> Any:
         raise ImportError("plot_plan needs matplotlib: install it, or shortlist_ot's [plot] extra") from error
     from scipy import sparse
 
-    x, y = real_array("x", x), real_array("y", y)
+    x = real_array("x", x)
+    y = real_array("y", y)
     plan = plan if sparse.issparse(plan) else real_array("plan", plan)
     if x.shape[1:] != (2,) or y.shape[1:] != (2,) or plan.shape != (len(x), len(y)):
         raise MismatchError(
@@ -50,7 +51,8 @@ def plot_plan(x: Any, y: Any, plan: Any, ax: Any = None) -> Any:
         raise ValueError("plan must have flows that are finite, not negative and not all zero")
 
     ax = pyplot.gca() if ax is None else ax
-    shipped, received = flows.sum(axis=1), flows.sum(axis=0)
+    shipped = flows.sum(axis=1)
+    received = flows.sum(axis=0)
     area = min(100, 6000 / (len(x) + len(y))) / max(shipped.max(), received.max())
     shares = flows.data / flows.data.max()
     size = min(1.0, _UNCROWDED / shares.sum()) ** 0.5

@@ -160,7 +160,8 @@ def _search_block(known: _Known, block: tuple[int, Supports], watcher: Watcher) 
             near = np.array([vacant(query, int(row)) for row in filled])
             found = filled
         if len(blank) or not asking[query]:
-            near = np.append(near, [vacant(query, int(row)) for row in blank[:1]] * len(blank))
+            if len(blank):  # which are all equally far
+                near = np.append(near, np.full(len(blank), vacant(query, int(blank[0]))))
             found = np.append(found, blank)
             best = np.lexsort((found, near))[: known.k]
             near = near[best]

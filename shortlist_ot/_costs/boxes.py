@@ -32,7 +32,8 @@ def doubtful_leaves(
     x: Floats, y: Floats, u: Floats, v: Floats, metric: Metric, cutoff: float
 ) -> Iterator[tuple[Indices, Indices]]:
     """Rows of origins and rows of destinations, such that all other pairs have ``u[i] + v[j] <= cost``."""
-    (x_leaves, x_boxes), (y_leaves, y_boxes) = _tree(x, u), _tree(y, v)
+    x_leaves, x_boxes = _tree(x, u)
+    y_leaves, y_boxes = _tree(y, v)
     waiting = [(0, 0, np.zeros(1, np.intp), np.zeros(1, np.intp))]
     while waiting:
         x_depth, y_depth, i, j = waiting.pop()
@@ -46,11 +47,11 @@ def doubtful_leaves(
             yield from ((x_leaves[i[k : k + 1024]], y_leaves[j[k : k + 1024]]) for k in range(0, len(i), 1024))
             continue
         if x_left >= y_left:
-            x_depth = x_depth + 1
+            x_depth += 1
             i = np.r_[2 * i, 2 * i + 1]
             j = np.r_[j, j]
         else:
-            y_depth = y_depth + 1
+            y_depth += 1
             i = np.r_[i, i]
             j = np.r_[2 * j, 2 * j + 1]
         for k in range(0, len(i), _PAIRS_AT_ONCE):

@@ -214,7 +214,8 @@ def _shares(offsets: Floats) -> tuple[Floats, Floats]:
 
 def _portable_power(x: Floats, p: float) -> Floats:
     """By a square or a square root for each binary digit of p. Unlike `pow`, these round alike on all platforms."""
-    result, (whole, fraction) = np.ones_like(x), divmod(p, 1)
+    result = np.ones_like(x)
+    whole, fraction = divmod(p, 1)
     square = root = x
     with np.errstate(under="ignore"):
         while whole:

@@ -114,14 +114,16 @@ class PointDistances(Distances):
         self._limit = limit
         x, y, self.axes = clouds
         self.size = len(x), len(y)
-        (x, x_largest), (y, y_largest) = copy_points("x", x), copy_points("y", y)
+        x, x_largest = copy_points("x", x)
+        y, y_largest = copy_points("y", y)
         self._given = x, y
         if isinstance(metric, Cosine) or math.isnan(x_largest + y_largest):
             x, y = _with_stand_ins(x, y, metric), _with_stand_ins(y, x, metric)
         self._complete = x is self._given[0] and y is self._given[1]
         self.precision = (x.shape[1] + metric.roundings) * 2.0**-52
         if isinstance(metric, Cosine):
-            (x, *x_divisors), (y, *y_divisors) = _directions(x, metric), _directions(y, metric)
+            x, *x_divisors = _directions(x, metric)
+            y, *y_divisors = _directions(y, metric)
             self._divisors = x_divisors, y_divisors
         usual = x_largest + y_largest < 2.0**SAFE_EXPONENT and np.abs(x[0] - y[-1]).max() > 2.0 ** (1 - SAFE_EXPONENT)
         self.length = 1.0 if usual else _length_scale(x, y)

@@ -15,7 +15,8 @@ _SINGLE_RANGE = 2.0**40  # of the largest squared norm, within which nothing ove
 
 def squared_distance_bounds(x: Floats, y: Floats, deadline: float) -> Iterator[Floats]:
     """One matrix, filled ever closer below the squared distances. It gives up when `perf_counter` passes `deadline`."""
-    (m, d), n = x.shape, len(y)
+    m, d = x.shape
+    n = len(y)
     centre = x[:: 1 + m // 16].mean(axis=0)
     squares = (_squares(x), _squares(y))
     if 1.01 * centre @ centre > squares[0].mean():  # far from the origin, where the product would lose digits
@@ -52,7 +53,8 @@ def _subtract_products(bounds: Floats, x: Floats, y: Floats, dtype: type, deadli
 
     In any order of summing, each axis adds at most one rounding of the two squared norms.
     """
-    (m, d), n = x.shape, len(y)
+    m, d = x.shape
+    n = len(y)
     columns: Floats = y.astype(dtype, copy=False).T
     for block in row_blocks(m, max(n * d >> 12, n >> 2)):  # so that Ctrl-C can act
         if time.perf_counter() > deadline:

@@ -30,9 +30,10 @@ def despite_rounding(problem: Problem, outcome: Outcome, options: Options, serie
     options = options.replace(potentials=True)
     if problem.partial is None:
         options = options.replace(warm=None)  # it has no potentials for the dummies
+    shortage = outcome.u.sum()  # which is what an infeasible outcome holds there
     for part in parts_of_slack(max(problem.error_of_bounds(), problem.rounding.a_epsilon, problem.rounding.b_epsilon)):
         loosening = _Loosening(problem, part)
-        if outcome.u.sum() <= 2 * loosening.slack:
+        if shortage <= 2 * loosening.slack:  # with room for the rounding of both sums
             loosened = series.run(bind(by_bounded_engine, loosening.problem), options)
             if loosened.status != "infeasible":
                 loosened.reached_by("loosened_bounds")
@@ -61,7 +62,7 @@ class _Loosening:
             most.append(Histogram(weights[side] + slack))
             least.append(np.where(in_full, weights[side], problem.least()[side]) * (1 - part * shares[side]))
             penalties.append(np.where(in_full, 0, partial.penalties[side]))
-        mass = partial.mass and partial.mass * (1 - part * share_of_mass)
+        mass = None if partial.mass is None else partial.mass * (1 - part * share_of_mass)
         self.problem = problem._replace(a=most[0], b=most[1], partial=partial.replaced(mass, penalties, least))
 
     def restate(self, outcome: Outcome) -> None:
@@ -69,11 +70,12 @@ class _Loosening:
         m, n = self.problem.cost.size
         flows, i, j = outcome.entries()
         origins, destinations = (np.append(in_full, False) for in_full in self._in_full)
-        kept = ~((origins[i] & (j == n)) | (destinations[j] & (i == m)))
+        is_slack = (origins[i] & (j == n)) | (destinations[j] & (i == m))
+        kept = ~is_slack
         if not self._is_balanced:
             outcome.restate(outcome.cost, flows[kept], i[kept], j[kept], outcome.u, outcome.v)
             return
-        kept &= i < m
+        kept &= i < m  # nor has a balanced problem the pair of the dummies
         cost = outcome.cost
         if outcome.status != "optimal":
             for nodes, least in zip((i, j), self.problem.least(), strict=True):

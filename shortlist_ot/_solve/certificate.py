@@ -28,6 +28,7 @@ _GAP_TOLERANCE = 1e-11  # of the magnitudes of the objectives' terms; it covers 
 _BOUND_TOLERANCE = 2.0**-50  # of the dual objective's terms, which are rounded once or twice
 _ORDINARY = 64  # a potential may be so many times the mean cost of a unit, whatever the solve found for its node
 _CONCLUSIVE = 1e3  # potentials prove nothing finely if they weigh more than so many times the plan's cost
+_INFLATED = 16  # a potential of so many times its excused size rounds by more than the tolerance allows
 _MOST_SEARCHED = 1 << 16  # pairs, up to which a search for cycles in exact arithmetic takes about a second at most
 
 
@@ -116,7 +117,8 @@ def certify(
     # With the marginals right, this makes the two objectives equal, and does so at every pair's own scale.
     slack = _reduced(used, u.values[origins], v.values[destinations])
     excess = np.where(saturation.full, slack, np.abs(slack))
-    for k in np.flatnonzero(~(excess <= _tolerance(used, u.sizes[origins], v.sizes[destinations], precision))):
+    is_tight = excess <= _tolerance(used, u.sizes[origins], v.sizes[destinations], precision)
+    if (k := first_true(~is_tight)) is not None:
         i = origins[k]
         j = destinations[k]
         raise CertificateError(f"the plan uses the pair ({i}, {j}), whose cost is above u[{i}] + v[{j}]")
@@ -178,7 +180,8 @@ def _gap(
 
 def _certify_without_potentials(problem: Problem, claim: Claim, precision: float, saturation: Saturation) -> None:
     """Look for a cycle that improves the plan, if the problem is small enough. The dummies are the last nodes."""
-    (m, n), partial = problem.cost.size, problem.partial
+    m, n = problem.cost.size
+    partial = problem.partial
     flows, origins, destinations = claim.entries
     if not 0 < m * n <= _MOST_SEARCHED:
         return
@@ -213,7 +216,8 @@ def _is_constrained(problem: Problem) -> bool:
 
 def _rounding_errors(problem: Problem) -> tuple[float, Floats, Floats]:
     """As `Rounding.errors`, with what the rounding of the bounds adds at each node."""
-    (share, of_a, of_b), error = problem.rounding.errors(), 2 * problem.error_of_bounds()
+    share, of_a, of_b = problem.rounding.errors()
+    error = 2 * problem.error_of_bounds()
     return share, of_a + error * problem.a.array, of_b + error * problem.b.array
 
 
@@ -304,7 +308,7 @@ def _dual_violation(
     worst = 0.0
     all_have_mass = has_supply.all() and has_demand.all()
     # A cost's search for its worst pairs rounds at the size of the potentials, so it serves only if that is excused.
-    inflated = any((np.abs(side.values) / 16 > side.sizes).any() for side in (u, v))
+    inflated = any((np.abs(side.values) / _INFLATED > side.sizes).any() for side in (u, v))
     whole = inflated or problem.capacity is not None  # behind a full pair there may be another that is violated
     for origins, destinations, costs in cost.blocks() if whole else cost.doubtful_blocks(u.values, v.values):
         if not (all_have_mass or costs.min() > -np.inf):
@@ -318,7 +322,8 @@ def _dual_violation(
         if (rows := np.flatnonzero(~clear)).size:
             i, j = np.broadcast_arrays(origins[rows], np.broadcast_to(destinations, costs.shape)[rows])
             excess = -_reduced(costs[rows], u.values[i], v.values[j])
-            excess[excess > 0] *= ~saturation.takes_no_more(i[excess > 0], j[excess > 0])
+            violated = (excess > 0) & (excess < np.inf)
+            excess[violated] = np.where(saturation.takes_no_more(i[violated], j[violated]), 0, excess[violated])
             wrong = ~((excess <= _tolerance(costs[rows], u.sizes[i], v.sizes[j], precision)) & (excess < np.inf))
             if wrong.any():
                 raise CertificateError(

@@ -39,7 +39,7 @@ def with_derivatives(
     if isinstance(outcome, PartialOutcome):
         for side, penalty in enumerate(outcome.partial.inputs[1:]):
             if framework.is_tracked(penalty):
-                nodes = np.flatnonzero(outcome.unmoved[side] * (outcome.partial.penalties[side] < np.inf))
+                nodes = np.flatnonzero((outcome.unmoved[side] != 0) & (outcome.partial.penalties[side] < np.inf))
                 paid = outcome.unmoved[side][nodes]
                 in_costs.append((penalty.reshape(-1), (nodes,), paid) if penalty.ndim else (penalty, (), paid.sum()))
     return differentiable(framework, float(outcome.cost), in_weights, in_costs, like, refuse_mixed)

@@ -29,11 +29,14 @@ class Saturation:
 
     def __init__(self, problem: Problem, entries: Entries, tolerance: float) -> None:
         flows, origins, destinations = entries
-        self._capacity, self._width = problem.capacity, problem.cost.size[1]
-        self.full, self.at_least = np.zeros(len(flows), bool), [np.zeros(size, bool) for size in problem.cost.size]
+        self._capacity = problem.capacity
+        self._width = problem.cost.size[1]
+        self.full = np.zeros(len(flows), bool)
+        self.at_least = [np.zeros(size, bool) for size in problem.cost.size]
         if self._capacity is not None:
             places, entry = np.unique(self._places(origins, destinations), return_inverse=True)
-            carried, most = np.bincount(entry, flows)[entry], self._capacity.values.at(origins, destinations)
+            carried = np.bincount(entry, flows)[entry]
+            most = self._capacity.values.at(origins, destinations)
             if (k := first_true(carried * (1 - tolerance) > most)) is not None:
                 pair = f"({origins[k]}, {destinations[k]})"
                 raise CertificateError(f"the pair {pair} carries {carried[k]}, above its capacity of {most[k]}")
@@ -44,7 +47,8 @@ class Saturation:
                 self._check_least(problem, side, np.bincount(ends, flows, problem.cost.size[side]), tolerance)
 
     def _check_least(self, problem: Problem, side: int, moved: NDArray[Any], tolerance: float) -> None:
-        least, weights = problem.least()[side], problem.weights()[side]
+        least = problem.least()[side]
+        weights = problem.weights()[side]
         allowed = (tolerance + problem.error_of_bounds()) * np.maximum(least, moved)
         if ((moved < least - allowed) | ((moved > least + allowed) & (moved < 2 * least))).any():
             with np.errstate(all="ignore"):  # the weight's own rounding, in the share that is bound

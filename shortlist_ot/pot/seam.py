@@ -112,7 +112,8 @@ def _solve(a: Any, b: Any, M: Any, max_iter: int, u: Any, v: Any, threads: int =
 
 
 def _callers_rounding(problem: Problem, a: Any, b: Any) -> Rounding:
-    (a, a_epsilon), (b, b_epsilon) = _as_given(problem.a.array, a), _as_given(problem.b.array, b)
+    a, a_epsilon = _as_given(problem.a.array, a)
+    b, b_epsilon = _as_given(problem.b.array, b)
     return Rounding(a, b, a_epsilon, b_epsilon)
 
 

@@ -68,18 +68,22 @@ class StackSolver:
 
     def templates(self, whole_flows: bool) -> Solved:
         """Arrays with the shapes and the kinds of dtype of the results."""
-        (m, n), real, index = self.size, np.zeros(()), np.zeros((), np.intc)
+        m, n = self.size
+        real = np.zeros(())
+        index = np.zeros((), np.intc)
         flow = np.zeros((), np.uint64) if whole_flows else real
-        shapes = (), (), (m,), (n,), (m,), (n,), *[(m + n - 1,)] * 3, (m * self.dense_plans, n)
+        shapes = (), (), (m,), (n,), (m,), (n,), *[(m + n - 1,)] * 3, (m if self.dense_plans else 0, n)
         kinds: tuple[Any, ...] = real, index, real, real, real, real, flow, index, index, flow
         return Solved(*(np.broadcast_to(kind, self.lead + shape) for kind, shape in zip(kinds, shapes, strict=True)))
 
     def solve(self, *awaited: Any) -> Solved:
         """The results, given the values of the awaited arguments."""
         lead, arguments = self._for_each_problem(awaited)
-        outcomes, (m, n), count = self._outcomes(*arguments), self.size, math.prod(lead)
+        outcomes = self._outcomes(*arguments)
+        m, n = self.size
+        count = math.prod(lead)
         flows, origins, destinations = stacked_entries(outcomes, m + n - 1)
-        plan = np.zeros((count, m * self.dense_plans, n))
+        plan = np.zeros((count, m if self.dense_plans else 0, n))
         if self.dense_plans:
             used = np.nonzero(flows)
             plan[used[0], origins[used], destinations[used]] = flows[used]

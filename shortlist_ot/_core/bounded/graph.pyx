@@ -47,7 +47,8 @@ cdef class GraphArcs(BoundedArcs):
         cdef int k
         record(&self.budget.routes, Route.BOUNDED_SIMPLEX)
         self.budget.enter(START)
-        self.started = self.exact.cost.rebased = False
+        self.started = False
+        self.exact.cost.rebased = False
         self._list_arcs()
         self._take_supplies()
         with gil:

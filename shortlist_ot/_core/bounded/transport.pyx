@@ -69,7 +69,8 @@ cdef class BoundedTransport(BoundedArcs):
         cdef double gap
         take(self.problem, Route.BOUNDED_SIMPLEX)
         self.budget.enter(START)
-        self.started = self.problem.cost.rebased = False
+        self.started = False
+        self.problem.cost.rebased = False
         self.added = max(1, <int>(ADDED * min(1.0, 2.0 * n / m)))
         with gil:
             self.doubtful = indices(m)

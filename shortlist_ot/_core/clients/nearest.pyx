@@ -30,7 +30,12 @@ cdef double SAFETY = pow2(-30)
 cdef double CONSTRAINED_SAFETY = pow2(-7)
 # Raising bounds may take this share of the work of solving every row, and half of the work that it saves.
 cdef double ALLOWANCE = 0.06
+# Single precision holds numbers between these two, and a few operations on them err by less than this share.
 cdef double LARGEST_SINGLE = pow2(120)
+cdef double SMALLEST_SINGLE = pow2(-120)
+cdef double SINGLE_ROUNDING = pow2(-21)
+# What a bound gives up for products that underflow.
+cdef double UNDERFLOW = pow2(-1000)
 
 
 @cython.final
@@ -207,10 +212,10 @@ cdef class NeighbourSearch:
             kernels.active.sinkhorn.lower(
                 &self.costs[0, 0], self.height, self.lowest.shape[0], &self.single_u[0], &self.lowest[0]
             )
-        cdef double error = pow2(-21) * largest + pow2(-120) if largest < LARGEST_SINGLE else INFINITY
+        cdef double error = SINGLE_ROUNDING * largest + SMALLEST_SINGLE if largest < LARGEST_SINGLE else INFINITY
         cdef double unscale = 1 / self.scale
         for k in range(width):  # less what single precision may have added
-            self.v[k] = (self.lowest[k] - pow2(-21) * fabs(self.lowest[k]) - error) * unscale
+            self.v[k] = (self.lowest[k] - SINGLE_ROUNDING * fabs(self.lowest[k]) - error) * unscale
         for k in range(self.count):
             row = self.alive[k]
             self.bound[row] = max(self.bound[row], self._bound(row, own, own_size))
@@ -247,7 +252,7 @@ cdef class NeighbourSearch:
         else:
             total *= (a / b)
             size *= (a / b)
-        term = (own + total - self.safety * (own_size + size) - pow2(-1000)) * self.cost.unit
+        term = (own + total - self.safety * (own_size + size) - UNDERFLOW) * self.cost.unit
         return term if fabs(term) < INFINITY else -INFINITY
 
 

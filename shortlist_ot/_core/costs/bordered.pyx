@@ -128,7 +128,8 @@ cdef class BorderedReader(CostReader):
 
     cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
         cdef double bound = -INFINITY, price
-        cdef int j, best = 0
+        cdef int best = 0
+        cdef int j
         if i != self.dummy_row:
             bound = self.inner.search(i, limit, wanted, row, budget)
             self._add_dummy(i, row)
@@ -147,13 +148,15 @@ cdef class BorderedReader(CostReader):
     cdef CostReader coarser(self):
         """A coarse row or column takes the lowest penalty of those in it."""
         cdef CostReader inner = self.inner.coarser()
-        cdef double[::1] rows = np.full(inner.height, INFINITY), columns = np.full(inner.width, INFINITY)
+        cdef double[::1] rows = np.full(inner.height, INFINITY)
+        cdef double[::1] columns = np.full(inner.width, INFINITY)
         cdef int k
         for k in range(self.inner.height):
             rows[self.inner.merged(k, True)] = min(rows[self.inner.merged(k, True)], self.row_penalty[k])
         for k in range(self.inner.width):
             columns[self.inner.merged(k, False)] = min(columns[self.inner.merged(k, False)], self.column_penalty[k])
-        self.coarse_height, self.coarse_width = inner.height, inner.width
+        self.coarse_height = inner.height
+        self.coarse_width = inner.width
         return self._around(inner, rows, columns)
 
     cdef int merged(self, int index, bint is_row) noexcept nogil:

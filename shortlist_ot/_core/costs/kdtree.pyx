@@ -76,7 +76,10 @@ cdef int partition(const double* key, Py_ssize_t stride, int* order, int count, 
                 break
         if end == rank:
             break
-        low, high = (low, end) if rank < end else (end, high)
+        if rank < end:
+            high = end
+        else:
+            low = end
     return 0
 
 

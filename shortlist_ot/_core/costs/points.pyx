@@ -140,7 +140,8 @@ cdef class PointReader(BufferedReader):
         return clone
 
     cdef int transpose(self) except -1 nogil:
-        self.x, self.y, self.x_order, self.y_order = self.y, self.x, self.y_order, self.x_order
+        self.x, self.y = self.y, self.x
+        self.x_order, self.y_order = self.y_order, self.x_order
         return CostReader.transpose(self)
 
     cdef int select(self, const int* rows, int m, const int* columns, int n) except -1 nogil:

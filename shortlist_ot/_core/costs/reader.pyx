@@ -17,7 +17,9 @@ class InvalidCost(Exception):
 
 cdef class CostReader(Storage):
     def __cinit__(self):
-        self.unit = self.density = self.read_work = 1
+        self.unit = 1
+        self.density = 1
+        self.read_work = 1
         self.dummy_row = self.dummy_column = -1
 
     cdef CostReader clone(self):
@@ -37,7 +39,7 @@ cdef class CostReader(Storage):
         self.m = m
         self.columns = columns
         self.n = n
-        self.version = self.version + 1
+        self.version += 1
         self.potentials_version = 0
         if n == self.width:
             self.columns = NULL

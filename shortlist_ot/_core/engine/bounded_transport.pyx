@@ -88,7 +88,6 @@ cdef class BoundedEngine(TransportEngine):
             return bound
         except LimitReached:
             self.budget.grace = INFINITY
-        self.problem.cost.reader.potentials_version = 0
         return TransportEngine.lower_bound(self, potential)
 
     cdef Plan _copy_flows(self, int spare):

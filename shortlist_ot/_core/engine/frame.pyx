@@ -28,6 +28,7 @@ cdef class Engine:
         self.budget = arcs.budget
 
     cdef Outcome run(self, Options options, double begun):
+        """Solve the problem that is attached. A time limit counts from `begun`, and covers all attempts."""
         cdef Outcome outcome = Outcome.__new__(Outcome)
         cdef double scale = 1
         self.budget.open(options.max_pivots, options.time_limit, options.watcher)
@@ -64,6 +65,7 @@ cdef class Engine:
         else:
             outcome.status = "optimal"
             return self.take_optimum(outcome, options)
+        # A limit has ended the solve. Whatever phase that interrupted, all the time from here on is the proof's.
         self.budget.grace = INFINITY
         self.budget.phase_held = False
         self.budget.enter(PROOF)

@@ -25,6 +25,7 @@ from ..costs.reader import InvalidCost
 # that rounding would show as a violation at their scale, so it is lowered by a few last bits.
 cdef double OUTLYING = pow2(10)
 cdef double ROUNDING = pow2(-50)
+# The share of its terms that a rough potential gives up, since it follows from several rounded distances.
 cdef double ROUGH_ROUNDING = pow2(-40)
 
 cdef enum:
@@ -37,7 +38,10 @@ cdef struct Box:
 
 
 cdef double dual_bound(BalancedProblem problem, double* potential) except? -1 nogil:
-    """Give the origins feasible potentials. Returns a lower bound on the caller's cost per unit of mass."""
+    """Give the origins feasible potentials. Returns a lower bound on the caller's cost per unit of mass.
+
+    That is inf if a node is stranded, which is to say that all its pairs are forbidden.
+    """
     cdef Wide bound = Wide(0, 0)
     cdef double size = 0
     cdef double term
@@ -66,6 +70,7 @@ cdef int lower_origins(BalancedProblem problem, const double* v, double* u) exce
     A few rows are then searched first, from which the others' potentials follow by the distances between them.
     """
     cdef double[::1] rough = None
+    problem.cost.reader.potentials_version = 0  # the limit may have come amid searches under another v
     if problem.budget.deadline < INFINITY and problem.cost.reader.space.d and can_search(problem.cost):
         rough = reals(problem.m)
         with nogil:

@@ -73,7 +73,8 @@ cdef int put_away(FreeEngine engine) except -1:
     """Keep it for the next solve if it is small, without the caller's data."""
     if engine.is_default and engine.problem.capacity <= KEPT_NODES:
         engine.free.method.release()
-        engine.budget.watcher = engine.free.rebalancer.rounding = None
+        engine.budget.watcher = None
+        engine.free.rebalancer.rounding = None
         idle_engines.append(engine)
     return 0
 
@@ -90,7 +91,8 @@ cdef class FreeEngine(TransportEngine):
         cdef ExactFlows flows = ExactFlows(BalancedProblem(Budget()))
         self.free = FreeArcs(flows, AdaptiveMethod() if method is None else method)
         TransportEngine.__init__(self, self.free, flows)
-        self.may_transpose = self.is_default = method is None
+        self.is_default = method is None
+        self.may_transpose = self.is_default
 
     cdef int solve(self) except -1 nogil:
         self.flows.load(self.a, self.b)
@@ -136,6 +138,7 @@ cdef class FreeEngine(TransportEngine):
         return 0
 
     cdef Plan completed_plan(self):
+        """By the paper's row minimum rule while the grace lasts, and then by the northwest corner rule."""
         cdef Forest forest = self.problem.forest
         cdef Plan plan = Plan()
         cdef int arc

@@ -37,7 +37,8 @@ cdef class TransportEngine(Engine):
         """Take on a problem, and use its cost up. The weights are borrowed."""
         self.a = a
         self.b = b
-        self.oriented = self.problem.transposed = False
+        self.oriented = False
+        self.problem.transposed = False
         return self.problem.attach(cost, 1)
 
     cdef int prepare(self, Options options, double scale) except -1:
@@ -165,7 +166,7 @@ cdef class TransportEngine(Engine):
         self.budget.grace = grace_for_reading(self.problem)
         try:
             return self._spread(outcome, potential)
-        except InvalidCost:
+        except InvalidCost:  # in a pair of a node without mass, which the solve did not read
             self.problem.cost.lenient = True
         return self._spread(outcome, potential)
 
@@ -190,7 +191,8 @@ cdef class TransportEngine(Engine):
         if self.problem.transposed:
             outcome.height, outcome.width = outcome.width, outcome.height
             outcome.u, outcome.v = outcome.v, outcome.u
-            outcome.cover = outcome.cover and outcome.cover[::-1]
+            if outcome.cover is not None:
+                outcome.cover = outcome.cover[::-1]
         return 0
 
 

@@ -25,7 +25,9 @@ from ..simplex.problem cimport BalancedProblem, is_dummy
 from .tuning cimport CELL_NEIGHBOURS, GAP_ALLOWANCE, GAP_LOOKUPS, GAP_SCANS, POINT_NEIGHBOURS
 
 cdef enum:
-    NOISE_BITS = 6  # of the 52 that the total mass has. More would often make the last basis infeasible.
+    MASS_BITS = 52       # that the total mass has as a whole number, so that no sum of masses is rounded
+    NOISE_BITS = 6       # of those. More would often make the last basis infeasible.
+    MOST_DIMENSIONS = 3  # of a problem that is solved by levels
 
 
 @cython.final
@@ -87,13 +89,14 @@ cdef class Level(Storage):
         cdef double[2] sums = [0, 0]
         cdef int[2] heaviest = [0, self.n]
         frexp(total, &exponent)
-        self.unit = pow2(exponent - 52)
+        self.unit = pow2(exponent - MASS_BITS)
         for node in range(self.nodes):
             state = next_64(state)
             side = 0 if node < self.n else 1
             self.mass[node] = max(1.0, floor(self.mass[node] / self.unit + 0.5) + noise_of(state))
             sums[side] += self.mass[node]
-            heaviest[side] = node if self.mass[node] > self.mass[heaviest[side]] else heaviest[side]
+            if self.mass[node] > self.mass[heaviest[side]]:
+                heaviest[side] = node
         spend(self.problem.budget, 10 * <long long>self.nodes)
         side = 1 if sums[1] < sums[0] else 0
         self.mass[heaviest[side]] += sums[1 - side] - sums[side]
@@ -259,7 +262,7 @@ cdef class Level(Storage):
         cdef double shortfall = 0
         cdef double passed = 0
         cdef int drawn = 0
-        cdef double own, u
+        cdef double own, u  # an arc's cost, and the least price of its origin
         cdef Py_ssize_t k
         cdef int i, j
         with nogil:
@@ -324,7 +327,7 @@ cdef inline double cautious_rise(Level level, const double* x, const double* cen
 
     A v that is too high lowers the u of many origins, and one that is too low costs the bound only its own mass.
     """
-    cdef double[3] opposite
+    cdef double[MOST_DIMENSIONS] opposite
     cdef int axis
     for axis in range(level.d):
         opposite[axis] = 2 * centre[axis] - y[axis]
@@ -348,6 +351,7 @@ cdef int require_all_destinations(BalancedProblem coarse) except -1 nogil:
 
 
 cdef inline Shipment arc_of(BalancedProblem problem, Level unfinished, int k) noexcept nogil:
+    """An arc of the unfinished level; or if that is None, the one from node k to its parent in the basis."""
     if unfinished is not None:
         return unfinished.arcs[k]
     return Shipment(max(k, problem.basis.parent[k]), min(k, problem.basis.parent[k]), problem.basis.flow[k])

@@ -68,7 +68,7 @@ cdef class PatchSolver(Storage):
                 add_arc(self.forest, i - self.n, j, arcs[k].flow, cost_of(self, i, j))
             else:
                 out[extra] = Shipment(i, j, arcs[k].flow)
-                extra = extra + 1
+                extra += 1
             spend(budget, 20)
         self.basis.build(self.forest)
         spend(budget, 20 * count)
@@ -210,8 +210,10 @@ cdef class PatchSolver(Storage):
         cdef Candidate best
         while idle < stretches:
             first = cursor * length
-            cursor = cursor + step - (stretches if cursor + step >= stretches else 0)
-            idle = idle + 1
+            cursor += step
+            if cursor >= stretches:
+                cursor -= stretches
+            idle += 1
             for k in range(0, min(length, self.n - cursor * length) * self.level.degree, 8):
                 PREFETCH(&self.detours.detour[cursor * length, 0] + k)
                 PREFETCH(&self.detours.neighbour[cursor * length, 0] + k)

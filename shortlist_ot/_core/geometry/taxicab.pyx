@@ -70,18 +70,18 @@ cdef int split_into_paths(Level level, BalancedProblem transit) except -1:
 
         while done < ready:
             cell = queue[done]
-            done = done + 1
+            done += 1
             if destination[cell] >= 0:
                 move(level, &pile[cell], &pile[cells], &below[0], level.mass[destination[cell]], destination[cell])
             hop = first_hop[cell]
             while hop >= 0:
                 target = min(hop, transit.basis.parent[hop])
                 move(level, &pile[cell], &pile[target], &below[0], transit.basis.flow[hop], -1)
-                awaited[target] = awaited[target] - 1
+                awaited[target] -= 1
                 hop = next_hop[hop]
                 if awaited[target] == 0:
                     queue[ready] = target
-                    ready = ready + 1
+                    ready += 1
             spend(level.problem.budget, 10)
         for node in range(level.count):
             if level.arcs[node].destination < 0:
@@ -104,6 +104,6 @@ cdef int move(Level level, int* source, int* target, int* below, double mass, in
         below[parcel] = target[0]
         target[0] = parcel
         level.arcs[parcel].destination = destination
-        mass = mass - level.arcs[parcel].flow
-        moved = moved + 1
+        mass -= level.arcs[parcel].flow
+        moved += 1
     return spend(level.problem.budget, 20 + 5 * <long long>moved)

@@ -178,8 +178,10 @@ cdef class ThreadPool:
         self.original = own.working.reader
         self.version = own.working.reader.version
         while helper is not None:
-            helper.scanner = scanner = Scanner(Budget())
-            scanner.thread = thread = thread + 1
+            thread += 1
+            scanner = Scanner(Budget())
+            scanner.thread = thread
+            helper.scanner = scanner
             scanner.budget.open(None, None, None)
             reserve(scanner, self.original.n)
             scanner.working.search_from = own.working.search_from

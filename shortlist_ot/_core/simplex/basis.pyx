@@ -298,7 +298,8 @@ cdef class Basis(Storage):
         cdef int front = top
         cdef int back = self.last[top]
         if 2 * count > self.root:
-            front, back = self.next[back], self.previous[front]
+            front = self.next[self.last[top]]
+            back = self.previous[top]
             amount = -amount
             count = self.root - count
         # From both ends at once, since each step has to wait for its load.

@@ -34,8 +34,8 @@ cdef class Solver:
 
     cdef int optimise(self) except -1 nogil:
         """Leave optimal flows with the arcs, and their exact potentials in `exact`. May raise Infeasible."""
-        cdef bint refined = False
-        cdef bint restarted = False
+        cdef bint refined = False    # the costs have been rebased before
+        cdef bint restarted = False  # the basis has been rebuilt from an optimal plan, for smaller potentials
         cdef int _round
         for _round in range(MOST_ROUNDS):
             if not self._place_all_mass():
@@ -49,6 +49,7 @@ cdef class Solver:
                 continue
             if self.exact.cost.rebased:
                 self.arcs.unrebase()
+            # The plan is optimal. But potentials that dwarf its costs would prove nothing once they are rounded.
             if not self._has_oversized_potentials():
                 return 0
             if restarted:
