@@ -36,7 +36,10 @@ def from_numpy(values: Any, like: Any) -> Any:
     like = detached(like) if is_tracked(like) else like
     if is_tracked(like) or not isinstance(like, jax.Array) or len(like.devices()) > 1:  # `grad` takes NumPy's too
         return jnp.asarray(values)
-    return jax.device_put(values, like.device)
+    if getattr(like, "committed", True):  # older releases do not tell
+        return jax.device_put(values, like.device)
+    with jax.default_device(like.device):  # a committed result could not be combined with arrays on other devices
+        return jnp.asarray(values)
 
 
 def from_entries(values: Any, rows: Any, columns: Any, shape: tuple[int, int]) -> Any:

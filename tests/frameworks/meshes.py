@@ -4,6 +4,7 @@ import itertools
 import os
 import sys
 from contextlib import nullcontext
+from functools import partial
 
 os.environ["XLA_FLAGS"] = "--xla_force_host_platform_device_count=4"
 
@@ -78,6 +79,24 @@ def explicit(function, arrays, specs, transform=jax.jit, is_set=True):
         assert_same(transform(function), truth, *arrays)
 
 
+def placed_like_input(function):
+    """Results lie on their input's device, and are tied to it only if the input is."""
+    device = jax.devices()[2]
+    with jax.default_device(device):
+        free = jnp.asarray(np.array(ARRAYS[2][0]))
+    for M in (free, jax.device_put(free, device)):
+        result = function(M)
+        assert result.committed == M.committed
+        assert result.devices() == {device}
+
+
+def mixes_with_sharded(function):
+    mesh = jax.make_mesh((4,), ("x",), axis_types=(AxisType.Auto,))
+    ones = jax.device_put(jnp.ones((4, 6)), NamedSharding(mesh, P("x")))
+    result = function(ARRAYS[2][0])
+    np.testing.assert_allclose(ones * result, np.ones((4, 6)) * np.asarray(result))
+
+
 def eagerly(function):
     return function
 
@@ -88,6 +107,12 @@ def cases():
     for name in list(LOSSES)[1:]:
         yield f"{name} with a shared matrix", manual, (LOSSES[name], ("x", "y", None))
     yield "without jit", manual, (so.emd2, ("x", None, None), eagerly)
+
+    cost = partial(so.emd2, None, None)
+    for name, function in {"cost": cost, "plan": partial(so.emd, None, None)}.items():
+        yield f"placing of the {name}", placed_like_input, (function,)
+    yield "placing of a cost beside a sharded array", mixes_with_sharded, (cost,)
+    yield "placing of a gradient beside a sharded array", mixes_with_sharded, (jax.grad(cost),)
 
     single = [x[0] for x in ARRAYS]
     stack = with_gradients(lambda *x: so.emd2(*x).sum())
