@@ -75,7 +75,7 @@ def solve(
         Stop rather than make more pivots than this.
     time_limit : float, optional
         Stop after this many seconds. Completing the plan and its bound takes at most a second more, or two reads
-        of a stored matrix.
+        of all costs if they are a matrix or a function.
     gap : float
         Stop once there is a feasible plan with ``cost - lower_bound <= gap * abs(cost)``. The status is then
         ``"gap"``, or ``"optimal"`` if the solve could not stop sooner. By default it finds the optimum.
