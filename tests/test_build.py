@@ -118,7 +118,7 @@ def test_the_core_makes_no_unset_array_that_the_test_build_would_not_poison():
     sources = [path for path in (ROOT / "shortlist_ot" / "_core").rglob("*.*") if path.suffix in (".pyx", ".pxd", ".h")]
     found = sorted((path.name, call) for path in sources for call in re.findall(unset, path.read_text("utf-8")))
     # Results that are filled where they are made, and that only the caller reads.
-    results = [("fast_path.pyx", "PyArray_EMPTY(")] * 2 + [("outcome.pyx", "PyArray_EMPTY(")]
+    results = [(f"{name}.pyx", "PyArray_EMPTY(") for name in ["assignments"] * 2 + ["fast_path"] * 2 + ["outcome"]]
     assert found == [("common.pxd", "empty("), *results]
 
 

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 import shortlist_ot
+from shortlist_ot.compat import lap
 
 ORACLE_CELLS = 150
 
@@ -118,7 +119,8 @@ def check_stopped_partial(solution, a, b, M, penalties, best):
 
 def check_assignment(M, cost=None, maximize=False):
     """`linear_sum_assignment` gives an exact optimum, or rightly finds none."""
-    given, M, ones = M if cost is None else cost, -M if maximize else M, [np.ones(size) for size in M.shape]
+    given = M if cost is None else cost
+    M = -M if maximize else M
     try:
         rows, columns = shortlist_ot.linear_sum_assignment(given, maximize)
     except shortlist_ot.InfeasibleError:
@@ -127,7 +129,29 @@ def check_assignment(M, cost=None, maximize=False):
     assert rows.tolist() == sorted(set(rows.tolist()))
     assert len(set(columns.tolist())) == len(rows) == min(M.shape)
     assert np.isfinite(M[rows, columns]).all()
-    plan = np.zeros(M.shape)
+    assert not can_be_improved(with_dummies(M.shape, rows, columns, 0), np.pad(M, (0, 1)))
+
+
+def with_dummies(shape, rows, columns, between_dummies):
+    """The flows of a matching, with a last row and column for what is unmatched."""
+    plan = np.zeros(shape)
     plan[rows, columns] = 1
-    flows = np.block([[plan, (ones[0] - plan.sum(1))[:, None]], [ones[1] - plan.sum(0), 0]])
-    assert not can_be_improved(flows, np.pad(M, (0, 1)))
+    return np.block([[plan, 1 - plan.sum(1, keepdims=True)], [1 - plan.sum(0), between_dummies]])
+
+
+def check_stack_and_gate(rng, M):
+    """The compiled loops for many small assignments give exact optima too."""
+    finite = np.where(M < np.inf, M, 0)
+    stack = np.stack([finite, -finite[::-1]])
+    for matrix, rows, columns in zip(stack, *shortlist_ot.linear_sum_assignment(stack), strict=True):
+        assert len(set(rows.tolist())) == len(set(columns.tolist())) == min(M.shape)
+        assert not can_be_improved(with_dummies(M.shape, rows, columns, 0), np.pad(matrix, (0, 1)))
+
+    limit = float(np.sort(finite, axis=None)[int(M.size * rng.random() ** 3)])
+    column_of, row_of = lap.lapjv(M, extend_cost=True, cost_limit=limit, return_cost=False)
+    rows = np.flatnonzero(column_of >= 0)
+    assert row_of[column_of[rows]].tolist() == rows.tolist()
+    assert np.count_nonzero(row_of >= 0) == len(rows)
+    costs = np.pad(M, (0, 1))
+    costs[:-1, -1] = limit
+    assert not can_be_improved(with_dummies(M.shape, rows, column_of[rows], len(rows)), costs)

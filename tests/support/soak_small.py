@@ -5,7 +5,7 @@ import contextlib
 import bounds
 import networks
 import numpy as np
-from checks import check_assignment, check_stopped, solve_and_check, solve_and_check_partial
+from checks import check_assignment, check_stack_and_gate, check_stopped, solve_and_check, solve_and_check_partial
 from limits import Case
 from problems import COSTS, METRICS, WEIGHTS, make, partial_options, stored
 from routes import at_random
@@ -111,6 +111,7 @@ def solved_again(rng, a, b, M, given, options, best):
 def balanced(rng, a, b, M, given, options):
     if rng.random() < 0.05:
         check_assignment(M, given)
+        check_stack_and_gate(rng, M)
     best = solve_and_check(a, b, M, given, **options)
     if best and best.stats.pivots and rng.random() < 0.2:  # here a stop also promises feasible potentials
         stopped = shortlist_ot.solve(a, b, given, max_pivots=int(rng.integers(best.stats.pivots)), **options)

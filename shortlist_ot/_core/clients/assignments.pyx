@@ -17,6 +17,7 @@ from ..engine.assignment cimport KEPT_NODES, idle_solver, put_away
 from ..engine.options cimport Options
 from ..matching.augmenting_paths cimport AugmentingPaths
 from ..routes cimport chooser
+from ..simplex.forest cimport group_of, join
 
 cnp.import_array()
 
@@ -267,17 +268,18 @@ cdef class Groups(Storage):
             i = self.contested[done]
             done += 1
             if column_groups == 1 and done > 1:  # there is no other group to join, nor any claim left
-                join(parent, i, root_of(parent, m))
+                join(parent, i, m)
                 continue
             own = i
             for k in range(self._list_within(self._row(i), self.n, within)):
                 j = within[k]
-                other = root_of(parent, m + j)
+                other = group_of(parent, m + j)
                 if other == own:
                     continue
                 if k > 0:
                     column_groups -= 1
-                own = join(parent, own, other)
+                join(parent, own, other)
+                own = min(own, other)  # the lower root is that of both
                 if self.row_of[j] != NONE:
                     self._contest(self.row_of[j])
                     self.row_of[j] = NONE
@@ -287,7 +289,7 @@ cdef class Groups(Storage):
         for node in range(self.m + self.n):
             self.following[node] = NONE
         for node in range(self.m + self.n - 1, -1, -1):
-            root = root_of(&self.parent[0], node)
+            root = group_of(&self.parent[0], node)
             if root != node:
                 self.following[node] = self.following[root]
                 self.following[root] = node
@@ -349,16 +351,3 @@ cdef inline int lowest_place(const double* costs, int count) noexcept nogil:
         if costs[k] < costs[best]:
             best = k
     return best
-
-
-cdef inline int root_of(int* parent, int node) noexcept nogil:
-    while parent[node] != node:
-        parent[node] = parent[parent[node]]
-        node = parent[node]
-    return node
-
-
-cdef inline int join(int* parent, int first, int second) noexcept nogil:
-    """Of two roots, the lower becomes that of both."""
-    parent[max(first, second)] = min(first, second)
-    return min(first, second)
