@@ -119,7 +119,7 @@ def test_the_core_makes_no_unset_array_that_the_test_build_would_not_poison():
     found = sorted((path.name, call) for path in sources for call in re.findall(unset, path.read_text("utf-8")))
     # Results that are filled where they are made, and that only the caller reads.
     results = [(f"{name}.pyx", "PyArray_EMPTY(") for name in ["assignments"] * 2 + ["fast_path"] * 2 + ["outcome"]]
-    assert found == [("common.pxd", "empty("), *results]
+    assert found == sorted([("common.pxd", "empty("), *results])
 
 
 def test_only_the_test_build_poisons_new_arrays(monkeypatch):
