@@ -69,10 +69,13 @@ def check_aligned(own: Axes, other: Axes, shift: Shift = Shift.NONE) -> None:
 
 
 def check_coordinates(own: Axes, other: Axes) -> None:
-    """Hold the coordinates of one table of points to those of another. The points may come in any order."""
+    """Hold the coordinates of one table of points to those of another. The points may come in any order.
+
+    Coordinates may be shifted, as the columns t0, t1 and t1, t2 of a series are.
+    """
     if own and other:
         mine, theirs = ([axes[0]._replace(labels=None), *axes[1:]] for axes in (own, other))
-        check_aligned(mine, theirs, Shift.COORDINATES)
+        check_aligned(mine, theirs, Shift.ANY)
 
 
 def _check_not_transposed(pairs: list[tuple[Axis, Axis]]) -> None:

@@ -133,3 +133,8 @@ def test_overlapping_windows_pair_by_position(labels):
     series = pd.Series([1, 0, 0, 1], labels)
     first, second = series.iloc[:3], series.iloc[1:]
     assert emd2(first, second, GridCost(3)) == pairwise([first, second], cost=GridCost(3))[0, 1] == 4
+
+
+def test_lagged_coordinates_pair_by_position():
+    series = pd.DataFrame([[0.0, 1, 3], [5, 7, 8]], columns=["t0", "t1", "t2"])
+    assert emd2(None, None, PointCost(series[["t0", "t1"]], series[["t1", "t2"]])) == 5

@@ -10,6 +10,7 @@ from libc.string cimport memcpy
 
 import numpy as np
 
+from ..base.common cimport reals
 from .buffered cimport BufferedReader
 from .reader cimport CostReader, source_column
 
@@ -53,7 +54,7 @@ cdef class FunctionReader(BufferedReader):
         self.read_work = CELL_WORK
         places = KEPT_PER_NODE * (<Py_ssize_t>self.height + self.width)
         self.kept_pair = np.zeros(places, np.int64)  # pairs are numbered from 1
-        self.kept_cost = np.empty(places)
+        self.kept_cost = reals(places)
 
     cdef CostReader clone(self):
         cdef FunctionReader clone = FunctionReader(self.block, self.x_order, self.y_order, self.errors)
