@@ -73,6 +73,11 @@ def makers() -> Iterator[tuple[str, int, Maker]]:
     yield "a chain, 10,000", 1, lambda rng: (None, None, chain(rng, 10_000))
     yield "tracking with a gate, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"penalty": GATE})
     yield "tracking the most, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"mass": "max"})
+    yield (
+        "distances on a line, 3000 x 800",
+        2,
+        lambda rng: (None, None, abs(rng.beta(2, 4, (3000, 1)) - rng.beta(4, 3, 800))),
+    )
     for side in (12, 40):
         yield f"images under a Euclidean matrix, {side} x {side}", 2, images_as_matrix(side)
     yield "euclidean grid, 100 x 100", 1, grid(100, "euclidean")

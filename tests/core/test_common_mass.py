@@ -136,7 +136,7 @@ def test_a_limit_may_fall_in_the_rest(rng, forced):
             stopped = solve(a, b, cost, max_pivots=limit)
             assert stopped.status == "max_pivots"
             check_stopped(stopped, a, b, cdist(cells, cells), whole.cost)
-    assert stopped.cost < 1.2 * whole.cost, "the plan so far is kept"
+    assert stopped.cost < 3 * stopped.lower_bound, "the plan and the potentials so far are kept"
 
 
 def test_batches_and_single_precision_give_the_same_costs(rng):

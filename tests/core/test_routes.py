@@ -77,7 +77,8 @@ ORDINARY = {
     "auction": lambda rng: neighbours(rng, 5000, 40),
     "sparse_paths": lambda rng: neighbours(rng, 3000, 10),
     "restart_among_ties": lambda rng: matrix(rng, 100, 2, "cityblock", 3),
-    "sample_among_ties": lambda rng: matrix(rng, 900, 2, "cityblock", 3),
+    "primal_dual": lambda rng: matrix(rng, 500, 1, "cityblock", 2),
+    "sample_among_ties": lambda rng: matrix(rng, 900, 2, "cityblock", 1),
 }
 
 
@@ -152,14 +153,16 @@ def test_clusters_along_a_line_are_not_taken_for_a_monge_matrix(rng):
 
 
 ON_MATRICES = "row_pricing row_sinkhorn transposed monge longlists sample rough_sinkhorn column_means list_sinkhorn"
-ON_MATRICES = [*ON_MATRICES.split(), "tall_paths", "restart_among_ties", "sample_among_ties"]
+ON_MATRICES = [*ON_MATRICES.split(), "tall_paths", "restart_among_ties", "primal_dual", "sample_among_ties"]
 
 
 @pytest.mark.parametrize("weights", ["counts", "mostly zero", "300 orders", "nearly equal"])
 @pytest.mark.parametrize("route", ON_MATRICES)
 def test_a_forced_route_is_exact_on_hostile_matrices(rng, route, weights):
     """Few of the costs leave ties to settle, and weights of 300 orders defeat tall paths."""
-    least = 3 if route.endswith("among_ties") else 1 if (route, weights) == ("tall_paths", "300 orders") else 5
+    least = (
+        3 if route.endswith(("among_ties", "dual")) else 1 if (route, weights) == ("tall_paths", "300 orders") else 5
+    )
     if IS_TEST_BUILD:  # on whose short longlists Sinkhorn's iteration seldom converges
         least = min(least, 2)
     with forcing(route):

@@ -15,6 +15,7 @@ _NEEDS = {
     "tall_paths": ["sample"],
     "taxicab_hops": ["patches"],
     "euler_tour": ["patches"],
+    "primal_dual": ["restart_among_ties"],
     "sample_among_ties": ["sample", "restart_among_ties"],
 }
 _RIVALS = {"sample": ["column_means"], "annealing": ["list_sinkhorn"], "auction": ["sparse_paths"]}

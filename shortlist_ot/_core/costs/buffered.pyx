@@ -10,9 +10,10 @@ from .reader cimport CostReader, Row
 
 cdef enum:
     WHOLE_CELLS = 1 << 17  # a megabyte
-    # A sample's rows are scattered over all the cache lines of the matrix's, so more of them are kept.
+    # A sample's rows, like those of any small selection, are scattered over all the cache lines of the matrix's. So
+    # more of them are kept.
     SAMPLE_CELLS = 1 << 20
-    SAMPLE_ONE_IN = 7
+    SAMPLE_ONE_IN = 3
 
 
 cdef class BufferedReader(CostReader):

@@ -16,6 +16,7 @@ from ..simplex.basis cimport origin_potential
 from ..simplex.method cimport Method
 from ..simplex.problem cimport BalancedProblem, take
 from ..simplex.proof cimport Proof
+from ..starts.common_mass cimport ADOPTED
 from ..starts.estimates cimport POTENTIALS
 from ..starts.start cimport Start
 
@@ -52,7 +53,8 @@ cdef class AdaptiveMethod(CoarseningMethod):
     cdef int refine(self, double error_bound) except -1 nogil:
         self.budget.enter(SHORTLISTS)
         self.problem.zero_potentials(self.starter.v)
-        if not chooser.suits_restart_among_ties(self.problem, self.starter.v):
+        cdef bint stays = self.starter.common_mass.progress == ADOPTED
+        if not chooser.suits_restart_among_ties(self.problem, self.starter.v, error_bound, stays):
             return self.reprice(error_bound)
         take(self.problem, Route.RESTART_AMONG_TIES)
         self.starter.plan_among_ties(error_bound)

@@ -319,6 +319,7 @@ cdef class Level(Storage):
             if cost < INFINITY and join(group, i, j):
                 add_arc(self.problem.forest, i - self.n, j, self.arcs[k].flow, cost)
                 self.problem.forest.residual[j] = 0
+                self.problem.forest.potential[i] = cost - self.estimate[j]
         return 0
 
 

@@ -21,6 +21,7 @@ from .probes cimport (
     looks_additive,
     looks_metric,
     looks_monge,
+    many_tie_but_for_rounding,
     most_rows_have_candidates,
 )
 
@@ -55,6 +56,11 @@ cdef inline bint is_dense(BalancedProblem problem) noexcept nogil:
 
 cdef inline double row_length(BalancedProblem problem) noexcept nogil:
     return problem.n * problem.cost.reader.density
+
+
+cdef inline bint is_rest(BalancedProblem problem) noexcept nogil:
+    """Whether it is what is left of the caller's problem without the common mass."""
+    return problem.role == MAIN and problem.depth > 0
 
 
 # Ties
@@ -203,6 +209,11 @@ cdef inline int suits_common_mass(BalancedProblem problem, const int* twin) exce
     return 100 * <double>twins >= thresholds.TWINS_FROM_PERCENT * <double>(problem.m + problem.n)
 
 
+cdef inline bint rest_needs_own_points(BalancedProblem problem) noexcept nogil:
+    """Patches merge neighbours in the cost's order, of which the rest has only some."""
+    return suits_patches(problem) and not problem.cost.reader.bordered and not problem.cost.reader.separable
+
+
 cdef inline bint suits_patches(BalancedProblem problem) noexcept nogil:
     """In two or three dimensions most pivots are local, and in a large tree each is dear."""
     cdef int d = problem.cost.reader.space.d
@@ -312,6 +323,8 @@ cdef inline bint suits_row_sinkhorn(BalancedProblem problem, Estimate estimate, 
     cdef bint pays = <Py_ssize_t>problem.m * problem.n >= thresholds.ROW_SINKHORN_FROM_CELLS
     if old_plan_will_do(estimate, left):
         return False
+    if is_rest(problem) and problem.profile.additive > thresholds.REST_TIED_PERCENT:  # and a greedy plan is good
+        pays = False
     return choose(problem, Route.ROW_SINKHORN, pays and not mostly_ties(problem))
 
 
@@ -321,6 +334,8 @@ cdef inline bint suits_list_sinkhorn(BalancedProblem problem, Estimate estimate,
     Potentials that are given without a plan are taken to be good, and the iteration would only blur them.
     """
     cdef bint left_much = estimate == ZERO and 100 * left >= thresholds.LIST_SINKHORN_LEFT_PERCENT
+    if is_rest(problem):  # its surpluses lie far from its deficits, so a greedy plan always leaves much
+        left_much = False
     if estimate == GIVEN or old_plan_will_do(estimate, left):
         return False
     if estimate == SAMPLED_AND_TIED or (estimate == AMONG_TIES and lists_are_tied(problem)):
@@ -373,6 +388,23 @@ cdef inline bint suits_taxicab_proof(BalancedProblem problem) noexcept nogil:
     return choose(problem, Route.TAXICAB_PROOF, min(problem.m, problem.n) >= thresholds.TAXICAB_PROOF_FROM)
 
 
-cdef inline int suits_restart_among_ties(BalancedProblem problem, const double* zeros) except -1 nogil:
-    """If most rows have a candidate now, rounding has been deciding ties, and the plan is no better than any."""
-    return choose(problem, Route.RESTART_AMONG_TIES, most_rows_have_candidates(problem, zeros, NULL))
+cdef inline bint suits_primal_dual(BalancedProblem problem, double ceiling) noexcept nogil:
+    """It reads all pairs in each phase, from a copy. That pays only if many cost less than `ceiling`."""
+    cdef Py_ssize_t cells = <Py_ssize_t>problem.m * problem.n
+    if not is_dense(problem) or cells > thresholds.PRIMAL_DUAL_UP_TO_CELLS:
+        return False
+    cdef bint pays = cells >= thresholds.PRIMAL_DUAL_FROM_CELLS and many_tie_but_for_rounding(problem, ceiling)
+    return choose(problem, Route.PRIMAL_DUAL, pays)
+
+
+cdef inline int suits_restart_among_ties(
+    BalancedProblem problem, const double* zeros, double ceiling, bint common_mass_stays
+) except -1 nogil:
+    """If most rows have a candidate now, rounding has been deciding ties, and the plan is no better than any.
+
+    But if it leaves the common mass in place, much of it will last.
+    """
+    cdef bint pays = suits_primal_dual(problem, ceiling)
+    if not (pays or common_mass_stays):
+        pays = most_rows_have_candidates(problem, zeros, NULL)
+    return choose(problem, Route.RESTART_AMONG_TIES, pays)

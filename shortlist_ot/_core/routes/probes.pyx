@@ -28,6 +28,14 @@ cdef enum:
 
 # A metric that was computed in single precision, or from inner products, is off by up to this share of its values.
 cdef double METRIC_ROUNDING = pow2(-16)
+# This share of a cost outweighs the rounding of a difference between costs, and hardly ever a true difference.
+cdef double TIE_BREAK = pow2(-30)
+
+
+cdef enum Verdict:
+    REFUTED
+    TIED      # a second difference vanishes
+    FORETOLD
 
 
 cdef int probe_costs(BalancedProblem problem, bint for_patches) except -1 nogil:
@@ -54,21 +62,93 @@ cdef int probe_lists(BalancedProblem problem, const double* v) except -1 nogil:
 
 
 cdef bint looks_monge(BalancedProblem problem) noexcept nogil:
-    """Whether the keys foretell the signs of some second differences, and those are more than rounding."""
+    """Whether the corners foretell the signs of some second differences. Only a stored matrix is searched for ends."""
+    cdef Verdict verdict = foretell_signs(problem, any_corners(problem), False)
+    if verdict == TIED and not problem.cost.reader.is_distance and problem.cost.reader.read_work == 1:
+        verdict = foretell_signs(problem, outermost_corners(problem), True)
+    return verdict == FORETOLD
+
+
+cdef Corners corners_of(BalancedProblem problem) noexcept nogil:
+    """Under a strictly convex cost any will do. Under a distance, all that lies beyond both rows ties."""
+    if foretell_signs(problem, any_corners(problem), False) == TIED:
+        return outermost_corners(problem)
+    return any_corners(problem)
+
+
+cdef inline Corners any_corners(BalancedProblem problem) noexcept nogil:
+    return Corners(0, problem.m // 2, 0, problem.n // 2)
+
+
+cdef Verdict foretell_signs(BalancedProblem problem, Corners corners, bint allows_ties) noexcept nogil:
     cdef int m = problem.m
     cdef int n = problem.n
-    cdef int k, i, j, other_i, other_j, by_rows, by_columns
-    cdef int first = second_difference(problem, 0, m // 2, 0, n // 2)
+    cdef int k, i, j, other_i, other_j, sign, by_rows, by_columns
+    cdef int first = second_difference(problem, corners.row, corners.other_row, corners.column, corners.other_column)
+    if first == 0:
+        return TIED
     for k in range(MONGE_PROBES):
         i = hashed_index(k + 1, m)
         j = hashed_index(k * k + 2, n)
         other_i = (i + 1 + hashed_index(3 * k + 2, m - 1)) % m
         other_j = (j + 1 + hashed_index(7 * k + 4, n - 1)) % n
-        by_rows = second_difference(problem, i, other_i, 0, n // 2)
-        by_columns = second_difference(problem, 0, m // 2, j, other_j)
-        if first * by_rows * by_columns * second_difference(problem, i, other_i, j, other_j) <= 0:
-            return False
-    return True
+        sign = second_difference(problem, i, other_i, j, other_j)
+        if sign == 0 and allows_ties:
+            continue
+        by_rows = second_difference(problem, i, other_i, corners.column, corners.other_column)
+        by_columns = second_difference(problem, corners.row, corners.other_row, j, other_j)
+        if first * by_rows * by_columns * sign <= 0:
+            return REFUTED if sign and by_rows and by_columns else TIED
+    return FORETOLD
+
+
+cdef Corners outermost_corners(BalancedProblem problem) noexcept nogil:
+    """The ends of both sides, if the costs are distances on a line."""
+    cdef Corners corners = any_corners(problem)
+    cdef double lowest = INFINITY
+    cdef double highest = -INFINITY
+    cdef double key
+    cdef int i
+    find_end_columns(problem, &corners)
+    for i in range(problem.m):
+        key = problem.cost.at(i, corners.column) - problem.cost.at(i, corners.other_column)
+        if key < lowest:
+            lowest = key
+            corners.row = i
+        if key > highest:
+            highest = key
+            corners.other_row = i
+    return corners
+
+
+cdef void find_end_columns(BalancedProblem problem, Corners* corners) noexcept nogil:
+    """One end is the farthest from a row. The other has the most different key, and of such is again the farthest.
+
+    If all keys tie, the columns lie to one side of both rows, and the other end is the nearest.
+    """
+    cdef double farthest = -INFINITY
+    cdef double least = INFINITY
+    cdef double best = -INFINITY
+    cdef int nearest = 0
+    cdef double cost, score
+    cdef int j
+    for j in range(problem.n):
+        cost = problem.cost.at(corners.row, j)
+        if cost > farthest:
+            farthest = cost
+            corners.column = j
+        if cost < least:
+            least = cost
+            nearest = j
+    cdef double key_of_end = farthest - problem.cost.at(corners.other_row, corners.column)
+    for j in range(problem.n):
+        cost = problem.cost.at(corners.row, j)
+        score = fabs(cost - problem.cost.at(corners.other_row, j) - key_of_end) + TIE_BREAK * cost
+        if score > best:
+            best = score
+            corners.other_column = j
+    if not second_difference(problem, corners.row, corners.other_row, corners.column, corners.other_column):
+        corners.other_column = nearest
 
 
 cdef int looks_additive(BalancedProblem problem) except -1 nogil:
@@ -255,6 +335,21 @@ cdef int most_rows_have_candidates(BalancedProblem problem, const double* v, con
         if problem.scanner.row_minimum(i, v) < (u[i] if u else 0) - rounding:
             votes += 1
     return 2 * votes > PROBED_ROWS
+
+
+cdef bint many_tie_but_for_rounding(BalancedProblem problem, double ceiling) noexcept nogil:
+    """For rebased costs, whose rounding errors are below `ceiling`."""
+    cdef int near = 0
+    cdef int rounded = 0
+    cdef int k
+    cdef double cost
+    for k in range(100):  # so that the counts are percentages
+        cost = problem.cost.at(hashed_index(k + 1, problem.m), hashed_index(k * k + 2, problem.n))
+        if cost < ceiling:
+            near += 1
+            if cost != 0:
+                rounded += 1
+    return near >= thresholds.NEAR_TIES_PERCENT and rounded >= thresholds.ROUNDED_TIES_PERCENT
 
 
 cdef bint has_light_origins(BalancedProblem problem) noexcept nogil:

@@ -67,6 +67,7 @@ cdef enum:
     # Refining them
     TIED_PERCENT = 40                # of the second differences vanish
     REBASED_TIED_PERCENT = 80        # rounding errors take few values, and so tie by chance
+    REST_TIED_PERCENT = 10           # likewise, without the common mass
     ROW_SINKHORN_FROM_CELLS = 400
     LIST_SINKHORN_LEFT_PERCENT = 12  # of the mass, by a greedy plan without an estimate
     OLD_PLAN_LEFT_PERCENT = 15       # of the mass, by what is still good of an earlier plan
@@ -77,5 +78,9 @@ cdef enum:
 
     # Plans, and the finish
     AUCTION_FROM = 1000              # destinations, without an estimate
+    PRIMAL_DUAL_FROM_CELLS = 100_000
+    PRIMAL_DUAL_UP_TO_CELLS = 4_194_304  # the copy then takes 8 MB, as that of a sample may
+    NEAR_TIES_PERCENT = 40           # of the rebased costs, at least, are within rounding of zero
+    ROUNDED_TIES_PERCENT = 10        # and are not zero
     TAXICAB_PROOF_FROM = 100         # nodes a side
     TAXICAB_PROOF_DIMENSIONS = 4     # at most, since it goes through all orthants

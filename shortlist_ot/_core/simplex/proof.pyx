@@ -7,8 +7,10 @@ than the tolerance of the pivots; otherwise only those whose rounded reduced cos
 cimport cython
 from libc.math cimport INFINITY, fabs, rint
 
+from ..base cimport kernels
 from ..base.common cimport reals
 from ..base.fixed_point cimport add_double, add_number, carry, finer, set_number, value
+from ..base.kernels cimport TILE
 from ..costs.reader cimport column_of
 from .basis cimport origin_potential
 
@@ -48,6 +50,10 @@ cdef class Proof(ExactPotentials):
         """Whether origin i has no candidate, given working costs that include all its pairs below `error_bound`."""
         cdef int origin = self.basis.n + i
         cdef double limit = origin_potential(self.basis, i) + self.error_bound
+        cdef double grain = min(self.finest, 1.0)
+        cdef bint is_coarse = not self.cost.rebased and 4 * self.error_bound < grain
+        if is_coarse and row.count >= TILE and kernels.active.are_whole(row.cost, row.count):
+            return self.scanner.minimum_of(row, &self.basis.potential[0]) > limit - 0.5 * grain  # see by_integrality()
         cdef int count = self.scanner.all_below(row, &self.basis.potential[0], limit, MOST_NEAR_ZERO)
         cdef int k, j, place
         cdef double cost

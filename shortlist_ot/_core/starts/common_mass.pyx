@@ -13,15 +13,28 @@ from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
+import numpy as np
+
 from ..base.budget cimport heed_ctrl_c
-from ..base.common cimport indices
+from ..base.common cimport indices, pow2, reals
 from ..base.magnitudes cimport HUGE_VALUE
 from ..base.route cimport Route
 from ..base.storage cimport Storage, reserve
+from ..costs.kdtree cimport spatial_order
+from ..costs.reader cimport CostReader
 from ..routes cimport chooser
 from ..simplex.basis cimport flow_noise, node_potential
 from ..simplex.forest cimport Forest, add_arc
+from ..simplex.minima cimport row_minimum
 from ..simplex.problem cimport MAIN, BalancedProblem, is_dummy, take
+
+from ..base.budget import LimitReached
+from ..costs.points import between
+
+# As a share of the largest potential: far beyond rounding, and too little to take in many pairs that do not tie.
+cdef double REACH = pow2(-30)
+# The seconds after a time limit until which the potentials are improved.
+cdef double SMOOTHING_GRACE = 0.15
 
 
 @cython.final
@@ -33,6 +46,7 @@ cdef class CommonMass(Storage):
     cdef int _allocate(self, Py_ssize_t nodes) except -1:
         self.twin = indices(nodes)
         self.in_whole = indices(nodes)
+        self.staying = reals(nodes)
         return 0
 
     cdef int start(self, double* v) except -1 nogil:
@@ -40,12 +54,12 @@ cdef class CommonMass(Storage):
         reserve(self, self.whole.m + self.whole.n)
         if not (self._find_twins() and chooser.suits_common_mass(self.whole, &self.twin[0])):
             return False
-        if not has_ordinary_diagonal(self.whole, &self.twin[0]):
+        if not self._read_diagonal():
             return False
         if self.method is None or self.rest.cost.reader is not self.whole.cost.reader:
             with gil:
                 self._attach()
-        try:  # the two problems share one reader
+        try:  # the two problems may share one reader
             if not self._set_up_rest():
                 return False
             take(self.whole, Route.COMMON_MASS)
@@ -53,12 +67,13 @@ cdef class CommonMass(Storage):
         finally:
             self._select_whole()
         self._adopt_rest(v)
+        self.progress = ADOPTED
         return True
 
-    cdef int salvage(self, double* v) except -1 nogil:
+    cdef int salvage(self, double* v) except -1 with gil:
         """After a limit has stopped the rest, make its plan so far the whole's basis. Returns whether it had one."""
-        if not self.has_basis:
-            self.whole.cost.reader.select(&self.rest.index[self.rest.n], self.rest.m, &self.rest.index[0], self.rest.n)
+        if self.progress == STARTING:
+            self.rest.cost.reader.select(&self.rest.index[self.rest.n], self.rest.m, &self.rest.index[0], self.rest.n)
             try:
                 if not self.method.salvage():
                     return False
@@ -66,8 +81,25 @@ cdef class CommonMass(Storage):
                 self._select_whole()
         self._adopt_rest(v)
         self.whole.basis.build(self.whole.forest)
+        self.whole.budget.grace = SMOOTHING_GRACE
+        try:
+            with nogil:
+                self._smooth(v)
+        except LimitReached:
+            pass
+        self.whole.budget.grace = INFINITY
+        self.whole.cost.reader.potentials_version = 0
         memcpy(&self.whole.basis.potential[0], v, self.whole.n * sizeof(double))
         return True
+
+    cdef double reach(self, const double* v) noexcept nogil:
+        """The reduced cost up to which the pairs of the whole are worth listing. Under a metric only ties matter."""
+        cdef double largest = 0
+        cdef int j
+        for j in range(self.whole.n):
+            if v[j] > -INFINITY:
+                largest = max(largest, fabs(v[j]))
+        return REACH * largest if largest else INFINITY
 
     cdef int _find_twins(self) except -1 nogil:
         """Returns whether there are any. Its time does not grow with the bins that have no node."""
@@ -89,12 +121,33 @@ cdef class CommonMass(Storage):
         heed_ctrl_c(n + self.whole.m)
         return found
 
+    cdef int _read_diagonal(self) except -1 nogil:
+        """Returns whether every pair of twins may enter a basis. None has been validated yet."""
+        cdef int j
+        for j in range(self.whole.n):
+            if self.twin[j] >= 0:
+                self.staying[j] = self.whole.cost.at(self.twin[j] - self.whole.n, j)
+                if not fabs(self.staying[j]) < HUGE_VALUE:
+                    return False
+        return True
+
     cdef int _attach(self) except -1:
         if self.method is None:
             self.rest = BalancedProblem(self.whole.budget)
             self.method = self.method_class()
             self.method.bind(self.rest)
         return self.rest.derive(self.whole, MAIN, self.whole.cost.reader)
+
+    cdef int _attach_points(self, int n, int nodes) except -1:
+        """Give the rest a cost between its own points alone. They lie too scattered to be merged as the whole's are."""
+        cdef CostReader cost = self.whole.cost.reader
+        x = gather_points(self, cost.space.x, cost.height, n, nodes)
+        y = gather_points(self, cost.space.y, cost.width, 0, n)
+        orders = [np.arange(len(points), dtype=np.intc) for points in (x, y)]
+        own = between(x, y, *orders, cost.space.metric, INFINITY, cost.unit, cost.granularity)
+        self.rest.derive(self.whole, MAIN, own)
+        self.rest.cost.search_from = chooser.searched_from(own, self.whole.budget)
+        return 0
 
     cdef int _set_up_rest(self) except -1 nogil:
         """Returns false if a side has nothing left but rounding errors, or its dummy."""
@@ -104,7 +157,11 @@ cdef class CommonMass(Storage):
         if n == 0 or nodes == n or is_dummy(self.whole, self.in_whole[0]) or is_dummy(self.whole, self.in_whole[n]):
             return False
         balance(&self.rest.mass[0], n, nodes)
+        if chooser.rest_needs_own_points(self.whole):
+            with gil:
+                self._attach_points(n, nodes)
         self.rest.cost.scale = self.whole.cost.scale
+        self.rest.gap = self.whole.gap
         self.rest.set_up(nodes - n, n)
         return self.rest.total > flow_noise() * self.whole.total
 
@@ -130,15 +187,12 @@ cdef class CommonMass(Storage):
 
     cdef int _solve_rest(self) except -1 nogil:
         """To the tolerance of the pivots. The exact finish is the whole problem's."""
-        self.unfinished = True
-        self.has_basis = False
+        self.progress = STARTING
         self.method.start()
         self.rest.basis.build(self.rest.forest)
-        self.has_basis = True
+        self.progress = PIVOTING
         self.method.improve()
-        self.rest.basis.refresh()
-        self.unfinished = False
-        return 0
+        return self.rest.basis.refresh()
 
     cdef int _select_whole(self) except -1 nogil:
         cdef int n = self.whole.n
@@ -149,10 +203,53 @@ cdef class CommonMass(Storage):
         for node in range(self.rest.m + self.rest.n):
             copy_node(self.rest, node, &self.in_whole[0], self.whole.forest)
             if self.twin[self.in_whole[node]] >= 0:
-                hang_twin(self.whole, self.in_whole[node], self.twin[self.in_whole[node]])
+                self._hang_twin(self.in_whole[node], self.twin[self.in_whole[node]])
         for j in range(self.whole.n):
             v[j] = self.whole.forest.potential[j] if self.whole.mass[j] > 0 else -INFINITY
         return heed_ctrl_c(self.whole.n)
+
+    cdef int _hang_twin(self, int node, int twin) except -1 nogil:
+        """All of the lighter twin's mass stays in the bin."""
+        cdef double cost = self.staying[min(node, twin)]
+        self.whole.forest.potential[twin] = cost - self.whole.forest.potential[node]
+        self.whole.forest.residual[twin] = 0
+        return join_nodes(self.whole.forest, node, twin, self.whole.mass[twin], cost)
+
+    cdef int _smooth(self, double* v) except -1 nogil:
+        """Give each bin the v that follows from its least price among the rest's destinations.
+
+        Under a metric every pair of twins is then tight, and the common mass takes nothing from the lower bound.
+        """
+        cdef int n = self.whole.n
+        cdef double* of_rest = self.whole.scratch.reals(n)
+        cdef double lowest
+        cdef int j
+        for j in range(n):
+            of_rest[j] = -INFINITY
+        for j in range(self.rest.n):
+            of_rest[self.in_whole[j]] = v[self.in_whole[j]]
+        for j in range(n):
+            if self.twin[j] >= 0:
+                lowest = row_minimum(self.whole.scanner, self.twin[j] - n, of_rest)
+                if lowest < HUGE_VALUE:
+                    v[j] = self.staying[j] - lowest
+        return 0
+
+
+cdef object gather_points(CommonMass common, const double* all_points, int count, int first, int end):
+    """The points of these nodes of the rest. It puts the nodes in a spatial order, and numbers them from 0."""
+    cdef int d = common.whole.cost.reader.space.d
+    index = np.asarray(common.rest.index[first:end])
+    gathered = np.asarray(<const double[:count, :d]>all_points)[index]
+    order = np.arange(end - first, dtype=np.intc)
+    cdef const double[:, ::1] points = gathered
+    cdef int[::1] places = order
+    with nogil:
+        spatial_order(&points[0, 0], d, &places[0], end - first, common.whole.budget)
+    for values in (np.asarray(common.rest.mass[first:end]), np.asarray(common.in_whole[first:end])):
+        values[:] = values[order]
+    index[:] = np.arange(end - first)
+    return gathered[order]
 
 
 cdef inline int copy_node(BalancedProblem rest, int node, const int* in_whole, Forest forest) except -1 nogil:
@@ -170,25 +267,8 @@ cdef inline int copy_node(BalancedProblem rest, int node, const int* in_whole, F
     return join_nodes(forest, own, in_whole[above], rest.basis.flow[node], rest.basis.cost[node])
 
 
-cdef inline int hang_twin(BalancedProblem whole, int node, int twin) except -1 nogil:
-    """All of the lighter twin's mass stays in the bin."""
-    cdef double cost = whole.cost.at(max(node, twin) - whole.n, min(node, twin))
-    whole.forest.potential[twin] = cost - whole.forest.potential[node]
-    whole.forest.residual[twin] = 0
-    return join_nodes(whole.forest, node, twin, whole.mass[twin], cost)
-
-
 cdef inline int join_nodes(Forest forest, int node, int other, double flow, double cost) except -1 nogil:
     return add_arc(forest, max(node, other) - forest.n, min(node, other), flow, cost)
-
-
-cdef bint has_ordinary_diagonal(BalancedProblem problem, const int* twin) noexcept nogil:
-    """Whether every pair of twins may enter a basis. None has been validated yet."""
-    cdef int j
-    for j in range(problem.n):
-        if twin[j] >= 0 and not fabs(problem.cost.at(twin[j] - problem.n, j)) < HUGE_VALUE:
-            return False
-    return True
 
 
 cdef void balance(double* mass, int n, int nodes) noexcept nogil:

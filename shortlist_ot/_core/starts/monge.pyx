@@ -10,7 +10,7 @@ from ..base.budget cimport spend
 from ..base.magnitudes cimport HUGE_VALUE
 from ..base.sorting cimport argsort
 from ..routes.chooser cimport monge_plan_holds
-from ..routes.probes cimport looks_additive, second_difference
+from ..routes.probes cimport Corners, corners_of, looks_additive, second_difference
 from ..simplex.forest cimport allocate
 from ..simplex.problem cimport BalancedProblem
 
@@ -44,9 +44,11 @@ cdef int sort_by_keys(BalancedProblem problem, int* order) except -1 nogil:
     cdef int n = problem.n
     cdef int node
     cdef double* key = problem.scratch.reals(m + n)
-    cdef double sign = 1 if second_difference(problem, 0, m // 2, 0, n // 2) > 0 else -1
+    cdef Corners corners = corners_of(problem)
+    cdef int turn = second_difference(problem, corners.row, corners.other_row, corners.column, corners.other_column)
+    cdef double sign = 1 if turn > 0 else -1
     for node in range(m + n):
-        key[node] = column_key(problem, node) if node < n else sign * row_key(problem, node - n)
+        key[node] = column_key(problem, corners, node) if node < n else sign * row_key(problem, corners, node - n)
         if not fabs(key[node]) < HUGE_VALUE:
             return False
         spend(problem.budget, 20 * problem.cost.reader.read_work)
@@ -91,9 +93,9 @@ cdef int walk(BalancedProblem problem, const int* rows, const int* columns, int 
     return False
 
 
-cdef inline double row_key(BalancedProblem problem, int i) noexcept nogil:
-    return problem.cost.at(i, 0) - problem.cost.at(i, problem.n // 2)
+cdef inline double row_key(BalancedProblem problem, Corners corners, int i) noexcept nogil:
+    return problem.cost.at(i, corners.column) - problem.cost.at(i, corners.other_column)
 
 
-cdef inline double column_key(BalancedProblem problem, int j) noexcept nogil:
-    return problem.cost.at(problem.m // 2, j) - problem.cost.at(0, j)
+cdef inline double column_key(BalancedProblem problem, Corners corners, int j) noexcept nogil:
+    return problem.cost.at(corners.other_row, j) - problem.cost.at(corners.row, j)

@@ -3,6 +3,7 @@ cimport cython
 from ..base.storage cimport Storage
 from ..geometry.coarse_to_fine cimport CoarseToFine
 from ..matching.auction cimport Auction
+from ..matching.primal_dual cimport PrimalDual
 from ..matching.sparse_paths cimport SparsePaths
 from ..matching.tall_paths cimport TallPaths
 from ..pricing.list_pricing cimport ListPricing
@@ -33,6 +34,7 @@ cdef class Start(Storage):
     cdef Sampler sampler
     cdef CommonMass common_mass
     cdef CoarseToFine coarse_to_fine
+    cdef PrimalDual primal_dual
     cdef SparsePaths sparse_paths
     cdef TallPaths tall_paths
     cdef Auction auction

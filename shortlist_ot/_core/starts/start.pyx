@@ -30,6 +30,7 @@ from ..simplex.problem cimport SAMPLE, take
 from ..sinkhorn.iteration cimport CONVERGED, DIVERGED, FAILED, INTERRUPTED, Convergence
 from .annealing cimport anneal
 from .around_dummies cimport start_around_dummies
+from .common_mass cimport PIVOTING, STARTING, UNUSED
 from .estimates cimport FLOWS, GAVE_UP, PLAN, POTENTIALS, column_means, price_dummy, round_estimate, zeros_but_dummy
 from .monge cimport start_monge
 
@@ -54,6 +55,7 @@ cdef class Start(Storage):
         self.sampler = Sampler(problem, method_class)
         self.common_mass = CommonMass(problem, method_class)
         self.coarse_to_fine = CoarseToFine(problem, method_class)
+        self.primal_dual = PrimalDual(problem)
         self.sparse_paths = SparsePaths(problem)
         self.tall_paths = TallPaths(self.lists)
         self.auction = Auction(self.lists)
@@ -66,7 +68,7 @@ cdef class Start(Storage):
     cdef Reached first_plan(self, WarmStart warm) except RAISED nogil:
         """Fill the empty forest, from `warm` unless that is None. A sample may get only its POTENTIALS."""
         cdef bint is_warm = warm is not None and chooser.suits_warm_start(self.problem, warm.has_plan)
-        self.common_mass.unfinished = False
+        self.common_mass.progress = UNUSED
         reserve(self, self.problem.n)
         choose_pricing(self)
         probe_costs(self.problem, not is_warm and self.by_lists and chooser.suits_patches(self.problem))
@@ -85,7 +87,7 @@ cdef class Start(Storage):
 
     cdef int salvage(self) except -1 nogil:
         """As Method.salvage()."""
-        if self.common_mass.unfinished:
+        if self.common_mass.progress == STARTING or self.common_mass.progress == PIVOTING:
             return self.common_mass.salvage(self.v)
         return self.coarse_to_fine.salvage()
 
@@ -94,7 +96,7 @@ cdef class Start(Storage):
         self.coarse_to_fine.level = None
         if self.sampler.method is not None:
             self.sampler.method.release()
-        self.common_mass.unfinished = False
+        self.common_mass.progress = UNUSED
         if self.common_mass.method is not None:
             self.common_mass.method.release()
 
@@ -151,7 +153,14 @@ cdef Reached whole_plan(Start start, Source source) except RAISED nogil:
         return PLAN
     if source == NOTHING and chooser.may_share_bins(start.problem) and start.common_mass.start(start.v):
         start.pricing.adopt_plan(start.v, True)
+        start.lists.longlists.reach = start.common_mass.reach(start.v)
         return PLAN
+    if source == REBASED and chooser.suits_primal_dual(start.problem, start.ceiling):
+        start.problem.budget.enter(START)
+        if start.primal_dual.make_plan(start.v, start.ceiling):
+            take(start.problem, Route.PRIMAL_DUAL)
+            start.pricing.adopt_plan(start.v, True)
+            return PLAN
     if source == REBASED or not start.by_lists:
         return GAVE_UP
     if source == NOTHING and chooser.suits_patches(start.problem) and start.coarse_to_fine.start(start.v):
