@@ -38,6 +38,7 @@ cdef class AugmentingPaths(Storage):
 
     cdef inline const double* _row(self, int i) except NULL nogil
     cdef int _is_tied(self) except -1 nogil
+    cdef int _rounding_breaks_ties(self, int count) except -1 nogil
     cdef int _reduce_columns(self) except -1 nogil
     cdef int _reduce_rows(self, int count, bint first_read, bint may_displace) except -2 nogil
     cdef inline void _match(self, int i, int j, double cost) noexcept nogil

@@ -25,6 +25,9 @@ cdef enum:
     ROW_REDUCTIONS = 2  # rounds of bids before the searches
     MOST_SCANS = 60     # for each origin; then the searches have not paid after all
     PROBED_ROWS = 8
+    TIE_PROBES_FROM = 16  # waiting origins; with fewer, little is lost if the proof fails
+    TIE_PROBES = 32
+    MOST_BROKEN_TIES = 1
     MOST_NEAR = 6       # nearly tight pairs that are kept for an origin
 
 cdef double NEARLY = pow2(-40)  # of the largest potential
@@ -97,6 +100,8 @@ cdef class AugmentingPaths(Storage):
         # A limit on pivots bounds the searches instead, since each does the work of at least one.
         if not 0 <= count <= self.budget.max_pivots or not searches_pay(count, m):
             return False
+        if not self.whole and count >= TIE_PROBES_FROM and self._rounding_breaks_ties(count):
+            return False
         for k in range(count):
             if not self._augment(self.waiting[k]):
                 return False
@@ -124,6 +129,31 @@ cdef class AugmentingPaths(Storage):
             if lowest[0] < lowest[1]:
                 return False
         return True
+
+    cdef int _rounding_breaks_ties(self, int count) except -1 nogil:
+        """Whether exchanges between neighbours tie but for rounding. The searches cannot tell which way those go.
+
+        A waiting origin is tried with its two best destinations, and with an origin that holds one of them.
+        """
+        cdef double[2] lowest
+        cdef int[2] best
+        cdef int broken = 0
+        cdef int k, other
+        cdef const double* c
+        cdef Wide straight, crossed
+        for k in range(min(count, <int>TIE_PROBES)):
+            c = self._row(self.waiting[k])
+            kernels.active.lowest_two(c, &self.v[0], self.width, lowest)
+            if kernels.active.collect(c, &self.v[0], 0, self.n, nextafter(lowest[1], INFINITY), best, 2, 0) < 2:
+                continue
+            other = max(self.origin_of[best[0]], self.origin_of[best[1]])
+            if other < 0:
+                continue
+            straight = two_sum(c[best[0]], self.cost.at(other, best[1]))
+            crossed = two_sum(c[best[1]], self.cost.at(other, best[0]))
+            if 0 < fabs((straight.high - crossed.high) + (straight.low - crossed.low)) < NEARLY * fabs(straight.high):
+                broken += 1
+        return broken > MOST_BROKEN_TIES
 
     cdef int _reduce_columns(self) except -1 nogil:
         """Returns whether every column has a finite minimum."""

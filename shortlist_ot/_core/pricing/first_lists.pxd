@@ -24,7 +24,7 @@ cdef class FirstLists:
 
     cdef int rank(self, const double* v, double ceiling) except -1 nogil
     cdef int rerank(self, const double* v, int length) except -1 nogil
-    cdef int scan(self, const double* v, double epsilon) except -1 nogil
+    cdef int scan(self, const double* v) except -1 nogil
     cdef double fill(self, const double* v, int depth, double first_raise) except -1 nogil
 
     cdef int _rank(self, const double* v, double ceiling, int length, bint stored) except -1 nogil

@@ -34,7 +34,7 @@ cdef class FirstLists:
         """Fill the empty lists with the lowest prices below `ceiling`, and price each origin at its best pair."""
         self.problem.budget.enter(SHORTLISTS)
         self.tie_width = rounding_of(v, self.problem.n)
-        self.longlists.begin(v, self.tie_width, 0)
+        self.longlists.begin(v, self.tie_width)
         try:
             return self._rank(v, ceiling, FIRST_LENGTH, False)
         finally:
@@ -45,12 +45,12 @@ cdef class FirstLists:
         self.tie_width = rounding_of(v, self.problem.n)
         return self._rank(v, self.problem.profile.wall, length, True)
 
-    cdef int scan(self, const double* v, double epsilon) except -1 nogil:
-        """Make only the longlists, drawn at random if `epsilon` is positive."""
+    cdef int scan(self, const double* v) except -1 nogil:
+        """Make only the longlists."""
         cdef Row row
         cdef int i
         self.problem.budget.enter(SHORTLISTS)
-        self.longlists.begin(v, rounding_of(v, self.problem.n), epsilon)
+        self.longlists.begin(v, rounding_of(v, self.problem.n))
         if not self.longlists.kept:
             return 0
         try:

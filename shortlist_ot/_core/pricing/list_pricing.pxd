@@ -23,7 +23,7 @@ cdef class ListPricing(Pricing):
     cdef double block_growth  # pairs priced for a pivot, for each unit of work that recent pivots took
     cdef bint cheap_passes    # sparse rows, or a separable grid
     cdef double next_raise    # of the costs of the artificial arcs
-    cdef int raises_left, raises_per_pass
+    cdef int raises_left, raises_per_pass, raise_growth
     cdef double shortfall     # that the last pass saw; see simplex/gap.pyx
 
     cdef double fill_unseeded(self, const double* v) except -1 nogil

@@ -1,7 +1,8 @@
 """Pricing from shortlists, which is the third and fourth phase of Gottschlich and Schuhmacher (2014).
 
 Each origin has a short list of destinations, and a pivot takes the best candidate of a block of lists. When the lists
-hold none, a pass over all rows adds each row's best candidates to its list. The solve ends when a pass finds none.
+hold none, or only slight ones, a pass over all rows adds each row's best candidates to its list. The solve ends when a
+pass finds none.
 """
 
 cimport cython
@@ -40,6 +41,9 @@ cdef struct Search:
     int block               # pairs to price for the next pivot
     double work             # so far
     double recent           # the mean work of a recent pivot
+    long long pivots        # so far
+    double gain             # the mean size of a recent pivot's reduced cost
+    double first_gain       # the same after the first few
 
 
 @cython.final
@@ -120,6 +124,9 @@ cdef class ListPricing(Pricing):
         self.longlists.reach = spread if spread else INFINITY
         self.raises_left = tuning.MOST_RAISES if spread > 0 else 0
         self.raises_per_pass = tuning.SEEDED_RAISES if seeded and not self.cheap_passes else tuning.RAISES_PER_PASS
+        self.raise_growth = tuning.RAISE_GROWTH
+        if seeded and not self.cheap_passes and not self.problem.profile.tied_lists:
+            self.raise_growth = tuning.SEEDED_RAISE_GROWTH
         self.block_growth = 0.01 * (tuning.SEEDED_BLOCK_PERCENT if seeded else tuning.UNSEEDED_BLOCK_PERCENT)
 
     cdef int improve(self, bint roughly) except -1 nogil:
@@ -156,7 +163,7 @@ cdef class ListPricing(Pricing):
             if affordable < 0 or not self._has_unplaced():
                 break
             self.basis.raise_artificial_costs(self.next_raise)
-            self.next_raise = 2 * self.next_raise
+            self.next_raise = self.raise_growth * self.next_raise
             self.raises_left = self.raises_left - 1
             affordable -= self._pivot_from_lists()
         return 0
@@ -190,12 +197,13 @@ cdef class ListPricing(Pricing):
         return found
 
     cdef double _pivot_from_lists(self) except -1 nogil:
-        """Pivot on the best candidate of each block of lists, until they hold none. Returns the work."""
+        """Pivot on the best candidate of each block of lists, until they are stale. Returns the work."""
         cdef int m = self.lists.m
         cdef bint may_narrow = suits_focus(self.problem)
         cdef int slot, in_vain
         cdef Search search = Search(
-            place=self.cursor, idle=0, wasted=0, since_dummy=m, block=self.block, work=0, recent=0
+            place=self.cursor, idle=0, wasted=0, since_dummy=m, block=self.block, work=0, recent=0,
+            pivots=0, gain=0, first_gain=0,
         )
         self.focus.count = m
         self.focus.depth = 0
@@ -206,6 +214,8 @@ cdef class ListPricing(Pricing):
             if slot < 0:
                 continue
             pivot_on_list(self, &search, slot, in_vain)
+            if lists_are_stale(self, &search):
+                break
             if self.focus.count == m and suits_tour_in_lists(self.problem, search.recent, search.work):
                 search.work += go_on_tour(self, search.recent)
                 search.recent = 0
@@ -381,6 +391,11 @@ cdef inline int pivot_on_list(ListPricing pricing, Search* search, int slot, int
     """On its best entry, which was found after so many lists in vain. The dearer the pivots, the larger the block."""
     cdef Py_ssize_t entry = best_entry(pricing.lists, slot, &pricing.basis.potential[0])
     cdef int i = pricing.lists.owner[slot]
+    cdef double price = pricing.lists.cost[entry] - pricing.basis.potential[pricing.lists.column[entry]]
+    search.gain += (origin_potential(pricing.basis, i) - price - search.gain) / <int>tuning.GAIN_PIVOTS
+    search.pivots += 1
+    if search.pivots == 2 * tuning.GAIN_PIVOTS:
+        search.first_gain = search.gain
     cdef int work = pricing.problem.pivot(i, pricing.lists.column[entry], pricing.lists.cost[entry])
     search.work += work
     search.recent += (work - search.recent) / <int>tuning.RECENT_PIVOTS
@@ -388,6 +403,16 @@ cdef inline int pivot_on_list(ListPricing pricing, Search* search, int slot, int
     search.wasted = max(0, search.wasted + in_vain - work // tuning.LIST_WORK)
     search.idle = 0
     return 0
+
+
+cdef inline bint lists_are_stale(ListPricing pricing, const Search* search) noexcept nogil:
+    """Whether their candidates have become so slight that a raise or a pass would undo what pivots on them do."""
+    cdef double m = pricing.lists.m
+    if not tuning.STALE_GAIN_FALL * search.gain < search.first_gain or tuning.STALE_ONE_IN * search.pivots < m:
+        return False
+    if pricing.cheap_passes or is_searched(pricing.problem.cost):  # their pivots are local, and soon done
+        return False
+    return tuning.STALE_ONE_IN * search.work > m * pricing.problem.row_work()
 
 
 cdef double go_on_tour(ListPricing pricing, double recent) except -1 nogil:

@@ -24,22 +24,19 @@ cdef class Longlists(Storage):
     cdef const double* v       # the pass's potentials, which its pivots change
     cdef long long pivots      # at its beginning
     cdef double tie_width
-    cdef double epsilon        # see begin()
-    cdef double[::1] noise     # logarithms of numbers that are spread evenly from 0 to 1, in a random order
     cdef bint all_rows         # need their best pairs, candidates or not
     cdef int ready, submitted  # the ends of the two chunks
     cdef double[::1] frozen    # v when the next chunk was submitted
     cdef bint current          # which was still the snapshot's
 
     cdef int forget(self, const double* v) except -1 nogil
-    cdef int begin(self, const double* v, double tie_width, double epsilon) except -1 nogil
+    cdef int begin(self, const double* v, double tie_width) except -1 nogil
     cdef int begin_pass(self, double tie_width) except -1 nogil
     cdef int read(self, int i, Row* row) except -1 nogil
     cdef int read_stored(self, int i, Row* row) except -1 nogil
     cdef int read_near_zero(self, int i, double error_bound, Row* row) except -1 nogil
     cdef int reprice(self, double moved) except -1 nogil
 
-    cdef const double* _noisy(self, int i, Scanner scanner) noexcept nogil
     cdef int _open(self, const double* v, double tie_width, bint all_rows) except -1 nogil
     cdef int _submit_chunk(self) except -1 nogil
     cdef int _renew(self, Scanner scanner, int top, int end) except -1 nogil

@@ -6,12 +6,10 @@ the pivots, on other threads if there are any.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, frexp
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memcpy
 
 from ..base.common cimport pow2, reals
-from ..base.logarithm cimport logarithm
-from ..base.random cimport next_64
 from ..base.route cimport Route
 from ..base.sizes cimport LONGLIST_RANK, LONGLIST_ROOM
 from ..base.storage cimport Storage, reserve
@@ -42,7 +40,6 @@ cdef class Longlists(Storage):
         self.margin = reals(nodes)
         self.snapshot = reals(nodes)
         self.frozen = reals(nodes)
-        self.noise = reals(2 * nodes)
         return 0
 
     cdef int forget(self, const double* v) except -1 nogil:
@@ -65,20 +62,9 @@ cdef class Longlists(Storage):
             self.snapshot[n + k] = 0
         return self.lists.clear(m, WIDTH, False)
 
-    cdef int begin(self, const double* v, double tie_width, double epsilon) except -1 nogil:
-        """Forget all lists, and begin a pass under v.
-
-        With a positive `epsilon`, the pairs are drawn with chances in proportion to 2**(-price / epsilon): each price
-        is lowered by a random amount before the lowest are chosen. The margins hold all the same.
-        """
-        cdef int k
-        cdef unsigned long long state = <unsigned long long>(1e9 * frexp(epsilon, &k))  # another draw for each epsilon
-        self.epsilon = epsilon
+    cdef int begin(self, const double* v, double tie_width) except -1 nogil:
+        """Forget all lists, and begin a pass under v."""
         self.forget(v)
-        if epsilon:
-            for k in range(2 * self.problem.n):
-                state = next_64(state)
-                self.noise[k] = min(0.0, logarithm(<float>((1 + (state >> 40)) * pow2(-24))))
         return self._open(v, tie_width, True) if self.kept else 0
 
     cdef int begin_pass(self, double tie_width) except -1 nogil:
@@ -104,8 +90,6 @@ cdef class Longlists(Storage):
         return self._open(&self.problem.basis.potential[0], tie_width, False)
 
     cdef int _open(self, const double* v, double tie_width, bint all_rows) except -1 nogil:
-        if not all_rows:
-            self.epsilon = 0
         self.v = v
         self.tie_width = tie_width
         self.all_rows = all_rows
@@ -166,18 +150,12 @@ cdef class Longlists(Storage):
             self.lists.copy(i, row.column, row.cost, row.count)
             current = True
         else:
-            count = scanner.best_unsorted(i, self._noisy(i, scanner), self.rank, LONGLIST_ROOM, first, self.tie_width)
+            count = scanner.best_unsorted(i, &self.frozen[0], self.rank, LONGLIST_ROOM, first, self.tie_width)
             self.lists.fill(i, scanner, count)
             bound = scanner.bound
         bound *= 1 - SAFETY if bound > 0 else 1 + SAFETY
         self.margin[i] = bound - u if current else -INFINITY
         return 0
-
-    cdef const double* _noisy(self, int i, Scanner scanner) noexcept nogil:
-        """The potentials to scan row i under. A row that is drawn from must be whole."""
-        if not self.epsilon:
-            return &self.frozen[0]
-        return scanner.perturbed(&self.frozen[0], &self.noise[hashed_index(i, self.problem.n)], self.epsilon)
 
     cdef double _neighbours_bound(self, int i, Scanner scanner) except? -1 nogil:
         """Origin i's highest price among the pairs of the origin before it, which is its neighbour.

@@ -26,6 +26,11 @@ cdef enum:
     RECENT_PIVOTS = 32     # over about so many, the work of a pivot is averaged
     LIST_WORK = 64         # of a pivot, that excuses one list being priced in vain
 
+    # The lists are left early once the reduced costs of the pivots have fallen by this factor,
+    STALE_GAIN_FALL = 6
+    STALE_ONE_IN = 10      # after a pivot for one origin in so many, and as large a part of the work of a pass
+    GAIN_PIVOTS = 16       # over about so many, those reduced costs are averaged
+
     # Before a pass the longlists are priced, and again while more than one row in so many has a candidate.
     LONGLIST_ROUND_ONE_IN = 10
     MOST_LONGLIST_ROUNDS = 3
@@ -37,10 +42,12 @@ cdef enum:
     GAP_ONE_IN = 100       # a solve is nearly done, and no gap stops it, when this few rows have a candidate
     ROUGHLY_ONE_IN = 20    # a sample is solved well enough when this few rows have a candidate
 
-    # The first raise of the artificial costs is the spread of a list, and each further one is twice the last. Raising
-    # them sooner sends mass on detours that a pass would have spared; raising them later takes more passes.
+    # The first raise of the artificial costs is the spread of a list, and each further one a multiple of the last.
+    # Raising them sooner sends mass on detours that a pass would have spared; raising them later takes more passes.
     RAISES_PER_PASS = 2
     SEEDED_RAISES = 8      # under good potentials the lists hold the pairs that the mass needs, so no detour is long
+    RAISE_GROWTH = 2
+    SEEDED_RAISE_GROWTH = 4  # likewise, unless lists are tied, and so hold an arbitrary part of those pairs
     MOST_RAISES = 16       # then the solver works out what is needed, or that nothing will do
     # Where a pass costs this little for a row, the start is more cautious, and leaves more to the passes.
     CHEAP_ROW_WORK = 100

@@ -21,6 +21,7 @@ from .probes cimport (
     looks_additive,
     looks_metric,
     looks_monge,
+    looks_thin,
     many_tie_but_for_rounding,
     most_rows_have_candidates,
 )
@@ -124,6 +125,8 @@ cdef inline bint suits_row_pricing(BalancedProblem problem) noexcept nogil:
     else:
         pays = problem.n <= thresholds.ROWS_UP_TO_LENGTH and cells <= thresholds.ROWS_UP_TO_CELLS
         pays = pays and problem.m <= thresholds.ROWS_UP_TO_RATIO * <double>problem.n
+        if problem.role == MAIN and is_dense(problem) and not is_searched(problem.cost):
+            pays = pays or max(problem.m, problem.n) <= thresholds.MAIN_ROWS_UP_TO_SIDE
     return choose(problem, Route.ROW_PRICING, pays)
 
 
@@ -224,6 +227,8 @@ cdef inline bint suits_patches(BalancedProblem problem) noexcept nogil:
         return False
     if not is_grid and thresholds.SELECTED_ONE_IN * <double>problem.m < problem.cost.reader.height:
         return False
+    if problem.cost.reader.mass_is_free and not is_grid:
+        least = thresholds.PATCHES_FROM_WITH_PENALTY
     # A level's plan is wanted, and a large grid's searches make poor lists.
     if problem.role == LEVEL or (is_grid and problem.m >= thresholds.LARGE_GRID * least):
         least = thresholds.PATCHES_FROM_FOR_LEVELS
@@ -332,21 +337,34 @@ cdef inline bint suits_list_sinkhorn(BalancedProblem problem, Estimate estimate,
     """The longlists must hold a whole plan. They seldom do if a greedy plan left much, or the cost is sparse.
 
     Potentials that are given without a plan are taken to be good, and the iteration would only blur them.
+    On a small grid, passes by sweeps cost less than it does.
     """
     cdef bint left_much = estimate == ZERO and 100 * left >= thresholds.LIST_SINKHORN_LEFT_PERCENT
     if is_rest(problem):  # its surpluses lie far from its deficits, so a greedy plan always leaves much
         left_much = False
+    cdef bint is_swept = problem.cost.reader.separable and is_searched(problem.cost)
+    cdef bint is_small_grid = is_swept and problem.role == MAIN and problem.n < thresholds.SWEPT_SINKHORN_FROM
+    cdef bint pays = is_dense(problem) and not left_much and not is_small_grid
     if estimate == GIVEN or old_plan_will_do(estimate, left):
         return False
     if estimate == SAMPLED_AND_TIED or (estimate == AMONG_TIES and lists_are_tied(problem)):
         return False
-    return suits_longlists(problem) and choose(problem, Route.LIST_SINKHORN, is_dense(problem) and not left_much)
+    return suits_longlists(problem) and choose(problem, Route.LIST_SINKHORN, pays)
 
 
-cdef inline bint suits_annealing(BalancedProblem problem, bint diverged) noexcept nogil:
-    """If Sinkhorn's iteration has diverged on the longlists, they lack pairs that the plan needs."""
+cdef inline bint suits_annealing(BalancedProblem problem, bint needed) noexcept nogil:
+    """It is needed if Sinkhorn's iteration has diverged on the longlists, which then lack pairs of the plan."""
     cdef bint possible = is_dense(problem) and not is_searched(problem.cost) and suits_longlists(problem)
-    return possible and problem.role == MAIN and choose(problem, Route.ANNEALING, diverged)
+    return possible and problem.role == MAIN and choose(problem, Route.ANNEALING, needed)
+
+
+cdef inline int suits_annealing_at_once(BalancedProblem problem, const double* v) except -1 nogil:
+    """Under a thin cost the iteration on the longlists seems to converge, but leaves mass that has far to go."""
+    if suits_annealing(problem, False):  # it is forced
+        return True
+    if min(problem.m, problem.n) < thresholds.THIN_FROM or problem.cost.reader.bordered:
+        return False
+    return suits_annealing(problem, True) and looks_thin(problem, v)
 
 
 cdef inline bint is_tall(BalancedProblem problem) noexcept nogil:

@@ -20,4 +20,6 @@ cdef int looks_metric(BalancedProblem problem, const int* twin) except -1 nogil
 cdef double collisions(BalancedProblem problem, const double* v, int length, double* alike) except -1 nogil
 cdef int most_rows_have_candidates(BalancedProblem problem, const double* v, const double* u) except -1 nogil
 cdef bint many_tie_but_for_rounding(BalancedProblem problem, double ceiling) noexcept nogil
+cdef int looks_thin(BalancedProblem problem, const double* v) except -1 nogil
+cdef double typical_width(BalancedProblem problem, const double* v) except -1 nogil
 cdef bint has_light_origins(BalancedProblem problem) noexcept nogil

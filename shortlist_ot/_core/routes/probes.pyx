@@ -9,6 +9,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 
 from ..base.budget cimport spend
 from ..base.common cimport pow2
+from ..base.quantile cimport median
 from ..costs.reader cimport Row
 from ..scans.scanner cimport hashed_index
 from ..simplex.problem cimport SAMPLE, BalancedProblem, is_dummy
@@ -24,6 +25,9 @@ cdef enum:
     WALLED_ONE_IN = 10    # of a row's pairs, at least, have that cost
     PROBED_ROWS = 8
     METRIC_PROBES = 3     # bins, each with its nearest neighbour
+    WIDTH_PROBES = 15
+    FIRST_WIDTHS = 4      # of those; if none of them is thin, the rest are spared
+    WIDTH_ONE_IN = 8      # of a row's pairs lie within its width
     ALIKE = 8             # two destinations look alike to an origin if their costs are this much closer than any two
 
 # A metric that was computed in single precision, or from inner products, is off by up to this share of its values.
@@ -350,6 +354,42 @@ cdef bint many_tie_but_for_rounding(BalancedProblem problem, double ceiling) noe
             if cost != 0:
                 rounded += 1
     return near >= thresholds.NEAR_TIES_PERCENT and rounded >= thresholds.ROUNDED_TIES_PERCENT
+
+
+cdef int looks_thin(BalancedProblem problem, const double* v) except -1 nogil:
+    """Whether an origin's good destinations lie along a line, across which its prices rise like a parabola.
+
+    Four times as many of them then span 16 times the prices. If they fill a plane, it is 4 times.
+    """
+    cdef double[WIDTH_PROBES] growths
+    cdef double largest = 0
+    cdef double width, inner
+    cdef int probe
+    for probe in range(WIDTH_PROBES):
+        width = row_width(problem, v, probe, &inner)
+        growths[probe] = width / inner if 0 < inner < INFINITY else 0
+        largest = max(largest, growths[probe])
+        if probe + 1 == FIRST_WIDTHS and largest < <int>thresholds.THIN_FROM_GROWTH:
+            return False
+    return <int>thresholds.THIN_FROM_GROWTH <= median(growths, WIDTH_PROBES) <= <int>thresholds.THIN_UP_TO_GROWTH
+
+
+cdef double typical_width(BalancedProblem problem, const double* v) except -1 nogil:
+    cdef double[WIDTH_PROBES] widths
+    cdef double inner
+    cdef int probe
+    for probe in range(WIDTH_PROBES):
+        widths[probe] = row_width(problem, v, probe, &inner)
+    return median(widths, WIDTH_PROBES)
+
+
+cdef double row_width(BalancedProblem problem, const double* v, int probe, double* inner) except -1 nogil:
+    """The span of the prices of a probed origin's best pairs; and in `inner`, that of the best quarter of those."""
+    cdef int i = hashed_index(probe + 1, problem.m)
+    cdef int count = problem.scanner.best(i, v, problem.profile.wall, max(2, problem.n // WIDTH_ONE_IN), 0)
+    cdef const double* price = &problem.scanner.price[0]
+    inner[0] = price[count // 4] - price[0] if count else 0
+    return price[count - 1] - price[0] if count else 0
 
 
 cdef bint has_light_origins(BalancedProblem problem) noexcept nogil:

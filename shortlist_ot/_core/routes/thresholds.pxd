@@ -27,6 +27,7 @@ cdef enum:
     TRANSPOSED_RATIO = 2             # of destinations to origins
     ROWS_UP_TO_LENGTH = 400
     ROWS_UP_TO_CELLS = 160_000       # a copy of them fits in the second-level cache
+    MAIN_ROWS_UP_TO_SIDE = 600       # for both sides of the caller's problem, which lists would need a sample for
     ROWS_UP_TO_RATIO = 1000          # of origins to destinations
     REBASED_ROWS_UP_TO_LENGTH = 1200
     REBASED_ROWS_UP_TO_CELLS = 700_000
@@ -48,6 +49,7 @@ cdef enum:
     PATCHES_FROM_2D = 1100
     PATCHES_FROM_3D = 4400
     PATCHES_FROM_FOR_LEVELS = 200    # also for a large grid's smaller side
+    PATCHES_FROM_WITH_PENALTY = 6000  # points; mass that may stay leaves the simplex only local pivots anyway
     LARGE_GRID = 4                   # times the size from which patches pay
     PATCHES_UP_TO_RATIO = 200        # of origins to destinations; beyond that, only leaves move
     SELECTED_ONE_IN = 3              # of the points must have mass, or merging would leave nearly as many
@@ -71,6 +73,10 @@ cdef enum:
     ROW_SINKHORN_FROM_CELLS = 400
     LIST_SINKHORN_LEFT_PERCENT = 12  # of the mass, by a greedy plan without an estimate
     OLD_PLAN_LEFT_PERCENT = 15       # of the mass, by what is still good of an earlier plan
+    SWEPT_SINKHORN_FROM = 1100       # destinations of a grid that is swept
+    THIN_FROM = 900                  # nodes a side, for annealing to pay
+    THIN_FROM_GROWTH = 7             # see looks_thin()
+    THIN_UP_TO_GROWTH = 80           # beyond that, the best pairs are a cluster of their own
     TALL_FROM_RATIO = 100            # of origins to destinations
     TALL_BELOW = 190                 # destinations, to pay
     TALL_POSSIBLE_BELOW = 1000       # and to have room for a heap for each pair of them

@@ -33,7 +33,6 @@ cdef class Scanner(Storage):
     cdef int first_below(self, int i, const double* v, double limit, int begin) except -1 nogil
     cdef double row_minimum(self, int i, const double* v) except? -1 nogil
     cdef double minimum_of(self, Row* row, const double* v) except? -1 nogil
-    cdef const double* perturbed(self, const double* v, const double* noise, double scale) noexcept nogil
     cdef int lower_columns(self, Row* row, double u, double* v) except -1 nogil
 
     cdef int _preselect(

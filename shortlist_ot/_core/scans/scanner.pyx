@@ -108,14 +108,6 @@ cdef class Scanner(Storage):
         self._lane_minima(row, self._gather(row, v), 1)
         return self.minimum
 
-    cdef const double* perturbed(self, const double* v, const double* noise, double scale) noexcept nogil:
-        """v less `scale` times the noise, for one scan of a whole row."""
-        cdef double* out = &self.gathered[0]
-        cdef int j
-        for j in range(self.working.reader.n):
-            out[j] = v[j] - scale * noise[j]
-        return out
-
     cdef int lower_columns(self, Row* row, double u, double* v) except -1 nogil:
         """Lower v until it is feasible with the row's origin at potential u. The caller looks for -inf in v."""
         cdef int k

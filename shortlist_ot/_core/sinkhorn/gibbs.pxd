@@ -3,7 +3,9 @@ cimport cython
 from ..costs.reader cimport Row
 from ..scans.shortlists cimport Shortlists
 from ..simplex.problem cimport BalancedProblem
-from .iteration cimport INTERRUPTED, Convergence, Entry, Sinkhorn
+from .coarse cimport Entry
+from .draws cimport Draws
+from .iteration cimport INTERRUPTED, Convergence, Sinkhorn
 
 
 @cython.final
@@ -11,17 +13,15 @@ cdef class GibbsKernel:
     cdef BalancedProblem problem
     cdef Sinkhorn sinkhorn
     cdef const double* rows  # the costs that the kernel was made from, borrowed; if NULL, it was made from
-    cdef void* lists         # these Shortlists
+    cdef void* lists         # these Shortlists; or if that is NULL too, from
+    cdef Draws draws
 
     cdef Convergence of_rows(self, const double* cost, double* v, bint rough, double ceiling) except INTERRUPTED nogil
     cdef Convergence of_lists(self, Shortlists lists, double* v, bint rough) except INTERRUPTED nogil
-    cdef int of_draws(self, Shortlists lists, const double* bounds, double epsilon, double* v) except -1 nogil
-    cdef Convergence after_draws(self, Shortlists lists, double epsilon, double* v) except INTERRUPTED nogil
+    cdef Convergence of_draws(self, double epsilon, double* v) except INTERRUPTED nogil
     cdef int cross_over(self, const double* v) except -1 nogil
 
     cdef double _cost_of(self, int i, int j) noexcept nogil
     cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil
-    cdef int _enter_lists(self, Shortlists lists, const double* bounds, const double* v) except -1 nogil
-    cdef int _enter_row(
-        self, int i, const Row* row, const double* v, double bound, float least, Entry* out
-    ) noexcept nogil
+    cdef int _enter_lists(self, Shortlists lists, const double* v) except -1 nogil
+    cdef int _enter_row(self, int i, const Row* row, const double* v, float least, Entry* out) noexcept nogil

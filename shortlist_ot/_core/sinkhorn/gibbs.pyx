@@ -24,7 +24,9 @@ from ..scans.shortlists cimport Shortlists, view
 from ..simplex.forest cimport allocate, join
 from ..simplex.problem cimport BalancedProblem
 from . cimport tuning
-from .iteration cimport FAILED, INTERLEAVED, INTERRUPTED, Convergence, Entry, Sinkhorn
+from .coarse cimport Entry
+from .draws cimport Draws
+from .iteration cimport FAILED, INTERLEAVED, INTERRUPTED, Convergence, Sinkhorn
 from .tuning cimport PROBES
 
 cdef enum:
@@ -36,6 +38,7 @@ cdef class GibbsKernel:
     def __cinit__(self, BalancedProblem problem):
         self.problem = problem
         self.sinkhorn = Sinkhorn(problem)
+        self.draws = Draws(self.sinkhorn)
 
     cdef Convergence of_rows(self, const double* cost, double* v, bint rough, double ceiling) except INTERRUPTED nogil:
         """Improve v on these padded rows of all costs, and put u into the forest.
@@ -76,21 +79,16 @@ cdef class GibbsKernel:
     cdef Convergence of_lists(self, Shortlists lists, double* v, bint rough) except INTERRUPTED nogil:
         """As of_rows(), on the pairs of these lists, and the whole row of an origin that outweighs its list."""
         self.sinkhorn.epsilon = self._list_epsilon(lists, v)
-        if not (self.sinkhorn.epsilon > 0 and self._enter_lists(lists, NULL, v)):
+        if not (self.sinkhorn.epsilon > 0 and self._enter_lists(lists, v)):
             return FAILED
         return self.sinkhorn.run_levels(v, rough)
 
-    cdef int of_draws(self, Shortlists lists, const double* bounds, double epsilon, double* v) except -1 nogil:
-        """Improve v on lists that were drawn at this epsilon, down to these bounds on their perturbed prices."""
-        self.sinkhorn.epsilon = epsilon
-        self._enter_lists(lists, bounds, v)
-        return self.sinkhorn.run_first_level(v)
-
-    cdef Convergence after_draws(self, Shortlists lists, double epsilon, double* v) except INTERRUPTED nogil:
-        """As of_lists(), from this epsilon on."""
-        self.sinkhorn.epsilon = epsilon
-        if not self._enter_lists(lists, NULL, v):
-            return FAILED
+    cdef Convergence of_draws(self, double epsilon, double* v) except INTERRUPTED nogil:
+        """As of_rows(), on two levels, from pairs of the pool. At this epsilon, few may matter in a row."""
+        self.rows = NULL
+        self.lists = NULL
+        self.draws.enter(v, epsilon, True, False)
+        self.sinkhorn.two_levels = True
         return self.sinkhorn.run_levels(v, False)
 
     cdef int cross_over(self, const double* v) except -1 nogil:
@@ -145,7 +143,7 @@ cdef class GibbsKernel:
                 self.problem.forest.potential[n + i] = cost - v[j]
         return spend(self.problem.budget, 50 * <long long>nodes)
 
-    cdef int _enter_lists(self, Shortlists lists, const double* bounds, const double* v) except -1 nogil:
+    cdef int _enter_lists(self, Shortlists lists, const double* v) except -1 nogil:
         """Make the kernel. Returns whether the lists can take nearly all the mass."""
         cdef int m = self.problem.m
         cdef int n = self.problem.n
@@ -170,10 +168,10 @@ cdef class GibbsKernel:
                     demand += self.sinkhorn.mass[row.column[k]]
             if supply > max(2.0, 0.5 * demand) and extra >= n:
                 self.problem.cost.read(i, &row)
-                k = self._enter_row(i, &row, v, INFINITY, <float>pow2(-tuning.HEAVY_BITS), self.sinkhorn.spare + count)
+                k = self._enter_row(i, &row, v, <float>pow2(-tuning.HEAVY_BITS), self.sinkhorn.spare + count)
                 extra -= max(k, n // 16)
             else:
-                k = self._enter_row(i, &row, v, bounds[i] if bounds else INFINITY, 0, self.sinkhorn.spare + count)
+                k = self._enter_row(i, &row, v, 0, self.sinkhorn.spare + count)
                 unlisted += max(0.0, supply - max(2.0, demand))
             spend(self.problem.budget, 10 * row.count)
             count += k
@@ -189,6 +187,8 @@ cdef class GibbsKernel:
         cdef int k
         if self.rows != NULL:
             return self.rows[<Py_ssize_t>i * self.sinkhorn.pitch + j]
+        if self.lists == NULL:
+            return self.problem.cost.at(i, j)
         view(<Shortlists>self.lists, i, &row)
         for k in range(row.count):
             place = max(place, (k + 1) * (row.column[k] == j))  # without a branch
@@ -215,17 +215,11 @@ cdef class GibbsKernel:
                 ties += 1
         return 0 if ties > tuning.MOST_TIED_PROBES else typical_gap(gaps, INFINITY) / <int>tuning.HALVINGS
 
-    cdef int _enter_row(
-        self, int i, const Row* row, const double* v, double bound, float least, Entry* out
-    ) noexcept nogil:
-        """Write the entries above `least`, and return their number.
-
-        A pair that was drawn although its price is above `bound` stands for those that were not, and counts as if it
-        had that price.
-        """
+    cdef int _enter_row(self, int i, const Row* row, const double* v, float least, Entry* out) noexcept nogil:
+        """Write the entries above `least`, and return their number."""
         cdef double[RANKED] price, zeros
         cdef float[RANKED] values
-        cdef double u = bound
+        cdef double u = INFINITY
         cdef int first = 0
         cdef int count = 0
         cdef int length, k
@@ -236,7 +230,7 @@ cdef class GibbsKernel:
             for k in range((length + 7) & ~7):
                 price[k] = zeros[k] = 0
             for k in range(length):
-                price[k] = min(bound, row.cost[first + k] - v[column_of(row, first + k)])
+                price[k] = row.cost[first + k] - v[column_of(row, first + k)]
             kernels.active.sinkhorn.gibbs(price, zeros, u, 1 / self.sinkhorn.epsilon, length, values)
             for k in range(length):
                 out[count] = Entry(self.sinkhorn.pitch + i, column_of(row, first + k), values[k])

@@ -2,6 +2,7 @@ cimport cython
 
 from ..base.storage cimport Block, Storage
 from ..simplex.problem cimport BalancedProblem
+from .coarse cimport CoarseCorrection, Entry
 
 cdef enum:
     INTERLEAVED = 16  # rows
@@ -13,11 +14,6 @@ cdef enum Convergence:
     FAILED            # at a later level or on a matrix; or it could not begin
     DIVERGED          # at the first level on lists, which therefore lack pairs that a plan needs
     CONVERGED
-
-
-cdef struct Entry:
-    int origin, destination  # as places
-    float value
 
 
 # Approaches the optimal plan by rescaling the kernel 2**(-reduced cost / epsilon). Squaring the flows
@@ -42,12 +38,14 @@ cdef class Sinkhorn(Storage):
     cdef Entry* spare
     cdef Py_ssize_t count, room
     cdef int[::1] found
+    cdef CoarseCorrection coarse
+    cdef bint two_levels                 # run_levels() uses that correction, which needs entries
 
     cdef int begin(self, const double* v, Py_ssize_t entries) except -1 nogil
     cdef int begin_matrix(self) except -1 nogil
     cdef void interleave(self, int count) noexcept nogil
     cdef Convergence run_levels(self, double* v, bint rough) except INTERRUPTED nogil
-    cdef int run_first_level(self, double* v) except -1 nogil
+    cdef double run_first_level(self, double* v) except -1 nogil
     cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil
 
     cdef void _next_level(self) noexcept nogil
@@ -56,6 +54,9 @@ cdef class Sinkhorn(Storage):
     cdef bint _is_sharp_enough(self) noexcept nogil
     cdef void _hand_over(self, double* v) noexcept nogil
     cdef double _converge(self, double error, int goal, int sweeps) except -1 nogil
+    cdef double _converge_on_two_levels(self, int cycles) except -1 nogil
+    cdef int _sum_columns(self, float boldness) except -1 nogil
+    cdef double _rescale_columns(self, float boldness) noexcept nogil
     cdef double _sweep(self, float boldness) except -1 nogil
     cdef void _halve_epsilon(self) noexcept nogil
     cdef void _absorb(self) noexcept nogil

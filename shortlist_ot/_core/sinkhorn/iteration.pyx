@@ -19,6 +19,7 @@ from ..base.storage cimport Block, Storage, reserve, room_in
 from ..scans.shortlists cimport coprime_step
 from ..simplex.problem cimport BalancedProblem
 from . cimport tuning
+from .coarse cimport CoarseCorrection, Entry, Flows
 
 cdef extern from "math.h" nogil:
     float sqrtf(float) noexcept
@@ -32,6 +33,7 @@ cdef inline const SinkhornLoops* loops() noexcept nogil:
 cdef class Sinkhorn(Storage):
     def __cinit__(self, BalancedProblem problem):
         self.problem = problem
+        self.coarse = CoarseCorrection(problem)
         self.matrix = Block()
         self.memory = Block()
         self.spare_memory = Block()
@@ -52,6 +54,7 @@ cdef class Sinkhorn(Storage):
         self.places = self.pitch + ((m + 7) & ~7)
         self.count = 0
         self.kernel = NULL
+        self.two_levels = False
         reserve(self, self.places)
         self.entries = <Entry*>room_in(self.memory, entries * sizeof(Entry))
         self.room = entries
@@ -125,6 +128,8 @@ cdef class Sinkhorn(Storage):
 
     cdef double _finish_level(self, double error, int list_error) except -1 nogil:
         """After a first sweep with this error, sweep as often as the kind of kernel calls for. Returns the error."""
+        if self.two_levels and self.spread > <int>tuning.CORRECTED_SPREAD:
+            return self._converge_on_two_levels(tuning.LIST_CYCLES)
         if not self.kernel:
             return self._converge(error, list_error, tuning.LIST_SWEEPS)
         if self.rough:  # a sample's small errors, all of one sign along the way, would add up in the estimate
@@ -160,16 +165,35 @@ cdef class Sinkhorn(Storage):
             u = self.potential[self.pitch + k]
             self.problem.forest.potential[n + k] = u if fabs(u) < LARGEST_ESTIMATE else 0  # an origin may have no pairs
 
-    cdef int run_first_level(self, double* v) except -1 nogil:
-        """Run only the first level, and move v by its result whether it converges or not.
-
-        A destination that no list has would rise without end, and then be in them all, so its step is limited.
-        """
+    cdef double run_first_level(self, double* v) except -1 nogil:
+        """Run only the first level, and move v by its result whether it converges or not. Returns the error."""
+        cdef float* step = &self.total[0]
         cdef int j
-        self._converge(self._sweep(1), tuning.LIST_ERROR, tuning.DRAWN_SWEEPS)
+        self._sweep(1)
+        cdef double error = self._converge_on_two_levels(tuning.DRAWN_CYCLES)
         for j in range(self.problem.n):
-            v[j] += self.epsilon * min(<float>tuning.MOST_RISE, logarithm(self.factor[j] / self.mass[j]))
-        return 0
+            step[j] = logarithm(self.factor[j] / self.mass[j])
+        self.coarse.limit(step)
+        for j in range(self.problem.n):
+            v[j] += self.epsilon * step[j]
+        return error
+
+    cdef double _converge_on_two_levels(self, int cycles) except -1 nogil:
+        """After a first sweep, run up to so many cycles of a coarse correction and a few sweeps. Returns the error."""
+        cdef int _cycle, _sweep
+        cdef double smooth_error
+        cdef double error = 0
+        self.coarse.prepare(Flows(self.entries, self.count, self.pitch, self.places, &self.mass[0], &self.factor[0]))
+        for _cycle in range(cycles):
+            self._sum_columns(1)
+            smooth_error = self.coarse.find_shifts(&self.total[0])
+            error = self._rescale_columns(1)
+            if max(error, smooth_error) < <int>tuning.CYCLE_ERROR:
+                break
+            self.coarse.apply_shifts()
+            for _sweep in range(tuning.CYCLE_SWEEPS):
+                error = self._sweep(tuning.CYCLE_BOLDNESS)
+        return error
 
     cdef double _converge(self, double error, int goal, int sweeps) except -1 nogil:
         """After a first sweep with this error, go on until it is below `goal`, up to so many sweeps in all."""
@@ -183,6 +207,11 @@ cdef class Sinkhorn(Storage):
 
     cdef double _sweep(self, float boldness) except -1 nogil:
         """Rescale the rows, and then the columns. Returns the error of those, in thousandths."""
+        self._sum_columns(boldness)
+        return self._rescale_columns(boldness)
+
+    cdef int _sum_columns(self, float boldness) except -1 nogil:
+        """Rescale the rows, and leave in `total` the sums of the columns without their factors."""
         cdef int pitch = self.pitch
         cdef int height = self.places - pitch
         cdef float* factor = &self.factor[0]
@@ -197,8 +226,11 @@ cdef class Sinkhorn(Storage):
             loops().rescale(factor + pitch, total + pitch, &self.mass[pitch], height, boldness)
             for k in range(self.count):
                 total[entries[k].destination] += entries[k].value * factor[entries[k].origin]
-        spend(self.problem.budget, height * pitch // 8 if self.kernel else 2 * self.count)
-        return 1000 * loops().rescale(factor, total, &self.mass[0], pitch, boldness) / self.problem.n
+        return spend(self.problem.budget, height * pitch // 8 if self.kernel else 2 * self.count)
+
+    cdef double _rescale_columns(self, float boldness) noexcept nogil:
+        cdef float error = loops().rescale(&self.factor[0], &self.total[0], &self.mass[0], self.pitch, boldness)
+        return 1000 * error / self.problem.n
 
     cdef void _halve_epsilon(self) noexcept nogil:
         cdef int k

@@ -1,70 +1,59 @@
 """Mends an estimate of the potentials under which the origins' best pairs do not hold a plan.
 
-That happens where many origins are nearly indifferent among hundreds of destinations, as under a cost that levels off.
-Their best few dozen pairs are then all the same ones. Lists that are drawn at random, each pair with a chance in
-proportion to its entry in the Gibbs kernel, stand for the whole kernel instead (priority sampling: Duffield, Lund and
-Thorup, 2007). Sinkhorn's iteration on them moves the potentials, epsilon falls, and the lists are drawn anew, until
-most lists hold all the pairs that matter.
+That happens where many origins are nearly indifferent among hundreds of destinations: those along a ray, under a
+distance; or all far ones, under a cost that levels off. Sinkhorn's iteration then begins at an epsilon at which each
+origin's flow is spread that widely, on pairs that are drawn to stand for the whole kernel (sinkhorn/draws.pyx), and
+with a coarse correction (sinkhorn/coarse.pyx). Epsilon falls until the drawn pairs are all that matter.
 """
 
-from ..base.budget cimport START
+from libc.math cimport INFINITY
+
+from ..base.budget cimport SHORTLISTS, START
 from ..base.magnitudes cimport HUGE_VALUE, TINY_VALUE
-from ..pricing.list_pricing cimport ListPricing
-from ..pricing.longlists cimport Longlists
-from ..scans.scanner cimport hashed_index
-from ..scans.shortlists cimport lowest_price
+from ..routes.probes cimport typical_width
 from ..sinkhorn.gibbs cimport GibbsKernel
 from ..sinkhorn.iteration cimport CONVERGED
 from .estimates cimport FLOWS, GAVE_UP, POTENTIALS, RAISED, Reached, round_estimate
 
 cdef enum:
-    PROBES = 64
-    MOST_LEVELS = 16
-    FIRST_DIVISOR = 16  # of the widest probed list, for the first epsilon
-    COOLING = 3         # from one epsilon to the next; at 5 the potentials fall behind
-    NARROW = 4          # epsilons; a list whose prices span fewer has left out pairs that matter
-    NARROW_ONE_IN = 8   # it ends when fewer rows than this have such a list
+    FIRST_PERCENT = 60   # of a typical row's width, for the first epsilon
+    MOST_LEVELS = 12
+    MOST_DRAWS = 5       # each reads all costs
+    # A pool is drawn anew once the spread has fallen by this factor, unless it was so small that the pool is complete;
+    NARROWING = 4
+    COMPLETE_SPREAD = 96
+    STALE_ERROR = 50     # or after a level with this error, in thousandths, since it then lacks pairs
+    FINAL_SPREAD = 20
 
 
-cdef Reached anneal(ListPricing pricing, GibbsKernel gibbs, double* v) except RAISED nogil:
-    """From the longlists of a scan under v. If the last iteration does not converge, v has improved all the same."""
-    cdef double epsilon = first_epsilon(pricing.longlists, v)
-    cdef int _level, narrow
-    if not epsilon > TINY_VALUE:
+cdef Reached anneal(GibbsKernel gibbs, double* v) except RAISED nogil:
+    """If the last iteration does not converge, v has as a rule improved all the same."""
+    cdef double epsilon = 0.01 * FIRST_PERCENT * typical_width(gibbs.problem, v)
+    cdef double spread = 0  # about how many pairs share an origin's flow
+    cdef double spread_at_draw = INFINITY
+    cdef double error = 0
+    cdef int draws = 0
+    cdef int level
+    if not TINY_VALUE < epsilon < HUGE_VALUE:
         return GAVE_UP
-    for _level in range(MOST_LEVELS):
-        pricing.first.scan(v, epsilon)
-        pricing.problem.budget.enter(START)
-        narrow = count_narrow(pricing.longlists, v, epsilon)
-        gibbs.of_draws(pricing.longlists.lists, &pricing.longlists.margin[0], epsilon, v)
-        round_estimate(pricing.problem, v)
-        epsilon /= <int>COOLING
-        if NARROW_ONE_IN * narrow < PROBES:
+    gibbs.draws.begin()
+    for level in range(MOST_LEVELS):
+        if error > <int>STALE_ERROR or spread_at_draw > max(<double>COMPLETE_SPREAD, NARROWING * spread):
+            if draws == MOST_DRAWS:
+                break
+            gibbs.problem.budget.enter(SHORTLISTS)
+            if not gibbs.draws.draw(v, epsilon):
+                round_estimate(gibbs.problem, v)
+                return GAVE_UP
+            draws += 1
+            spread_at_draw = gibbs.draws.typical_spread(v, epsilon)
+        gibbs.problem.budget.enter(START)
+        gibbs.draws.enter(v, epsilon, level > 0, True)
+        epsilon = gibbs.sinkhorn.epsilon
+        error = gibbs.sinkhorn.run_first_level(v)
+        spread = gibbs.draws.typical_spread(v, epsilon)
+        if spread < <int>FINAL_SPREAD:
             break
-    return FLOWS if gibbs.after_draws(pricing.longlists.lists, epsilon, v) == CONVERGED else POTENTIALS
-
-
-cdef double first_epsilon(Longlists longlists, const double* v) noexcept nogil:
-    cdef double widest = 0
-    cdef double width
-    cdef int probe
-    for probe in range(PROBES):
-        width = width_of(longlists, probe, v)
-        if width < min(longlists.problem.profile.wall / 2, HUGE_VALUE):
-            widest = max(widest, width)
-    return widest / <int>FIRST_DIVISOR
-
-
-cdef int count_narrow(Longlists longlists, const double* v, double epsilon) noexcept nogil:
-    cdef int narrow = 0
-    cdef int probe
-    for probe in range(PROBES):
-        if width_of(longlists, probe, v) < NARROW * epsilon:
-            narrow += 1
-    return narrow
-
-
-cdef inline double width_of(Longlists longlists, int probe, const double* v) noexcept nogil:
-    """From a probed list's lowest price to its margin, which bounds the prices that it leaves out."""
-    cdef int i = hashed_index(probe + 1, longlists.lists.m)
-    return longlists.margin[i] - lowest_price(longlists.lists, i, v)
+    cdef bint converged = gibbs.of_draws(epsilon, v) == CONVERGED
+    round_estimate(gibbs.problem, v)
+    return FLOWS if converged else POTENTIALS

@@ -205,7 +205,7 @@ cdef Estimate estimate_potentials(Start start, Source source, WarmStart warm) ex
 
 
 cdef Estimate estimate_from_sample(Start start) except NO_ESTIMATE nogil:
-    """Only the longlists are made, for Sinkhorn's iteration; or among ties the first lists, for a greedy plan."""
+    """Among ties the first lists are made too, for a greedy plan."""
     cdef bint tied = chooser.mostly_ties(start.problem)
     if by_column_means(start) == GAVE_UP:
         take(start.problem, Route.SAMPLE)
@@ -217,7 +217,6 @@ cdef Estimate estimate_from_sample(Start start) except NO_ESTIMATE nogil:
     if tied:
         start.lists.rank(start.v, start.ceiling)
         return SAMPLED_AND_TIED
-    start.lists.first.scan(start.v, 0)
     return SAMPLED
 
 
@@ -235,7 +234,7 @@ cdef Reached by_column_means(Start start) except RAISED nogil:
 cdef Convergence sharpen(Start start) except INTERRUPTED nogil:
     """Improve the estimate by the first levels of Sinkhorn's iteration."""
     cdef Convergence convergence = FAILED
-    start.lists.first.scan(start.v, 0)
+    start.lists.first.scan(start.v)
     if start.lists.longlists.kept:
         convergence = start.gibbs.of_lists(start.lists.longlists.lists, start.v, True)
     round_estimate(start.problem, start.v)
@@ -261,12 +260,19 @@ cdef Reached refine(Start start, Estimate estimate, WarmStart warm) except RAISE
             return POTENTIALS
         warm.refill(start.problem, start.v, start.pricing.slack())
         start.left = unmet_demand(start.problem.forest) / start.problem.total
+    cdef bint anneals_first = estimate == SAMPLED and chooser.suits_annealing_at_once(start.problem, start.v)
+    if anneals_first:
+        if by_annealing(start) == FLOWS:
+            return FLOWS
+    elif estimate == SAMPLED:
+        start.lists.first.scan(start.v)
     cdef Convergence convergence = by_sinkhorn(start, estimate)
     if convergence == CONVERGED:  # a sample needs flows only if pivots have to keep its ties
         return POTENTIALS if start.problem.role == SAMPLE and not start.problem.profile.tied_flows else FLOWS
     if estimate == SAMPLED:
-        if by_annealing(start, convergence) == FLOWS:
-            return FLOWS
+        if not anneals_first and chooser.suits_annealing(start.problem, convergence == DIVERGED):
+            if by_annealing(start) == FLOWS:
+                return FLOWS
         start.lists.rerank(start.v, False)
     if estimate == SAMPLED or estimate == SAMPLED_AND_TIED:
         return by_tall_paths(start)
@@ -284,10 +290,10 @@ cdef Convergence by_sinkhorn(Start start, Estimate estimate) except INTERRUPTED 
     return start.pricing.sinkhorn(start.gibbs, start.v, start.problem.role == SAMPLE, start.ceiling)
 
 
-cdef Reached by_annealing(Start start, Convergence first_try) except RAISED nogil:
-    if not chooser.suits_annealing(start.problem, first_try == DIVERGED):
-        return GAVE_UP
-    cdef Reached reached = anneal(start.lists, start.gibbs, start.v)
+cdef Reached by_annealing(Start start) except RAISED nogil:
+    """It leaves the longlists under the new v."""
+    cdef Reached reached = anneal(start.gibbs, start.v)
+    start.lists.first.scan(start.v)
     if reached != GAVE_UP:
         take(start.problem, Route.ANNEALING)
     return reached
