@@ -1,7 +1,11 @@
-"""What each route gains: the time of a solve with the route forbidden, over its time as it is."""
+"""What each route gains: the time of a solve with the route forbidden, over its time as it is.
+
+One problem can gain or lose twofold by luck, so each gain is the median of several seeds.
+"""
 
 import functools
 import itertools
+import statistics
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -14,6 +18,7 @@ from shortlist_ot import GridCost, PointCost, solve
 from shortlist_ot._core.base.route import NAMES, steered
 
 UNAVOIDABLE = {"list_pricing", "greedy", "rebasing", "bounded_simplex", "loosened_bounds"}
+SEEDS = 3
 Maker = Callable[[f.Random], tuple[Any, ...]]  # the weights and the cost, and perhaps a dictionary of options
 
 
@@ -47,6 +52,19 @@ def clustering(rng: f.Random) -> tuple[Any, ...]:
     return None, None, PointCost(x, x[:10] / 2)
 
 
+def plane(rng: f.Random, n: int) -> tuple[Any, ...]:
+    return f.masses(rng, n), f.masses(rng, n), np.sqrt(f.sq(*f.shifted_points(rng, n, n, 2)))
+
+
+def circle(rng: f.Random, n: int) -> tuple[Any, ...]:
+    arc = np.abs(rng.random((n, 1)) - rng.beta(2, 5, n))
+    return f.masses(rng, n), f.masses(rng, n), np.minimum(arc, 1 - arc) ** 2
+
+
+def all_that_can_move(rng: f.Random, n: int) -> tuple[Any, ...]:
+    return *f.clouds(rng, m=n, n=n, dimension=2), {"mass": "max"}
+
+
 def makers() -> Iterator[tuple[str, int, Maker]]:
     yield from ((name, min(count, 20) if count > 4 else 2, make) for name, (count, make) in f.FAMILIES.items())
     for n in (300, 1500):
@@ -68,6 +86,11 @@ def makers() -> Iterator[tuple[str, int, Maker]]:
     yield "a step of k-means, 50,000 x 10", 3, clustering
     yield "tall points with a penalty, 50,000 x 20", 1, tall_with_a_penalty
     yield "Gaussian kernel, 1500", 2, functools.partial(f.levelling_off, n=1500)
+    for n in (500, 2000):
+        yield f"distances between shifted clouds, {n}", 1, functools.partial(plane, n=n)
+        yield f"a circle, {n}", 1, functools.partial(circle, n=n)
+    for n in (1000, 2000):
+        yield f"all mass as a partial problem, {n}", 2, functools.partial(all_that_can_move, n=n)
     yield "repeated points, 10,000", 1, lambda rng: (None, None, PointCost(*rng.binomial(40, 0.5, (2, 10_000, 3))))
     yield "capacities, 700", 2, lambda rng: (*f.clouds(rng, m=700, n=700, dimension=2), {"capacity": 1 / 2000})
     yield "a chain, 10,000", 1, lambda rng: (None, None, chain(rng, 10_000))
@@ -95,11 +118,19 @@ def gains(problems: list[tuple[Any, ...]]) -> dict[str, float]:
     return {route: seconds[route] / seconds[""] for route in taken}
 
 
+def median_gains(make: Maker, count: int, seed: int) -> dict[str, float]:
+    """For each route, over those seeds whose problems take it."""
+    by_route: dict[str, list[float]] = {}
+    for rng in map(np.random.default_rng, range(seed, seed + SEEDS)):
+        for route, gain in gains([make(rng) for _ in range(count)]).items():
+            by_route.setdefault(route, []).append(gain)
+    return {route: statistics.median(found) for route, found in by_route.items()}
+
+
 def routes(seed: int) -> None:
     found: dict[str, list[tuple[float, str]]] = {}
     for name, count, make in makers():
-        rng = np.random.default_rng(seed)
-        measured = gains([make(rng) for _ in range(count)])
+        measured = median_gains(make, count, seed)
         print(name, {route: times(gain) for route, gain in measured.items()}, flush=True)
         for route, gain in measured.items():
             found.setdefault(route, []).append((gain, name))

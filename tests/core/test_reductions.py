@@ -266,8 +266,8 @@ def test_equal_totals_are_solved_exactly_as_a_balanced_problem(rng, weights, mas
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 @pytest.mark.parametrize("mass", ["max", 1])
 def test_totals_that_differ_by_rounding_keep_the_route_of_a_line(rng, dtype, mass):
-    a, b = (side.astype(dtype) for side in WEIGHTS["random"](rng, 210, 200))
-    cost = PointCost(rng.random(210), rng.random(200) + 1, "euclidean")
+    a, b = (side.astype(dtype) for side in WEIGHTS["random"](rng, 720, 700))
+    cost = PointCost(rng.random(720), rng.random(700) + 1, "euclidean")
     solution = solve(a, b, cost, mass=mass, penalty=3)
     with steered(forbid=["equal_totals"]):
         expected = solve(a, b, cost, mass=mass, penalty=3)

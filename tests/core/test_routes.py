@@ -47,7 +47,7 @@ OPTIONS = {
 }
 ORDINARY = {
     "merged_duplicates": lambda rng: (None, None, PointCost(*rng.integers(8, size=(2, 500, 3)))),
-    "equal_totals": lambda rng: generic(rng, 210, 200),
+    "equal_totals": lambda rng: generic(rng, 720, 700),
     "relaxation": lambda rng: generic(rng, 60, 60),
     "cutoff_as_penalty": lambda rng: (None, None, PointCost(*rng.random((2, 400, 2)), cutoff=0.01)),
     "rewarded_mass": lambda rng: (*WEIGHTS["random"](rng, 500, 450), stored(gated(rng, 500, 450))),
@@ -61,7 +61,7 @@ ORDINARY = {
     "line": lambda rng: clouds(rng, 60, 70, 1),
     "transposed": lambda rng: generic(rng, 10, 30),
     "row_pricing": lambda rng: generic(rng, 30, 30),
-    "longlists": lambda rng: generic(rng, 450, 450),
+    "longlists": lambda rng: generic(rng, 650, 650),
     "kd_tree": lambda rng: clouds(rng, 3100, 3100, 2),
     "grid_sweeps": lambda rng: images(rng, 24),
     "monge": lambda rng: matrix(rng, 40, 1),
@@ -69,11 +69,11 @@ ORDINARY = {
     "patches": lambda rng: clouds(rng, 1200, 1200, 2),
     "taxicab_hops": lambda rng: images(rng, 70, "cityblock"),
     "euler_tour": lambda rng: images(rng, 48),
-    "sample": lambda rng: shifted_clouds(rng, 450, 450),
-    "column_means": lambda rng: matrix(rng, 600, 200, shift=0),
-    "rough_sinkhorn": lambda rng: matrix(rng, 600, 30),
+    "sample": lambda rng: shifted_clouds(rng, 650, 650),
+    "column_means": lambda rng: matrix(rng, 650, 200, shift=0),
+    "rough_sinkhorn": lambda rng: matrix(rng, 650, 30),
     "row_sinkhorn": lambda rng: generic(rng, 60, 60),
-    "list_sinkhorn": lambda rng: shifted_clouds(rng, 450, 450),
+    "list_sinkhorn": lambda rng: shifted_clouds(rng, 650, 650),
     "auction": lambda rng: neighbours(rng, 5000, 40),
     "sparse_paths": lambda rng: neighbours(rng, 3000, 10),
     "restart_among_ties": lambda rng: matrix(rng, 100, 2, "cityblock", 3),
@@ -96,6 +96,43 @@ def test_an_ordinary_problem_takes_the_route_unless_it_is_forbidden(rng, route):
     avoided.verify()
     watched = solve(*problem, **options, max_pivots=10**9, time_limit=1e6, progress=True)
     assert watched.stats.route == taken.stats.route, "limits that are not reached and a progress bar change no route"
+
+
+def circle(rng, m, n):
+    arc = np.abs(rng.random((m, 1)) - rng.beta(2, 5, n))
+    return *WEIGHTS["random"](rng, m, n), np.minimum(arc, 1 - arc) ** 2
+
+
+def shifted_squares(rng, m, n):
+    return *WEIGHTS["random"](rng, m, n), cdist(rng.random((m, 2)), rng.random((n, 2)) + np.array([0.5, 0.2]))
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("make", [circle, shifted_squares])
+def test_annealing_spares_most_pivots_where_mass_moves_along_lines(rng, make):
+    problem = make(rng, 1501, 1403)
+    annealed = solve(*problem)
+    with steered(forbid=["annealing"]):
+        plain = solve(*problem)
+    assert "annealing" in annealed.stats.route
+    assert 2 * annealed.stats.pivots < plain.stats.pivots
+    annealed.verify()
+
+
+@pytest.mark.large
+def test_squared_distances_are_not_annealed(rng):
+    route = solve(*matrix(rng, 1000, 2, shift=2)).stats.route
+    assert "list_sinkhorn" in route
+    assert "annealing" not in route
+
+
+@pytest.mark.large
+def test_the_limits_of_rows_and_of_sinkhorn(rng):
+    assert "row_pricing" in solve(*shifted_squares(rng, 512, 512)).stats.route
+    assert "list_pricing" in solve(*shifted_squares(rng, 650, 650)).stats.route
+    route = solve(*images(rng, 32)).stats.route
+    assert "grid_sweeps" in route
+    assert "list_sinkhorn" not in route
 
 
 def test_every_route_that_is_chosen_has_an_ordinary_problem():
@@ -273,9 +310,9 @@ def test_routes_come_in_the_order_taken_and_leave_out_those_of_a_sample(rng):
 
 @pytest.mark.skipif(IS_TEST_BUILD, reason="its longlists are too short to fill a list with ties")
 def test_a_warm_start_whose_lists_hold_only_ties_is_given_up_and_not_named(rng):
-    a, b = WEIGHTS["random"](rng, 450, 450)
-    M = rng.integers(3, size=(450, 450)).astype(float)
-    solution = solve(a, b, M, warm_start=(np.zeros(450), np.zeros(450)))
+    a, b = WEIGHTS["random"](rng, 650, 650)
+    M = rng.integers(3, size=(650, 650)).astype(float)
+    solution = solve(a, b, M, warm_start=(np.zeros(650), np.zeros(650)))
     assert solution.stats.route == solve(a, b, M).stats.route
     solution.verify()
 

@@ -48,7 +48,7 @@ def test_a_shuffled_monge_matrix_needs_no_pivots(rng, weights, sign):
     assert solution.stats.pivots == 0 or weights not in ("random", "equal", "counts")
 
 
-@pytest.mark.parametrize("shape", [(20, 30), (450, 500)], ids=str)
+@pytest.mark.parametrize("shape", [(20, 30), (610, 650)], ids=str)
 def test_additive_costs_need_no_pivots_but_for_their_exceptions(rng, shape):
     a, b = WEIGHTS["counts"](rng, *shape)
     M = rng.integers(99, size=(shape[0], 1)) + rng.integers(99, size=shape[1]).astype(float)
@@ -62,8 +62,8 @@ def test_additive_costs_need_no_pivots_but_for_their_exceptions(rng, shape):
 @pytest.mark.large
 @pytest.mark.parametrize("flaw", [None, np.inf, 1e300])
 def test_potentials_that_are_guessed_in_many_dimensions(rng, flaw):
-    a, b = WEIGHTS["random"](rng, 600, 600)
-    M = cdist(rng.normal(size=(600, 200)), rng.normal(size=(600, 200)), "sqeuclidean")
+    a, b = WEIGHTS["random"](rng, 650, 650)
+    M = cdist(rng.normal(size=(650, 200)), rng.normal(size=(650, 200)), "sqeuclidean")
     if flaw:
         M[::6, 7] = flaw
     solution = solve(a, b, M)
@@ -72,7 +72,7 @@ def test_potentials_that_are_guessed_in_many_dimensions(rng, flaw):
     assert solution.stats.pivots < 1200
 
 
-@pytest.mark.parametrize("n", [30, 450])
+@pytest.mark.parametrize("n", [30, 650])
 @pytest.mark.parametrize("flaw", [-1e3, np.inf])
 def test_a_matrix_that_only_looks_monge(rng, n, flaw):
     M = np.square(np.arange(n)[:, None] - np.arange(n) - 0.3)

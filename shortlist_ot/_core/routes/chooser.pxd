@@ -227,8 +227,6 @@ cdef inline bint suits_patches(BalancedProblem problem) noexcept nogil:
         return False
     if not is_grid and thresholds.SELECTED_ONE_IN * <double>problem.m < problem.cost.reader.height:
         return False
-    if problem.cost.reader.mass_is_free and not is_grid:
-        least = thresholds.PATCHES_FROM_WITH_PENALTY
     # A level's plan is wanted, and a large grid's searches make poor lists.
     if problem.role == LEVEL or (is_grid and problem.m >= thresholds.LARGE_GRID * least):
         least = thresholds.PATCHES_FROM_FOR_LEVELS

@@ -8,7 +8,7 @@ cdef enum:
     CUTOFF_FROM = 100                # nodes a side
     REWARDED_ABOVE = 400             # nodes on a side
     REWARDED_COST_RATIO = 1024       # of the largest cost to a typical one, at most
-    EQUAL_TOTALS_FROM_PAIRS = 40_000
+    EQUAL_TOTALS_FROM_PAIRS = 500_000
     SCREENED_FROM_DIMENSION = 96
     SCREENED_FROM_TERMS = 4_194_304  # pairs times dimensions
     SCREENED_PAIRS = 4_194_304       # at most; or else
@@ -49,7 +49,6 @@ cdef enum:
     PATCHES_FROM_2D = 1100
     PATCHES_FROM_3D = 4400
     PATCHES_FROM_FOR_LEVELS = 200    # also for a large grid's smaller side
-    PATCHES_FROM_WITH_PENALTY = 6000  # points; mass that may stay leaves the simplex only local pivots anyway
     LARGE_GRID = 4                   # times the size from which patches pay
     PATCHES_UP_TO_RATIO = 200        # of origins to destinations; beyond that, only leaves move
     SELECTED_ONE_IN = 3              # of the points must have mass, or merging would leave nearly as many

@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 
 from ..base cimport kernels
 from ..base.budget cimport spend
-from ..base.common cimport PREFETCH, indices, pow2, reals, unset
+from ..base.common cimport PREFETCH, indices, pow2, unset
 from ..base.logarithm cimport logarithm
 from ..base.quantile cimport PROBED, at_rank
 from ..base.random cimport next_32
