@@ -39,7 +39,7 @@ def test_augmenting_paths_give_scipys_cost(rng, costs):
 
 
 @pytest.mark.large
-@pytest.mark.parametrize("n", [450, 1000])
+@pytest.mark.parametrize("n", [650, 1000])
 @pytest.mark.parametrize("costs", USUAL)
 def test_the_cost_is_scipys_with_longlists(rng, costs, n):
     with steered(forbid=["augmenting_paths"]):
@@ -47,7 +47,7 @@ def test_the_cost_is_scipys_with_longlists(rng, costs, n):
 
 
 def test_other_kinds_of_cost(rng):
-    x, y = rng.normal(size=(2, 420, 30))
+    x, y = rng.normal(size=(2, 620, 30))
     M = cdist(x, y, "sqeuclidean")
     check(M, PointCost(x, y, "sqeuclidean"))
     M[(rng.random(M.shape) < 0.97) & ~np.eye(len(M), dtype=bool)] = np.inf

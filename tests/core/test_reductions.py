@@ -48,7 +48,7 @@ SQUARE = {
     "merged_duplicates": lambda rng: PointCost(*rng.integers(5, size=(2, 512, 3))),
     "cutoff_as_penalty": lambda rng: PointCost(*rng.random((2, 256, 2)), cutoff=0.01),
     "screening": lambda rng: PointCost(*rng.normal(size=(2, 256, 300))),
-    "list_pricing": lambda rng: PointCost(*rng.random((2, 512, 2))),
+    "list_pricing": lambda rng: PointCost(*rng.random((2, 700, 2))),
 }
 
 

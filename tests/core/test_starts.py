@@ -8,6 +8,7 @@ from routes import forcing
 from scipy.spatial.distance import cdist
 
 from shortlist_ot import solve
+from shortlist_ot._core.base.route import steered
 
 
 @pytest.mark.large
@@ -62,11 +63,12 @@ def test_additive_costs_need_no_pivots_but_for_their_exceptions(rng, shape):
 @pytest.mark.large
 @pytest.mark.parametrize("flaw", [None, np.inf, 1e300])
 def test_potentials_that_are_guessed_in_many_dimensions(rng, flaw):
-    a, b = WEIGHTS["random"](rng, 650, 650)
-    M = cdist(rng.normal(size=(650, 200)), rng.normal(size=(650, 200)), "sqeuclidean")
+    a, b = WEIGHTS["random"](rng, 600, 600)
+    M = cdist(rng.normal(size=(600, 200)), rng.normal(size=(600, 200)), "sqeuclidean")
     if flaw:
         M[::6, 7] = flaw
-    solution = solve(a, b, M)
+    with steered(forbid=["row_pricing"]):
+        solution = solve(a, b, M)
     solution.verify()
     assert "rough_sinkhorn" in solution.stats.route
     assert solution.stats.pivots < 1200

@@ -21,7 +21,7 @@ def cost_of(rng, kind):
     if kind == "grid":
         return GridCost((56, 56), "euclidean")
     if kind in ("tree", "points"):
-        m, n, d = (1600, 3000, 2) if kind == "tree" else (500, 600, 40)
+        m, n, d = (1600, 3000, 2) if kind == "tree" else (650, 700, 40)
         return PointCost(rng.normal(size=(m, d)), rng.normal(size=(n, d)) + 1)
     M = make(rng, 1000, 1900, "random", "rounded ties" if kind == "ties" else "clouds")[2]
     return {"sparse": stored, "float32": np.float32, "fortran": np.asfortranarray}.get(kind, np.asarray)(M)
