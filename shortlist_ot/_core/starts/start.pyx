@@ -94,6 +94,8 @@ cdef class Start(Storage):
     cdef void release(self) noexcept:
         """Let go of the caller's data."""
         self.coarse_to_fine.level = None
+        if self.primal_dual.memory.capacity:  # it holds a copy of all costs
+            self.primal_dual = PrimalDual(self.problem)
         if self.sampler.method is not None:
             self.sampler.method.release()
         self.common_mass.progress = UNUSED
