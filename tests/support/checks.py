@@ -141,7 +141,7 @@ def with_dummies(shape, rows, columns, between_dummies):
 
 def check_stack_and_gate(rng, M):
     """The compiled loops for many small assignments give exact optima too."""
-    finite = np.where(M < np.inf, M, 0)
+    finite = np.where(np.isfinite(M), M, 0)
     stack = np.stack([finite, -finite[::-1]])
     for matrix, rows, columns in zip(stack, *shortlist_ot.linear_sum_assignment(stack), strict=True):
         assert len(set(rows.tolist())) == len(set(columns.tolist())) == min(M.shape)

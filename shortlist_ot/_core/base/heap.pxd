@@ -45,12 +45,14 @@ cdef inline void lower(Heap* heap, int node) noexcept nogil:
     cdef int above
     if place < 0:
         place = heap.size
-        heap.size = heap.size + 1
+        heap.size += 1
     while place:
         above = heap.nodes[(place - 1) >> 1]
         if heap.distance[above] <= heap.distance[node]:
             break
-        heap.nodes[place], heap.place[above], place = above, place, (place - 1) >> 1
+        heap.nodes[place] = above
+        heap.place[above] = place
+        place = (place - 1) >> 1
     heap.nodes[place] = node
     heap.place[node] = place
 
@@ -62,7 +64,7 @@ cdef inline int pop_nearest(Heap* heap) noexcept nogil:
     cdef int place = 0
     cdef int child = 1
     while child < heap.size:
-        child += heap.distance[heap.nodes[child + 1]] < heap.distance[heap.nodes[child]]
+        child += heap.distance[heap.nodes[child + 1]] < heap.distance[heap.nodes[child]]  # without a branch
         if heap.distance[heap.nodes[child]] >= heap.distance[last]:
             break
         heap.nodes[place] = heap.nodes[child]

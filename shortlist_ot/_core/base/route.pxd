@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t
 
 
-# The ways that a solve can go. routes/chooser.pyx says when each is taken, and docs/algorithm.md what it is.
+# The ways that a solve can go. The chooser in routes/ says when each is taken, and docs/algorithm.md what it is.
 cpdef enum Route:
     MERGED_DUPLICATES
     CUTOFF_AS_PENALTY
@@ -65,8 +65,8 @@ cdef inline bint chooses(const Routes* routes, Route route, bint pays) noexcept 
 cdef inline void record(Routes* routes, Route route) noexcept nogil:
     if not routes.taken >> <int>route & 1:
         routes.order[routes.count] = <int>route
-        routes.taken = routes.taken | <uint64_t>1 << <int>route
-        routes.count = routes.count + 1
+        routes.taken |= <uint64_t>1 << <int>route
+        routes.count += 1
 
 
 cdef inline Routes record_all(Routes routes, const Routes* later) noexcept nogil:

@@ -1,5 +1,5 @@
 # Sizes that the test build shrinks, so that problems which the rational solver can check fill a list, span several
-# patches, and so on. None of them chooses a route of the problem itself: routes/chooser.pyx does that.
+# patches, and so on. None of them chooses a route of the problem itself: the chooser in routes/ does that.
 
 cdef extern from *:
     """

@@ -15,6 +15,10 @@ from .network cimport Arc, is_full, reduced_cost
 cdef enum:
     FIRST_LISTED = 16  # pairs for an origin; each further scan of its row lists twice as many
 
+# The shares of its terms that the bound gives up: for each addition, and for the tolerance within which pairs are best.
+cdef double ROUNDING_OF_A_SUM = pow2(-50)
+cdef double ROUNDING_OF_PRICES = pow2(-40)
+
 
 cdef int complete_plan(BoundedTransport transport, Network network) except -1 nogil:
     """Leave the plan in the flows of the transport's network."""
@@ -109,5 +113,5 @@ cdef double bound_from(BoundedTransport transport, double* potential) except? -1
             bound += term
             size += fabs(term)
     size += 4 * transport.basis.max_potential
-    bound -= (pow2(-50) * (nodes + transport.network.count) + pow2(-40)) * size
+    bound -= (ROUNDING_OF_A_SUM * (nodes + transport.network.count) + ROUNDING_OF_PRICES) * size
     return for_caller(transport.problem.cost, bound) * (transport.problem.total / transport.weights.unit)

@@ -30,6 +30,8 @@ cdef enum:
 
 # A pass lists only what is this many tolerances below zero, so that pricing agrees, however it rounds.
 cdef double SURELY_NEGATIVE = 1.0625
+# The basis's own, as a share of the potentials, for the searches that come before it has any.
+cdef double TOLERANCE = pow2(-42)
 
 
 @cython.final
@@ -80,7 +82,7 @@ cdef class BoundedTransport(BoundedArcs):
         self.basis.tolerance = 0
         for j in range(n):
             surplus[j] = -self.problem.mass[j]
-            self.basis.tolerance = max(self.basis.tolerance, pow2(-42) * fabs(v[j]))
+            self.basis.tolerance = max(self.basis.tolerance, TOLERANCE * fabs(v[j]))
         self.pairs.begin(v)
         for i in range(m):
             gap = self._fill_origin(i, surplus)

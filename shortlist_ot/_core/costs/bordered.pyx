@@ -127,7 +127,8 @@ cdef class BorderedReader(CostReader):
         return self.inner.set_potentials(v, budget)
 
     cdef double search(self, int i, double limit, int wanted, Row* row, Budget budget) except? -1 nogil:
-        cdef double bound = -INFINITY, price
+        cdef double bound = -INFINITY
+        cdef double price
         cdef int best = 0
         cdef int j
         if i != self.dummy_row:

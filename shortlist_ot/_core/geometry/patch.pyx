@@ -16,7 +16,7 @@ from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport Row
 from ..routes.chooser cimport suits_euler_tour
 from ..scans.shortlists cimport coprime_step
-from ..simplex.basis cimport Basis, Exchange
+from ..simplex.basis cimport Basis, Exchange, clearly_negative
 from ..simplex.forest cimport Forest, add_arc, join
 from ..simplex.tour cimport Tour, has_drifted, toured_potential
 from .detours cimport Detours
@@ -245,9 +245,9 @@ cdef class PatchSolver(Storage):
             v[self.node[k]] = self.potential(k)
         spend(budget, 20 * <long long>self.nodes)
         for i in range(self.nodes - n):
-            limit = v[n + i] - 16 * self.basis.tolerance
+            limit = v[n + i] + clearly_negative(self.basis)
             self.level.problem.cost.reader.search(i, limit, 1, &row, budget)
-            best = Candidate(-1, -1, -16 * self.basis.tolerance)
+            best = Candidate(-1, -1, clearly_negative(self.basis))
             origin = self.local[n + i]
             for k in range(row.count):
                 consider(self, origin, self.local[row.column[k]], &best)
@@ -313,7 +313,7 @@ cdef Candidate best_candidate(PatchSolver patch, int first, int end) noexcept no
 
 
 cdef inline Candidate best_among(PatchSolver patch, int first, int end, bint toured, int degree) noexcept nogil:
-    cdef Candidate best = Candidate(-1, -1, -16 * patch.basis.tolerance)
+    cdef Candidate best = Candidate(-1, -1, clearly_negative(patch.basis))
     cdef int source = -1
     cdef int target = -1
     cdef int dummy = patch.detours.dummy_destination

@@ -77,7 +77,7 @@ cdef class Auction(Storage):
                 for k in range(self.waiting):
                     self.queue[kept] = self._bid(self.queue[k])
                     kept += self.queue[kept] >= 0  # without a branch
-                bids_left = bids_left - self.waiting
+                bids_left -= self.waiting
                 self.waiting = kept
             self.epsilon /= 8
         return 0

@@ -261,7 +261,7 @@ cdef class AugmentingPaths(Storage):
             if self.origin_of[j] < 0:
                 break
             i = self.origin_of[j]
-            steps = steps + 1
+            steps += 1
             shift = far - (self.matched_cost[i] - self.v[j])
             distance[j] = INFINITY
             self.unreached_v[j] = -INFINITY
@@ -305,9 +305,9 @@ cdef class AugmentingPaths(Storage):
         while count:
             i = self.waiting[head]
             head = head + 1 if head + 1 < self.m else 0
-            count = count - 1
+            count -= 1
             self.suspect[i] = False
-            work = work - 1
+            work -= 1
             u = two_sum(self.matched_cost[i], -self.v[self.destination_of[i]])
             near = self._list_near(i, NEARLY * largest) if self.near_count[i] < 0 else self.near_count[i]
             work -= near // MOST_NEAR

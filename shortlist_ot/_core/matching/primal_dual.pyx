@@ -171,11 +171,11 @@ cdef class PrimalDual:
         """Make every shortest path tight. Returns false if none has moved, or one has grown too large."""
         cdef int i, j
         for j in range(self.problem.n):
-            self.v[j] = self.v[j] - max(0, farthest - self.distance[j])
+            self.v[j] -= max(0, farthest - self.distance[j])
             if self.v[j] < -MOST_POTENTIAL:
                 return False
         for i in range(self.problem.m):
-            self.u[i] = self.u[i] + max(0, farthest - self.origin_distance[i])
+            self.u[i] += max(0, farthest - self.origin_distance[i])
             if self.u[i] > MOST_POTENTIAL:
                 return False
         return farthest > 0

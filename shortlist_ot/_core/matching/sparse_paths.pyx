@@ -27,6 +27,9 @@ cdef enum:
     MOST_SEARCHES = 400  # from all free nodes; then the simplex goes on from the matching so far
     HORIZON_PROBES = 8   # nodes beyond the horizon, to the nearest of which it moves
 
+# The share of its mass that a destination is left with, only so that the basis hangs its tree from the root by it.
+cdef double TOKEN_SHARE = pow2(-200)
+
 
 @cython.final
 cdef class SparsePaths(Storage):
@@ -111,7 +114,7 @@ cdef class SparsePaths(Storage):
                 continue
             wanted -= 1
             if self.mate[self.search.source[node]].node < 0:
-                self.unmatched = self.unmatched - 1
+                self.unmatched -= 1
                 useful = rank + 1
                 while node >= 0:  # back along the path, whose pairs go in and out of the matching in turn
                     before = self.search.via[node].node
@@ -149,7 +152,7 @@ cdef class SparsePaths(Storage):
             if via.node >= 0:
                 add_arc(self.problem.forest, node - n, via.node, 0, via.cost)
             else:
-                self.problem.forest.residual[node] = pow2(-200) * self.problem.mass[node]
+                self.problem.forest.residual[node] = TOKEN_SHARE * self.problem.mass[node]
                 self.label[node].potential = self.mate[node].cost
         return 0
 
@@ -304,7 +307,7 @@ cdef class PathSearch(Storage):
             node = beyond[k]
             if label[node].to_beat - label[node].potential > self.horizon:
                 beyond[self.beyond_count] = node
-                self.beyond_count = self.beyond_count + 1
+                self.beyond_count += 1
             else:
                 self.distance[node] = label[node].to_beat - label[node].potential
                 lower(&self.heap, node)

@@ -107,7 +107,7 @@ cdef class TallPaths(Storage):
             lowest = 0
             for j in range(n):
                 source = j if self.excess[j] > self.excess[source] else source
-                squares = squares + self.excess[j] * self.excess[j]
+                squares += self.excess[j] * self.excess[j]
                 lowest = min(lowest, self.excess[j])
             in_vain = 0 if squares < fewest_squares else in_vain + 1
             fewest_squares = min(fewest_squares, squares)

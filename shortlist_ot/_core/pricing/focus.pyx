@@ -62,7 +62,7 @@ cdef class Focus(Storage):
             return False
         self.wider[self.depth] = self.count
         self.count = kept
-        self.depth = self.depth + 1
+        self.depth += 1
         return True
 
     cdef bint widen(self) noexcept nogil:

@@ -18,7 +18,7 @@ from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport Shortlists, best_entry, lowest_price
 from ..scans.working cimport is_searched
 from ..simplex cimport minima
-from ..simplex.basis cimport Exchange, flow_noise, origin_potential
+from ..simplex.basis cimport Exchange, clearly_negative, flow_noise, origin_potential
 from ..simplex.gap cimport cost_of_basis, stop_if_within_gap
 from ..simplex.problem cimport BalancedProblem, take
 from ..simplex.proof cimport Proof
@@ -164,7 +164,7 @@ cdef class ListPricing(Pricing):
                 break
             self.basis.raise_artificial_costs(self.next_raise)
             self.next_raise = self.raise_growth * self.next_raise
-            self.raises_left = self.raises_left - 1
+            self.raises_left -= 1
             affordable -= self._pivot_from_lists()
         return 0
 
@@ -225,43 +225,25 @@ cdef class ListPricing(Pricing):
 
     cdef double _pivot_on_tour(self, double recent) except -1 nogil:
         """As _pivot_from_lists(), once shifting the potentials has become most of a pivot. It leaves near ties."""
-        cdef int m = self.lists.m
-        cdef int slot = 0
-        cdef int idle = 0
-        cdef int origin = 0
-        cdef int priced, i
-        cdef double work = 0
-        cdef double reduced, lowest, u, last
-        cdef Py_ssize_t entry, best
+        cdef Search search = Search(place=0, idle=0, wasted=0, since_dummy=0, block=0, work=0, recent=recent)
+        cdef Py_ssize_t entry
         cdef Exchange exchange
-        while idle < m:
-            lowest = -16 * self.basis.tolerance
-            best = -1
-            priced = 0
-            while priced < max(self.block, self.block_growth * recent) and idle < m:
-                i = self.lists.owner[slot]
-                u = self.basis.cost[self.basis.n + i] - toured_potential(self.tour, self.basis.parent[self.basis.n + i])
-                for entry in range(slot * self.lists.width, slot * self.lists.width + self.lists.length[slot]):
-                    reduced = self.lists.cost[entry] - toured_potential(self.tour, self.lists.column[entry]) - u
-                    if reduced < lowest:
-                        lowest = reduced
-                        best = entry
-                        origin = i
-                priced = priced + self.lists.length[slot]
-                idle = idle + 1
-                slot = slot + 1 if slot + 1 < m else 0
-            spend_cells(self.problem.budget, priced)
-            if best >= 0:
-                spend_pivot(self.problem.budget)
-                self.basis.push(origin, self.lists.column[best], 0, &exchange)
-                last = self.tour.swap(&exchange, origin, self.lists.column[best], self.lists.cost[best])
-                spend(self.problem.budget, <long long>last)
-                work = work + last + priced
-                recent = recent + (last - recent) / <int>tuning.RECENT_PIVOTS
-                idle = 0
-                if has_drifted(self.tour):
-                    break
-        return work
+        cdef int i, work
+        while search.idle < self.lists.m:
+            entry = best_entry_on_tour(self, &search)
+            if entry < 0:
+                continue
+            i = self.lists.owner[entry // self.lists.width]
+            spend_pivot(self.problem.budget)
+            self.basis.push(i, self.lists.column[entry], 0, &exchange)
+            work = self.tour.swap(&exchange, i, self.lists.column[entry], self.lists.cost[entry])
+            spend(self.problem.budget, work)
+            search.work += work
+            search.recent += (work - search.recent) / <int>tuning.RECENT_PIVOTS
+            search.idle = 0
+            if has_drifted(self.tour):
+                break
+        return search.work
 
     cdef int _full_pass(self) except -1 nogil:
         """Add each row's best candidates to its list. Returns the number of rows that have any."""
@@ -413,6 +395,35 @@ cdef inline bint lists_are_stale(ListPricing pricing, const Search* search) noex
     if pricing.cheap_passes or is_searched(pricing.problem.cost):  # their pivots are local, and soon done
         return False
     return tuning.STALE_ONE_IN * search.work > m * pricing.problem.row_work()
+
+
+cdef inline Py_ssize_t best_entry_on_tour(ListPricing pricing, Search* search) except -2 nogil:
+    """Price the next block of lists under the tour's potentials, and return the best candidate, or -1."""
+    cdef double block = max(pricing.block, pricing.block_growth * search.recent)
+    cdef double lowest = clearly_negative(pricing.basis)
+    cdef Py_ssize_t best = -1
+    cdef int priced = 0
+    cdef int slot = search.place
+    cdef Py_ssize_t first, entry
+    cdef int origin
+    cdef double u, reduced
+    while priced < block and search.idle < pricing.lists.m:
+        origin = pricing.basis.n + pricing.lists.owner[slot]
+        u = pricing.basis.cost[origin] - toured_potential(pricing.tour, pricing.basis.parent[origin])
+        first = <Py_ssize_t>slot * pricing.lists.width
+        for entry in range(first, first + pricing.lists.length[slot]):
+            reduced = pricing.lists.cost[entry] - toured_potential(pricing.tour, pricing.lists.column[entry]) - u
+            if reduced < lowest:
+                lowest = reduced
+                best = entry
+        priced += pricing.lists.length[slot]
+        search.idle += 1
+        slot = slot + 1 if slot + 1 < pricing.lists.m else 0
+    search.place = slot
+    spend_cells(pricing.problem.budget, priced)
+    if best >= 0:
+        search.work += priced
+    return best
 
 
 cdef double go_on_tour(ListPricing pricing, double recent) except -1 nogil:

@@ -94,7 +94,7 @@ cdef class Longlists(Storage):
         self.tie_width = tie_width
         self.all_rows = all_rows
         self.pivots = self.problem.budget.pivots
-        self.snapshots = self.snapshots + 1
+        self.snapshots += 1
         self.ready = 0
         self.submitted = 0
         return self._submit_chunk()

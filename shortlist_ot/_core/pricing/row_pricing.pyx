@@ -107,7 +107,7 @@ cdef class RowPricing(Pricing):
             if best >= 0:
                 self.problem.pivot(origin[best], j, rows[best][j])
                 idle = 0
-                most = most - 1
+                most -= 1
         self.cursor = i
         return 0
 

@@ -95,6 +95,11 @@ cdef inline double flow_noise() noexcept nogil:
     return pow2(-40)
 
 
+cdef inline double clearly_negative(Basis basis) noexcept nogil:
+    """The reduced cost below which patches and tours pivot. Their potentials round more, so they leave near ties."""
+    return -16 * basis.tolerance
+
+
 cdef inline bint is_network(Basis basis) noexcept nogil:
     return basis.m == 0
 

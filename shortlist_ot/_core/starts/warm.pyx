@@ -34,7 +34,8 @@ cdef class WarmStart:
 
     def without_dummies(self, int m, int n):
         """The start for the first m rows and n columns."""
-        origins, destinations = np.asarray(self.origins), np.asarray(self.destinations)
+        origins = np.asarray(self.origins)
+        destinations = np.asarray(self.destinations)
         real = (origins < m) & (destinations < n)
         return WarmStart(self.u[:m], self.v[:n], origins[real], destinations[real])
 
