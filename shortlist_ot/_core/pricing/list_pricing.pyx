@@ -225,7 +225,9 @@ cdef class ListPricing(Pricing):
 
     cdef double _pivot_on_tour(self, double recent) except -1 nogil:
         """As _pivot_from_lists(), once shifting the potentials has become most of a pivot. It leaves near ties."""
-        cdef Search search = Search(place=0, idle=0, wasted=0, since_dummy=0, block=0, work=0, recent=recent)
+        cdef Search search = Search(
+            place=0, idle=0, wasted=0, since_dummy=0, block=0, work=0, recent=recent, pivots=0, gain=0, first_gain=0
+        )
         cdef Py_ssize_t entry
         cdef Exchange exchange
         cdef int i, work
