@@ -3,9 +3,13 @@
 cdef extern from *:
     """
     #define SHORTLIST_OT_POW2(e) ldexp(1.0, e)
+    #define SHORTLIST_OT_BRANCHLESS(condition, then, other) ((other) ^ (((other) ^ (then)) & -(int)(condition)))
     """
     const bint CHECKED "SHORTLIST_OT_CHECKED"
     double pow2 "SHORTLIST_OT_POW2" (int exponent) noexcept nogil
+    # `then if condition else other`, for inner loops in which the CPU could not predict a branch. The condition is a
+    # comparison. As a macro it becomes one conditional move; GCC does not see that in an inline function.
+    int branchless "SHORTLIST_OT_BRANCHLESS" (bint condition, int then, int other) noexcept nogil
 
 cdef extern from "portable.h" nogil:
     void PREFETCH(const void* address) noexcept
@@ -29,11 +33,6 @@ cdef inline object reals(object shape):
 
 cdef inline object indices(object shape):
     return unset(shape, "i")
-
-
-cdef inline int branchless(bint condition, int then, int otherwise) noexcept nogil:
-    """`then if condition else otherwise`, by a mask, for inner loops in which the CPU could not predict a branch."""
-    return otherwise ^ ((otherwise ^ then) & -<int>condition)
 
 
 cdef inline int require(bint holds, const char* invariant) except -1 nogil:
