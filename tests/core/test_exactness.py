@@ -8,7 +8,7 @@ import pytest
 from checks import solve_and_check
 from oracle import can_be_improved, has_negative_cycle, optimum, shortage
 from problems import COSTS, WEIGHTS, generic, make, normalised, shifted_clouds
-from routes import forcing
+from routes import forcing, steered
 
 from shortlist_ot import InfeasibleError, emd, solve
 from shortlist_ot._core.base.route import steered
@@ -43,7 +43,9 @@ def test_every_kind_with_samples_and_longlists(rng, costs):
 def test_margins_survive_many_rebasings():
     rng = np.random.default_rng(59258)
     rng.random(2)  # with what follows, a problem on which a margin comes within rounding of zero
-    assert {"longlists", "rebasing"} <= set(solve_and_check(*make(rng, 230, 410, "tails", "560 orders")).stats.route)
+    with steered(forbid=["row_pricing"]):
+        solution = solve_and_check(*make(rng, 230, 410, "tails", "560 orders"))
+    assert {"longlists", "rebasing"} <= set(solution.stats.route)
 
 
 @pytest.mark.parametrize("costs", ["random", "40 orders", "560 orders", "huge walls", "near overflow"])

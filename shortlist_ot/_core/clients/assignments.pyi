@@ -1,3 +1,5 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,3 +9,9 @@ def assign_each(
 def assign_within(
     matrix: object, any_shape: bool, limit: object
 ) -> tuple[float, NDArray[np.int32], NDArray[np.int32]] | None: ...
+
+@final
+class Groups: ...
+
+@final
+class PackedReader: ...

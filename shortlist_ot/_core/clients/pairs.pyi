@@ -16,5 +16,3 @@ def pair_costs(
     options: Options,
     out: NDArray[np.float64],
 ) -> None: ...
-
-__pyx_capi__: dict[str, object]

@@ -1,3 +1,5 @@
+from typing import final
+
 from ..base.weights import Histogram
 from ..bounded.pairs import Bounds
 from ..costs.reader import CostReader
@@ -5,3 +7,6 @@ from .options import Options
 from .outcome import Outcome
 
 def run(a: Histogram, b: Histogram, cost: CostReader, bounds: Bounds, options: Options) -> Outcome: ...
+
+@final
+class BoundedEngine: ...

@@ -1,3 +1,5 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,3 +12,6 @@ _Nodes = NDArray[np.intc]
 def run(
     supply: _Floats, tails: _Nodes, heads: _Nodes, cost: _Floats, capacity: _Floats, whole: bool, options: Options
 ) -> tuple[Outcome, _Floats]: ...
+
+@final
+class NetworkEngine: ...

@@ -3,6 +3,8 @@ from typing import Literal, final
 import numpy as np
 from numpy.typing import NDArray
 
+NAMES: tuple[str, ...]
+
 def narrowed(values: NDArray[np.float64]) -> NDArray[np.float32] | NDArray[np.float64]: ...
 def stacked_entries(
     outcomes: list[Outcome], length: int
