@@ -8,7 +8,7 @@ import pytest
 from checks import solve_and_check
 from oracle import can_be_improved, has_negative_cycle, optimum, shortage
 from problems import COSTS, WEIGHTS, generic, make, normalised, shifted_clouds
-from routes import forcing, steered
+from routes import forcing
 
 from shortlist_ot import InfeasibleError, emd, solve
 from shortlist_ot._core.base.route import steered

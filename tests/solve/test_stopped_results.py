@@ -86,3 +86,14 @@ def test_the_solve_that_words_an_infeasible_mass_keeps_the_limits(rng, monkeypat
             messages.append(str(error))
     assert "misses the bounds by 14" in messages[0]
     assert "mass=1.0 is too small" in messages[-1]
+
+
+@pytest.mark.parametrize("options", [{"time_limit": 0}, {"max_pivots": 0, "capacity": [[0.9999, 0.4999, 0.4999]]}])
+def test_a_stopped_balanced_plan_serves_the_nodes_that_rounding_hides(options):
+    """Once the heavy destination is served, both origins seem exhausted, and the light ones are costly."""
+    a, b = np.array([0.5, 0.5]), np.array([1, 1e-39, 1e-63])
+    M = np.array([[0, 1e40, 1e64], [0, 2e40, 2e64]])
+    stopped = solve(a, b, M, **options)
+    assert stopped.lower_bound <= 20 * (1 + 1e-15)
+    assert 20 * (1 - 1e-15) <= stopped.cost < np.inf
+    assert stopped.plan.sum(axis=0) == pytest.approx(b, rel=1e-12, abs=0)
