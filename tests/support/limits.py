@@ -112,6 +112,8 @@ class Case:
         best_mass, best_size = self.check_plan(best)
         with np.errstate(over="ignore"):  # the potentials say what the rounding of the weights is worth
             slack = 1e-11 * (best_size + np.abs(np.r_[best.u, best.v]) @ self.most) + 1e-300
+            if "loosened_bounds" in best.stats.route:  # then a weight's rounding error may or may not pay its penalty
+                slack += 1e-14 * (np.where(self.penalty < np.inf, self.penalty, 0) @ self.most)
         assert solution.lower_bound <= best.cost + slack, f"the bound {solution.lower_bound} is above {best.cost}"
         assert solution.cost >= best.cost - slack - 1e-11 * size or size == np.inf, (
             f"the cost {solution.cost} is below the optimum {best.cost}"
