@@ -51,8 +51,11 @@ class Saturation:
         weights = problem.weights()[side]
         allowed = (tolerance + problem.error_of_bounds()) * np.maximum(least, moved)
         if ((moved < least - allowed) | ((moved > least + allowed) & (moved < 2 * least))).any():
+            share, *errors = problem.rounding.errors()
+            movable = min(problem.a.total, problem.b.total)
+            by_subtraction = np.minimum(share * movable, np.sqrt(share) * weights)  # as in docs/accuracy.md
             with np.errstate(all="ignore"):  # the weight's own rounding, in the share that is bound
-                allowed += np.nan_to_num(2 * problem.rounding.errors()[1 + side] * (least / weights))
+                allowed += np.nan_to_num(2 * np.maximum(errors[side], by_subtraction) * (least / weights))
         if (k := first_true(moved < least - allowed)) is not None:
             raise CertificateError(f"{SIDES[side]} {k} moves {moved[k]}, below its at_least of {least[k]}")
         self.at_least[side] = (least > 0) & (moved <= least + allowed)

@@ -104,3 +104,10 @@ def test_a_mass_is_rounded_too(bounds):
     solution = solve(a, b, M, mass=2.00001, penalty=(30, np.inf), **bounds)
     solution.verify()
     assert solution.cost == pytest.approx(-16.00008, rel=1e-12)
+
+
+@pytest.mark.parametrize("light", [1e-7, 3e-7, 7e-7])
+def test_a_weight_found_by_subtraction_counts_as_at_its_lower_bound(light):
+    a = np.array([light, 1 - light])
+    b = np.array([1 - a[1], a[1]])
+    solve(a, b, DIAGONAL, at_least=(a, b)).verify()
