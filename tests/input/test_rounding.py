@@ -106,7 +106,7 @@ def test_a_mass_is_rounded_too(bounds):
     assert solution.cost == pytest.approx(-16.00008, rel=1e-12)
 
 
-@pytest.mark.parametrize("light", [1e-7, 3e-7, 7e-7])
+@pytest.mark.parametrize("light", [np.pi * 1e-7, np.e * 1e-7, np.sqrt(2) * 1e-7])
 def test_a_weight_found_by_subtraction_counts_as_at_its_lower_bound(light):
     a = np.array([light, 1 - light])
     b = np.array([1 - a[1], a[1]])
