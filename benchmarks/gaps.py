@@ -55,12 +55,12 @@ def tuned_sinkhorn(a: Any, b: Any, M: Any, optimum: float) -> Any:
 
 
 def sinkhorn(seed: int) -> None:
-    x, y = shifted_points(np.random.default_rng(seed), 5000, 5000, 2)
-    uniform = np.full(5000, 1 / 5000)
-    first, second = (image.ravel() for image in resampled(64))
+    x, y = shifted_points(np.random.default_rng(seed), 2500, 2500, 2)
+    uniform = np.full(2500, 1 / 2500)
+    first, second = (image.ravel() for image in resampled(48))
     cases = {
-        "2-d clouds, 5000": (uniform, uniform, PointCost(x, y), sq(x, y)),
-        "photographs, 64 x 64": (first, second, GridCost((64, 64)), grid_costs(64)),
+        "2-d clouds, 2500": (uniform, uniform, PointCost(x, y), sq(x, y)),
+        "photographs, 48 x 48": (first, second, GridCost((48, 48)), grid_costs(48)),
     }
     rows = []
     for name, (a, b, cost, M) in cases.items():
