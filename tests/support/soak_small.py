@@ -115,7 +115,7 @@ def balanced(rng, a, b, M, given, options):
     best = solve_and_check(a, b, M, given, **options)
     if best and best.stats.pivots and rng.random() < 0.2:  # here a stop also promises feasible potentials
         stopped = shortlist_ot.solve(a, b, given, max_pivots=int(rng.integers(best.stats.pivots)), **options)
-        assert stopped.status == "max_pivots"
+        assert stopped.status in ("max_pivots", "optimal")  # the limit may only cut short a reduction that fails
         check_stopped(stopped, a, b, M, best.cost)
     return solved_again(rng, a, b, M, given, options, best)
 

@@ -22,6 +22,9 @@ cdef enum:
     MOST_ATTEMPTS = 6
     CENTRING_SWEEPS = 16
 
+# The squared excesses must fall below this share to count, since moves in a circle can lower them by rounding.
+cdef double PROGRESS = 1 - pow2(-32)
+
 
 @cython.final
 cdef class TallPaths(Storage):
@@ -109,7 +112,7 @@ cdef class TallPaths(Storage):
                 source = j if self.excess[j] > self.excess[source] else source
                 squares += self.excess[j] * self.excess[j]
                 lowest = min(lowest, self.excess[j])
-            in_vain = 0 if squares < fewest_squares else in_vain + 1
+            in_vain = 0 if squares < PROGRESS * fewest_squares else in_vain + 1
             fewest_squares = min(fewest_squares, squares)
             lacking = min(-pow2(-10), self.excess[source] - 1.5)  # so that moving an origin of the mean mass is a gain
             if lowest >= lacking:
