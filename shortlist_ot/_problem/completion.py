@@ -15,6 +15,7 @@ from .._costs.sparse import SparseCost
 from .._input.arrays import Floats, Indices, exact_sum
 from .._input.claims import Entries
 from .._input.partial import Partial
+from .._input.rounding import LARGEST_EXACT
 from .bordering import real_entries
 from .plans import excess, joined, lightest_first, northwest_corner, rest_of, rests_of
 from .problem import Problem
@@ -191,4 +192,4 @@ class _Plan:
 def _has_whole_flows(problem: Problem, partial: Partial, flows: Floats) -> bool:
     """Whether all masses are whole numbers that add up without rounding, so that none needs to be excused."""
     masses = np.concatenate([*problem.weights(), *problem.least(), flows, [partial.mass or 0]])
-    return problem.a.total + problem.b.total <= 2**53 and bool((masses == np.floor(masses)).all())
+    return problem.a.total + problem.b.total <= LARGEST_EXACT and bool((masses == np.floor(masses)).all())

@@ -9,6 +9,7 @@ from .._core.engine.options import Options
 from .._costs import as_cost
 from .._costs.points import PointCost, PointDistances
 from .._input.arrays import Floats, Indices
+from .._problem.plans import northwest_corner
 from .._problem.problem import Problem
 from .._run.run import run
 from .powers import powers
@@ -29,8 +30,8 @@ def in_order(samples: Samples, p: float, with_potentials: bool) -> Coupling:
     if np.array_equal(a, b):
         flows = a
         i = j = np.arange(len(a))
-    elif rounding == 0:
-        flows, i, j = _by_running_totals(a, b)
+    elif rounding == 0:  # whole numbers, whose running totals are exact
+        flows, i, j = northwest_corner((a, b), (np.arange(len(a)), np.arange(len(b))))
     else:
         flows, i, j = _between_ranks(samples.problem, a, b)
         x = samples.ground.x[origins, 0]
@@ -41,14 +42,6 @@ def in_order(samples: Samples, p: float, with_potentials: bool) -> Coupling:
     if not (with_potentials and scale):
         return found
     return found._replace(potentials=_potentials(samples, p, scale), scale=scale)
-
-
-def _by_running_totals(a: Floats, b: Floats) -> tuple[Floats, Indices, Indices]:
-    """The northwest corner rule's plan for whole numbers, whose totals are exact."""
-    a_totals = np.cumsum(a)
-    b_totals = np.cumsum(b)
-    ends = np.union1d(a_totals, b_totals)
-    return np.diff(ends, prepend=0), a_totals.searchsorted(ends), b_totals.searchsorted(ends)
 
 
 def _between_ranks(problem: Problem, a: Floats, b: Floats) -> tuple[Floats, Indices, Indices]:
