@@ -11,6 +11,7 @@ cdef struct Weights:
 
 
 cdef Weights add_up(const double* mass, const int* index, int count) noexcept nogil
+cdef void balance(double* mass, int n, int nodes) noexcept nogil
 
 
 @cython.final

@@ -25,6 +25,20 @@ cdef Weights add_up(const double* mass, const int* index, int count) noexcept no
     return Weights(mass, index, count, total.high, total.low, minimum, whole)
 
 
+cdef void balance(double* mass, int n, int nodes) noexcept nogil:
+    """The first n nodes are one side. The lighter side's heaviest node makes up the difference of the totals."""
+    cdef double[2] sums = [0, 0]
+    cdef int[2] heaviest = [0, n]
+    cdef int node, side
+    for node in range(nodes):
+        side = 0 if node < n else 1
+        sums[side] += mass[node]
+        if mass[node] > mass[heaviest[side]]:
+            heaviest[side] = node
+    side = 1 if sums[1] < sums[0] else 0
+    mass[heaviest[side]] += sums[1 - side] - sums[side]
+
+
 @cython.final
 cdef class Histogram:
     """Wraps a contiguous float64 vector. `total` is not finite if a weight is not, or the sum overflows."""

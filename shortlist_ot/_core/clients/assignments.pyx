@@ -13,7 +13,7 @@ from ..base.common cimport indices, reals
 from ..base.kernels cimport LANES
 from ..base.storage cimport Storage, reserve
 from ..costs.reader cimport CostReader, Row
-from ..engine.assignment cimport KEPT_NODES, idle_solver, put_away
+from ..engine.assignment cimport KEPT_NODES, idle_solver, put_away, write_pairs
 from ..engine.options cimport Options
 from ..matching.augmenting_paths cimport AugmentingPaths
 from ..routes cimport chooser
@@ -67,24 +67,16 @@ def assign_each(const double[:, :, ::1] stack, bint transposed, Py_ssize_t[:, ::
     cdef int n = stack.shape[2]
     cdef PackedReader reader = PackedReader()
     cdef AugmentingPaths solver = idle_solver(reader, UNTIMED)
-    cdef const int* partner
     cdef Py_ssize_t k
-    cdef int i, count
     reader.point_at(NULL, m, n)
     cdef bint suited = chooser.suits_augmenting_paths(reader)
     with nogil:
         for k in range(stack.shape[0]):
             reader.point_at(&stack[k, 0, 0], m, n)
-            if not (suited and solver.solve()):
+            if suited and solver.solve():
+                write_pairs(solver, transposed, &rows[k, 0], &columns[k, 0])
+            else:
                 rows[k, 0] = NONE
-                continue
-            partner = &solver.origin_of[0] if transposed else &solver.destination_of[0]
-            count = 0
-            for i in range(n if transposed else m):
-                if partner[i] != NONE:
-                    rows[k, count] = i
-                    columns[k, count] = partner[i]
-                    count += 1
     put_away(solver)
 
 

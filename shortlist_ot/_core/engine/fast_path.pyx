@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, fabs
 from ..matching.augmenting_paths cimport AugmentingPaths
 from ..base.weights cimport Weights, add_up
 from ..costs.reader cimport CostReader
-from .assignment cimport assigned, put_away
+from .assignment cimport assigned, put_away, write_pairs
 from .transport cimport run_weights
 from .options cimport Options
 from .outcome cimport Outcome
@@ -131,16 +131,10 @@ def assign(CostReader cost not None):
     cdef AugmentingPaths solved = assigned(cost, UNTIMED)
     if solved is None:
         return None
-    cdef cnp.npy_intp k = 0
     cdef cnp.npy_intp count = solved.m
-    cdef cnp.npy_intp i
     rows = cnp.PyArray_EMPTY(1, &count, cnp.NPY_INTP, False)
     columns = cnp.PyArray_EMPTY(1, &count, cnp.NPY_INTP, False)
-    cdef const int* partner = &solved.origin_of[0] if tall else &solved.destination_of[0]
-    for i in range(solved.n if tall else count):
-        if partner[i] >= 0:
-            (<cnp.npy_intp*>cnp.PyArray_DATA(rows))[k], (<cnp.npy_intp*>cnp.PyArray_DATA(columns))[k] = i, partner[i]
-            k += 1
+    write_pairs(solved, tall, <Py_ssize_t*>cnp.PyArray_DATA(rows), <Py_ssize_t*>cnp.PyArray_DATA(columns))
     put_away(solved)
     return rows, columns
 

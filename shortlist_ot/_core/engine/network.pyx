@@ -7,7 +7,6 @@ import numpy as np
 
 from ..base.fixed_point cimport value
 from ..bounded.graph cimport GraphArcs
-from ..simplex.basis cimport flow_noise
 from .frame cimport Engine, start_of_clock
 from .options cimport Options
 from .outcome cimport Outcome
@@ -59,7 +58,7 @@ cdef class NetworkEngine(Engine):
             outcome.cost = INFINITY if np.any(self.graph.supply) else 0
             return 0
         with nogil:
-            feasible = self.arcs.unplaced() <= flow_noise() * self.arcs.total and self.arcs.compute_flows()
+            feasible = self.solver.only_rounding_is_left()
             if not feasible:
                 self.graph.network.read_flows()
         outcome.cost = 0 if feasible else INFINITY

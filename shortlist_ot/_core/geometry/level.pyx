@@ -16,6 +16,7 @@ from ..base.kernels cimport distance
 from ..base.random cimport next_64
 from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
+from ..base.weights cimport balance
 from ..costs.reader cimport CostReader
 from ..scans.working cimport is_searched
 from ..simplex.forest cimport add_arc, join
@@ -84,22 +85,15 @@ cdef class Level(Storage):
 
     cdef int round_masses(self, double total) except -1 nogil:
         """Make them whole, with room for this total, and noise. The lighter side's heaviest node makes up the rest."""
-        cdef int exponent, node, side
+        cdef int exponent, node
         cdef unsigned long long state = 1
-        cdef double[2] sums = [0, 0]
-        cdef int[2] heaviest = [0, self.n]
         frexp(total, &exponent)
         self.unit = pow2(exponent - MASS_BITS)
         for node in range(self.nodes):
             state = next_64(state)
-            side = 0 if node < self.n else 1
             self.mass[node] = max(1.0, floor(self.mass[node] / self.unit + 0.5) + noise_of(state))
-            sums[side] += self.mass[node]
-            if self.mass[node] > self.mass[heaviest[side]]:
-                heaviest[side] = node
         spend(self.problem.budget, 10 * <long long>self.nodes)
-        side = 1 if sums[1] < sums[0] else 0
-        self.mass[heaviest[side]] += sums[1 - side] - sums[side]
+        balance(&self.mass[0], self.n, self.nodes)
         return 0
 
     cdef int share_out(self, BalancedProblem coarse, Level unfinished) except -1:

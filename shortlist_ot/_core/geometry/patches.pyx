@@ -21,8 +21,8 @@ from ..base.sorting cimport argsort
 from ..base.storage cimport Storage, reserve
 from ..scans.scanner cimport Scanner
 from ..scans.thread_pool cimport BATCH, Job
-from ..simplex.forest cimport add_arc, allocate
-from ..simplex.problem cimport BalancedProblem, take
+from ..simplex.forest cimport add_arc
+from ..simplex.problem cimport BalancedProblem, allocate_if_allowed, take
 from .level cimport Level, Shipment
 from .patch cimport NEIGHBOURS, Effort, PatchSolver
 from .tuning cimport FEWEST_PATCHES, PATCH_GROWTH
@@ -105,7 +105,6 @@ cdef class Patches(Storage):
         Patches take an infinite penalty for a large one, and so may ship along such a pair.
         """
         cdef int k, node, above, i, j
-        cdef double cost
         self.level.problem.forest.clear(self.level.problem.m, self.level.n, &self.level.problem.mass[0])
         patch.leave_tour()
         for k in range(patch.basis.list_nodes() - 1, -1, -1):
@@ -115,9 +114,7 @@ cdef class Patches(Storage):
                 continue
             i = patch.node[max(node, above)] - self.level.n
             j = patch.node[min(node, above)]
-            cost = self.level.problem.cost.at(i, j)
-            if cost < INFINITY:
-                allocate(self.level.problem.forest, i, j, cost)
+            allocate_if_allowed(self.level.problem, i, j)
             spend(self.level.problem.budget, 30)
         return 0
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..base.budget cimport spend
 from ..base.common cimport reals
-from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, lowest_bit, set_number
+from ..base.fixed_point cimport FixedPoint, add_double, add_number, carry, finer, set_number
 from ..base.kernels cimport CHEBYSHEV
 from ..base.two_sum cimport Wide, two_sum
 from ..costs.kdtree cimport spatial_order
@@ -229,10 +229,6 @@ cdef class Orthants:
             if inside:
                 return self.order[k]
         return -1
-
-
-cdef inline double finer(double bit, double number) noexcept nogil:
-    return min(bit, lowest_bit(number)) if number else bit
 
 
 cdef inline int top_of(Basis basis, int node) noexcept nogil:

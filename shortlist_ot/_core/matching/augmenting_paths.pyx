@@ -33,7 +33,6 @@ cdef enum:
 cdef double NEARLY = pow2(-40)  # of the largest potential
 # Of the gap to the second best. All of it would leave a tie for rounding to break, perhaps with a free destination.
 cdef double BID_SHARE = 1 - pow2(-20)
-cdef double LARGEST = HUGE_VALUE
 cdef double LARGEST_WHOLE = pow2(50)
 
 
@@ -169,7 +168,7 @@ cdef class AugmentingPaths(Storage):
             self.whole = self.whole and are_whole(self.cost, c)
         for k in range(self.n):
             self.open_v[k] = self.v[k]
-            if not fabs(self.v[k]) < LARGEST:
+            if not fabs(self.v[k]) < HUGE_VALUE:
                 return False
         return True
 
@@ -189,11 +188,11 @@ cdef class AugmentingPaths(Storage):
             i = self.waiting[k]
             c = self._row(i)
             j = kernels.active.lowest_two(c, &self.v[0], self.width, lowest)
-            if j < 0 or not fabs(lowest[0]) < LARGEST:
+            if j < 0 or not fabs(lowest[0]) < HUGE_VALUE:
                 return -1
             if first_read:
                 self.whole = self.whole and are_whole(self.cost, c)
-            bids = may_displace and lowest[0] < lowest[1] < LARGEST
+            bids = may_displace and lowest[0] < lowest[1] < HUGE_VALUE
             if bids:
                 self.v[j] -= (lowest[1] - lowest[0]) * (1 if self.whole else BID_SHARE)
             elif self.origin_of[j] >= 0 and lowest[0] == lowest[1]:
@@ -241,7 +240,7 @@ cdef class AugmentingPaths(Storage):
         while True:
             c = self._row(i)
             j = kernels.active.relax(c, &self.unreached_v[0], shift, self.width, distance)
-            if not fabs(distance[j]) < LARGEST or self.scans_left < 0:
+            if not fabs(distance[j]) < HUGE_VALUE or self.scans_left < 0:
                 return False
             if self.origin_of[j] >= 0 and (distance[j] == far or steps == 0):  # ties are likely
                 if 8 * self.free_count < self.n:

@@ -5,14 +5,14 @@ with mass left, and depth-first searches then fill paths that go one layer down 
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.string cimport memset
 
 from ..base.budget cimport spend
 from ..base.common cimport pow2
 from ..base.storage cimport room_in
 from ..simplex.basis cimport Exchange
-from ..simplex.forest cimport add_arc, allocate, join
+from ..simplex.forest cimport add_arc, join
+from ..simplex.problem cimport allocate_if_allowed
 
 cdef enum:
     LINKS_PER_NODE = 4
@@ -84,16 +84,13 @@ cdef class MaximumFlow:
         """With a plan on the same pairs that has no cycles, and none that are forbidden. This uses the basis up."""
         cdef int n = self.problem.n
         cdef int k, node, above
-        cdef double cost
         self._make_tree()
         self.problem.forest.clear(self.problem.m, n, &self.problem.mass[0])
         for k in range(self.problem.basis.list_nodes() - 1, -1, -1):  # from the leaves up
             node = self.problem.basis.order[k]
             above = self.problem.basis.parent[node]
             if above != self.problem.basis.root and self.problem.basis.flow[node] > 0:
-                cost = self.problem.cost.at(max(node, above) - n, min(node, above))
-                if cost < INFINITY:
-                    allocate(self.problem.forest, max(node, above) - n, min(node, above), cost)
+                allocate_if_allowed(self.problem, max(node, above) - n, min(node, above))
         return 0
 
     cdef int _make_tree(self) except -1 nogil:

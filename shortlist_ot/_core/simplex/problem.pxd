@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport INFINITY
 
 from ..base.budget cimport Budget
 from ..base.route cimport Route, record
@@ -8,7 +9,7 @@ from ..scans.scanner cimport Scanner
 from ..scans.thread_pool cimport Job, ThreadPool
 from ..scans.working cimport WorkingCost
 from .basis cimport Basis
-from .forest cimport Forest
+from .forest cimport Forest, allocate
 
 
 # What a problem is solved for.
@@ -72,6 +73,11 @@ cdef inline void take(BalancedProblem problem, Route route) noexcept nogil:
     """Note a route for `Stats.route`, which leaves out those of samples and coarse levels."""
     if problem.role == MAIN:
         record(&problem.budget.routes, route)
+
+
+cdef inline int allocate_if_allowed(BalancedProblem problem, int i, int j) except -1 nogil:
+    cdef double cost = problem.cost.at(i, j)
+    return allocate(problem.forest, i, j, cost) if cost < INFINITY else 0
 
 
 cdef inline bint is_dummy(BalancedProblem problem, int node) noexcept nogil:

@@ -15,9 +15,9 @@ cdef class Solver:
     cdef double reached       # the tolerance at which the pivots last ended
 
     cdef int optimise(self) except -1 nogil
+    cdef int only_rounding_is_left(self) except -1 nogil
 
     cdef int _place_all_mass(self) except -1 nogil
-    cdef int _only_rounding_is_left(self) except -1 nogil
     cdef int _move_mass(self, double last_raise) except -1 nogil
     cdef int _improve(self) except -1 nogil
     cdef int _compute_potentials(self) except -1 nogil

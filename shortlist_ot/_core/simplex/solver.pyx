@@ -67,7 +67,7 @@ cdef class Solver:
         cdef double last_raise = 0
         cdef double cheapest
         self._move_mass(last_raise)
-        while self.arcs.unplaced() > noise and not self._only_rounding_is_left():
+        while self.arcs.unplaced() > noise and not self.only_rounding_is_left():
             cheapest = self.arcs.cheapest_into_deficit(last_raise)
             if cheapest == INFINITY:  # no raise could move what is left
                 if self.arcs.compute_flows():
@@ -85,7 +85,7 @@ cdef class Solver:
         self.arcs.rebuild()
         return False
 
-    cdef int _only_rounding_is_left(self) except -1 nogil:
+    cdef int only_rounding_is_left(self) except -1 nogil:
         """The exact flows are worth computing only if what the pivots see as unplaced is tiny."""
         return self.arcs.unplaced() <= flow_noise() * self.arcs.total and self.arcs.compute_flows()
 

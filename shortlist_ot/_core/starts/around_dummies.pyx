@@ -10,7 +10,7 @@ from ..base.magnitudes cimport HUGE_VALUE
 from ..pricing.list_pricing cimport ListPricing
 from ..scans.shortlists cimport Shortlists
 from ..simplex.forest cimport add_arc, allocate
-from ..simplex.problem cimport BalancedProblem
+from ..simplex.problem cimport BalancedProblem, allocate_if_allowed
 
 
 cdef int start_around_dummies(ListPricing pricing, double* v) except -1 nogil:
@@ -46,8 +46,3 @@ cdef inline int ship(BalancedProblem problem, Shortlists lists, int i) except -1
         if residual[j] == 0 and residual[problem.n + i] == 0 and problem.cost.at(i, dummy) < INFINITY:
             add_arc(problem.forest, i, dummy, 0, problem.cost.at(i, dummy))
     return allocate_if_allowed(problem, i, dummy)
-
-
-cdef inline int allocate_if_allowed(BalancedProblem problem, int i, int j) except -1 nogil:
-    cdef double cost = problem.cost.at(i, j)
-    return allocate(problem.forest, i, j, cost) if cost < INFINITY else 0

@@ -20,6 +20,7 @@ from ..base.common cimport indices, pow2, reals
 from ..base.magnitudes cimport HUGE_VALUE
 from ..base.route cimport Route
 from ..base.storage cimport Storage, reserve
+from ..base.weights cimport balance
 from ..costs.kdtree cimport spatial_order
 from ..costs.reader cimport CostReader
 from ..routes cimport chooser
@@ -156,7 +157,7 @@ cdef class CommonMass(Storage):
         cdef int nodes = self._add_nodes(self.whole.n, self.whole.n + self.whole.m, n)
         if n == 0 or nodes == n or is_dummy(self.whole, self.in_whole[0]) or is_dummy(self.whole, self.in_whole[n]):
             return False
-        balance(&self.rest.mass[0], n, nodes)
+        balance(&self.rest.mass[0], n, nodes)  # differences magnify the rounding of the totals
         if chooser.rest_needs_own_points(self.whole):
             with gil:
                 self._attach_points(n, nodes)
@@ -269,17 +270,3 @@ cdef inline int copy_node(BalancedProblem rest, int node, const int* in_whole, F
 
 cdef inline int join_nodes(Forest forest, int node, int other, double flow, double cost) except -1 nogil:
     return add_arc(forest, max(node, other) - forest.n, min(node, other), flow, cost)
-
-
-cdef void balance(double* mass, int n, int nodes) noexcept nogil:
-    """Differences magnify the rounding of the totals. The lighter side's heaviest node makes that up."""
-    cdef double[2] sums = [0, 0]
-    cdef int[2] heaviest = [0, n]
-    cdef int node, side
-    for node in range(nodes):
-        side = 0 if node < n else 1
-        sums[side] += mass[node]
-        if mass[node] > mass[heaviest[side]]:
-            heaviest[side] = node
-    side = 1 if sums[1] < sums[0] else 0
-    mass[heaviest[side]] += sums[1 - side] - sums[side]
