@@ -23,6 +23,8 @@ M_PERTURB = -6  # glibc's mallopt() knows MALLOC_PERTURB_ by this number
 # As doubles: large, huge, hugely negative, small, small and negative, and zero. As indices: far out of bounds, or zero.
 FILLS = (0x41, 0x7E, 0xFE, 0x3F, 0xBF, 0x00)
 
+held = []  # see main()
+
 
 def fill_the_heap(seed):
     """Under MALLOC_PERTURB_ the seed chooses the byte. Checks that new memory has it, or the sanitizer's."""
@@ -92,7 +94,9 @@ def main(module):
         faulthandler.register(alarm, chain=True)
     one_problem = importlib.import_module(module).one_problem
     print(json.dumps({"routes": list(NAMES)}), flush=True)
-    # The sanitizer takes what only a running frame holds for a leak. An interned word has another holder.
+    # The sanitizer takes what only a running frame holds for a leak. So this frame's own object, which Python makes on
+    # demand, gets another holder, and an interned word has one.
+    held.append(sys._getframe())
     while line := sys.intern(sys.stdin.readline().strip()):
         print(json.dumps(search_for_leaks(one_problem) if line == "leaks" else attempt(one_problem, int(line))))
         sys.stdout.flush()
