@@ -18,6 +18,7 @@ from .._errors import InfeasibleError, MismatchError, listed
 from .._input.arrays import Floats, first_true
 from .._input.rounding import LARGEST_EXACT
 from . import min_cost_flow as solver
+from .errors import NegativeCycleError
 from .network import MOST_MISSED
 
 FlowDict = dict[Any, dict[Any, Any]]
@@ -125,7 +126,7 @@ class _Graph:
         capacity = np.append(np.maximum(self.capacity, 0), math.inf)
         try:
             most = solver.min_cost_flow(np.zeros(len(self.nodes)), tails, heads, cost, capacity=capacity).flow.item(-1)
-        except solver.NegativeCycleError:
+        except NegativeCycleError:
             self._decline_if_left_out()
             raise nx.NetworkXUnbounded("Infinite capacity path, flow unbounded above.") from None
         return int(most) if self.whole_capacities else float(most)
@@ -183,7 +184,7 @@ class _Graph:
         try:
             try:
                 return solve(np.where(self.capacity == 0, 0, self.cost))
-            except solver.NegativeCycleError as cycle:
+            except NegativeCycleError as cycle:
                 solve(0)  # networkx calls a problem unbounded only if it is feasible
                 self._decline_if_left_out()
                 cause = ". The cause may be the rounding of the weights" if cycle.may_be_rounding else ""

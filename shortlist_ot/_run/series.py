@@ -30,8 +30,15 @@ class Series:
 
     def run(self, engine: Callable[[Options], Outcome], options: Options) -> Outcome:
         """Run an engine within what is left of the limits."""
+        return self.count(engine(self.left(options)))
+
+    def left(self, options: Options) -> Options:
+        """The options for the next run."""
         pivots = 0 if self._last is None else self._last.pivots
-        outcome = engine(remaining(options, pivots, time.perf_counter() - self._begun))
+        return remaining(options, pivots, time.perf_counter() - self._begun)
+
+    def count(self, outcome: Outcome) -> Outcome:
+        """Add the earlier work to that of a run that has just ended."""
         if self._last is not None:
             outcome.add_counts(self._last)
         self._last = outcome
