@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ._costs.points import PointCost
     from ._errors import CertificateError, InfeasibleError, MismatchError
     from ._flow.flow import Flow
-from ._flow.min_cost_flow import min_cost_flow
+    from ._flow.min_cost_flow import min_cost_flow
     from ._plot import plot_plan
     from ._solve.assignment import linear_sum_assignment
     from ._solve.certificate import Certificate
