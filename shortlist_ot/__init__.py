@@ -71,6 +71,7 @@ _HOMES = (
     "._costs.grid",
     "._costs.points",
     "._errors",
+    "._flow.flow",
     "._flow.min_cost_flow",
     "._solve.assignment",
     "._solve.certificate",
