@@ -16,6 +16,7 @@ _HALF_PRECISION = 2.0**-10
 # With fewer decimals or digits, numbers such as 0.25 or 1234.56 are more likely exact than rounded.
 _LEAST_DECIMALS = 6
 _LEAST_DIGITS = 4
+_FEW_THEN_ALL = (slice(16), slice(None))  # as a rule, a few weights refute a number of decimals
 
 
 def precision(given: Any, array: np.ndarray[Any, Any]) -> float:
@@ -124,13 +125,18 @@ def _decimal_errors(weights: Floats, epsilon: float) -> Floats:
     if not (positive % 2.0**-20).any():  # 1/64 has six decimals, and is exact
         return errors
     leading = np.floor(np.log10(positive))
-    for places, least in ((leading.max(), _LEAST_DIGITS), (leading, _LEAST_DECIMALS)):
+    for places, least in ((np.full_like(leading, leading.max()), _LEAST_DIGITS), (leading, _LEAST_DECIMALS)):
         for digits in range(1, min(14, int(math.log10(2 / epsilon)))):
-            with np.errstate(all="ignore"):
-                scaled = positive * 10.0 ** (digits - 1 - places)
-                if not (np.abs(scaled - np.round(scaled)) <= (epsilon / 2 + 2 * EPSILON) * scaled).all():
-                    continue
+            if not all(_are_whole(positive[part], digits - 1 - places[part], epsilon) for part in _FEW_THEN_ALL):
+                continue
             if digits >= least and digits - 1 - leading.max() >= _LEAST_DECIMALS:
                 errors[weights > 0] = np.maximum(errors[weights > 0], 0.5 * 10.0 ** (places + 1 - digits))
             break
     return errors
+
+
+def _are_whole(weights: Floats, exponents: Floats, epsilon: float) -> bool:
+    """Whether the weights times these powers of ten are whole numbers, but for rounding."""
+    with np.errstate(all="ignore"):
+        scaled = weights * 10.0**exponents
+        return bool((np.abs(scaled - np.round(scaled)) <= (epsilon / 2 + 2 * EPSILON) * scaled).all())

@@ -27,6 +27,8 @@ REDUCTIONS = (
     CUTOFF,
     SCREENING,
 )
+# The engine stops on an estimate. If that was too hopeful, it aims at half the gap, and then at the optimum.
+_RETRIED_SHARES_OF_GAP = (0.5, 0.0)
 
 
 def solve(problem: Problem, options: Options) -> Outcome:
@@ -38,8 +40,10 @@ def solve(problem: Problem, options: Options) -> Outcome:
         outcome = _solve_from(0, series, problem, options)
     else:  # the same, without the time that the smallest solves would notice
         outcome = series.begin_with(by_engine(problem, problem.cost.reader(), options))
-    if outcome.status == "gap" and not keeps_its_gap(problem, outcome, options.gap):
-        outcome = _solve_from(0, series, problem, options.replace(gap=0))
+    for share in _RETRIED_SHARES_OF_GAP:
+        if outcome.status != "gap" or keeps_its_gap(problem, outcome, options.gap):
+            break
+        outcome = _solve_from(0, series, problem, options.replace(gap=share * options.gap))
     return despite_rounding(problem, outcome, options, series)
 
 

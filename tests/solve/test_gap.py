@@ -79,6 +79,45 @@ def test_a_grid_stops_before_its_patches(rng, holes):
     assert close.stats.pivots < best.stats.pivots / 2
 
 
+def drifting_images(rng, shape):
+    a, b = rng.random((2, *shape)) + 1
+    a *= np.linspace(2, 1, shape[-1])
+    b *= np.linspace(1, 2, shape[-1])
+    return a / a.sum(), b / b.sum(), GridCost(shape)
+
+
+@pytest.mark.parametrize("options", [{}, {"penalty": 500}], ids=str)
+def test_a_level_stops_between_its_stages(rng, options):
+    problem = drifting_images(rng, (48, 48))
+    with forcing("patches"):
+        shared_out, close, best = (solve(*problem, gap=gap, **options) for gap in (0.1, 0.035, 0))
+    check(close, best, 0.035)
+    assert (shared_out.status, close.status) == ("gap", "gap")
+    assert shared_out.cost - shared_out.lower_bound > 0.035 * shared_out.cost
+    assert shared_out.stats.pivots < close.stats.pivots < best.stats.pivots
+    assert close.plan.nnz < 2 * 48 * 48
+
+
+@pytest.mark.parametrize("shape", [(40, 40), (41, 39), (2, 300), (5, 301), (7, 6, 31)], ids=str)
+def test_interpolated_potentials_prove_most_of_the_cost_on_any_grid(rng, shape):
+    problem = drifting_images(rng, shape)
+    with forcing("patches"):
+        close, best = solve(*problem, gap=0.9), solve(*problem)
+    assert close.status == "gap"
+    assert close.stats.pivots < best.stats.pivots
+    assert best.cost - close.lower_bound < 0.2 * best.cost
+
+
+def test_a_poor_estimate_from_stopped_levels_is_made_anew(rng):
+    cost = clouds(rng, 1500, "euclidean")
+    with forcing("patches"):
+        best = solve(None, None, cost)
+        for gap in (0.003, 0.01, 0.03):
+            close = solve(None, None, cost, gap=gap)
+            check(close, best, gap)
+            assert close.stats.pivots < best.stats.pivots / 2
+
+
 def test_searches_stop_between_passes(rng):
     cost = PointCost(*rng.normal(size=(2, 400, 4)))
     with forcing("kd_tree"):
@@ -111,6 +150,15 @@ def test_an_estimate_that_was_too_hopeful_is_followed_by_the_optimum(rng):
     assert judge.called
     assert solution.status == "optimal"
     assert solution.cost == solve(*problem).cost
+
+
+def test_an_estimate_that_was_too_hopeful_is_first_followed_by_half_the_gap(rng):
+    cost = clouds(rng)
+    with forcing("patches"):
+        half = solve(None, None, cost, gap=0.25)
+        with mock.patch.object(chain, "keeps_its_gap", side_effect=[False, True]):
+            solution = solve(None, None, cost, gap=0.5)
+    assert (solution.status, solution.cost) == ("gap", half.cost)
 
 
 @pytest.mark.parametrize("options", [{"capacity": 0.002}, {"at_least": (0.001, 0.002), "mass": 0.8}], ids=str)

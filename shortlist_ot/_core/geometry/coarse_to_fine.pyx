@@ -39,17 +39,16 @@ cdef class CoarseToFine:
 
     cdef int start(self, double* v) except -1 with gil:
         """Fill the forest and v. Returns false if the coarse plan is of no use."""
-        cdef Level level = Level(self.problem)
         cdef Budget budget = self.problem.budget
         cdef bint in_hops = suits_taxicab_hops(self.problem)
-        if not self._plan_from_coarser(level, in_hops):
+        cdef bint is_finest = self.problem.role != LEVEL
+        self.level = None
+        if not self._open_level(in_hops, COARSE_SHARE_OF_GAP * self.problem.gap if is_finest else self.problem.gap):
             return False
-        take(self.problem, Route.PATCHES)
-        if in_hops:
-            take(self.problem, Route.TAXICAB_HOPS)
-        self.level = level
-        if self.problem.gap > 0 and not in_hops:
-            level.stop_within_gap()
+        # An estimate that is made from estimates may be poor, and patches mend only the plan.
+        if self.rushed and is_finest and not self._open_level(in_hops, 0):
+            return False
+        cdef Level level = self.level
         name = f"level {budget.levels - self.problem.depth}/{budget.levels}"
         self.checked = is_searched(self.problem.cost) and self.problem.cost.reader.separable and not in_hops
         level.find_neighbours()
@@ -63,7 +62,21 @@ cdef class CoarseToFine:
         budget.stage = f"{name}, stage {stages}/{stages}"
         return True
 
-    cdef int _plan_from_coarser(self, Level level, bint in_hops) except -1:
+    cdef int _open_level(self, bint in_hops, double coarse_gap) except -1:
+        """Make `level` from the coarser problem, and stop if that is within the gap. Returns whether it has a plan."""
+        cdef Level level = Level(self.problem)
+        if not self._plan_from_coarser(level, in_hops, coarse_gap):
+            self.level = None
+            return False
+        take(self.problem, Route.PATCHES)
+        self.level = level
+        if in_hops:
+            take(self.problem, Route.TAXICAB_HOPS)
+        elif level.is_within_gap():
+            raise GapReached("gap")
+        return True
+
+    cdef int _plan_from_coarser(self, Level level, bint in_hops, double gap) except -1:
         cdef Budget budget = self.problem.budget
         cdef CostReader cost = self.problem.cost.reader
         cdef BalancedProblem coarse = BalancedProblem(budget)
@@ -78,26 +91,30 @@ cdef class CoarseToFine:
         if in_hops:
             set_up_transit(level, coarse)
         else:
-            coarse.gap = self.problem.gap if self.problem.role == LEVEL else COARSE_SHARE_OF_GAP * self.problem.gap
+            coarse.gap = gap
             if self.problem.role != LEVEL:
                 level.round_masses(self.problem.total)
             merge_nodes(self.problem, coarse, &level.mass[0], &level.parent[0])
         try:
             with nogil:
                 method.solve_roughly()
-        except GapReached:  # its plan will do as it was shared out, and this level judges it anew
+        except GapReached:  # its plan will do as it is, and this level judges it anew
             unfinished = method.coarse_to_fine.level
         except LimitReached:
             self._keep(level, coarse, method.coarse_to_fine.level, in_hops)
             raise
+        self.rushed = unfinished is not None
         budget.phase_held = held
         budget.enter(START)
         return split_into_paths(level, coarse) if in_hops else level.share_out(coarse, unfinished)
 
     cdef int _keep(self, Level level, BalancedProblem coarse, Level unfinished, bint in_hops) except -1:
-        """After a limit, make this level's plan from what the coarser one has reached, if it has a plan at all."""
+        """After a limit, make this level's plan from what the coarser one has reached, if it has a plan at all.
+
+        A plan that this level has from an earlier attempt stays.
+        """
         self.problem.budget.grace = INFINITY
-        if unfinished is None and not coarse.basis.root:
+        if self.level is not None or (unfinished is None and not coarse.basis.root):
             return 0
         if in_hops:
             if unfinished is not None:

@@ -28,6 +28,8 @@ cdef class Level(Storage):
     cdef int[:, ::1] neighbour                # by destination, `degree` of them
     cdef int[::1] parent                      # by node, the one that holds it in the coarser problem
     cdef double[::1] estimate                 # of v, from the coarser problem; it gives a bound if the solve is stopped
+    cdef double checked_cost                  # of the plan when is_within_gap() last looked, for a unit of mass
+    cdef bint may_reach_gap                   # there is a gap, and the patches seem to gain enough to reach it
     cdef object memory
     cdef Shipment* arcs
     cdef Py_ssize_t count
@@ -35,7 +37,7 @@ cdef class Level(Storage):
     cdef int round_masses(self, double total) except -1 nogil
     cdef int share_out(self, BalancedProblem coarse, Level unfinished) except -1
     cdef int find_neighbours(self) except -1
-    cdef int stop_within_gap(self) except -1
+    cdef bint is_within_gap(self) except -1
     cdef int salvage(self) except -1 nogil
 
     cdef int _list_neighbours(self, int degree) except -1

@@ -20,10 +20,18 @@ from ..base.weights cimport balance
 from ..costs.reader cimport CostReader
 from ..scans.working cimport is_searched
 from ..simplex.forest cimport add_arc, join
-from ..simplex.gap cimport may_stop_early, stop_if_within_gap
+from ..simplex.gap cimport beyond_gap, may_stop_early
 from ..simplex.minima cimport row_minimum
 from ..simplex.problem cimport BalancedProblem, is_dummy
-from .tuning cimport CELL_NEIGHBOURS, GAP_ALLOWANCE, GAP_LOOKUPS, GAP_SCANS, POINT_NEIGHBOURS
+from .tuning cimport (
+    CELL_NEIGHBOURS,
+    FEWEST_GAP_PROBES,
+    GAP_ALLOWANCE,
+    GAP_GAINS_TO_COME,
+    GAP_PROBE_ONE_IN,
+    MOST_GAP_PROBES,
+    POINT_NEIGHBOURS,
+)
 
 cdef enum:
     MASS_BITS = 52       # that the total mass has as a whole number, so that no sum of masses is rounded
@@ -63,6 +71,8 @@ cdef class Level(Storage):
         if cost.bordered:
             self._cap_penalties()
         self.estimate = np.zeros(n)
+        self.checked_cost = INFINITY
+        self.may_reach_gap = problem.gap > 0
         reserve(self, self.nodes)
 
     cdef int _cap_penalties(self) except -1:
@@ -243,24 +253,29 @@ cdef class Level(Storage):
             enough = self.problem.cost.reader.neighbours(&self.neighbour[0, 0], degree, self.problem.budget)
         return enough
 
-    cdef int stop_within_gap(self) except -1:
-        """Stop if the plan, as it was shared out, and the estimate seem to be within the gap of each other.
+    cdef bint is_within_gap(self) except -1:
+        """Whether the plan and the estimate seem to be within the gap of each other.
 
         The shortfall is that of a few arcs, drawn at equal steps of flow, with an allowance for the error of that.
         """
-        cdef bint looks_up = self.problem.cost.reader.separable and is_searched(self.problem.cost)
-        cdef int probes = GAP_LOOKUPS if looks_up else GAP_SCANS
+        if not self.may_reach_gap:
+            return False
+        cdef int probes = gap_probes(self.problem)
         cdef const double* v = &self.estimate[0]
         cdef double total = np.sum(self.mass[:self.n])
         cdef double cost = 0
         cdef double shortfall = 0
+        cdef double squares = 0
         cdef double passed = 0
+        cdef double dummy_u = 0
         cdef int drawn = 0
-        cdef double own, u  # an arc's cost, and the least price of its origin
+        cdef double own, u, part  # an arc's cost, the least price of its origin, and its part of the shortfall
         cdef Py_ssize_t k
         cdef int i, j
         with nogil:
             self.problem.cost.reader.potentials_version = 0
+            if self.dummy_origin >= 0:  # its row is long, and may be drawn very often
+                dummy_u = least_price(self.problem, self.dummy_origin - self.n, v)
             for k in range(self.count):
                 i = self.arcs[k].origin - self.n
                 j = self.arcs[k].destination
@@ -268,13 +283,17 @@ cdef class Level(Storage):
                 cost += self.arcs[k].flow / total * own
                 passed += self.arcs[k].flow / total
                 while drawn + 0.5 < probes * passed:
-                    u = row_minimum(self.problem.scanner, i, v) if looks_up else self.problem.scanner.row_minimum(i, v)
-                    shortfall += (own - u - v[j]) / probes
+                    u = dummy_u if self.n + i == self.dummy_origin else least_price(self.problem, i, v)
+                    part = (own - u - v[j]) / probes
+                    shortfall += part
+                    squares += part * part
                     drawn += 1
                 spend(self.problem.budget, 10)
             self.problem.cost.reader.potentials_version = 0
-            stop_if_within_gap(self.problem, cost, shortfall * (1 + GAP_ALLOWANCE / sqrt(probes)))
-        return 0
+        cdef double excess = beyond_gap(self.problem, cost, shortfall + <int>GAP_ALLOWANCE * sqrt(squares))
+        self.may_reach_gap = excess < <int>GAP_GAINS_TO_COME * (self.checked_cost - cost)
+        self.checked_cost = cost
+        return excess <= 0
 
     cdef int salvage(self) except -1 nogil:
         """Make the plan the problem's basis, less the lightest arcs of its cycles, with the estimate as its v.
@@ -315,6 +334,21 @@ cdef class Level(Storage):
                 self.problem.forest.residual[j] = 0
                 self.problem.forest.potential[i] = cost - self.estimate[j]
         return 0
+
+
+cdef inline int gap_probes(BalancedProblem problem) noexcept nogil:
+    """How many rows may be looked at, in a small part of the time that a stage of patches takes."""
+    if not is_searched(problem.cost):
+        return FEWEST_GAP_PROBES
+    if problem.cost.reader.separable:
+        return MOST_GAP_PROBES
+    return max(<int>FEWEST_GAP_PROBES, min(problem.m // GAP_PROBE_ONE_IN, <int>MOST_GAP_PROBES))
+
+
+cdef inline double least_price(BalancedProblem problem, int i, const double* v) except? -1 nogil:
+    if is_searched(problem.cost):
+        return row_minimum(problem.scanner, i, v)
+    return problem.scanner.row_minimum(i, v)
 
 
 cdef inline double cautious_rise(Level level, const double* x, const double* centre, const double* y) noexcept nogil:

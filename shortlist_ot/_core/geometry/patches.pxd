@@ -22,6 +22,7 @@ cdef class Patches(Storage):
     cdef int improve(self, str name) except -1
     cdef int finish(self, double* v, Effort effort) except -1
 
+    cdef int _take_out_cycles(self) except -1
     cdef int _copy_plan(self, int count) except -1 nogil
     cdef int _allocate_allowed_arcs(self, PatchSolver patch) except -1 nogil
     cdef int _partition(self, double size, double stagger) except -1

@@ -24,8 +24,10 @@ from ..scans.thread_pool cimport BATCH, Job
 from ..simplex.forest cimport add_arc
 from ..simplex.problem cimport BalancedProblem, allocate_if_allowed, take
 from .level cimport Level, Shipment
-from .patch cimport NEIGHBOURS, Effort, PatchSolver
+from .patch cimport NEIGHBOURS, NO_PIVOTS, Effort, PatchSolver
 from .tuning cimport FEWEST_PATCHES, PATCH_GROWTH
+
+from ..simplex.gap import GapReached
 
 
 @cython.final
@@ -58,6 +60,9 @@ cdef class Patches(Storage):
         for done, (size, stagger) in enumerate(stages):
             level.problem.budget.stage = f"{name}, stage {done + 1}/{len(stages) + 2}"
             self._stage(self._partition(size, stagger))
+            if level.is_within_gap():
+                self._take_out_cycles()
+                raise GapReached("gap")
         level.problem.budget.stage = f"{name}, stage {len(stages) + 1}/{len(stages) + 2}"
         return len(stages)
 
@@ -80,6 +85,17 @@ cdef class Patches(Storage):
                 problem.forest.potential[patch.node[node]] = patch.potential(node)
                 spend(problem.budget, 10)
             memcpy(v, &problem.forest.potential[0], level.n * sizeof(double))
+        return 0
+
+    cdef int _take_out_cycles(self) except -1:
+        """At no extra cost, so that the level's plan can be made a basis as it is."""
+        cdef Level level = self.level
+        cdef PatchSolver patch = self.solvers[0]
+        reserve(self, 2 * level.count)
+        self.solved = <Shipment*>&self.memory[0]
+        with nogil:
+            level.count = patch.solve(level.arcs, level.count, self.solved, NO_PIVOTS, level.problem.budget)
+            memcpy(level.arcs, self.solved, level.count * sizeof(Shipment))
         return 0
 
     cdef int _copy_plan(self, int count) except -1 nogil:

@@ -4,10 +4,12 @@ cdef enum:
     PATCH_GROWTH = 4    # from one size of patch to the next
     FEWEST_PATCHES = 3  # then comes the whole
 
-    # The rows that tell whether a gap lets a level do without patches: scanned, or looked up after a grid's sweeps.
-    GAP_SCANS = 96
-    GAP_LOOKUPS = 4096
-    GAP_ALLOWANCE = 4   # standard errors, for rows whose shortfalls vary by about their mean
+    # The rows that tell whether a level's plan is within a gap. Scanning one is dear, and a sweep finds all at once.
+    FEWEST_GAP_PROBES = 96
+    MOST_GAP_PROBES = 4096
+    GAP_PROBE_ONE_IN = 32  # of the rows, where they are searched in a tree
+    GAP_ALLOWANCE = 3      # standard errors, at least
+    GAP_GAINS_TO_COME = 2  # times what a stage of patches has gained, by all later ones together
 
     # Neighbours, a multiple of four. Points and volumes need more, or long pivots are left for the whole tree.
     CELL_NEIGHBOURS = 8

@@ -30,9 +30,14 @@ cdef bint may_stop_early(BalancedProblem problem) noexcept nogil:
     return problem.gap > 0 or problem.budget.deadline < INFINITY or problem.budget.max_pivots < LLONG_MAX
 
 
+cdef double beyond_gap(BalancedProblem problem, double cost, double shortfall) noexcept nogil:
+    """By how much the shortfall of a plan that places all mass is too large. The amounts may be in any one unit."""
+    cdef double allowed = MARGIN * problem.gap * fabs(cost)
+    return shortfall - allowed if allowed < INFINITY else INFINITY
+
+
 cdef int stop_if_within_gap(BalancedProblem problem, double cost, double shortfall) except -1 nogil:
-    """For a plan that places all mass. The two amounts may be in any one unit."""
-    if shortfall <= MARGIN * problem.gap * fabs(cost) < INFINITY:
+    if beyond_gap(problem, cost, shortfall) <= 0:
         with gil:
             raise GapReached("gap")
     return 0
