@@ -3,6 +3,8 @@
 Arcs of negative cost begin full. Dijkstra's search then joins every node to its nearest source, or to its nearest sink
 if those are fewer. The supplies flow along that forest as far as its capacities allow. Without this, pivots would grow
 the same paths one arc at a time, and each would climb the whole path again.
+
+A warm start takes the flows and potentials of an earlier solve instead.
 """
 
 cimport cython
@@ -14,12 +16,13 @@ from ..base.budget cimport START, Budget, spend
 from ..base.common cimport indices, pow2, reals
 from ..base.fixed_point cimport add_double, add_number, carry, finer, value
 from ..base.heap cimport Heap, lower, pop_nearest
-from ..base.magnitudes cimport HUGE_VALUE
+from ..base.magnitudes cimport HUGE_VALUE, LARGEST_ESTIMATE
 from ..base.quantile cimport PROBED, median
 from ..base.route cimport Route, record
 from ..base.two_sum cimport Wide
 from ..scans.working cimport WorkingCost
 from ..simplex.basis cimport Basis
+from .crossover cimport cross_over
 from .network cimport Arc, Network, TreeArc
 
 cdef enum:
@@ -27,12 +30,14 @@ cdef enum:
 
 # A capacity that is so many times the usual one stands for "no bound". Filling it would drown the other flows.
 cdef double UNBOUNDED_FROM = pow2(12)
+# A reduced cost within this share of the largest earlier potential is taken for zero.
+cdef double TIGHT = pow2(-44)
 
 
 @cython.final
 cdef class GraphArcs(BoundedArcs):
-    def __init__(self, supply, tails, heads, cost, capacity, bint whole):
-        """`whole` says that all supplies and capacities are whole numbers."""
+    def __init__(self, supply, tails, heads, cost, capacity, bint whole, warm):
+        """`whole` says that all supplies and capacities are whole numbers. `warm` is (flow, v), or None."""
         BoundedArcs.__init__(self, Basis(), WorkingCost(Budget()))
         self.supply = supply
         self.tails = tails
@@ -40,17 +45,26 @@ cdef class GraphArcs(BoundedArcs):
         self.cost = cost
         self.capacity = capacity
         self.flows.whole = whole
+        self.earlier_flow, self.earlier_v = warm or (None, None)
 
     cdef int start(self) except -1 nogil:
-        cdef double[::1] surplus
-        cdef Arc* arc
-        cdef int k
         record(&self.budget.routes, Route.BOUNDED_SIMPLEX)
         self.budget.enter(START)
         self.started = False
         self.exact.cost.rebased = False
         self._list_arcs()
         self._take_supplies()
+        if self.earlier_flow is None:
+            self._start_cold()
+        else:
+            self._start_warm()
+        self.started = True
+        return 0
+
+    cdef int _start_cold(self) except -1 nogil:
+        cdef double[::1] surplus
+        cdef Arc* arc
+        cdef int k
         with gil:
             surplus = reals(self.basis.root)
             with nogil:
@@ -63,9 +77,25 @@ cdef class GraphArcs(BoundedArcs):
             spend(self.budget, ARC_WORK)
         self.basis.rethread()
         self.flows.compute()
-        self.flows.rebuild()
-        self.started = True
-        return 0
+        return self.flows.rebuild()
+
+    cdef int _start_warm(self) except -1 nogil:
+        """The earlier flows, within the new capacities, give the earlier basis or one as good."""
+        cdef double largest = 0
+        cdef double[::1] v
+        cdef int node, k
+        record(&self.budget.routes, Route.WARM_START)
+        with gil:
+            v = reals(self.basis.root)
+        for node in range(self.basis.root):
+            v[node] = self.earlier_v[node] * self.exact.cost.scale
+            if not fabs(v[node]) < LARGEST_ESTIMATE:
+                v[node] = 0
+            largest = max(largest, fabs(v[node]))
+        for k in range(self.network.entries):
+            self.network.arcs[k].flow = min(self.earlier_flow[k], self.capacity[k])
+            spend(self.budget, 5)
+        return cross_over(self.flows, &v[0], TIGHT * largest)
 
     cdef int _list_arcs(self) except -1 nogil:
         cdef int arcs = <int>self.cost.shape[0]

@@ -10,7 +10,14 @@ _Floats = NDArray[np.float64]
 _Nodes = NDArray[np.intc]
 
 def run(
-    supply: _Floats, tails: _Nodes, heads: _Nodes, cost: _Floats, capacity: _Floats, whole: bool, options: Options
+    supply: _Floats,
+    tails: _Nodes,
+    heads: _Nodes,
+    cost: _Floats,
+    capacity: _Floats,
+    whole: bool,
+    options: Options,
+    warm: tuple[_Floats, _Floats] | None = None,
 ) -> tuple[Outcome, _Floats]: ...
 
 @final

@@ -12,15 +12,16 @@ from .options cimport Options
 from .outcome cimport Outcome
 
 
-def run(supply, tails, heads, cost, capacity, bint whole, Options options not None):
+def run(supply, tails, heads, cost, capacity, bint whole, Options options not None, warm=None):
     """Returns an outcome without a plan, whose `v` are the potentials; and each arc's flow.
 
     There is a node, and capacities are positive. `whole` says that they and the supplies are whole numbers. If the
     problem is infeasible, `v` is what the fullest flow leaves at each node, and `cover` marks the nodes that cannot get
     what they need. After a limit, the cost is inf unless the flow is feasible. Raises Unbounded, or FlowsOverflow.
+    `warm` is a flow that is not negative and a `v`, from which to start.
     """
     cdef double begun = start_of_clock(options)
-    cdef NetworkEngine engine = NetworkEngine(GraphArcs(supply, tails, heads, cost, capacity, whole))
+    cdef NetworkEngine engine = NetworkEngine(GraphArcs(supply, tails, heads, cost, capacity, whole, warm))
     cdef Outcome outcome = engine.run(options, begun)
     outcome.v = np.asarray(engine.v)
     return outcome, np.asarray(engine.flow)
