@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ._errors import CertificateError, InfeasibleError, MismatchError
     from ._flow.flow import Flow
     from ._flow.min_cost_flow import min_cost_flow
+    from ._input.penalties import KLPenalty, SquaredPenalty
     from ._plot import plot_plan
     from ._solve.assignment import linear_sum_assignment
     from ._solve.certificate import Certificate
@@ -42,11 +43,13 @@ __all__ = [
     "Flow",
     "GridCost",
     "InfeasibleError",
+    "KLPenalty",
     "MismatchError",
     "PointCost",
     "Shortlist",
     "Simplex",
     "Solution",
+    "SquaredPenalty",
     "Stats",
     "active_kernel",
     "emd",
@@ -73,6 +76,7 @@ _HOMES = (
     "._errors",
     "._flow.flow",
     "._flow.min_cost_flow",
+    "._input.penalties",
     "._solve.assignment",
     "._solve.certificate",
     "._solve.methods",

@@ -11,7 +11,8 @@ PACKAGE = Path(__file__).parents[1] / "shortlist_ot"
 SOURCES = [path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".pyx", ".pxd", ".pyi")]
 # Each may use only itself and those before it.
 FOLDERS = ("base", "costs", "scans", "simplex", "paper", "routes")
-FOLDERS += ("sinkhorn", "pricing", "matching", "geometry", "starts", "default", "bounded", "engine", "clients")
+FOLDERS += ("sinkhorn", "pricing", "matching", "geometry", "starts", "default", "bounded", "convex")
+FOLDERS += ("engine", "clients")
 CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
 LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_problem", "_run", "_solve", "_flow"]
 LAYERS += ["_wasserstein", "_plot", "_batch", "pot/_startup", "pot", "", "compat"]

@@ -14,6 +14,7 @@ from .._errors import MismatchError
 from .._frameworks.gradients import warn_of_gradients
 from .._input.arrays import Floats
 from .._input.partial import Partial, partial_of
+from .._input.penalties import Convex, convex_of
 from .._input.rounding import Rounding
 from .._problem.bordering import bordered
 from .._problem.problem import Problem
@@ -30,15 +31,22 @@ class Comparison(NamedTuple):
     partial: Partial | None
     epsilons: tuple[float, float]
     names: tuple[str, str]
+    convex: Convex | None = None
     gap: float = 0.0
+
+    def is_symmetric(self) -> bool:
+        """For a square cost, whether swapping two rows keeps their distance."""
+        if self.convex is not None and self.convex.origins != self.convex.destinations:
+            return False
+        return self.cost.is_symmetric() and (self.partial is None or self.partial.is_symmetric())
 
     def for_core(self, watcher: Watcher) -> tuple[CostReader, Options]:
         return bordered(self.cost.reader(), self.partial), Options(watcher=watcher)
 
     def distance(self, a: Floats, b: Floats, watcher: Watcher) -> float:
         """By the general path, which scales the costs, allows for the weights' rounding and has the words."""
-        rounding = Rounding(a, b, *self.epsilons, self.partial is None)
-        problem = Problem(Histogram(a), Histogram(b), self.cost, "cost", rounding, self.partial)
+        rounding = Rounding(a, b, *self.epsilons, self.partial is None and self.convex is None)
+        problem = Problem(Histogram(a), Histogram(b), self.cost, "cost", rounding, self.partial, convex=self.convex)
         if (outcome := run(problem, Options(watcher=watcher, gap=self.gap))).status == "infeasible":
             raise infeasible(problem, outcome)
         return outcome.cost
@@ -54,7 +62,10 @@ def compare(
 ) -> tuple[Comparison, Histograms, Histograms]:
     """Without `B`, the rows of `A` are on both sides."""
     is_partial = mass is not None or penalty is not None
+    convex = convex_of(penalty, mass=mass)
     if isinstance(cost, str) or callable(cost):
+        if convex is not None and any(side._can_move(np.zeros(1)).all() for side in convex):
+            raise ValueError("SquaredPenalty does not combine with signatures; pass each pair to solve_many")
         if any(np.ndim(side) for side in (penalty if isinstance(penalty, tuple) else [penalty])):
             raise MismatchError("with signatures, penalty must be a number or a tuple of two numbers")
         A, B, cost = as_histograms(names, A, B, cost, is_partial)
@@ -64,12 +75,17 @@ def compare(
     if B is None and checked.size[0] != checked.size[1]:
         raise MismatchError(f"cost must be square to compare A with itself, but has shape {checked.size}")
     second = first if B is None else Histograms(names[1], B, checked, 1, is_partial)
-    partial = partial_of(mass, penalty, checked)
+    partial = None if convex else partial_of(mass, penalty, checked)
     check_labels(first.axes, second.axes, checked, by_side=partial.axes if partial else (), same_bins=True)
     checked.check_nodes(1.0 * first.used, 1.0 * second.used)
     checked.check_values("cost", first.used, second.used)
-    _check_totals(first, second, partial)
-    return Comparison(checked, partial, (first.epsilon, second.epsilon), (first.name, second.name)), first, second
+    if convex is None:
+        _check_totals(first, second, partial)
+    return (
+        Comparison(checked, partial, (first.epsilon, second.epsilon), (first.name, second.name), convex),
+        first,
+        second,
+    )
 
 
 def _check_totals(first: Histograms, second: Histograms, partial: Partial | None) -> None:

@@ -87,6 +87,8 @@ def nearest(
     if known is None:
         raise ValueError("known must be the rows to search; to search the queries themselves, pass them twice")
     comparison, first, second = compare(("queries", "known"), queries, known, cost, mass, penalty)
+    if comparison.convex is not None:
+        raise ValueError(f"nearest does not support {comparison.convex.name()}; take the least entries of pairwise")
     if k > second.count:
         raise ValueError(f"k is {k}, but known has only {second.count} rows")
     rows = second.supports(slice(0, second.count))

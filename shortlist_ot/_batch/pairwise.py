@@ -99,7 +99,7 @@ def pairwise(
     at_once = workers(n_jobs)
     shared, first, second = compare(("A", "B"), A, B, cost, mass, penalty)
     shared = shared._replace(gap=gap_of(gap))
-    mirrored = B is None and shared.cost.is_symmetric() and (shared.partial is None or shared.partial.is_symmetric())
+    mirrored = B is None and shared.is_symmetric()
     result = _output(out, (first.count, second.count))
     if any(isinstance(given, np.ndarray) and np.shares_memory(result, given) for given in (A, B, cost)):
         raise ValueError("out shares memory with an input, which writing the distances would change")
@@ -154,7 +154,17 @@ def _blocks(
 
 def _solve_block(shared: Comparison, block: _PairBlock, watcher: Watcher) -> Floats:
     m, n = shared.cost.size
-    costs = np.full(len(block.pairs), np.nan)  # which is left to the general path
+    costs = _quick_costs(shared, block, watcher) if shared.convex is None else np.full(len(block.pairs), np.nan)
+    for k in np.flatnonzero(~np.isfinite(costs)):
+        i, j = block.pairs[k]
+        with errors_prefixed(f"from A[{block.top + i}] to {shared.names[1]}[{block.left + j}]"):
+            costs[k] = shared.distance(block.first.dense(i, m), block.second.dense(j, n), watcher)
+    return costs
+
+
+def _quick_costs(shared: Comparison, block: _PairBlock, watcher: Watcher) -> Floats:
+    """Those that are not finite are left to the general path."""
+    costs = np.full(len(block.pairs), np.nan)
     ordinary = block.first.have_mass()[block.pairs[:, 0]] & block.second.have_mass()[block.pairs[:, 1]]
     compiled = ordinary
     if shared.gap:
@@ -168,8 +178,4 @@ def _solve_block(shared: Comparison, block: _PairBlock, watcher: Watcher) -> Flo
         costs[compiled] = solved
     for k in np.flatnonzero(~ordinary):
         costs[k] = shared.vacant_distance(block.first, block.pairs[k, 0], block.second, block.pairs[k, 1])
-    for k in np.flatnonzero(~np.isfinite(costs)):
-        i, j = block.pairs[k]
-        with errors_prefixed(f"from A[{block.top + i}] to {shared.names[1]}[{block.left + j}]"):
-            costs[k] = shared.distance(block.first.dense(i, m), block.second.dense(j, n), watcher)
     return costs

@@ -7,7 +7,8 @@ Term = tuple[Any, tuple[Any, ...], Any]
 
 MIXED_DERIVATIVE = (
     "shortlist_ot has no second derivative that is once in the weights and once in the costs or points; "
-    "hold one of the two constant. wasserstein has no second derivatives at all; take those of solve's cost"
+    "hold one of the two constant. wasserstein has no second derivatives at all; take those of solve's cost. "
+    "Nor has the cost under a KLPenalty or a SquaredPenalty"
 )
 
 

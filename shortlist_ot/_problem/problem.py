@@ -18,12 +18,13 @@ from .._errors import MismatchError
 from .._input.arrays import Floats
 from .._input.labels import axes_of
 from .._input.partial import Partial, partial_of
+from .._input.penalties import Convex, convex_of
 from .._input.rounding import Rounding
 from .._input.weights import could_be_weights, weights
 
 
 class Problem(NamedTuple):
-    """A validated problem. Unless it is partial, the solver rescales `b` to the total of `a`."""
+    """A validated problem. If it is balanced, the solver rescales `b` to the total of `a`."""
 
     a: Histogram
     b: Histogram
@@ -32,6 +33,7 @@ class Problem(NamedTuple):
     rounding: Rounding
     partial: Partial | None = None
     capacity: Capacity | None = None
+    convex: Convex | None = None  # if so, it is not partial and has no capacities
 
     def has_bounds(self) -> bool:
         """Whether a pair has a capacity, or a node has a lower bound."""
@@ -40,6 +42,12 @@ class Problem(NamedTuple):
     def weights(self) -> tuple[Floats, Floats]:
         """Those of the origins and of the destinations."""
         return self.a.array, self.b.array
+
+    def active_weights(self) -> tuple[Floats, Floats]:
+        """As `weights`, but positive at every node that can move mass. Only those need valid costs."""
+        if self.convex is None:
+            return self.a.array, self.b.array
+        return 1.0 * self.convex[0]._can_move(self.a.array), 1.0 * self.convex[1]._can_move(self.b.array)
 
     def balanced_b(self) -> Floats:
         """The weights of the destinations, rescaled to the total of the origins'."""
@@ -54,7 +62,7 @@ class Problem(NamedTuple):
         return max(self.capacity.error if self.capacity else 0.0, self.partial.error if self.partial else 0.0)
 
     def is_vacant(self) -> bool:
-        """Whether a side has no nodes or no mass, which only a partial problem allows."""
+        """Whether a side has no nodes or no mass, which no balanced problem allows."""
         return not (self.a.total and self.b.total)
 
 
@@ -88,6 +96,7 @@ def validate(
 ) -> Problem:
     """Check the arguments of a solve. The weights are copied and the cost is not."""
     is_partial = mass is not None or penalty is not None or at_least is not None
+    convex = convex_of(penalty, mass=mass, capacity=capacity, at_least=at_least)
     checked = as_cost(cost_name, cost, is_partial)
     try:
         supply, a_epsilon = weights("a", a, checked, cost_name, 0, is_partial)
@@ -97,7 +106,7 @@ def validate(
         if m != n and could_be_weights(a, n) and could_be_weights(b, m):
             error.args = (f"{error}. Is {cost_name} transposed? It needs a row for each weight of a",)
         raise
-    partial = partial_of(mass, penalty, checked, at_least)
+    partial = None if convex else partial_of(mass, penalty, checked, at_least)
     bounds = capacity_of(capacity, checked)
     a_axes = axes_of("a", a)
     b_axes = axes_of(b_name, b)
@@ -105,12 +114,13 @@ def validate(
     of_capacity = axes_of("capacity", capacity) if bounds else ()
     if a_axes or b_axes or of_capacity or any(by_side):
         check_labels(a_axes, b_axes, checked, by_side=by_side, capacity=of_capacity)
-    checked.check_nodes(supply.array, demand.array)
-    rounding = Rounding(supply.array, demand.array, a_epsilon, b_epsilon, partial is None)
+    rounding = Rounding(supply.array, demand.array, a_epsilon, b_epsilon, not is_partial)
+    problem = Problem(supply, demand, checked, cost_name, rounding, partial, bounds, convex)
+    checked.check_nodes(*problem.active_weights())
     if partial is not None:
         if partial.least is not None:
             partial.check_least(rounding, ("a", b_name))
         partial.check_mass(rounding, "a", supply.total, b_name, demand.total)
-    elif check_totals:
+    elif check_totals and convex is None:
         rounding.check_totals("a", supply.total, b_name, demand.total)
-    return Problem(supply, demand, checked, cost_name, rounding, partial, bounds)
+    return problem

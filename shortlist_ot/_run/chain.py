@@ -6,6 +6,7 @@ from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
 from .._problem.problem import Problem
 from .bounded import BOUNDS
+from .convex import CONVEX
 from .cutoff import CUTOFF
 from .duplicates import MERGING
 from .equal_totals import EQUAL_TOTALS
@@ -17,9 +18,10 @@ from .screening import SCREENING
 from .series import Series
 from .vacant import VACANCY
 
-# The easier problems of each go only to those after it. The first two never give up.
+# The easier problems of each go only to those after it. The first three never give up.
 REDUCTIONS = (
-    VACANCY,  # from here on, both sides have mass
+    CONVEX,  # from here on, any penalty is linear
+    VACANCY,  # and both sides have mass
     BOUNDS,  # and there are no capacities or lower bounds
     EQUAL_TOTALS,  # makes a balanced problem, so it precedes those that need one
     MERGING,
@@ -40,6 +42,8 @@ def solve(problem: Problem, options: Options) -> Outcome:
         outcome = _solve_from(0, series, problem, options)
     else:  # the same, without the time that the smallest solves would notice
         outcome = series.begin_with(by_engine(problem, problem.cost.reader(), options))
+    if problem.convex is not None:  # its engine measures the gap itself, and no rounding makes it infeasible
+        return outcome
     for share in _RETRIED_SHARES_OF_GAP:
         if outcome.status != "gap" or keeps_its_gap(problem, outcome, options.gap):
             break

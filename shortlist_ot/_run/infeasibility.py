@@ -15,7 +15,9 @@ from .run import run
 
 def infeasible(problem: Problem, outcome: Outcome, options: Options | None = None) -> InfeasibleError:
     """The error for an outcome whose status is "infeasible". Finding its cause may take a solve, with these options."""
-    if problem.has_bounds():
+    if problem.convex is not None:
+        error = _without_partners(outcome)
+    elif problem.has_bounds():
         error = _beyond_bounds(problem, outcome, options or Options())
     else:
         error = _beyond_allowed_pairs(problem, outcome)
@@ -29,6 +31,19 @@ def sparse_note(problem: Problem) -> str:
         return ""
     name = problem.cost_name
     return f". Each entry that the sparse {name} lacks is a forbidden pair; if it costs 0, store that zero"
+
+
+def _without_partners(outcome: Outcome) -> InfeasibleError:
+    """Under a convex penalty a node can take any mass, so a fixed one needs only one allowed pair."""
+    origins, destinations = (np.flatnonzero(left).tolist() for left in (outcome.u, outcome.v))
+    nodes = listed("origin", origins) if origins else listed("destination", destinations)
+    return InfeasibleError(
+        f"the problem is infeasible: the penalty is inf at {nodes}, but no allowed pair leads from there to a node "
+        "that can move mass",
+        origins,
+        destinations,
+        float(outcome.u.sum() + outcome.v.sum()),
+    )
 
 
 def _beyond_allowed_pairs(problem: Problem, outcome: Outcome) -> InfeasibleError:

@@ -89,7 +89,7 @@ def _potentials(cost: Cost, partial: Partial, side: int, has_mass: Mask) -> tupl
     penalties = partial.penalties[side]
     others = partial.penalties[1 - side]
     own = np.where(has_mass, penalties, -math.inf)
-    other = _largest_feasible(cost, 1 - side, own)
+    other = largest_feasible(cost, 1 - side, own)
     dummy = 0.0
     savings = (others - other)[np.isfinite(others) & np.isfinite(other)]  # of being served rather than not
     if partial.mass is not None and savings.size:
@@ -101,12 +101,12 @@ def _potentials(cost: Cost, partial: Partial, side: int, has_mass: Mask) -> tupl
         other = np.minimum(other, others - dummy)
     other[other == math.inf] = 0
     if not has_mass.all():
-        own = np.where(has_mass, own, np.minimum(penalties, _largest_feasible(cost, side, other)))
+        own = np.where(has_mass, own, np.minimum(penalties, largest_feasible(cost, side, other)))
         own[own == math.inf] = 0
     return np.append(own, dummy), np.append(other, 0.0)
 
 
-def _largest_feasible(cost: Cost, side: int, opposite: Floats) -> Floats:
+def largest_feasible(cost: Cost, side: int, opposite: Floats) -> Floats:
     """Potentials for one side, given those of the other; inf where nothing bounds them."""
     largest = np.full(cost.size[side], math.inf)
     if (highest := opposite.max(initial=-math.inf)) == -math.inf:

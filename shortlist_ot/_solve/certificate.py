@@ -22,8 +22,8 @@ from .._problem.partial import PartialOutcome
 from .._problem.problem import Problem, is_constrained
 from .saturation import Saturation
 
-_MASS_TOLERANCE = 1e-12  # of the total mass
-_COST_TOLERANCE = 1e-14  # of the magnitudes that enter each comparison
+MASS_TOLERANCE = 1e-12  # of the total mass
+COST_TOLERANCE = 1e-14  # of the magnitudes that enter each comparison
 _GAP_TOLERANCE = 1e-11  # of the magnitudes of the objectives' terms; it covers the tolerance of the masses
 _BOUND_TOLERANCE = 2.0**-50  # of the dual objective's terms, which are rounded once or twice
 _ORDINARY = 64  # a potential may be so many times the mean cost of a unit, whatever the solve found for its node
@@ -60,7 +60,7 @@ class Certificate:
         return f"Certificate({', '.join(f'{name}={error:.2g}' for name, error in vars(self).items())})"
 
 
-class _Potentials(NamedTuple):
+class Potentials(NamedTuple):
     """One side's potentials, and for each the magnitude whose rounding is excused."""
 
     values: Floats
@@ -78,20 +78,20 @@ def certify(
     b = problem.b.array
     cost = problem.cost
     flows, origins, destinations = claim.entries
-    _require(bool(np.isfinite(claim.u).all() and np.isfinite(claim.v).all()), "the potentials are not finite")
-    _require(all((side >= 0).all() for side in claim.unmoved), "an unmoved mass is negative or NaN")
-    precision = _COST_TOLERANCE + cost.precision
+    require(bool(np.isfinite(claim.u).all() and np.isfinite(claim.v).all()), "the potentials are not finite")
+    require(all((side >= 0).all() for side in claim.unmoved), "an unmoved mass is negative or NaN")
+    precision = COST_TOLERANCE + cost.precision
     used = cost.at(origins, destinations)
     terms = _terms(problem, claim, used)
     own_terms = _terms(problem, found, cost.at(*found.entries[1:]))
-    own_size = _size(own_terms[np.isfinite(own_terms)])
+    own_size = size_of(own_terms[np.isfinite(own_terms)])
     ordinary = _ORDINARY * (own_size / (max(problem.a.total, problem.b.total) or 1))
     u, v = (
-        _Potentials(shown, np.minimum(np.abs(shown), np.maximum(np.abs(own), ordinary)))
+        Potentials(shown, np.minimum(np.abs(shown), np.maximum(np.abs(own), ordinary)))
         for shown, own in ((claim.u, found.u), (claim.v, found.v))
     )
-    saturation = Saturation(problem, claim.entries, _MASS_TOLERANCE)
-    violation = _dual_violation(problem, u, v, precision, saturation)
+    saturation = Saturation(problem, claim.entries, MASS_TOLERANCE)
+    violation = dual_violation(problem, u, v, precision, saturation)
 
     total = exact_sum(a)
     sums: list[Any] = [np.bincount(origins, flows, len(a)), np.bincount(destinations, flows, len(b))]
@@ -101,16 +101,16 @@ def certify(
         sums = [sums[side] + claim.unmoved[side] for side in (0, 1)]
         total = min(total, exact_sum(b))
     marginal_error = _marginal_error(problem, sums, (a, b), total)
-    _require(bool(np.isfinite(used).all()), "the plan uses a forbidden pair")
+    require(bool(np.isfinite(used).all()), "the plan uses a forbidden pair")
     dummies = np.empty(0)
     if partial is None:
-        _require(not any(side.any() for side in claim.unmoved), "unmoved is not zero, although all mass moves")
+        require(not any(side.any() for side in claim.unmoved), "unmoved is not zero, although all mass moves")
     else:
         dummies = _certify_unmoved(problem, partial, claim, (u, v), saturation, within is None)
 
-    primal = _sum(terms)
-    rounding = _size(precision * terms) + sys.float_info.min
-    _require(abs(primal - claim.cost) <= rounding < math.inf, f"the plan costs {primal}, not {claim.cost}")
+    primal = sum_of(terms)
+    rounding = size_of(precision * terms) + sys.float_info.min
+    require(abs(primal - claim.cost) <= rounding < math.inf, f"the plan costs {primal}, not {claim.cost}")
     if within is not None:
         dual = _certify_bound(claim, np.r_[_weighed(a, u.values), _weighed(b, v.values), dummies], within)
         return Certificate(marginal_error, violation, primal - dual)
@@ -124,28 +124,28 @@ def certify(
         raise CertificateError(f"the plan uses the pair ({i}, {j}), whose cost is above u[{i}] + v[{j}]")
     of_capacities = flows[saturation.full] * np.minimum(slack[saturation.full], 0)
     gap = _gap(problem, (a, b), (u, v), np.r_[terms, -dummies, -of_capacities], precision)
-    _require(
+    require(
         not optimal or abs(primal - found.cost) <= _GAP_TOLERANCE * own_size + rounding,
         f"the plan costs {primal}, but the optimum is {found.cost}",
     )
-    _require(
+    require(
         claim.lower_bound <= primal + rounding and (not optimal or claim.lower_bound >= primal - rounding),
         f"lower_bound is {claim.lower_bound}, but the optimum is {primal}",
     )
-    if not _size(np.r_[_weighed(a, u.sizes), _weighed(b, v.sizes), dummies]) <= _CONCLUSIVE * own_size:
+    if not size_of(np.r_[_weighed(a, u.sizes), _weighed(b, v.sizes), dummies]) <= _CONCLUSIVE * own_size:
         _certify_without_potentials(problem, claim, precision, saturation)
     return Certificate(marginal_error, violation, gap)
 
 
 def _certify_bound(claim: Claim, dual_terms: Floats, gap: float) -> float:
     """Check that the dual objective, which is returned, proves `lower_bound`, and that this is within the gap."""
-    dual = _sum(dual_terms)
-    rounding = _size(_BOUND_TOLERANCE * dual_terms) + sys.float_info.min
-    _require(
+    dual = sum_of(dual_terms)
+    rounding = size_of(_BOUND_TOLERANCE * dual_terms) + sys.float_info.min
+    require(
         claim.lower_bound <= dual + rounding < math.inf,
         f"lower_bound is {claim.lower_bound}, but the potentials prove only {dual}",
     )
-    _require(
+    require(
         0 <= claim.cost - claim.lower_bound <= gap * abs(claim.cost),
         f"lower_bound is {claim.lower_bound}, which is not within a gap of {gap} below the cost {claim.cost}",
     )
@@ -161,20 +161,20 @@ def _terms(problem: Problem, claim: Claim, used: Floats) -> Floats:
 
 
 def _gap(
-    problem: Problem, weights: Sequence[Floats], potentials: Sequence[_Potentials], terms: Floats, precision: float
+    problem: Problem, weights: Sequence[Floats], potentials: Sequence[Potentials], terms: Floats, precision: float
 ) -> float:
     """The sum of the terms less ``a @ u + b @ v``, which the rounding of the solve's own numbers must explain."""
     scale = max(1.0, problem.a.total, problem.b.total)  # so that no product overflows
     shares = np.concatenate(weights) / scale
     terms = terms / scale
     values, sizes = map(np.concatenate, zip(*potentials, strict=True))
-    gap = _sum(np.r_[terms, -shares * values])
+    gap = sum_of(np.r_[terms, -shares * values])
     tolerance = _GAP_TOLERANCE + precision
-    allowed = _size(tolerance * np.r_[terms, shares * sizes]) + sys.float_info.min
+    allowed = size_of(tolerance * np.r_[terms, shares * sizes]) + sys.float_info.min
     if not abs(gap) <= allowed and _is_constrained(problem):
         share, *errors = _rounding_errors(problem)
-        allowed += _size(((np.concatenate(errors) / scale + share * shares.sum()) * sizes)[shares > 0])
-    _require(abs(gap) <= allowed, f"the plan's cost and the dual objective differ by {gap * scale}")
+        allowed += size_of(((np.concatenate(errors) / scale + share * shares.sum()) * sizes)[shares > 0])
+    require(abs(gap) <= allowed, f"the plan's cost and the dual objective differ by {gap * scale}")
     return gap * scale
 
 
@@ -227,7 +227,7 @@ def _marginal_error(problem: Problem, sums: Sequence[Any], weights: Sequence[Flo
     for side in (0, 1):
         excess = np.abs(sums[side] - weights[side])
         worst = max(worst, float(excess.max(initial=0)))
-        excess -= _MASS_TOLERANCE * np.maximum(total, weights[side])
+        excess -= MASS_TOLERANCE * np.maximum(total, weights[side])
         if excess.max(initial=0) > 0 and _is_constrained(problem):
             share, *errors = _rounding_errors(problem)
             excess -= errors[side] + share * total
@@ -241,7 +241,7 @@ def _certify_unmoved(
     problem: Problem,
     found: PartialOutcome,
     claim: Claim,
-    potentials: Sequence[_Potentials],
+    potentials: Sequence[Potentials],
     saturation: Saturation,
     is_tight: bool,
 ) -> Floats:
@@ -254,28 +254,28 @@ def _certify_unmoved(
     moved = exact_sum(claim.entries[0])
     dummies = (0.0, 0.0) if mass is None and is_tight else (found.dummy_v, found.dummy_u)
     if mass is None:  # what moves also runs between the dummies, at no cost
-        _require(sum(dummies) <= _COST_TOLERANCE * abs(dummies[0]), "the potentials would have more mass move")
+        require(sum(dummies) <= COST_TOLERANCE * abs(dummies[0]), "the potentials would have more mass move")
         objective += [dummy * moved for dummy in dummies]
     for side, dummy in enumerate(dummies):
         unmoved = claim.unmoved[side]
         penalty = found.partial.penalties[side]
         own = potentials[side]
-        _require(math.isfinite(dummy), "the potentials are not finite")
+        require(math.isfinite(dummy), "the potentials are not finite")
         slack = _reduced(penalty, own.values, dummy)
-        tolerance = _tolerance(np.where(penalty < np.inf, penalty, 0), own.sizes, abs(dummy), _COST_TOLERANCE)
+        tolerance = _tolerance(np.where(penalty < np.inf, penalty, 0), own.sizes, abs(dummy), COST_TOLERANCE)
         if (k := first_true((slack < -tolerance) & ~saturation.at_least[side])) is not None:
             raise CertificateError(f"the potential of {SIDES[side]} {k} is above what its penalty allows")
         if is_tight and (k := first_true((unmoved > 0) & (slack > tolerance))) is not None:
             raise CertificateError(f"{SIDES[side]} {k} has unmoved mass, whose penalty is above its potential")
         bound = saturation.at_least[side] & (slack < 0)
-        objective += [dummy * exact_sum(unmoved), _sum(_weighed(unmoved[bound], slack[bound]))]
+        objective += [dummy * exact_sum(unmoved), sum_of(_weighed(unmoved[bound], slack[bound]))]
     if mass == math.inf:
         mass = _weight_of_cover(problem, *found.cover, saturation)
-    if mass is not None and not abs(moved - mass) <= _MASS_TOLERANCE * mass:
+    if mass is not None and not abs(moved - mass) <= MASS_TOLERANCE * mass:
         totals = problem.a.total, problem.b.total
         explained = mass > 0 and (_is_constrained(problem) or mass > min(totals))
         allowed = sum(problem.rounding.of_total(side) * mass / max(mass, totals[side]) for side in (0, 1) if explained)
-        _require(
+        require(
             abs(moved - mass) <= allowed + 2 * problem.error_of_bounds() * mass < math.inf,
             f"the plan moves a mass of {moved}, not {mass}",
         )
@@ -294,17 +294,14 @@ def _weight_of_cover(problem: Problem, origins: Mask, destinations: Mask, satura
     for i, j, costs in problem.cost.blocks():
         untouched = open_origins[i] & open_destinations[j] & (costs < np.inf)
         carried.append(saturation.most_carried(*(np.broadcast_to(ends, costs.shape)[untouched] for ends in (i, j))))
-        _require(carried[-1] < np.inf, "more mass could move")
+        require(carried[-1] < np.inf, "more mass could move")
     return exact_sum(np.r_[a[origins], b[destinations], carried])
 
 
-def _dual_violation(
-    problem: Problem, u: _Potentials, v: _Potentials, precision: float, saturation: Saturation
-) -> float:
+def dual_violation(problem: Problem, u: Potentials, v: Potentials, precision: float, saturation: Saturation) -> float:
     """The largest violation, all of which rounding must explain. NaN and -inf count only between nodes with mass."""
     cost = problem.cost
-    has_supply = problem.a.array > 0
-    has_demand = problem.b.array > 0
+    has_supply, has_demand = (weights > 0 for weights in problem.active_weights())
     worst = 0.0
     all_have_mass = has_supply.all() and has_demand.all()
     # A cost's search for its worst pairs rounds at the size of the potentials, so it serves only if that is excused.
@@ -349,13 +346,13 @@ def _weighed(masses: Floats, prices: Floats) -> Floats:
         return masses[masses > 0] * prices[masses > 0]
 
 
-def _size(terms: Floats) -> float:
+def size_of(terms: Floats) -> float:
     """The sum of their magnitudes, for a tolerance."""
     with np.errstate(over="ignore"):
         return float(np.abs(terms).sum())
 
 
-def _sum(terms: Floats) -> float:
+def sum_of(terms: Floats) -> float:
     """Their exact sum; inf if that overflows or is undefined."""
     try:
         return exact_sum(terms)
@@ -363,6 +360,6 @@ def _sum(terms: Floats) -> float:
         return math.inf
 
 
-def _require(holds: bool, otherwise: str) -> None:
+def require(holds: bool, otherwise: str) -> None:
     if not holds:
         raise CertificateError(otherwise)

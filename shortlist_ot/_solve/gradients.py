@@ -13,10 +13,11 @@ from .._core.engine.outcome import Outcome
 from .._costs.dense import DenseCost
 from .._costs.interface import Cost
 from .._costs.sparse import SparseCost
-from .._frameworks.gradients import differentiable
+from .._frameworks.gradients import affine, differentiable
 from .._frameworks.interface import Framework, Term
 from .._input.arrays import Floats
 from .._problem.partial import PartialOutcome
+from .._problem.problem import Problem
 
 
 def with_derivatives(
@@ -24,18 +25,12 @@ def with_derivatives(
 ) -> Any:
     """An outcome without potentials has no gradient in the weights. `differentiable` explains `refuse_mixed`."""
     in_weights: list[Term] = []
-    in_costs: list[Term] = []
+    in_costs = _in_costs(framework, outcome, cost)
     if outcome.u is not None:
         mass: Any = outcome.partial.inputs[0] if isinstance(outcome, PartialOutcome) else None
         if tracked := [k for k, given in enumerate((a, b, mass)) if framework.is_tracked(given)]:
             slopes = _slopes(outcome)
             in_weights = [((a, b, mass)[k], (), slopes[k]) for k in tracked]
-    if any(map(framework.is_tracked, cost.inputs)):
-        flows, origins, destinations = outcome.entries()
-        if isinstance(cost, (DenseCost, SparseCost)):
-            in_costs.append((cost.inputs[0], (origins, destinations), flows))
-        else:
-            in_costs.append((cost.tracked_at(framework, origins, destinations), (), flows))
     if isinstance(outcome, PartialOutcome):
         for side, penalty in enumerate(outcome.partial.inputs[1:]):
             if framework.is_tracked(penalty):
@@ -43,6 +38,27 @@ def with_derivatives(
                 paid = outcome.unmoved[side][nodes]
                 in_costs.append((penalty.reshape(-1), (nodes,), paid) if penalty.ndim else (penalty, (), paid.sum()))
     return differentiable(framework, float(outcome.cost), in_weights, in_costs, like, refuse_mixed)
+
+
+def with_convex_derivatives(framework: Framework, like: Any, outcome: Outcome, a: Any, b: Any, problem: Problem) -> Any:
+    """Under convex penalties the plan changes smoothly with everything, so every second derivative is refused."""
+    assert problem.convex is not None
+    terms = _in_costs(framework, outcome, problem.cost)
+    sides = zip(problem.convex, (a, b), problem.weights(), (outcome.u, outcome.v), strict=True)
+    for penalty, given, weights, potentials in sides:
+        if framework.is_tracked(given):
+            terms.append((given, (), penalty._slopes(weights, potentials)))
+    cost = affine(framework, float(outcome.cost), terms, like)
+    return cost + framework.mixed_guard(cost, cost) if terms else cost
+
+
+def _in_costs(framework: Framework, outcome: Outcome | PartialOutcome, cost: Cost) -> list[Term]:
+    if not any(map(framework.is_tracked, cost.inputs)):
+        return []
+    flows, origins, destinations = outcome.entries()
+    if isinstance(cost, (DenseCost, SparseCost)):
+        return [(cost.inputs[0], (origins, destinations), flows)]
+    return [(cost.tracked_at(framework, origins, destinations), (), flows)]
 
 
 def balanced_slopes(potentials: Floats) -> Floats:

@@ -16,6 +16,7 @@ from .._problem.problem import Problem, validate
 from .._run.infeasibility import infeasible
 from .._run.run import Watcher, run
 from .._run.series import remaining
+from .gradients import with_convex_derivatives
 from .methods import AnyMethod, Simplex
 from .results import FrameworkResults
 from .solution import Solution
@@ -59,8 +60,11 @@ def solve(
     mass : float or "max", optional
         How much must move. ``"max"`` is the most that can, forbidden pairs considered. With only a `penalty`,
         whatever is cheapest moves.
-    penalty : float or tuple (origins, destinations) of floats or arrays, optional
+    penalty : float, KLPenalty, SquaredPenalty, or tuple (origins, destinations) of those or of arrays, optional
         The cost of each unit that a node keeps or lacks; 0 by default. ``inf`` means that it is served in full.
+        Under a `KLPenalty` or a `SquaredPenalty`, a node may also move more than its weight, and the optimum is proven
+        to 12 digits. The other side must then have one of those or ``inf``, and `mass`, `capacity`, `at_least` and the
+        paper's methods are refused.
     capacity : float, array_like or sparse array, optional
         The most that each pair may carry: a number, an array that broadcasts to (m, n), or, with a sparse cost, a
         sparse array that stores the same pairs. ``inf`` is no bound, and 0 forbids the pair.
@@ -136,6 +140,8 @@ def solve(
     if compiled is not None and (capacity is not None or at_least is not None):
         bound = "at_least" if capacity is None else "capacity"
         raise ValueError(f"method={type(method).__name__}() does not support {bound}; leave method out")
+    if compiled is not None and problem.convex is not None:
+        raise ValueError(f"method={type(method).__name__}() does not support {problem.convex.name()}; leave method out")
     warm = None
     if warm_start is not None:  # where nothing can move, it is only checked, and needs no potentials for dummies
         warm = warm_start_of(warm_start, problem._replace(partial=None) if problem.is_vacant() else problem)
@@ -165,7 +171,10 @@ def solution_of(problem: Problem, outcome: Outcome, a: Any, b: Any, gap: float) 
     if results is None and 0 in problem.cost.size:  # an empty array then is no mere stand-in for equal weights
         results = FrameworkResults.like(*(x.sum() for x in given if framework_of(x) and x.ndim))
     if results is not None:
-        solution.cost = results.cost(found, a, b, problem.cost)
+        if problem.convex is None:
+            solution.cost = results.cost(found, a, b, problem.cost)
+        else:
+            solution.cost = with_convex_derivatives(results.framework, results.real, outcome, a, b, problem)
         solution.u = results.reals(found.u)
         solution.v = results.reals(found.v)
         solution.unmoved = tuple(map(results.reals, solution.unmoved))

@@ -27,7 +27,9 @@ def warm_start_of(given: Any, problem: Problem) -> WarmStart | None:
     if problem.has_bounds() and problem.partial is not None and isinstance(found, PartialOutcome):
         return WarmStart(found.bordered.u, found.bordered.v, origins, destinations)
     same_weights = np.array_equal(before.a.array, problem.a.array) and np.array_equal(before.b.array, problem.b.array)
-    if same_weights and (before.partial is None) == (problem.partial is None):
+    if problem.convex is not None and not isinstance(found, PartialOutcome):  # its flows are found anew anyway
+        _, origins, destinations = found.entries()
+    elif same_weights and before.convex is None and (before.partial is None) == (problem.partial is None):
         _, origins, destinations = (found.bordered if isinstance(found, PartialOutcome) else found).entries()
     return WarmStart(*_with_dummies(found.u, found.v, problem), origins, destinations)
 

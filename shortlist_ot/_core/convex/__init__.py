@@ -1,0 +1,1 @@
+"""The active-set method for convex penalties on the sums of a plan."""

@@ -1,0 +1,12 @@
+from ..simplex.forest cimport Plan
+from .settling cimport Settling
+
+
+# The value of the primal or the dual problem, and the sum of its terms' magnitudes.
+cdef struct Objective:
+    double value, size
+
+
+cdef Objective primal_objective(Settling settling, Plan plan) noexcept nogil
+cdef Objective dual_objective(Settling settling, double* potential) noexcept nogil
+cdef bint is_closed(Settling settling, Objective primal, Objective dual) noexcept nogil

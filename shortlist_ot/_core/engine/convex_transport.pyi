@@ -1,0 +1,16 @@
+from typing import final
+
+from ..base.weights import Histogram
+from ..costs.reader import CostReader
+from .options import Options
+from .outcome import Outcome
+
+class GapStaysOpen(Exception): ...
+
+def run(
+    a: Histogram, b: Histogram, cost: CostReader, penalties: tuple[tuple[str, float], ...], options: Options
+) -> Outcome: ...
+def without_plan(status: str) -> Outcome: ...
+
+@final
+class ConvexEngine: ...
