@@ -23,6 +23,7 @@ nav:
       - capacities.md
       - large-problems.md
       - many-problems.md
+      - barycenters.md
       - stopping.md
       - slow.md
       - examples.md

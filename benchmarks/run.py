@@ -2,6 +2,7 @@
 
 import argparse
 
+import barycenters
 import bounds
 import dense
 import distances
@@ -46,6 +47,7 @@ SECTIONS = {
         geometry.large,
         gaps.gap,
         gaps.sinkhorn,
+        barycenters.barycenters,
         geometry.dotmark,
     )
 }

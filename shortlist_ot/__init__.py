@@ -16,6 +16,8 @@ except ModuleNotFoundError as error:
     ) from error
 
 if TYPE_CHECKING:
+    from ._barycenter.result import Barycenter
+    from ._barycenter.search import barycenter
     from ._batch.many import solve_many
     from ._batch.nearest import nearest
     from ._batch.pairwise import pairwise
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Adaptive",
+    "Barycenter",
     "Certificate",
     "CertificateError",
     "Flow",
@@ -52,6 +55,7 @@ __all__ = [
     "SquaredPenalty",
     "Stats",
     "active_kernel",
+    "barycenter",
     "emd",
     "emd2",
     "emd2_lazy",
@@ -68,6 +72,8 @@ __all__ = [
 ]
 
 _HOMES = (
+    "._barycenter.result",
+    "._barycenter.search",
     "._batch.many",
     "._batch.nearest",
     "._batch.pairwise",

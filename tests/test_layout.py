@@ -15,7 +15,7 @@ FOLDERS += ("sinkhorn", "pricing", "matching", "geometry", "starts", "default", 
 FOLDERS += ("engine", "clients")
 CORE = [*(f"_core/{name}" for name in FOLDERS), "_core"]
 LAYERS = [*CORE, "_errors", "_frameworks", "_input", "_costs", "_problem", "_run", "_solve", "_flow"]
-LAYERS += ["_wasserstein", "_plot", "_batch", "pot/_startup", "pot", "", "compat"]
+LAYERS += ["_wasserstein", "_plot", "_batch", "_barycenter", "pot/_startup", "pot", "", "compat"]
 
 
 def layer_of(parts):

@@ -63,6 +63,7 @@ class Histograms:
                 + (f"; for a single one, pass {name}.reshape(1, -1)" if self._rows.shape == (self.size,) else "")
                 + lacking_note(self.axes, cost.axes[axis : axis + 1])
             )
+        self.shape: tuple[int, ...] = self._rows.shape[1:]  # of one histogram
         self.count: int = self._rows.shape[0]
         self.epsilon = precision(given, real_array(name, self._rows.data) if is_sparse(self._rows) else self._rows)
         self.totals = np.empty(self.count)

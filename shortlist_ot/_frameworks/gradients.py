@@ -54,7 +54,7 @@ def warn_of_gradients(arguments: dict[str, Any]) -> bool:
     for name, given in arguments.items():
         if _holds_tracked(given):
             warn(
-                f"{name} has a gradient, which the distances drop, since they are NumPy's. Detach it, or keep the "
+                f"{name} has a gradient, which the results drop, since they are NumPy's. Detach it, or keep the "
                 "gradient with solve_many or with emd2 on a stack"
             )
             return True

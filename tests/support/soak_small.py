@@ -2,6 +2,7 @@
 
 import contextlib
 
+import barycenters
 import bounds
 import networks
 import numpy as np
@@ -16,6 +17,7 @@ from shortlist_ot._core.base import kernels
 from shortlist_ot._core.paper.simplex_method import PIVOTS
 from shortlist_ot._core.paper.start_rules import RULES
 
+BARYCENTER_EVERY = 199  # seeds
 MOST_BOUNDED_PAIRS = 2000  # for the exact checks of bounds and networks
 
 
@@ -68,6 +70,8 @@ def one_problem(seed):
     """Returns words for what became of the problem, and the routes that it took."""
     rng = np.random.default_rng(seed)
     kernels.use(rng.choice(kernels.available()))
+    if seed % BARYCENTER_EVERY == BARYCENTER_EVERY - 1:
+        return [f"barycenter: {barycenters.check_hostile(rng)}"]
     with at_random(rng) if rng.random() < 0.8 else contextlib.nullcontext():
         return any_problem(rng)
 

@@ -1,0 +1,1 @@
+"""The barycenter of histograms on fixed places. `search` has the steps."""
