@@ -1,7 +1,9 @@
 """Runs a Python program with shortlist_ot swapped in under POT.
 
-usage: python -m shortlist_ot script.py [arguments...]
-       python -m shortlist_ot -m module [arguments...]
+usage: python -m shortlist_ot [--unbalanced] script.py [arguments...]
+       python -m shortlist_ot [--unbalanced] -m module [arguments...]
+
+--unbalanced  also solve POT's unregularised KL and L2 problems, to the optimum
 """
 
 import os
@@ -12,6 +14,9 @@ from .pot.program import ProgramSwap
 
 
 def main(arguments: list[str]) -> None:
+    unbalanced = arguments[:1] == ["--unbalanced"]
+    if unbalanced:
+        arguments = arguments[1:]
     if arguments[:1] in (["-h"], ["--help"]):
         print(__doc__)
         return
@@ -22,7 +27,7 @@ def main(arguments: list[str]) -> None:
     program = sys.argv[0]
     if not (as_module or os.path.exists(program)):
         sys.exit(f"shortlist_ot: cannot open {program!r}: no such file")
-    ProgramSwap()
+    ProgramSwap(unbalanced)
     if as_module:
         runpy.run_module(program, run_name="__main__", alter_sys=True)
         return

@@ -104,7 +104,7 @@ def given_of(histograms: Any, cost: Any, weights: Any) -> Given:
     try:
         rows = Histograms("histograms", histograms, checked, 1, False)
     except MismatchError as error:
-        if len(shape := getattr(histograms, "shape", ())) == 2 and shape[0] == bins:
+        if getattr(histograms, "ndim", None) == 2 and histograms.shape[0] == bins:
             raise MismatchError(f"{error}. POT's histograms are columns; pass their transpose") from None
         raise
     if not rows.count:
@@ -115,7 +115,7 @@ def given_of(histograms: Any, cost: Any, weights: Any) -> Given:
     kept = np.flatnonzero(shares)
     _check_size(places, bins, rows.supports(slice(0, rows.count)).sizes()[kept])
 
-    dense = np.array([rows.row(k) for k in kept])
+    dense = np.array([rows.row(k) for k in kept.tolist()])
     totals = dense.sum(axis=1)
     for k in (totals.argmin(), totals.argmax()):
         try:

@@ -13,6 +13,7 @@ from .exchange import can_redirect, redirected_code
 from .gromov import NAMES, GromovReplacement
 from .replacements import Replacement
 from .seam import STAND_INS, WarningsAtCaller, check_result, swap
+from .unbalanced import UnbalancedReplacement
 
 _lock = threading.RLock()
 _active: list["Patch"] = []
@@ -32,16 +33,17 @@ class Patch:
     patch_pot : Returns this.
     """
 
-    def __init__(self, gap: float = 0.0) -> None:
+    def __init__(self, gap: float = 0.0, unbalanced: bool = False) -> None:
         self.solves = 0
         self._gap = gap
+        self._unbalanced = unbalanced
 
     def undo(self) -> None:
         """End this patch. A second call does nothing."""
         with _lock:
             if self in _active:
                 _active.remove(self)
-            swap.gap = _active[-1]._gap if _active else 0.0
+            _heed(_active[-1] if _active else Patch())
             while _originals and not _active:
                 (owner, name), original = _originals.popitem()
                 setattr(owner, name, original)
@@ -56,7 +58,7 @@ class Patch:
         self.undo()
 
 
-def patch_pot(*, gap: float = 0.0) -> Patch:
+def patch_pot(*, gap: float = 0.0, unbalanced: bool = False) -> Patch:
     """Make POT's network simplex solves run on shortlist_ot, from now on and in all threads.
 
     That covers ``ot.emd``, ``ot.emd2``, ``ot.lp.emd2_lazy`` and all that calls them, even code that imported them
@@ -73,7 +75,11 @@ def patch_pot(*, gap: float = 0.0) -> Patch:
     ----------
     gap : float
         As for `solve`: each solve may end with a plan that is proven to be within this share of the optimum, and
-        reports success. The steps of our Gromov-Wasserstein loop stay exact. Of several patches, the newest decides.
+        reports success. The steps of our Gromov-Wasserstein loop stay exact.
+    unbalanced : bool
+        Also serve ``ot.unbalanced.mm_unbalanced``, ``mm_unbalanced2`` and ``ot.solve(unbalanced=...)``, where they are
+        not regularised and the divergence is KL or L2. Their results then change: they are the optimum, which POT's
+        iteration only approaches. Of several patches, the newest decides on this and on `gap`.
 
     Returns
     -------
@@ -106,17 +112,26 @@ def patch_pot(*, gap: float = 0.0) -> Patch:
     """
     import ot
 
-    patch = Patch(gap_of(gap))
+    if not isinstance(unbalanced, (bool, np.bool_)):
+        raise ValueError(f"unbalanced must be True or False, not {unbalanced!r}; POT's calls give the penalty")
+    patch = Patch(gap_of(gap), bool(unbalanced))
     with _lock:
         _active.append(patch)
-        swap.gap = patch._gap
-        if len(_active) == 1:
-            try:
+        _heed(patch)
+        try:
+            if len(_active) == 1:
                 _install(ot, patch)
-            except BaseException:
-                patch.undo()
-                raise
+            if unbalanced:
+                _install_unbalanced(ot)
+        except BaseException:
+            patch.undo()
+            raise
     return patch
+
+
+def _heed(patch: Patch) -> None:
+    swap.gap = patch._gap
+    swap.unbalanced = patch._unbalanced
 
 
 def _install(ot: Any, patch: Patch) -> None:
@@ -156,6 +171,16 @@ def _install_gromov(ot: Any) -> None:
         _replace(function, "__code__", redirected_code(function, replacements[function].entry))
     if hasattr(module, "warnings"):
         _replace(module, "warnings", WarningsAtCaller())
+
+
+def _install_unbalanced(ot: Any) -> None:
+    function: Any = getattr(ot.unbalanced, "mm_unbalanced", None)
+    if (function, "__code__") in _originals:
+        return
+    if not can_redirect(function):
+        raise RuntimeError(f"shortlist_ot does not recognise the mm_unbalanced of POT {ot.__version__}")
+    replacement = UnbalancedReplacement(sys.modules[function.__module__], function, _count)
+    _replace(function, "__code__", redirected_code(function, replacement.entry))
 
 
 def _replace(owner: Any, name: str, value: Any) -> None:

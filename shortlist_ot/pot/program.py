@@ -3,7 +3,7 @@
 import os
 from typing import TYPE_CHECKING
 
-from ._startup.sitecustomize import FOLDER, AfterImportOfPot
+from ._startup.sitecustomize import FOLDER, UNBALANCED, AfterImportOfPot
 
 if TYPE_CHECKING:
     from .patch import Patch
@@ -12,21 +12,25 @@ if TYPE_CHECKING:
 class ProgramSwap:
     """It imports neither POT nor NumPy, which read the environment as they load."""
 
-    def __init__(self) -> None:
+    def __init__(self, unbalanced: bool = False) -> None:
         self.patch: Patch | None = None
+        self._environment = {name: os.environ.get(name) for name in ("PYTHONPATH", UNBALANCED)}
+        if unbalanced:
+            os.environ[UNBALANCED] = "1"
+        self._unbalanced = os.environ.get(UNBALANCED) == "1"
         self._hook = AfterImportOfPot(self._swap)
-        self._path = os.environ.get("PYTHONPATH")
-        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [FOLDER, self._path]))
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [FOLDER, self._environment["PYTHONPATH"]]))
 
     def _swap(self) -> None:
         from .patch import patch_pot
 
-        self.patch = patch_pot()
+        self.patch = patch_pot(unbalanced=self._unbalanced)
 
     def undo(self) -> None:
         self._hook.cancel()
         if self.patch is not None:
             self.patch.undo()
-        os.environ.pop("PYTHONPATH", None)
-        if self._path is not None:
-            os.environ["PYTHONPATH"] = self._path
+        for name, value in self._environment.items():
+            os.environ.pop(name, None)
+            if value is not None:
+                os.environ[name] = value

@@ -32,6 +32,7 @@ class _Swap:
     """The settings of the newest patch that is in force."""
 
     gap = 0.0
+    unbalanced = False
 
 
 swap = _Swap()

@@ -13,6 +13,7 @@ from types import ModuleType
 from typing import Any
 
 FOLDER = os.path.dirname(os.path.abspath(__file__))
+UNBALANCED = "SHORTLIST_OT_UNBALANCED"  # the variable by which children inherit --unbalanced
 
 
 class AfterImportOfPot:
@@ -61,7 +62,7 @@ def _swap() -> None:
     except ImportError as error:
         print(f"{sys.executable} runs POT's own solver, as it cannot import shortlist_ot: {error}", file=sys.stderr)
     else:
-        patch_pot()
+        patch_pot(unbalanced=os.environ.get(UNBALANCED) == "1")
 
 
 def _run_shadowed_sitecustomize() -> None:
