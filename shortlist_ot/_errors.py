@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 _NAMED_NODES = 10
 
@@ -22,12 +23,16 @@ class InfeasibleError(ValueError):
 
     Attributes
     ----------
-    origins, destinations : list of int
-        Who keeps mass, and who goes short, under a plan that moves as much as can be moved. With `capacity` or
-        `at_least`, and in `min_cost_flow`, they are sets that prove it: the destinations together need more than can
-        reach them, and the origins must ship more than can leave them. Under `at_least`, one of the two is empty.
+    origins, destinations : list
+        Who keeps mass, and who goes short, under a plan that moves as much as can be moved. With `capacity`,
+        `at_least` or an infinite `penalty`, and in `min_cost_flow`, they are sets that prove it: the destinations
+        together need more than can reach them, and the origins must ship more than can leave them. One of the two may
+        be empty. They hold positions, or the names that `min_cost_flow` was given.
     unplaced : float
         The mass that this plan leaves, or by which those sets fall short.
+    arcs : list of int
+        In `min_cost_flow`, the bottleneck: the positions of the arcs that cross the border of the smaller of those
+        sets, and whose capacity or lower bound is in the way. Otherwise it is empty.
 
     See Also
     --------
@@ -35,12 +40,18 @@ class InfeasibleError(ValueError):
     """
 
     def __init__(
-        self, message: str, origins: Sequence[int] = (), destinations: Sequence[int] = (), unplaced: float = 0
+        self,
+        message: str,
+        origins: Sequence[Any] = (),
+        destinations: Sequence[Any] = (),
+        unplaced: float = 0,
+        arcs: Sequence[int] = (),
     ) -> None:
         super().__init__(message)
         self.origins = list(origins)
         self.destinations = list(destinations)
         self.unplaced = unplaced
+        self.arcs = list(arcs)
 
 
 class CertificateError(AssertionError):

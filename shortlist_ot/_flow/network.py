@@ -1,145 +1,173 @@
-"""The one path from the arguments of `min_cost_flow` to a network that the core accepts."""
+"""A problem as the network that the core solves, and that network's flow as an answer to the problem.
 
-import math
-from typing import Any, NamedTuple
+The core knows only supplies that sum to zero, and capacities. So each arc's lower bound is sent in advance, and taken
+off its capacity. And an optional source or sink has no supply of its own. An arc from a *hub*, or to one, carries what
+it moves, and earns its penalty for each unit. With a `mass`, the sinks' hub is followed by one for the sources;
+without, one serves both. Mass that stays thus never flows, and cannot drown that which moves.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.engine import transport as engine
-from .._errors import MismatchError
-from .._input.arrays import Floats, as_float64, cell, exact_sum, real_array
-from .._input.labels import Shift, axes_of, check_aligned, check_numbering, have_equal_labels
-from .._input.partial import refuse_gradient
-from .._input.rounding import EPSILON, LARGEST_EXACT, error_of_bounds, error_of_sum, precision
+from .._core.engine.outcome import Outcome
+from .._input.arrays import Floats, exact_sum
+from .._input.rounding import LARGEST_EXACT
+from .nodes import Mask, Nodes, Numbers
+from .problem import FEW_ROUNDINGS, FlowProblem
 
 MOST_MISSED = 2.0**-10  # of a unit, by which the rounding of capacities may keep a whole supply from being met
-_MOST_ARCS = 2**31 - 1
-_LARGEST_TOTAL = 2.0**900
-_FEW_ROUNDINGS = 4 * EPSILON
 
 
 class FlowNetwork(NamedTuple):
-    """Validated copies.
+    """The problem's own nodes and arcs come first.
 
     `error` is the share of a supply or a capacity that may be rounding, and 0 for whole numbers. A node's `slack` is
     what that rounding can have done to its supply, and to the capacities that must carry it. `cost_epsilon` is the
-    precision that the costs were given in.
+    precision that the costs were given in. `warm` is a flow and the negated potentials, from which to start.
     """
 
     supply: Floats
-    tails: NDArray[np.intc]
-    heads: NDArray[np.intc]
+    tails: Numbers
+    heads: Numbers
     cost: Floats
     capacity: Floats
     error: float
     slack: Floats
     cost_epsilon: float
+    nodes: Nodes
+    warm: tuple[Floats, Floats] | None
 
 
-def validate(supply: Any, tails: Any, heads: Any, cost: Any, capacity: Any) -> FlowNetwork:
-    """Check the arguments. A total supply that only rounding keeps from zero is spread over the nodes."""
-    for name, given in (("supply", supply), ("cost", cost), ("capacity", capacity)):
-        refuse_gradient(name, given)
-    supplies = _vector("supply", supply)
-    if len(supplies) > engine.MOST_NODES:
-        raise ValueError(f"supply has {len(supplies):,} nodes, but the limit is {engine.MOST_NODES:,}")
-    tail_nodes = _nodes("tails", tails, len(supplies))
-    head_nodes = _nodes("heads", heads, len(supplies))
-    arcs = len(tail_nodes)
-    if len(head_nodes) != arcs:
-        raise MismatchError(f"tails has {arcs} entries but heads has {len(head_nodes)}; each arc needs both")
-    costs = _by_arc("cost", cost, arcs)
-    capacities = _by_arc("capacity", capacity, arcs)
-    _check_arc_labels(tails, heads, cost, capacity)
-    for axis in axes_of("supply", supply):
-        check_numbering(axis, (tail_nodes, head_nodes), "tails and heads")
-    _check_values(supplies, costs, capacities)
+class Answer(NamedTuple):
+    """What a solve has found, in the problem's terms."""
 
-    of_supply = error_of_bounds(supply, supplies)
-    of_capacity = error_of_bounds(capacity, capacities)
-    cost_epsilon = precision(cost, costs)
-    supplies = as_float64("supply", supplies)
-    costs = as_float64("cost", np.broadcast_to(costs, arcs))
-    capacities = as_float64("capacity", np.broadcast_to(capacities, arcs))
-    sizes = np.abs(supplies)
-    with np.errstate(over="ignore"):
-        total = sizes.sum()
-        rounded = capacities.sum(where=capacities != np.floor(capacities)) if of_capacity else 0.0
-    if total > _LARGEST_TOTAL:
-        raise ValueError("the sum of supply's magnitudes is too near the limit of float64; scale it down")
-    if total > 2 * LARGEST_EXACT:  # such whole numbers may have been rounded
-        of_supply = max(of_supply, _FEW_ROUNDINGS)
-    slack = 2 * (of_supply * sizes + of_capacity * np.minimum(sizes, rounded))
-    if not of_supply:
-        np.minimum(slack, MOST_MISSED, out=slack)
-    error = max(of_supply, of_capacity)
-    return FlowNetwork(
-        _balanced(supplies, of_supply), tail_nodes, head_nodes, costs, capacities, error, slack, cost_epsilon
-    )
+    flow: Floats
+    moved: Floats  # by node, what a source sends or a sink takes
+    potentials: Floats  # the sinks' hub has 0
+    price: float  # the potential of the sources' hub: what a further unit of mass would cost
+    sizes: Floats  # by node, of the terms that its potential was rounded from
+    is_feasible: bool
+    error: float  # as the network has it
+    slack: Floats  # likewise
+    cut: Mask | None = None  # for the most mass, the nodes that what is unmoved could reach
 
-
-def _check_arc_labels(tails: Any, heads: Any, cost: Any, capacity: Any) -> None:
-    """Along a path, `heads` is `tails` shifted by one. So a column need only have the labels of one before it."""
-    earlier = [*axes_of("tails", tails), *axes_of("heads", heads)]
-    check_aligned(earlier[1:], earlier[:1], Shift.ANY)
-    for axis in (*axes_of("cost", cost), *axes_of("capacity", capacity)):
-        if not any(have_equal_labels(axis, other) for other in earlier):
-            for other in earlier:
-                check_aligned([axis], [other])
-            earlier.append(axis)
-
-
-def _check_values(supply: NDArray[Any], cost: NDArray[Any], capacity: NDArray[Any]) -> None:
-    _require("supply", supply, np.isfinite(supply), "a supply must be finite")
-    if supply.dtype.kind in "iu":
-        exact = (supply <= LARGEST_EXACT) & (supply >= -LARGEST_EXACT)
-        _require("supply", supply, exact, "float64 does not hold every whole number beyond 2**53")
-    if cost.dtype.kind == "f":
-        _require("cost", cost, cost > -np.inf, "a cost must be finite, or +inf to forbid the arc")
-    _require("capacity", capacity, capacity >= 0, "a capacity cannot be NaN or negative. Use inf for no bound")
-
-
-def _vector(name: str, given: Any) -> NDArray[Any]:
-    array = real_array(name, given)
-    if array.ndim != 1:
-        raise MismatchError(f"{name} must have one dimension, but has shape {array.shape}")
-    return array
-
-
-def _nodes(name: str, given: Any, count: int) -> NDArray[np.intc]:
-    nodes = _vector(name, given)
-    if nodes.dtype.kind == "b":
-        raise ValueError(f"{name} must hold node numbers, not booleans")
-    if len(nodes) > _MOST_ARCS:
-        raise ValueError(f"{name} has {len(nodes):,} arcs, but the limit is {_MOST_ARCS:,}")
-    rule = f"a node must be a whole number from 0 to {count - 1}, as supply has {count} entries"
-    valid = (nodes >= 0) & (nodes < count)
-    if nodes.dtype.kind == "f":
-        valid &= nodes == np.floor(nodes)
-    _require(name, nodes, valid, rule)
-    return nodes.astype(np.intc)
-
-
-def _by_arc(name: str, given: Any, count: int) -> NDArray[Any]:
-    array = real_array(name, math.inf if given is None and name == "capacity" else given)
-    if array.shape not in ((), (count,)):
-        raise MismatchError(f"{name} has shape {array.shape}, but must be one number, or {count}: one for each arc")
-    return array
-
-
-def _require(name: str, array: NDArray[Any], valid: Any, rule: str) -> None:
-    if not valid.all():
-        k = int(np.argmin(valid))
-        raise ValueError(f"{cell(name, k) if array.ndim else name} is {array.flat[k]}; {rule}")
-
-
-def _balanced(supply: Floats, error: float) -> Floats:
-    size = float(np.abs(supply).sum())
-    total = exact_sum(supply)
-    if abs(total) > error_of_sum(error / 4, len(supply)) * size:  # `error` allows for four roundings
-        raise MismatchError(
-            f"supply must sum to zero, but sums to {total!r}: the sources have {exact_sum(supply[supply > 0])!r} "
-            f"and the sinks need {abs(exact_sum(supply[supply < 0]))!r}"
+    def renumbered(self, places: NDArray[np.intp]) -> "Answer":
+        """For a warm start on the nodes at these places, where -1 stands for a new one."""
+        return self._replace(
+            moved=np.append(self.moved, 0)[places],
+            potentials=np.append(self.potentials, 0)[places],
+            cut=None if self.cut is None else np.append(self.cut, False)[places],
         )
-    return supply - total / size * np.abs(supply) if abs(total) > _FEW_ROUNDINGS * size else supply
+
+
+def network_of(problem: FlowProblem, earlier: Answer | None) -> FlowNetwork:
+    """`mass` is not inf."""
+    error, slack = _rounding(problem)
+    supply = problem.supply if problem.penalty is None else _with_hubs(problem, problem.supply, -1)
+    tails = problem.tails
+    heads = problem.heads
+    cost = problem.cost
+    capacity = problem.capacity
+    if problem.least is not None:
+        capacity = capacity - problem.least
+        supply = _less_lower_bounds(problem, supply, slack)
+    if problem.penalty is not None:
+        served = np.flatnonzero(problem.optional())
+        is_source = problem.supply[served] > 0
+        tails = np.r_[tails, np.where(is_source, len(supply) - 1, served)].astype(np.intc)
+        heads = np.r_[heads, np.where(is_source, served, len(problem.supply))].astype(np.intc)
+        cost = np.r_[cost, -problem.penalty[served]]
+        capacity = np.r_[capacity, np.abs(problem.supply[served])]
+    warm = None if earlier is None or not len(supply) else _start(problem, earlier)
+    return FlowNetwork(supply, tails, heads, cost, capacity, error, slack, problem.cost_epsilon, problem.nodes, warm)
+
+
+def answer_of(problem: FlowProblem, network: FlowNetwork, outcome: Outcome, carried: Floats) -> Answer:
+    """`carried` is the flow on the network's arcs."""
+    nodes = len(problem.supply)
+    arcs = len(problem.cost)
+    flow = carried[:arcs]
+    if problem.least is not None:
+        is_full = flow == network.capacity[:arcs]
+        flow = np.where(is_full, problem.capacity, np.minimum(problem.least + flow, problem.capacity))
+    is_feasible = outcome.cost < np.inf
+    moved = np.abs(problem.supply)
+    if not is_feasible:
+        sent = np.bincount(problem.tails, flow, nodes) - np.bincount(problem.heads, flow, nodes)
+        moved = np.clip(np.sign(problem.supply) * sent, 0, moved)
+    elif problem.penalty is not None:
+        moved[problem.optional()] = carried[arcs:]
+    zero = 0 if problem.penalty is None else outcome.v[nodes]
+    with np.errstate(over="ignore", invalid="ignore"):
+        price = 0.0 if problem.mass is None else float(zero - outcome.v[nodes + 1])
+        potentials = zero - outcome.v[:nodes]
+        sizes = np.abs(outcome.v[:nodes]) + abs(zero)
+    return Answer(flow, moved, potentials, price, sizes, is_feasible, network.error, network.slack)
+
+
+def _with_hubs(problem: FlowProblem, amounts: Floats, sign: int) -> Floats:
+    """By node of the network: these amounts where they must move, and at the hubs their sums, times `sign`."""
+    fixed = np.where(problem.optional(), 0, amounts)
+    if problem.mass is None:
+        return np.append(fixed, sign * exact_sum(fixed))
+    sinks = exact_sum(np.append(fixed[problem.supply < 0], problem.mass))
+    sources = exact_sum(np.append(sign * fixed[problem.supply > 0], problem.mass))
+    return np.r_[fixed, sign * sinks, sources]
+
+
+def _less_lower_bounds(problem: FlowProblem, supply: Floats, slack: Floats) -> Floats:
+    """What each node must still send once the lower bounds are met, with little more than one rounding."""
+    count = len(supply)
+    least = np.where(problem.tails == problem.heads, 0, problem.lower())
+    owners = np.r_[np.arange(count), problem.tails, problem.heads]
+    terms = np.r_[supply, -least, least]
+    shifts = np.ldexp(4.0, np.frexp(np.bincount(owners, np.abs(terms), count))[1])[owners]
+    high = (terms + shifts) - shifts  # multiples of one unit at each node, which add up without error
+    rest: Floats = np.bincount(owners, high, count) + np.bincount(owners, terms - high, count)
+    # What rounding leaves of their sum goes where it counts least. The core would see only the supplies that are left.
+    heaviest = slack.argmax()
+    rest[heaviest] = 0
+    rest[heaviest] = -exact_sum(rest)
+    return rest
+
+
+def _rounding(problem: FlowProblem) -> tuple[float, Floats]:
+    """The network's `error` and `slack`. Only mass that must move has any slack."""
+    errors = problem.errors
+    duties = np.abs(problem.supply)
+    capacity = problem.capacity
+    of_capacity = errors.capacity
+    if problem.penalty is not None:
+        capacity = np.r_[capacity, duties[problem.optional()]]
+        of_capacity = max(of_capacity, errors.supply)
+        duties = _with_hubs(problem, duties, 1)
+    own = errors.supply * duties
+    if problem.mass is not None:
+        own[-2:] += errors.mass * problem.mass
+    if problem.least is not None:
+        least = np.where(problem.tails == problem.heads, 0, problem.least)
+        through = np.bincount(problem.tails, least, len(duties)) + np.bincount(problem.heads, least, len(duties))
+        own += errors.least * through
+        duties = duties + through
+    of_duties = max(errors.supply, errors.least, errors.mass)
+    if of_duties or duties.sum() > 2 * LARGEST_EXACT:  # then the sums that make the network's supplies are rounded
+        of_duties = max(of_duties, FEW_ROUNDINGS)
+        own = np.maximum(own, FEW_ROUNDINGS * duties)
+    with np.errstate(over="ignore"):
+        rounded = capacity.sum(where=capacity != np.floor(capacity)) if of_capacity else 0.0
+    slack = 2 * (own + of_capacity * np.minimum(duties, rounded))
+    if not of_duties:
+        np.minimum(slack, MOST_MISSED, out=slack)
+    if problem.excused is not None:
+        slack += 2 * np.append(problem.excused, problem.excused.sum())
+    return max(of_duties, of_capacity), slack
+
+
+def _start(problem: FlowProblem, earlier: Answer) -> tuple[Floats, Floats]:
+    flow = earlier.flow if problem.least is None else np.maximum(earlier.flow - problem.least, 0)
+    if problem.penalty is None:
+        return flow, -earlier.potentials
+    hubs = [0.0] if problem.mass is None else [0.0, earlier.price]
+    return np.r_[flow, earlier.moved[problem.optional()]], -np.r_[earlier.potentials, hubs]

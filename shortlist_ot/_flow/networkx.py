@@ -104,7 +104,7 @@ class _Graph:
         self.edges = edges
         self.tails, self.heads = (np.array([self.number[edge[k]] for edge in edges], np.intc) for k in (0, 1))
         self.weights = [edge[-1].get(weight, 0) for edge in edges]
-        self.cost, self.integer_costs = _numbers(self.weights, "weight", self._edge)
+        self.cost, self.integer_costs = _numbers(_exact(self.weights, "weight"), "weight", self._edge)
         capacities = [edge[-1].get(capacity, math.inf) for edge in edges]
         self.left_out = _inexact(capacities)
         for k, value in self.left_out.items():
@@ -139,7 +139,7 @@ class _Graph:
         """The cost and the flows of networkx's `network_simplex`."""
         if not self.nodes:
             raise nx.NetworkXError("graph has no nodes")
-        demand, integer_demands = _numbers(demands, "demand", self._node)
+        demand, integer_demands = _numbers(_exact(demands, "demand"), "demand", self._node)
         self._check(demand)
         whole = integer_demands and self.whole_capacities
         if whole and np.abs(demand).sum() >= 2 * LARGEST_EXACT:
@@ -192,7 +192,8 @@ class _Graph:
         except MismatchError:
             raise nx.NetworkXUnfeasible("total node demand is not zero") from None
         except InfeasibleError as error:
-            nodes = listed("node", [repr(self.nodes[k]) for k in error.destinations or error.origins])
+            smaller = min(filter(None, (error.destinations, error.origins)), key=len, default=[])
+            nodes = listed("node", [repr(self.nodes[k]) for k in smaller])
             raise nx.NetworkXUnfeasible(
                 f"no flow satisfies all node demands: the edges around {nodes} carry {error.unplaced:.6g} too little"
             ) from None
@@ -207,14 +208,16 @@ class _Graph:
         return result
 
 
-def _inexact(capacities: Sequence[Any]) -> dict[int, Any]:
+def _inexact(values: Sequence[Any]) -> dict[int, Any]:
     """By their places, the integers beyond 2**53 and the numbers of other types than integers and floats."""
-    kinds = set(map(type, capacities))
+    kinds = set(map(type, values))
     integers = {kind for kind in kinds if issubclass(kind, _INTEGERS)}
     others = {kind for kind in kinds - integers if issubclass(kind, (numbers.Real, Decimal))}
     others -= {kind for kind in others if issubclass(kind, _FLOATS)}
+    if kinds == {int} and min(values) >= -LARGEST_EXACT and max(values) <= LARGEST_EXACT:  # the usual case, quickly
+        return {}
     found = {}
-    for k, value in enumerate(capacities):
+    for k, value in enumerate(values):
         if type(value) in integers:
             if not -LARGEST_EXACT <= int(value) <= LARGEST_EXACT:
                 found[k] = int(value)
@@ -223,20 +226,24 @@ def _inexact(capacities: Sequence[Any]) -> dict[int, Any]:
     return found
 
 
+def _exact(values: Sequence[Any], attribute: str) -> Sequence[Any]:
+    """The values, unless one is an integer that float64 would round."""
+    if any(type(value) is int for value in _inexact(values).values()):
+        raise NotImplementedError(f"a {attribute} is an integer beyond 2**53, which float64 would round")
+    return values
+
+
 def _numbers(values: Sequence[Any], attribute: str, owner: Callable[[int], str]) -> tuple[Floats, bool]:
-    """The values as floats, and whether all that are finite are integers by their type.
+    """The values as floats, and whether all that are finite are integers by their type. No integer is beyond 2**53.
 
     If they came in float32 they stay so, since the solver judges their rounding by the dtype.
     """
     integers = True
     kinds = set(map(type, values))
     for kind in kinds:
-        if issubclass(kind, _INTEGERS):
-            if not all(-LARGEST_EXACT <= int(value) <= LARGEST_EXACT for value in values if type(value) is kind):
-                raise NotImplementedError(f"a {attribute} is an integer beyond 2**53, which float64 would round")
-        elif issubclass(kind, _FLOATS):
+        if issubclass(kind, _FLOATS):
             integers = integers and all(math.isinf(value) for value in values if type(value) is kind)
-        else:
+        elif not issubclass(kind, _INTEGERS):
             raise NotImplementedError(f"a {attribute} is of type {kind.__name__}, which float64 may not hold exactly")
     array = np.array(values, np.float64)
     if (k := first_true(np.isnan(array))) is not None:

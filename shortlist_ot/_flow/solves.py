@@ -11,7 +11,7 @@ from .._core.bounded.network import Unbounded
 from .._core.engine import network as engine
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
-from .._input.arrays import Floats
+from .._input.arrays import Floats, exact_sum
 from .._input.rounding import EPSILON, LARGEST_EXACT, parts_of_slack
 from .._run.series import Series
 from .errors import OVERFLOW, NegativeCycleError
@@ -57,7 +57,8 @@ class Solves:
     def _within_slack(self, network: FlowNetwork) -> Solved:
         outcome, flow = self._solve(network)
         if outcome.status == "infeasible":
-            unplaced = outcome.v[outcome.v > 0].sum()
+            starved: Any = outcome.cover
+            unplaced = -exact_sum(outcome.v[starved])
             for part in parts_of_slack(network.error):
                 if unplaced > 2 * part * network.slack.sum():
                     continue
@@ -74,14 +75,16 @@ class Solves:
         columns: tuple[Any, ...] = network.tails, network.heads, network.cost, network.capacity
         tails, heads, cost, capacity = columns if everywhere else (column[usable] for column in columns)
         supply = network.supply if len(network.supply) else np.zeros(1)  # the core needs a node
+        warm = None if network.warm is None else (network.warm[0][usable], network.warm[1])
         options = self._series.left(self._options)
         try:
-            outcome, flow = engine.run(supply, tails, heads, cost, capacity, not network.error, options)
+            outcome, flow = engine.run(supply, tails, heads, cost, capacity, not network.error, options, warm)
         except Unbounded as cycle:
             k = np.flatnonzero(usable)[cycle.args[0]]
+            tail, head = (network.nodes.word(ends[k]) for ends in (network.tails, network.heads))
             raise NegativeCycleError(
-                f"the cost is unbounded: arc {k}, from node {network.tails[k]} to node {network.heads[k]}, lies on a "
-                "cycle that has a negative cost and no capacity"
+                f"the cost is unbounded: arc {k}, from node {tail} to node {head}, lies on a cycle that has a negative "
+                "cost and no capacity"
             ) from None
         except FlowsOverflow:
             raise ValueError(OVERFLOW) from None
@@ -117,4 +120,5 @@ def _loosened(network: FlowNetwork, part: float) -> FlowNetwork:
         heads=np.r_[network.heads, extra, nodes],
         cost=np.r_[network.cost, np.zeros(2 * count)],
         capacity=np.r_[network.capacity, slack, slack],
+        warm=network.warm and (np.r_[network.warm[0], np.zeros(2 * count)], np.append(network.warm[1], 0)),
     )

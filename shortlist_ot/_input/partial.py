@@ -23,7 +23,7 @@ class Partial:
     error = 0.0  # the share of a lower bound that may be rounding
 
     def __init__(self, mass: Any, penalty: Any, cost: Shaped, at_least: Any = None) -> None:
-        self.mass = None if mass is None else _mass(mass)
+        self.mass = None if mass is None else mass_of(mass)
         sides, self.penalties, self.axes = _by_side("penalty", penalty, cost)
         self.inputs: tuple[Any, ...] = (mass, *sides)  # for gradients
         if at_least is not None:
@@ -95,7 +95,8 @@ def _is_plain(given: Any) -> bool:
     return type(given) in _PLAIN_NUMBERS and 0 <= given < 1e308
 
 
-def _mass(given: Any) -> float:
+def mass_of(given: Any) -> float:
+    """The argument `mass` as a number, which is inf for "max"."""
     if isinstance(given, str) and given == "max":
         return math.inf
     if _is_plain(given):

@@ -1,6 +1,7 @@
 """Says in words why a problem has no plan."""
 
 import math
+from functools import partial as bind
 
 import numpy as np
 
@@ -11,14 +12,18 @@ from .._errors import InfeasibleError, amount, listed
 from .._input.arrays import exact_sum
 from .._problem.problem import Problem
 from .run import run
+from .series import Series
 
 
 def infeasible(problem: Problem, outcome: Outcome, options: Options | None = None) -> InfeasibleError:
     """The error for an outcome whose status is "infeasible". Finding its cause may take a solve, with these options."""
+    options = options or Options()
     if problem.convex is not None:
         error = _without_partners(outcome)
     elif problem.has_bounds():
-        error = _beyond_bounds(problem, outcome, options or Options())
+        error = _beyond_bounds(problem, outcome, options)
+    elif problem.partial is not None and problem.partial.serves_in_full():
+        error = _beyond_penalties(problem, outcome, options)
     else:
         error = _beyond_allowed_pairs(problem, outcome)
     error.args = (f"{error}{sparse_note(problem)}",)
@@ -44,6 +49,21 @@ def _without_partners(outcome: Outcome) -> InfeasibleError:
         destinations,
         float(outcome.u.sum() + outcome.v.sum()),
     )
+
+
+def _beyond_penalties(problem: Problem, outcome: Outcome, options: Options) -> InfeasibleError:
+    """An infinite penalty is a lower bound, and the solve with bounds finds a cut, unless a limit stops it."""
+    partial = problem.partial
+    assert partial is not None
+    sides = zip(partial.penalties, problem.weights(), strict=True)
+    least = [np.where(penalty == math.inf, weights, 0) for penalty, weights in sides]
+    bounded = problem._replace(partial=partial.replaced(partial.mass, partial.penalties, least))
+    options = options.replace(warm=None, method=None)
+    series = Series()
+    again = series.run(bind(run, bounded), options)
+    if again.status != "infeasible":
+        return _beyond_allowed_pairs(problem, outcome)
+    return _beyond_bounds(bounded, again, series.left(options))
 
 
 def _beyond_allowed_pairs(problem: Problem, outcome: Outcome) -> InfeasibleError:

@@ -69,9 +69,8 @@ def test_a_negative_cycle_without_capacity_is_named(scale):
 
 
 def test_an_infeasible_network_names_the_nodes_that_cannot_be_reached():
-    with pytest.raises(
-        InfeasibleError, match=r"nodes 1, 2 must take in 3, but the arcs into them carry at most 2\.5"
-    ) as caught:
+    message = r"node 0 must send out 3, but the arcs out of it carry at most 2\.5"
+    with pytest.raises(InfeasibleError, match=message) as caught:
         min_cost_flow(**SMALL | {"capacity": [2, 4, 0.5]})
     assert (caught.value.origins, caught.value.destinations, caught.value.unplaced) == ([0], [1, 2], 0.5)
     with pytest.raises(InfeasibleError):

@@ -43,7 +43,7 @@ def test_batches_agree(rng):
 def test_a_shortage_that_rebalancing_has_caused_does_not_lower_the_most_mass_without_end():
     a, b = np.array([8e-211, 2.4e-123, 1.9e-122, 1]), np.array([1.2e-28, 1.6e-248, 1.2e-138, 1])
     M = np.array([[6, 9, np.inf, np.inf], [8, 6, np.inf, np.inf], [np.inf, np.inf, 4, np.inf], [np.inf] * 3 + [1]])
-    with forcing("transposed"), pytest.raises(InfeasibleError, match="serves in full"):
+    with forcing("transposed"), pytest.raises(InfeasibleError, match=r"which is 1\.2e-28 short"):
         solve(a, b, M, mass="max", penalty=(0, np.inf), time_limit=10)
 
 
@@ -57,3 +57,18 @@ def test_rebalancing_gives_no_dummy_a_negative_mass(route):
     solution.verify()
     assert "loosened_bounds" in solution.stats.route
     assert solution.plan.sum(axis=0) == pytest.approx(b, rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("mass", [None, "max", 5])
+@pytest.mark.parametrize("side", [0, 1])
+def test_an_infinite_penalty_names_the_shortage_as_at_least_does(side, mass):
+    """Only the first of the spare nodes reaches the last two of those that must be served."""
+    spare, served = np.array([2.0, 9, 9]), np.array([2.0, 1, 2])
+    M = np.array([[1, 1, 1], [1, np.inf, np.inf], [1, np.inf, np.inf]])
+    problem, order = ((spare, served, M), 1) if side else ((served, spare, M.T), -1)
+    errors = []
+    for options in ({"penalty": (0, np.inf)[::order]}, {"at_least": (0, served)[::order]}):
+        with pytest.raises(InfeasibleError, match=r"s 1, 2 must (get|ship) 3, but at most 2") as caught:
+            solve(*problem, mass=mass, **options)
+        errors.append((str(caught.value), vars(caught.value)))
+    assert errors[0] == errors[1]

@@ -77,7 +77,7 @@ def test_a_black_image(rng, side):
 
 
 def test_refusals():
-    with pytest.raises(InfeasibleError, match="falls short by 2") as caught:
+    with pytest.raises(InfeasibleError, match="destination 1 must get 2, but at most 0 can reach it") as caught:
         solve([], [1, 2], np.zeros((0, 2)), penalty=(0, [1, INF]))
     assert (caught.value.origins, caught.value.destinations) == ([], [1])
     with pytest.raises(InfeasibleError, match=r"from A\[0\] to A\[1\]"):
