@@ -74,8 +74,7 @@ def _check_bounds(problem: FlowProblem, flow: Floats, unmoved: Floats) -> None:
 def _check_balance(problem: FlowProblem, flow: Floats, unmoved: Floats, found: Answer) -> tuple[float, Mask]:
     """Returns the largest imbalance, and which sources and sinks move anything."""
     count = len(problem.supply)
-    through = np.where(problem.tails == problem.heads, 0, flow)
-    out, into = (np.bincount(ends, through, count) for ends in (problem.tails, problem.heads))
+    out, into = problem.through(flow)
     sent = out - into
     exact = not found.error and np.r_[0, out, into].max() <= LARGEST_EXACT and (flow == np.floor(flow)).all()
     allowed = np.zeros(count) if exact else _MASS_TOLERANCE * (out + into) + 1.5 * found.slack[:count]

@@ -116,7 +116,7 @@ def start_from(earlier: Any, problem: FlowProblem) -> Answer:
     heads = problem.heads
     if old.nodes.names != problem.nodes.names:
         numbers = old.nodes.numbers()
-        places = np.array([numbers.get(name, -1) for name in problem.nodes.names], np.intp)
+        places = np.array([numbers.get(name, -1) for name in problem.nodes.names], np.intc)
         answer = answer.renumbered(places)
         tails = places[tails]
         heads = places[heads]

@@ -9,7 +9,6 @@ without, one serves both. Mass that stays thus never flows, and cannot drown tha
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._core.engine.outcome import Outcome
 from .._input.arrays import Floats, exact_sum
@@ -53,7 +52,7 @@ class Answer(NamedTuple):
     slack: Floats  # likewise
     cut: Mask | None = None  # for the most mass, the nodes that what is unmoved could reach
 
-    def renumbered(self, places: NDArray[np.intp]) -> "Answer":
+    def renumbered(self, places: Numbers) -> "Answer":
         """For a warm start on the nodes at these places, where -1 stands for a new one."""
         return self._replace(
             moved=np.append(self.moved, 0)[places],
@@ -95,7 +94,7 @@ def answer_of(problem: FlowProblem, network: FlowNetwork, outcome: Outcome, carr
     is_feasible = outcome.cost < np.inf
     moved = np.abs(problem.supply)
     if not is_feasible:
-        sent = np.bincount(problem.tails, flow, nodes) - np.bincount(problem.heads, flow, nodes)
+        sent = np.subtract(*problem.through(flow))
         moved = np.clip(np.sign(problem.supply) * sent, 0, moved)
     elif problem.penalty is not None:
         moved[problem.optional()] = carried[arcs:]
@@ -114,7 +113,7 @@ def _with_hubs(problem: FlowProblem, amounts: Floats, sign: int) -> Floats:
         return np.append(fixed, sign * exact_sum(fixed))
     sinks = exact_sum(np.append(fixed[problem.supply < 0], problem.mass))
     sources = exact_sum(np.append(sign * fixed[problem.supply > 0], problem.mass))
-    return np.r_[fixed, sign * sinks, sources]
+    return np.append(fixed, [sign * sinks, sources])
 
 
 def _less_lower_bounds(problem: FlowProblem, supply: Floats, slack: Floats) -> Floats:
@@ -125,7 +124,7 @@ def _less_lower_bounds(problem: FlowProblem, supply: Floats, slack: Floats) -> F
     terms = np.r_[supply, -least, least]
     shifts = np.ldexp(4.0, np.frexp(np.bincount(owners, np.abs(terms), count))[1])[owners]
     high = (terms + shifts) - shifts  # multiples of one unit at each node, which add up without error
-    rest: Floats = np.bincount(owners, high, count) + np.bincount(owners, terms - high, count)
+    rest = np.bincount(owners, high, count).astype(np.float64) + np.bincount(owners, terms - high, count)
     # What rounding leaves of their sum goes where it counts least. The core would see only the supplies that are left.
     heaviest = slack.argmax()
     rest[heaviest] = 0
@@ -147,8 +146,7 @@ def _rounding(problem: FlowProblem) -> tuple[float, Floats]:
     if problem.mass is not None:
         own[-2:] += errors.mass * problem.mass
     if problem.least is not None:
-        least = np.where(problem.tails == problem.heads, 0, problem.least)
-        through = np.bincount(problem.tails, least, len(duties)) + np.bincount(problem.heads, least, len(duties))
+        through = np.pad(np.add(*problem.through(problem.least)), (0, len(duties) - len(problem.supply)))
         own += errors.least * through
         duties = duties + through
     of_duties = max(errors.supply, errors.least, errors.mass)

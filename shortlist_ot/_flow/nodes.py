@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -41,8 +42,7 @@ class Nodes(NamedTuple):
             return values.copy()
         if not self.in_series:
             return dict(zip(self.names, values.tolist(), strict=True))
-        import pandas
-
+        pandas = import_module("pandas")
         return pandas.Series(values.copy(), pandas.Index(self.names, tupleize_cols=False))
 
     def by_name(self, argument: str, given: Any, default: float) -> Floats:

@@ -1,10 +1,11 @@
 """The cheapest flow; and the cheapest among those that move the most."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from .._core.engine.outcome import Outcome
 from .._errors import InfeasibleError
-from .._input.arrays import Floats
 from .errors import infeasible
 from .network import Answer, answer_of, network_of
 from .nodes import Mask
@@ -14,6 +15,7 @@ from .solves import Solves
 # Under a penalty of 1 at the sources, any level between 0 and 1 divides the potentials into the sides of a minimum cut.
 # They are short binary fractions, so none is near this one.
 _CUT_LEVEL = 1 / 3
+_ROUNDOFF = 2.0**-40  # the share of the flow through a node that the core may leave there
 
 
 def cheapest_flow(problem: FlowProblem, earlier: Answer | None, solves: Solves) -> tuple[Outcome, Answer]:
@@ -41,11 +43,7 @@ def most_flow(problem: FlowProblem, earlier: Answer | None, solves: Solves) -> t
     if outcome.status != "optimal":
         return outcome, fullest._replace(is_feasible=False, potentials=np.zeros(len(problem.supply)))
     cut = fullest.potentials > _CUT_LEVEL
-    filling = _filling(problem, cut)
-    try:
-        outcome, answer = cheapest_flow(filling, earlier, solves)
-    except InfeasibleError:  # the cut was full only thanks to rounding
-        outcome, answer = cheapest_flow(filling._replace(excused=_imbalance(problem, fullest)), earlier, solves)
+    outcome, answer = _cheapest_filling(_filling(problem, cut), fullest, earlier, solves)
     return outcome, _with_price(problem, answer, cut)
 
 
@@ -55,11 +53,18 @@ def _without_costs(problem: FlowProblem, at_sources: float) -> FlowProblem:
     return problem._replace(cost=np.where(problem.cost < np.inf, 0.0, np.inf), penalty=penalty, mass=None)
 
 
-def _imbalance(problem: FlowProblem, answer: Answer) -> Floats:
-    """By node, a bound on what rounding has left there."""
-    flow = np.where(problem.tails == problem.heads, 0, answer.flow)
-    out, into = (np.bincount(ends, flow, len(problem.supply)) for ends in (problem.tails, problem.heads))
-    return np.asarray(np.abs(out - into - np.sign(problem.supply) * answer.moved) + FEW_ROUNDINGS * (out + into))
+def _cheapest_filling(
+    filling: FlowProblem, fullest: Answer, earlier: Answer | None, solves: Solves
+) -> tuple[Outcome, Answer]:
+    """The cut may have been full only thanks to rounding. Then excuse that again, if possible only at heavy nodes."""
+    with suppress(InfeasibleError):
+        return cheapest_flow(filling, earlier, solves)
+    out, into = filling.through(fullest.flow)
+    imbalance = np.abs(out - into - np.sign(filling.supply) * fullest.moved) + FEW_ROUNDINGS * (out + into)
+    duties = np.add(*filling.through(filling.lower())) + np.where(filling.optional(), 0, np.abs(filling.supply))
+    with suppress(InfeasibleError):
+        return cheapest_flow(filling._replace(excused=np.minimum(imbalance, _ROUNDOFF * duties)), earlier, solves)
+    return cheapest_flow(filling._replace(excused=imbalance), earlier, solves)
 
 
 def _crossing(problem: FlowProblem, cut: Mask) -> tuple[Mask, ...]:

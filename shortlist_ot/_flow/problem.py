@@ -54,6 +54,12 @@ class FlowProblem(NamedTuple):
         """The sources and sinks that need not be served in full."""
         return np.zeros(len(self.supply), bool) if self.penalty is None else self.penalty < np.inf
 
+    def through(self, flow: Floats) -> tuple[Floats, Floats]:
+        """By node, what such a flow takes out and what it brings in. Loops do not count."""
+        between = np.where(self.tails == self.heads, 0, flow)
+        out, into = (np.bincount(ends, between, len(self.supply)) for ends in (self.tails, self.heads))
+        return out.astype(np.float64), into.astype(np.float64)
+
     def arc(self, k: int) -> str:
         """How a message names an arc."""
         return f"{k} ({self.nodes.word(self.tails[k])} -> {self.nodes.word(self.heads[k])})"
