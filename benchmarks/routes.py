@@ -93,6 +93,7 @@ def makers() -> Iterator[tuple[str, int, Maker]]:
         yield f"all mass as a partial problem, {n}", 2, functools.partial(all_that_can_move, n=n)
     yield "repeated points, 10,000", 1, lambda rng: (None, None, PointCost(*rng.binomial(40, 0.5, (2, 10_000, 3))))
     yield "capacities, 700", 2, lambda rng: (*f.clouds(rng, m=700, n=700, dimension=2), {"capacity": 1 / 2000})
+    yield "many full pairs, 500", 2, lambda rng: (*f.clouds(rng, m=500, n=500, dimension=2), {"capacity": 1 / 50_000})
     yield "a chain, 10,000", 1, lambda rng: (None, None, chain(rng, 10_000))
     yield "tracking with a gate, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"penalty": GATE})
     yield "tracking the most, 10,000", 1, lambda rng: (*tracking(rng, 10_000), {"mass": "max"})

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from .._errors import MismatchError
-from .._input.arrays import cell, first_true, is_sparse, real_array, row_blocks, values_of
+from .._input.arrays import GOLDEN, cell, first_true, is_sparse, real_array, row_blocks, values_of
 from .._input.partial import refuse_gradient
 from .._input.rounding import error_of_bounds
 from .dense import DenseCost
 from .interface import Cost
 from .sparse import SparseCost
+
+_PROBED = 61
 
 
 class Capacity:
@@ -23,6 +25,8 @@ class Capacity:
         A view of the caller's array in the cost's shape; or, for a sparse cost, one value for each of its entries.
     has_zeros : bool
         Whether a pair has no capacity at all, which forbids it.
+    typical : float
+        The median of a few of the positive capacities, or inf if none was seen.
     error : float
         The share of a capacity that may be rounding. It is 0 if all are whole numbers.
     """
@@ -51,6 +55,9 @@ class Capacity:
     def _summarise(self, given: Any, array: Any) -> None:
         self.has_zeros = bool(array.size and array.min() == 0)
         rows = np.atleast_2d(array)
+        probed = rows.flat[(np.arange(_PROBED) * GOLDEN % 1 * rows.size).astype(np.intp)[: rows.size]]
+        positive = np.sort(probed[probed > 0])
+        self.typical = float(positive[len(positive) // 2]) if len(positive) else np.inf
         self.error = max((error_of_bounds(given, rows[part]) for part in row_blocks(*rows.shape)), default=0.0)
 
     def snapshot(self, previous: "Capacity | None") -> "Capacity":

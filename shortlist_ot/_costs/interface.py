@@ -78,6 +78,10 @@ class Cost(ABC):
         """As `at`, for a cost that has `lower_bounds`. It serves the solve, and so may use the core."""
         return self.at(origins, destinations)
 
+    def pair_count(self) -> int:
+        """How many pairs its rows list."""
+        return self.size[0] * self.size[1]
+
     def forbids_pairs(self) -> bool:
         return any((block[2] == np.inf).any() for block in self.blocks())
 

@@ -39,6 +39,9 @@ class SparseCost(Cost):
     def reader(self) -> CostReader:
         return SparseReader(self._starts, self._columns, self._values, self.size[1])
 
+    def pair_count(self) -> int:
+        return len(self._values)
+
     def lacks_entries(self) -> bool:
         """Whether any pair is not stored."""
         return len(self._values) < self.size[0] * self.size[1]

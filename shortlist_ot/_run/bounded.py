@@ -1,9 +1,11 @@
 """Problems with `capacity` or `at_least`: an estimate of the potentials, and then the simplex with bounds.
 
 The estimate comes from an easier problem. That is the same one without its bounds, whose plan is the answer if it
-happens to keep them; or, where one side has far more nodes than the other, the problem for a sample of those nodes.
+happens to keep them; or, where one side has far more nodes than the other, the problem for a sample of those nodes;
+or, where many pairs will be full, a smoothed one that the engine solves.
 """
 
+import math
 from functools import partial as bind
 
 import numpy as np
@@ -11,7 +13,7 @@ import numpy as np
 from .._core.base.weights import Histogram
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome
-from .._core.routes.chooser import suits_relaxation, suits_sample_of_nodes
+from .._core.routes.chooser import suits_relaxation, suits_sample_of_nodes, suits_smoothed_dual
 from .._core.starts.warm import WarmStart
 from .._input.arrays import GOLDEN, NO_ARCS
 from .._problem.bordering import real_entries
@@ -37,6 +39,8 @@ def _with_bounds(problem: Problem, options: Options, series: Series, inner: Solv
         sample = _sample(problem, n > m)
         estimate = despite_rounding(sample, _with_bounds(sample, options, series, inner), options, series)
         series.reached_by("sample")
+    elif options.warm is None and _fills_many_pairs(problem, m + n):
+        return series.run(bind(by_bounded_engine, problem, smooths=True), options)
     elif (options.warm is None or is_exact) and suits_relaxation(m, n, is_exact):
         estimate = inner(problem._replace(capacity=None, partial=served_in_full(problem)), options)
         series.reached_by("relaxation")
@@ -54,6 +58,13 @@ def _equals_its_relaxation(problem: Problem) -> bool:
     """Lower bounds that are 0 or the whole weight say no more than penalties do."""
     sides = zip(problem.least(), problem.weights(), strict=True)
     return problem.capacity is None and not any(((least > 0) & (least < most)).any() for least, most in sides)
+
+
+def _fills_many_pairs(problem: Problem, nodes: int) -> bool:
+    if problem.capacity is None:
+        return False
+    mass = min(problem.a.total, problem.b.total, (problem.partial and problem.partial.mass) or math.inf)
+    return suits_smoothed_dual(mass / problem.capacity.typical, problem.cost.pair_count(), nodes)
 
 
 def _keeps_bounds(problem: Problem, outcome: Outcome) -> bool:

@@ -42,15 +42,15 @@ def by_engine(problem: Problem, reader: CostReader, options: Options) -> Outcome
     return engine.run(problem.a, problem.b, bordered(reader, problem.partial), problem.rounding, options)
 
 
-def by_bounded_engine(problem: Problem, options: Options) -> Outcome:
-    """Solve any problem as it is, by the simplex with bounds."""
+def by_bounded_engine(problem: Problem, options: Options, smooths: bool = False) -> Outcome:
+    """Solve any problem as it is, by the simplex with bounds; maybe from an estimate by the smoothed dual."""
     capacity = problem.capacity
     of_origins, of_destinations = problem.least()
     values = None if capacity is None else capacity.values.reader()
     has_zeros = capacity is not None and capacity.has_zeros
     bounds = Bounds(values, has_zeros, of_origins, of_destinations, problem.error_of_bounds() == 0)
     reader = bordered(problem.cost.reader(), served_in_full(problem))
-    return bounded_transport.run(problem.a, problem.b, reader, bounds, options)
+    return bounded_transport.run(problem.a, problem.b, reader, bounds, smooths, options)
 
 
 def served_in_full(problem: Problem) -> Partial | None:

@@ -40,7 +40,8 @@ def neighbours(rng, n, k):
 
 
 OPTIONS = {
-    "relaxation": {"capacity": 0.005},
+    "relaxation": {"capacity": 0.02},
+    "smoothed_dual": {"capacity": 0.001},
     "equal_totals": {"mass": "max"},
     "rewarded_mass": {"mass": "max"},
     "around_dummies": {"penalty": 0.001},
@@ -48,6 +49,7 @@ OPTIONS = {
 ORDINARY = {
     "merged_duplicates": lambda rng: (None, None, PointCost(*rng.integers(8, size=(2, 500, 3)))),
     "equal_totals": lambda rng: generic(rng, 720, 700),
+    "smoothed_dual": lambda rng: (None, None, rng.random((60, 60))),
     "relaxation": lambda rng: generic(rng, 60, 60),
     "cutoff_as_penalty": lambda rng: (None, None, PointCost(*rng.random((2, 400, 2)), cutoff=0.01)),
     "rewarded_mass": lambda rng: (*WEIGHTS["random"](rng, 500, 450), stored(gated(rng, 500, 450))),
@@ -136,7 +138,7 @@ def test_the_limits_of_rows_and_of_sinkhorn(rng):
 
 
 def test_every_route_that_is_chosen_has_an_ordinary_problem():
-    assert set(CHOSEN) == {*ORDINARY, "warm_start"}
+    assert set(CHOSEN) == {*ORDINARY, "warm_start", "as_transport", "cost_scaling"}  # the last two are of networks
 
 
 @pytest.mark.large
@@ -353,3 +355,24 @@ def test_lists_are_priced_on_an_euler_tour_without_patches(rng, weights):
     with steered(["euler_tour"], ["patches", "row_pricing", "augmenting_paths"]):
         solution = solve_and_check(*WEIGHTS[weights](rng, 56, 56), cdist(x, y), PointCost(x, y, "euclidean"))
     assert "euler_tour" in solution.stats.route
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("options", [{}, {"mass": "max"}, {"penalty": 5.0}])
+@pytest.mark.parametrize("store", [np.asarray, stored])
+def test_the_smoothed_dual_spares_most_pivots_where_many_pairs_are_full(rng, options, store):
+    M = cdist(rng.normal(size=(150, 2)), rng.normal(size=(120, 2)) + 1, "sqeuclidean")
+    problem = np.full(150, 40), np.full(120, 50), store(np.where(rng.random(M.shape) < 0.1, np.inf, M))
+    options = {"capacity": rng.integers(3, size=M.shape), **options}
+    smoothed = solve(*problem, **options)
+    with steered(forbid=["smoothed_dual"]):
+        plain = solve(*problem, **options)
+    assert "smoothed_dual" in smoothed.stats.route
+    assert 5 * smoothed.stats.pivots < plain.stats.pivots
+    smoothed.verify()
+
+
+def test_nothing_is_smoothed_where_few_pairs_are_worth_their_penalties(rng):
+    M = rng.random((80, 80))
+    assert "smoothed_dual" in solve(None, None, M, capacity=1e-3, penalty=0.2).stats.route
+    assert "smoothed_dual" not in solve(None, None, M, capacity=1e-3, penalty=0.002).stats.route

@@ -3,12 +3,15 @@ from libc.stdint cimport uint64_t
 
 # The ways that a solve can go. The chooser in routes/ says when each is taken, and docs/algorithm.md what it is.
 cpdef enum Route:
+    AS_TRANSPORT
     MERGED_DUPLICATES
     CUTOFF_AS_PENALTY
     REWARDED_MASS
     EQUAL_TOTALS
     RELAXATION
+    SMOOTHED_DUAL
     BOUNDED_SIMPLEX
+    COST_SCALING
     LOOSENED_BOUNDS
     SCREENING
     AUGMENTING_PATHS

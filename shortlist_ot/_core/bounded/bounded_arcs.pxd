@@ -13,7 +13,9 @@ cdef class BoundedArcs(Arcs):
     cdef double pass_work         # roughly the nanoseconds that list_candidates() takes
     cdef double work_since_pass   # and those that pivots have taken since it was called
     cdef int raises_since_pass
+    cdef double patience          # the work that pivots may still take before lose_patience() is called
 
+    cdef int lose_patience(self) except -1 nogil
     cdef int list_into_deficit(self) except -1 nogil
     cdef int unlisted_arcs_hold(self) except -1 nogil
 

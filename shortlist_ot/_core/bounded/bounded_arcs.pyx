@@ -35,6 +35,11 @@ cdef class BoundedArcs(Arcs):
         self.network = Network(basis, cost.budget)
         self.flows = BoundedFlows(self.network)
         self.moves_roughly = True
+        self.patience = INFINITY
+
+    cdef int lose_patience(self) except -1 nogil:
+        """Set a new `patience`. It may make another basis."""
+        return 0
 
     cdef int list_into_deficit(self) except -1 nogil:
         """List the cheapest of the other arcs into the nodes that are marked as in deficit."""
@@ -90,6 +95,10 @@ cdef class BoundedArcs(Arcs):
                 recent += (last - recent) / <int>RECENT_PIVOTS
                 block = max(<int>LEAST_BLOCK, <int>(0.01 * BLOCK_PERCENT * recent))
                 idle = 0
+                self.patience -= last
+                if self.patience < 0:
+                    self.lose_patience()
+                    self.budget.enter(LIST_PIVOTS)
         self.network.cursor = place
         return work
 

@@ -40,5 +40,6 @@ cdef class UnlistedPairs(Storage):
     cdef int add(self, int i, int found) except -1 nogil
     cdef bint can_carry(self, int i, int j, double flow) noexcept nogil
     cdef int forbid_zeros(self, int i, Row* row) except -1 nogil
+    cdef int read_capacities(self, int i, const Row* row, const int* places, int count, double* out) except -1 nogil
 
     cdef Wide _capacity(self, int i, int j) noexcept nogil

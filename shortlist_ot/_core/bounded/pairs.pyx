@@ -11,6 +11,7 @@ from libc.math cimport INFINITY
 from ..base.common cimport reals
 from ..base.storage cimport reserve
 from ..base.two_sum cimport two_sum
+from ..costs.reader cimport column_of
 from ..scans.scanner cimport hashed_index
 from ..scans.working cimport can_search
 
@@ -128,6 +129,19 @@ cdef class UnlistedPairs(Storage):
             if k < capacities.count and capacities.cost[k] == 0:
                 self.buffer[k] += INFINITY  # which leaves a NaN or -inf invalid
         row.cost = &self.buffer[0]
+        return 0
+
+    cdef int read_capacities(self, int i, const Row* row, const int* places, int count, double* out) except -1 nogil:
+        """Those of the pairs at these places of a whole row."""
+        cdef Row given = Row(NULL, NULL, 0)
+        cdef int k
+        if self.bounds.capacity is not None and i != self.problem.cost.reader.dummy_row and self.bounds.capacity.n:
+            self.bounds.capacity.read(i, &given)
+        for k in range(count):
+            if places[k] < given.count:
+                out[k] = given.cost[places[k]] * self.flows.unit
+            else:
+                out[k] = self._capacity(i, column_of(row, places[k])).high
         return 0
 
     cdef Wide _capacity(self, int i, int j) noexcept nogil:

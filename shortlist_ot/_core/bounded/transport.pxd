@@ -12,6 +12,7 @@ cdef class BoundedTransport(BoundedArcs):
     cdef BalancedProblem problem
     cdef ExactFlows weights
     cdef WarmStart warm       # or None
+    cdef bint smooths         # the estimate comes from the smoothed dual
     cdef double[::1] estimate  # of v, which the first basis was made under
     cdef UnlistedPairs pairs
     cdef int filled           # pairs that the last origin of the start has filled, which the next is likely to as well

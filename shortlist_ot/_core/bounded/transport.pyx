@@ -22,6 +22,7 @@ from ..simplex.problem cimport take
 from ..starts.estimates cimport round_estimate
 from .network cimport TreeArc, is_full, reduced_cost
 from .pairs cimport Bounds
+from .smoothing cimport SmoothedDual
 
 cdef enum:
     ADDED = 6  # pairs that the start or a pass lists for an origin, beyond the plan's; fewer if origins are many
@@ -36,12 +37,13 @@ cdef double TOLERANCE = pow2(-42)
 
 @cython.final
 cdef class BoundedTransport(BoundedArcs):
-    def __init__(self, ExactFlows weights, Bounds bounds, WarmStart warm):
+    def __init__(self, ExactFlows weights, Bounds bounds, WarmStart warm, bint smooths):
         BoundedArcs.__init__(self, weights.basis, weights.problem.cost)
         self.weights = weights
         self.problem = weights.problem
         self.pairs = UnlistedPairs(weights, self.network, bounds)
         self.warm = warm
+        self.smooths = smooths
 
     cdef int start(self) except -1 nogil:
         self.started = False
@@ -50,11 +52,16 @@ cdef class BoundedTransport(BoundedArcs):
         return self.start_from(&self.estimate[0])
 
     cdef int _estimate(self) except -1:
-        """The warm start's v, or zeros."""
+        """The warm start's v, or that of the smoothed dual, or zeros."""
+        cdef SmoothedDual dual
         self.estimate = np.zeros(self.problem.n + self.problem.m)
         if self.warm is not None:
             self.warm.estimate(self.problem, self.problem.transposed, &self.estimate[0])
-            round_estimate(self.problem, &self.estimate[0])
+        elif self.smooths:
+            dual = SmoothedDual(self.pairs, self.estimate)
+            with nogil:
+                dual.estimate()
+        round_estimate(self.problem, &self.estimate[0])
         return 0
 
     cdef int start_from(self, const double* v) except -1 nogil:

@@ -24,11 +24,14 @@ from ..base.budget import LimitReached
 
 def run(
     Histogram a not None, Histogram b not None, CostReader cost not None, Bounds bounds not None,
-    Options options not None,
+    bint smooths, Options options not None,
 ):
-    """As transport.run(), using `cost` and `bounds` up. If it is infeasible, the outcome's cover shows why."""
+    """As transport.run(), using `cost` and `bounds` up. If it is infeasible, the outcome's cover shows why.
+
+    `smooths` asks for an estimate by the smoothed dual, unless there is a warm start.
+    """
     cdef double begun = start_of_clock(options)
-    cdef BoundedEngine engine = BoundedEngine(bounds, options)
+    cdef BoundedEngine engine = BoundedEngine(bounds, smooths, options)
     engine.attach(a.weights, b.weights, cost)
     return engine.run(options, begun)
 
@@ -37,10 +40,10 @@ def run(
 cdef class BoundedEngine(TransportEngine):
     cdef BoundedTransport transport  # `arcs`, under their own type
 
-    def __init__(self, Bounds bounds, Options options):
+    def __init__(self, Bounds bounds, bint smooths, Options options):
         cdef ExactFlows flows = ExactFlows(BalancedProblem(Budget()))
         flows.always_compact = True
-        self.transport = BoundedTransport(flows, bounds, options.warm)
+        self.transport = BoundedTransport(flows, bounds, options.warm, smooths)
         TransportEngine.__init__(self, self.transport, flows)
         self.bounds = self.transport.pairs
 

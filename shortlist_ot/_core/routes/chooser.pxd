@@ -424,3 +424,19 @@ cdef inline int suits_restart_among_ties(
     if not (pays or common_mass_stays):
         pays = most_rows_have_candidates(problem, zeros, NULL)
     return choose(problem, Route.RESTART_AMONG_TIES, pays)
+
+
+# Networks
+
+cdef inline double work_between_looks(Budget budget, int arcs) noexcept nogil:
+    """At whether cost scaling suits. Where tests force it, the first look comes after a few pivots."""
+    return thresholds.LOOK_WORK * <double>(arcs % 16 if is_forced(budget, Route.COST_SCALING) else arcs)
+
+
+cdef inline bint suits_cost_scaling(
+    Budget budget, int nodes, double pivot_work, bint is_early, int looks
+) noexcept nogil:
+    """A solve takes a few pivots a node, which grow ever costlier. So they lose if the early ones are costly."""
+    cdef bint is_costly = nodes >= thresholds.SCALING_FROM_NODES and pivot_work >= thresholds.SCALING_FROM_PIVOT_WORK
+    cdef bint has_far_to_go = is_early or looks >= thresholds.SCALING_FROM_LOOKS
+    return chooses(&budget.routes, Route.COST_SCALING, is_costly and has_far_to_go)

@@ -51,6 +51,17 @@ def suits_relaxation(int m, int n, bint is_exact):
     return choose_reduction(Route.RELAXATION, is_exact or min(m, n) >= thresholds.RELAXED_FROM)
 
 
+def suits_smoothed_dual(double full, double pairs, double nodes):
+    """It sweeps all pairs some twenty times, and saves a few pivots for each pair that will be full."""
+    cdef bint many_a_node = 100 * full >= thresholds.SMOOTHED_FULL_PERCENT * nodes
+    return choose_reduction(Route.SMOOTHED_DUAL, many_a_node and pairs <= thresholds.SMOOTHED_PAIRS_PER_FULL * full)
+
+
+def suits_as_transport(double arcs):
+    """A transport problem has far better starts than a network. A small one gains less than it takes to see that."""
+    return choose_reduction(Route.AS_TRANSPORT, arcs >= thresholds.AS_TRANSPORT_FROM)
+
+
 def suits_sample_of_nodes(int more, int fewer):
     """Where one side has far more nodes, a sample of them settles the other side's potentials, bounds and all."""
     cdef bint pays = more >= thresholds.NODE_SAMPLE_FROM and more >= thresholds.NODE_SAMPLE_RATIO * <double>fewer

@@ -14,6 +14,9 @@ cdef enum:
     SCREENED_PAIRS = 4_194_304       # at most; or else
     SCREENED_PAIRS_PER_COORDINATE = 4
     RELAXED_FROM = 50                # nodes a side
+    SMOOTHED_FULL_PERCENT = 140      # full pairs, for a hundred nodes
+    SMOOTHED_PAIRS_PER_FULL = 25     # at most
+    AS_TRANSPORT_FROM = 5000         # arcs
     NODE_SAMPLE_LEAST = 16           # nodes on the larger side, for a sample to be possible
     NODE_SAMPLE_FROM = 1000          # and to pay
     NODE_SAMPLE_RATIO = 50           # of the larger side to the smaller
@@ -80,6 +83,12 @@ cdef enum:
     TALL_BELOW = 190                 # destinations, to pay
     TALL_POSSIBLE_BELOW = 1000       # and to have room for a heap for each pair of them
     LIGHT_ONE_IN = 4                 # of a mean destination's mass, for every origin
+
+    # Networks
+    LOOK_WORK = 12                   # of the pivots for each arc, between two looks at whether cost scaling would pay
+    SCALING_FROM_NODES = 10_000
+    SCALING_FROM_PIVOT_WORK = 420    # cheaper pivots win
+    SCALING_FROM_LOOKS = 150         # by then the pivots have taken longer than it would, however far along they are
 
     # Plans, and the finish
     AUCTION_FROM = 1000              # destinations, without an estimate
