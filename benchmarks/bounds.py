@@ -38,8 +38,32 @@ def network(rng: Random, supply: Any, tails: Any, heads: Any) -> Contest:
     if supply is None:
         flow, nodes = rng.binomial(1, 0.3, len(tails)) * rng.integers(capacity), max(tails.max(), heads.max()) + 1
         supply = np.bincount(tails, flow, nodes) - np.bincount(heads, flow, nodes)
-    graph = [supply, tails, heads, capacity, cost]
+    return flowing(supply, tails, heads, cost, capacity)
+
+
+def flowing(supply: Any, tails: Any, heads: Any, cost: Any, capacity: Any) -> Contest:
+    graph = [supply, tails, heads, np.broadcast_to(capacity, len(cost)), cost]
     return lambda: min_cost_flow(supply, tails, heads, cost, capacity=capacity).cost, graph
+
+
+def as_arcs(rng: Random, points: int, centres: int) -> Contest:
+    x = rng.standard_t(4, (points, 5))
+    i, j = np.divmod(np.arange(points * centres), centres)
+    supply = np.r_[np.ones(points), np.full(centres, -points / centres)]
+    return flowing(supply, i, points + j, np.round(1e3 * cdist(x, x[:centres])).ravel(), 1)
+
+
+def tracking(rng: Random, frames: int, objects: int) -> Contest:
+    """A detection is an arc with a reward. It has links to the nearest five of the next frame, and to one hub."""
+    places = 100 * rng.random((objects, 2)) + rng.normal(size=(frames, objects, 2)).cumsum(axis=0)
+    steps = np.linalg.norm(places[:-1, :, None] - places[1:, None], axis=3)
+    frame, now, then = np.nonzero(steps <= np.sort(steps)[:, :, 4:5])
+    count = frames * objects
+    entrance, hub = np.arange(count), np.full(count, 2 * count)
+    tails = np.r_[entrance, count + frame * objects + now, hub, count + entrance]
+    heads = np.r_[count + entrance, (frame + 1) * objects + then, entrance, hub]
+    cost = np.r_[-rng.integers(3000, size=count), np.round(300 * steps[frame, now, then]), np.full(2 * count, 4000)]
+    return flowing(np.zeros(2 * count + 1), tails, heads, cost, 1)
 
 
 def grid_arcs(side: int) -> Any:
@@ -66,6 +90,8 @@ def contests(rng: Random) -> dict[str, Contest]:
             rng, np.repeat([5, 0, -5], [200, 39_600, 200]), *grid_arcs(200)
         ),
         "a random graph of 15,000 nodes": network(rng, None, *rng.integers(15_000, size=(2, 120_000))),
+        "20,000 points to 10 clusters, as arcs": as_arcs(rng, 20_000, 10),
+        "tracks through 10,000 detections": tracking(rng, 500, 20),
     }
 
 
@@ -90,7 +116,7 @@ def peers(supply: Any, tails: Any, heads: Any, capacity: Any, cost: Any) -> dict
 def bounds(seed: int) -> None:
     rng, rows = np.random.default_rng(seed), []
     for name, (ours, graph) in contests(rng).items():
-        calls = peers(*(np.asarray(part, np.int64) for part in graph))
+        calls = peers(*(np.ascontiguousarray(part, np.int64) for part in graph))
         seconds, costs = race({"ours": ours, **calls})
         np.testing.assert_array_equal([*costs.values()], costs["ours"])
         rows.append([name, duration(seconds["ours"]), *(times(seconds[peer] / seconds["ours"]) for peer in calls)])

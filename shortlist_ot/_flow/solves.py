@@ -14,6 +14,8 @@ from .._core.engine.outcome import Outcome
 from .._input.arrays import Floats, exact_sum
 from .._input.rounding import EPSILON, LARGEST_EXACT, parts_of_slack
 from .._run.series import Series
+from .as_transport import as_transport
+from .bipartite import ArcList
 from .errors import OVERFLOW, NegativeCycleError
 from .network import FlowNetwork
 
@@ -72,13 +74,11 @@ class Solves:
         """Solve on the arcs that can carry flow. Mostly all can, and then nothing is copied."""
         usable = (network.capacity > 0) & (network.cost < np.inf)
         everywhere = usable.all()
-        columns: tuple[Any, ...] = network.tails, network.heads, network.cost, network.capacity
-        tails, heads, cost, capacity = columns if everywhere else (column[usable] for column in columns)
+        arcs = ArcList(network.tails, network.heads, network.cost, network.capacity)
         supply = network.supply if len(network.supply) else np.zeros(1)  # the core needs a node
         warm = None if network.warm is None else (network.warm[0][usable], network.warm[1])
-        options = self._series.left(self._options)
         try:
-            outcome, flow = engine.run(supply, tails, heads, cost, capacity, not network.error, options, warm)
+            outcome, flow = self._run(supply, arcs if everywhere else arcs.among(usable), not network.error, warm)
         except Unbounded as cycle:
             k = np.flatnonzero(usable)[cycle.args[0]]
             tail, head = (network.nodes.word(ends[k]) for ends in (network.tails, network.heads))
@@ -88,12 +88,20 @@ class Solves:
             ) from None
         except FlowsOverflow:
             raise ValueError(OVERFLOW) from None
-        self._series.count(outcome)
         if everywhere:
             return outcome, flow
         on_all = np.zeros(len(usable))
         on_all[usable] = flow
         return outcome, on_all
+
+    def _run(self, supply: Floats, arcs: ArcList, whole: bool, warm: tuple[Floats, Floats] | None) -> Solved:
+        """Solve it as a transport problem if it is one, and by the network's own simplex unless that settles it."""
+        if warm is None and (found := as_transport(supply, arcs, self._options, self._series)) is not None:
+            if found.is_proven:
+                return found.outcome, found.flow
+            warm = found.flow, found.outcome.v
+        outcome, flow = engine.run(supply, *arcs, whole, self._series.left(self._options), warm)
+        return self._series.count(outcome), flow
 
 
 def _with_raised_costs(network: FlowNetwork, share: float, among: Any) -> FlowNetwork | None:

@@ -107,6 +107,7 @@ def test_memory_follows_the_plan(rng):
     solution.verify()
 
 
+@steered(forbid=["smoothed_dual"])
 def test_the_relaxation_is_the_answer_only_if_it_keeps_the_bounds(rng):
     a, b, M = generic(rng, 60, 50)
     loose, tight = solve(a, b, M, capacity=1), solve(a, b, M, capacity=0.004)
@@ -133,6 +134,7 @@ def test_many_nodes_on_one_side_are_sampled(rng, tall):
     solution.verify()
 
 
+@steered(forbid=["smoothed_dual"])
 def test_a_warm_start_saves_pivots_and_a_bad_one_does_no_harm(rng):
     a, b, M = generic(rng, 40, 40)
     cold = solve(a, b, M, capacity=0.005)

@@ -7,6 +7,7 @@ import bounds
 import networks
 import numpy as np
 from checks import check_assignment, check_stack_and_gate, check_stopped, solve_and_check, solve_and_check_partial
+from hidden_transport import any_hidden_transport
 from limits import Case
 from problems import COSTS, METRICS, WEIGHTS, make, partial_options, stored
 from routes import at_random
@@ -88,7 +89,7 @@ def any_problem(rng):
     if rng.random() < 0.2 and M.size < MOST_BOUNDED_PAIRS:
         return bounded(rng, a, b, M, given, options)
     if rng.random() < 0.1 and M.size < MOST_BOUNDED_PAIRS:
-        return outcome(networks.any_network(rng, a, M))
+        return outcome((any_hidden_transport if rng.random() < 0.25 else networks.any_network)(rng, a, M))
     options["method"] = method(rng)
     options["threads"] = 2 if rng.random() < 0.05 else 1
     return (partial if rng.random() < 0.3 else balanced)(rng, a, b, M, given, options)
