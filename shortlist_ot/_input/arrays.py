@@ -48,7 +48,7 @@ def _condensed(values: Floats) -> list[float]:
         sums.append(float(high.sum()))
         values = values - high
         values = values[values != 0] if len(sums) > 1 else values
-    return sums + list(values.tolist())
+    return sums + list((values[values != 0] if sums else values).tolist())
 
 
 def first_true(mask: NDArray[np.bool_]) -> int | None:
