@@ -103,7 +103,7 @@ class KLPenalty(_Weighted):
 
     def _dual(self, weights: Floats, potentials: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.where(weights > 0, weights * self._slopes(weights, potentials), 0)
+            return np.where(weights > 0, -self.weight * (weights * np.expm1(-potentials / self.weight)), 0)
 
     def _slopes(self, weights: Floats, potentials: Floats) -> Floats:
         with np.errstate(over="ignore"):

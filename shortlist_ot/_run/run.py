@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from .._core.bounded.flows import FlowsOverflow
+from .._core.convex.settling import GapStaysOpen
 from .._core.costs.reader import InvalidCost
-from .._core.engine.convex_transport import GapStaysOpen
 from .._core.engine.options import Options
 from .._core.engine.outcome import Outcome, ResultOverflow
 from .._problem.problem import Problem

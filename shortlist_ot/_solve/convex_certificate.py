@@ -50,16 +50,22 @@ def certify_convex(problem: Problem, convex: Convex, claim: Claim, found: Claim,
     sums = [np.bincount(nodes, flows, len(own)) for nodes, own in zip((origins, destinations), weights, strict=True)]
     marginal_error = max(_marginal_error(convex, side, weights[side], sums[side], claim) for side in (0, 1))
 
-    primal_terms = np.concatenate([flows * used, *(convex[k]._paid(weights[k], sums[k]) for k in (0, 1))])
+    with np.errstate(over="ignore"):
+        transport = flows * used
+    primal_terms = np.concatenate([transport, *(convex[k]._paid(weights[k], sums[k]) for k in (0, 1))])
     dual_terms = np.concatenate([convex[k]._dual(weights[k], (claim.u, claim.v)[k]) for k in (0, 1)])
     primal = sum_of(primal_terms)
     dual = sum_of(dual_terms) if np.isfinite(dual_terms).all() else -math.inf
     rounding = sys.float_info.min + problem.cost.precision * size_of(primal_terms)
     for side, mass, moved, own in zip(convex, weights, sums, (found.u, found.v), strict=True):
-        rounding += COST_TOLERANCE * (size_of(side._dual(mass, own)) + size_of(moved * own))
+        rounding += size_of(side._dual(mass, own) * COST_TOLERANCE) + size_of(moved * COST_TOLERANCE * own)
         rounding += size_of(side._paid(mass, np.zeros(len(mass))) * _PENALTY_TOLERANCE)
     allowed = _GAP_TOLERANCE * size_of(primal_terms) + rounding
-    require(abs(primal - claim.cost) <= allowed < math.inf, f"the plan costs {primal}, not {claim.cost}")
+    of_sums = sum(
+        size_of(side._paid(mass, moved * (1 + COST_TOLERANCE)) - side._paid(mass, moved))
+        for side, mass, moved in zip(convex, weights, sums, strict=True)
+    )
+    require(abs(primal - claim.cost) <= allowed + of_sums < math.inf, f"the plan costs {primal}, not {claim.cost}")
     require(
         claim.lower_bound <= dual + allowed, f"lower_bound is {claim.lower_bound}, but the potentials prove only {dual}"
     )

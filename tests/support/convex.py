@@ -62,6 +62,7 @@ def check_bounds(solution, a, b, M, sides):
         primal = [Decimal(flow) * Decimal(cost) for flow, cost in zip(plan.data, M[plan.row, plan.col], strict=True)]
         dual = []
         rounding = Decimal("1e-300")
+        of_sums = 0
         for side, nodes in enumerate((plan.row, plan.col)):
             for node, (weight, potential) in enumerate(zip(weights[side], potentials[side], strict=True)):
                 moved = sum(map(Decimal, plan.data[nodes == node]), Decimal(0))
@@ -71,9 +72,10 @@ def check_bounds(solution, a, b, M, sides):
                 primal.append(_paid(sides[side], Decimal(weight), moved))
                 dual.append(_dual(sides[side], Decimal(weight), Decimal(potential)))
                 rounding += Decimal("1e-14") * moved * abs(Decimal(potential))
+                of_sums += abs(_paid(sides[side], Decimal(weight), moved * (1 + Decimal("1e-14"))) - primal[-1])
                 rounding += Decimal("1e-24") * _paid(sides[side], Decimal(weight), 0)
         allowed = Decimal("1e-12") * sum(map(abs, primal)) + Decimal("1e-14") * sum(map(abs, dual)) + rounding
-        assert abs(Decimal(solution.cost) - sum(primal)) <= allowed, "the cost is not the plan's"
+        assert abs(Decimal(solution.cost) - sum(primal)) <= allowed + of_sums, "the cost is not the plan's"
         if solution.lower_bound > -math.inf:
             assert Decimal(solution.lower_bound) <= sum(dual) + allowed, "the bound is not proven"
         if solution.status == "optimal":

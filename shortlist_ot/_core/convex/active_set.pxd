@@ -1,10 +1,12 @@
 cimport cython
 
 from ..pricing.list_pricing cimport ListPricing
+from ..scans.scanner cimport Scanner
 from ..simplex.arcs cimport Arcs
 from ..simplex.forest cimport Forest
 from ..simplex.problem cimport BalancedProblem
 from ..starts.warm cimport WarmStart
+from .bound cimport DualBound
 from .settling cimport Settling
 
 
@@ -14,6 +16,7 @@ from .settling cimport Settling
 cdef class PenalisedArcs(Arcs):
     cdef BalancedProblem problem
     cdef Forest forest
+    cdef Scanner scanner
     cdef ListPricing pricing
     cdef Settling settling
     cdef WarmStart warm            # or None
@@ -24,6 +27,7 @@ cdef class PenalisedArcs(Arcs):
 
     cdef int open(self) except -1
     cdef int improve(self) except -1 nogil
+    cdef int pivot_finely(self, DualBound bound) except -1 nogil
     cdef int halt(self) except -1 nogil
 
     cdef int _find_isolated_nodes(self) except -1 nogil

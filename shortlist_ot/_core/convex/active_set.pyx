@@ -15,8 +15,10 @@ from ..base.magnitudes cimport LARGEST_ESTIMATE, TINY_VALUE
 from ..costs.reader cimport Row
 from ..scans.scanner cimport hashed_index
 from ..scans.shortlists cimport best_entry
+from ..simplex.basis cimport Basis, origin_potential
 from ..simplex.forest cimport add_arc, join
 from ..simplex.proof cimport Proof
+from .bound cimport was_lowered
 from .penalty cimport FIXED
 
 from ..simplex.arcs import Infeasible
@@ -28,6 +30,7 @@ cdef class PenalisedArcs(Arcs):
         self.problem = problem
         self.basis = problem.basis
         self.forest = problem.forest
+        self.scanner = problem.scanner
         self.budget = problem.budget
         self.exact = Proof(problem)
         self.pricing = ListPricing(problem)
@@ -70,8 +73,8 @@ cdef class PenalisedArcs(Arcs):
         self.problem.cost.reader.expect(0, self.problem.m)
         for i in range(self.problem.m):
             self.problem.cost.read(i, &row)
-            self.is_isolated[n + i] = self.problem.scanner.minimum_of(&row, &self.estimate[0]) == INFINITY
-            self.problem.scanner.lower_columns(&row, 0, cheapest)
+            self.is_isolated[n + i] = self.scanner.minimum_of(&row, &self.estimate[0]) == INFINITY
+            self.scanner.lower_columns(&row, 0, cheapest)
         for j in range(n):
             self.is_isolated[j] = cheapest[j] == INFINITY
         return 0
@@ -159,6 +162,16 @@ cdef class PenalisedArcs(Arcs):
         self._settle_after_pivots()
         return True
 
+    cdef int pivot_finely(self, DualBound bound) except -1 nogil:
+        """Pivot on candidates within the tolerance, which matter if the objective is tiny. Returns whether any."""
+        cdef int i
+        for i in range(self.problem.m):
+            if was_lowered(bound, self.problem.n + i):
+                if self.scanner.best(i, &self.basis.potential[0], origin_potential(self.basis, i), 1, 0):
+                    if not is_basic(self.basis, i, self.scanner.column[0]):
+                        self.problem.pivot(i, self.scanner.column[0], self.scanner.cost[0])
+        return self._settle_after_pivots()
+
     cdef int _settle_after_pivots(self) except -1 nogil:
         """Returns whether there have been any."""
         if self.budget.pivots == self.settled_at:
@@ -195,6 +208,10 @@ cdef class PenalisedArcs(Arcs):
         return 0
 
 
+cdef inline bint is_basic(Basis basis, int i, int j) noexcept nogil:
+    return basis.parent[j] == basis.n + i or basis.parent[basis.n + i] == j
+
+
 cdef double mean_offset(Settling settling, int n, int nodes) noexcept nogil:
     """The mean of u and -v over the mass that moves. Where r is large and the totals differ, it dwarfs the costs."""
     cdef double total = 0
@@ -224,8 +241,8 @@ cdef int plant_quickly(PenalisedArcs arcs, int i) except -1 nogil:
     cdef int n = arcs.problem.n
     cdef int j = <int>(<long long>i * n // arcs.problem.m)
     if not arcs.problem.cost.reader.is_distance:
-        if not arcs.problem.scanner.best(i, &arcs.estimate[0], INFINITY, 1, hashed_index(i, n)):
+        if not arcs.scanner.best(i, &arcs.estimate[0], INFINITY, 1, hashed_index(i, n)):
             return False
-        j = arcs.problem.scanner.column[0]
+        j = arcs.scanner.column[0]
     add_arc(arcs.forest, i, j, TINY_VALUE, arcs.problem.cost.at(i, j))
     return True

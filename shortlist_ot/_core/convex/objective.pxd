@@ -8,5 +8,6 @@ cdef struct Objective:
 
 
 cdef Objective primal_objective(Settling settling, Plan plan) noexcept nogil
-cdef Objective dual_objective(Settling settling, double* potential) noexcept nogil
+cdef void lower_to_lone(Settling settling, double* potential, int first, int end) noexcept nogil
+cdef Objective dual_objective(Settling settling, const double* potential) noexcept nogil
 cdef bint is_closed(Settling settling, Objective primal, Objective dual) noexcept nogil

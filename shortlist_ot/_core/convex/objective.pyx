@@ -39,8 +39,16 @@ cdef Objective primal_objective(Settling settling, Plan plan) noexcept nogil:
     return Objective(total.high + total.low, size)
 
 
-cdef Objective dual_objective(Settling settling, double* potential) noexcept nogil:
-    """Of feasible potentials. Those that are higher than is of any use are lowered first."""
+cdef void lower_to_lone(Settling settling, double* potential, int first, int end) noexcept nogil:
+    """Lower those of these nodes' potentials that are higher than is of any use."""
+    cdef int node
+    for node in range(first, end):
+        if side_of(settling, node).kind != FIXED:
+            potential[node] = min(potential[node], lone_potential(side_of(settling, node), settling.weight[node]))
+
+
+cdef Objective dual_objective(Settling settling, const double* potential) noexcept nogil:
+    """Of feasible potentials, which are no higher than the lone ones."""
     cdef Wide total = Wide(0, 0)
     cdef double size = 0
     cdef double term
@@ -48,13 +56,11 @@ cdef Objective dual_objective(Settling settling, double* potential) noexcept nog
     cdef int node
     for node in range(settling.nodes):
         side = side_of(settling, node)
-        if side.kind != FIXED:
-            potential[node] = min(potential[node], lone_potential(side, settling.weight[node]))
         term = dual_term(side, settling.weight[node], potential[node])
         total = plus(total, term)
         size += fabs(term)
-        if side.kind != FIXED and potential[node] < 0:  # the term is steeper than its size shows
-            size += fabs(potential[node] * term / side.r) if side.kind == KL else 0
+        if side.kind == KL and potential[node] < 0:  # the term is steeper than its size shows
+            size += potential[node] / side.r * term
     if not size < INFINITY:
         return Objective(-INFINITY, 0)
     return Objective(total.high + total.low - ROUNDING * size, size)

@@ -47,4 +47,4 @@ cdef inline double dual_term(Side side, double weight, double potential) noexcep
         return weight * potential
     if side.kind == SQUARED:
         return potential * (weight - potential / side.r / 2)
-    return -side.r * weight * expm1(-potential / side.r)
+    return -side.r * (weight * expm1(-potential / side.r))

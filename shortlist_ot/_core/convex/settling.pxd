@@ -33,9 +33,11 @@ cdef class Settling(Storage):
     cdef long long settle(self, Basis basis, Forest forest) except -1 nogil
 
     cdef int _queue_trees(self, int first, int end) except -1 nogil
+    cdef int _hang_from_heaviest(self, int first, int end) except -1 nogil
     cdef int _balance(self, int first, int end) except -1 nogil
     cdef int _find_blocked_arcs(self, int first, int end) except -1 nogil
     cdef int _cut(self, int first, int end) except -1 nogil
+    cdef int _cut_off_idle_nodes(self, int first, int end) except -1 nogil
     cdef int _take_flows(self, int first, int end, Forest forest) except -1 nogil
 
 

@@ -14,17 +14,23 @@ from ..base.common cimport indices, pow2, reals
 from ..base.magnitudes cimport TINY_VALUE
 from ..base.two_sum cimport Wide, plus
 from ..simplex.forest cimport add_arc
-from .penalty cimport FIXED, KL, SQUARED, kl_depth, lone_potential
+from .penalty cimport FIXED, KL, SQUARED, Side, kl_depth, lone_potential
 from .shift cimport Half, balancing_shift
 
 # A flow is negative beyond rounding if it is below this share of the sums that it was found from.
 cdef double FLOW_NOISE = pow2(-49)
 # The flows at a node may miss its asked sum by this share.
 cdef double SUM_NOISE = pow2(-46)
+# A node is light if it asks for less than this share of what another does.
+cdef double LIGHT = pow2(-12)
 cdef double LARGEST_LOGARITHM = 600
 
 cdef enum:
     NODE_WORK = 40  # nanoseconds, for each time that a node's tree is balanced
+
+cdef enum:
+    OFF_PATH
+    ON_PATH
 
 
 # Whether a node has too much or too little, once all has been shipped that its tree can carry.
@@ -32,6 +38,10 @@ cdef enum Leaning:
     AS_PARENT
     SURPLUS
     DEFICIT
+
+
+class GapStaysOpen(Exception):
+    """The numbers are too far apart for float64 to close the duality gap."""
 
 
 class SumsOverflow(Exception):
@@ -68,8 +78,12 @@ cdef class Settling(Storage):
             work += NODE_WORK * (end - first)
             heed_ctrl_c(end - first)
             self._balance(first, end)
+            if self._hang_from_heaviest(first, end):
+                self._balance(first, end)
             if self._find_blocked_arcs(first, end):
                 self._cut(first, end)
+                self._queue_trees(first, end)
+            elif self._cut_off_idle_nodes(first, end):
                 self._queue_trees(first, end)
             else:
                 self._take_flows(first, end, forest)
@@ -102,6 +116,9 @@ cdef class Settling(Storage):
         for tree in range(trees):
             if self.starts[tree] - start == 1:
                 node = self.order[start]
+                if side_of(self, node).kind == FIXED:  # which only rounding can have cut off
+                    with gil:
+                        raise GapStaysOpen
                 self.potential[node] = lone_potential(side_of(self, node), self.weight[node])
                 self.asked[node] = 0
             else:
@@ -110,6 +127,37 @@ cdef class Settling(Storage):
                 self.waiting_trees += 1
             start = self.starts[tree]
         return 0
+
+    cdef int _hang_from_heaviest(self, int first, int end) except -1 nogil:
+        """Do so if the top is light, and return whether. It gets all rounding, and may lie beyond a huge cost."""
+        cdef int heaviest = self.order[first]
+        cdef int below = -1
+        cdef int place = first
+        cdef double cost = 0
+        cdef int k, node, above
+        for k in range(first, end):
+            if self.asked[self.order[k]] > self.asked[heaviest]:
+                heaviest = self.order[k]
+        if self.asked[self.order[first]] >= LIGHT * self.asked[heaviest] or heaviest == self.order[first]:
+            return False
+        for k in range(first, end):
+            self.spare[k] = self.order[k]
+            self.tree[self.order[k]] = OFF_PATH
+        node = heaviest
+        while node >= 0:  # turn the path to the old top round, and list it first
+            above = self.parent[node]
+            self.parent[node] = below
+            self.cost[node], cost = cost, self.cost[node]
+            self.tree[node] = ON_PATH
+            self.order[place] = node
+            place += 1
+            below = node
+            node = above
+        for k in range(first, end):
+            if self.tree[self.spare[k]] == OFF_PATH:
+                self.order[place] = self.spare[k]
+                place += 1
+        return True
 
     cdef int _balance(self, int first, int end) except -1 nogil:
         """Give a tree its potentials, and its nodes the sums that those ask for."""
@@ -137,14 +185,15 @@ cdef class Settling(Storage):
         """Pass each subtree's surplus up, unless its arc would need a negative flow. Returns whether any would."""
         cdef bint any_blocked = False
         cdef double blocked = 0
-        cdef double surplus
+        cdef double surplus, correction
         cdef int k, node, above
         for k in range(end - 1, first, -1):
             node = self.order[k]
             above = self.parent[node]
-            surplus = self.carried[node] + self.correction * self.carried_slope[node]
+            correction = self.correction * self.carried_slope[node]
+            surplus = self.carried[node] + correction
             self.flow[node] = -surplus if node < self.n else surplus
-            if self.flow[node] < -FLOW_NOISE * self.carried_size[node]:
+            if self.flow[node] < -FLOW_NOISE * (self.carried_size[node] + fabs(correction)):
                 self.leaning[node] = SURPLUS if surplus > 0 else DEFICIT
                 blocked += surplus
                 any_blocked = True
@@ -167,6 +216,17 @@ cdef class Settling(Storage):
             elif self.leaning[node] != self.leaning[self.parent[node]]:
                 self.parent[node] = -1
         return 0
+
+    cdef int _cut_off_idle_nodes(self, int first, int end) except -1 nogil:
+        """Remove the arcs of KL nodes whose negative sums were lost in rounding. Returns whether there were any."""
+        cdef bint any_cut = False
+        cdef int k, node
+        for k in range(first + 1, end):
+            node = self.order[k]
+            if is_idle(self, node) or is_idle(self, self.parent[node]):
+                self.parent[node] = -1
+                any_cut = True
+        return any_cut
 
     cdef int _take_flows(self, int first, int end, Forest forest) except -1 nogil:
         """A light node must not be left with the rounding of heavy ones, so it scales the flows to its children."""
@@ -198,6 +258,11 @@ cdef class Settling(Storage):
             if k > first:
                 add_arc(forest, max(node, above) - self.n, min(node, above), max(own, TINY_VALUE), self.cost[node])
         return 0
+
+
+cdef inline bint is_idle(Settling settling, int node) noexcept nogil:
+    cdef Side side = side_of(settling, node)
+    return side.kind == KL and settling.potential[node] > 2 * kl_depth() * side.r
 
 
 cdef int ask(

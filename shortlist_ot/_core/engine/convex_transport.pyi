@@ -5,8 +5,6 @@ from ..costs.reader import CostReader
 from .options import Options
 from .outcome import Outcome
 
-class GapStaysOpen(Exception): ...
-
 def run(
     a: Histogram, b: Histogram, cost: CostReader, penalties: tuple[tuple[str, float], ...], options: Options
 ) -> Outcome: ...

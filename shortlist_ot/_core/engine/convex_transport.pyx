@@ -8,12 +8,13 @@ cimport cython
 from libc.math cimport INFINITY, fabs, frexp, ldexp
 
 from ..base.budget cimport PROOF, Budget
-from ..base.common cimport reals
+from ..base.common cimport pow2
 from ..base.magnitudes cimport TINY_VALUE
 from ..base.storage cimport reserve
 from ..base.weights cimport Histogram, Weights
 from ..convex.active_set cimport PenalisedArcs
-from ..convex.objective cimport Objective, dual_objective, is_closed, primal_objective
+from ..convex.bound cimport DualBound
+from ..convex.objective cimport Objective, is_closed, primal_objective
 from ..convex.penalty cimport FIXED, KL, SQUARED, Side
 from ..convex.settling cimport Settling
 from ..costs.reader cimport CostReader
@@ -21,7 +22,6 @@ from ..scans.thread_pool cimport ThreadPool
 from ..scans.working cimport for_caller
 from ..simplex.flows cimport ExactFlows
 from ..simplex.forest cimport Forest, add_arc
-from ..simplex.minima cimport row_minima
 from ..simplex.problem cimport BalancedProblem
 from .frame cimport start_of_clock
 from .options cimport Options
@@ -29,7 +29,7 @@ from .outcome cimport Outcome
 from .transport_frame cimport TransportEngine, potentials_grace
 
 from ..base.budget import LimitReached
-from ..convex.settling import SumsOverflow
+from ..convex.settling import GapStaysOpen, SumsOverflow
 from ..simplex.arcs import Infeasible
 from .outcome import ResultOverflow
 
@@ -41,10 +41,7 @@ cdef double MARGIN = 0.999
 cdef enum:
     # Rounding can make the pivots go round in a circle, so they end after so many passes that have gained nothing.
     MOST_IDLE_PASSES = 50
-
-
-class GapStaysOpen(Exception):
-    """The numbers are too far apart for float64 to close the duality gap."""
+    MOST_FINE_ROUNDS = 20
 
 
 def run(Histogram a not None, Histogram b not None, CostReader cost not None, penalties, Options options not None):
@@ -77,9 +74,7 @@ cdef class ConvexEngine(TransportEngine):
     cdef Settling settling
     cdef Side of_a, of_b          # in the caller's units
     cdef double gap
-    cdef Objective dual           # the best so far
-    cdef double[::1] potential    # by node, those that prove it
-    cdef double[::1] trial
+    cdef DualBound bound
     cdef bint estimate_is_tried
 
     def __init__(self, of_a, of_b):
@@ -109,9 +104,7 @@ cdef class ConvexEngine(TransportEngine):
         n = self._add_nodes(self.a if swapped else self.b, self.settling.destinations, cost.column_order, 0)
         nodes = self._add_nodes(self.b if swapped else self.a, self.settling.origins, cost.row_order, n)
         self.problem.set_up(nodes - n, n)
-        self.potential = reals(nodes)
-        self.trial = reals(self.problem.basis.potential.shape[0])
-        self.dual = Objective(-INFINITY, 0)
+        self.bound = DualBound(self.problem, self.settling)
         self.estimate_is_tried = False
         return self.penalised.open()
 
@@ -134,7 +127,7 @@ cdef class ConvexEngine(TransportEngine):
                 self.problem.index[node] = k
                 self.settling.weight[node] = weights.mass[k] * self.flows.unit
                 if side.kind != SQUARED:
-                    self.settling.weight[node] = max(self.settling.weight[node], TINY_VALUE)
+                    self.settling.weight[node] = max(self.settling.weight[node], pow2(-1074))
                 self.problem.mass[node] = max(self.settling.weight[node], TINY_VALUE)
                 node += 1
         return node
@@ -148,54 +141,43 @@ cdef class ConvexEngine(TransportEngine):
         cdef double lowest = INFINITY
         cdef double cost
         cdef int idle_passes = 0
+        cdef int _round
         self.penalised.start()
         while idle_passes < MOST_IDLE_PASSES:
             cost = primal_objective(self.settling, self.problem.forest).value
             idle_passes = 0 if cost < lowest else idle_passes + 1
             lowest = min(lowest, cost)
-            if self.gap > 0 and cost - self._raise_bound() <= MARGIN * self.gap * fabs(cost):
+            if self.gap > 0:
+                self._raise_bound()
+            if self._is_within_gap(cost):
                 with gil:
                     raise LimitReached("gap")
             if not self.penalised.improve():
                 break
         self.budget.enter(PROOF)
-        self.dual = Objective(-INFINITY, 0)
-        return self._try_bound(&self.settling.potential[0])
-
-    cdef double _raise_bound(self) except? -1 nogil:
-        """Try the v of the start, and the settled ones. Returns the best bound so far."""
-        if not self.estimate_is_tried:
-            self._try_bound(&self.penalised.estimate[0])
-            self.estimate_is_tried = True
-        self._try_bound(&self.settling.potential[0])
-        return self.dual.value
-
-    cdef int _try_bound(self, const double* v) except -1 nogil:
-        """Give the origins the largest potentials that v allows, and keep them all if they prove more."""
-        cdef int n = self.problem.n
-        cdef int node
-        for node in range(n):
-            self.trial[node] = v[node]
-        self.problem.cost.reader.potentials_version = 0
-        row_minima(self.problem, &self.trial[0], &self.trial[n])
-        self.problem.cost.reader.potentials_version = 0
-        return self._keep_if_better()
-
-    cdef int _keep_if_better(self) except -1 nogil:
-        cdef Objective dual = dual_objective(self.settling, &self.trial[0])
-        cdef int node
-        if dual.value >= self.dual.value:
-            self.dual = dual
-            for node in range(self.settling.nodes):
-                self.potential[node] = self.trial[node]
+        for _round in range(MOST_FINE_ROUNDS):
+            if self.bound.closes_gap() or not self.penalised.pivot_finely(self.bound):
+                break
         return 0
+
+    cdef bint _is_within_gap(self, double cost) noexcept nogil:
+        return self.gap > 0 and cost - self.bound.best.value <= MARGIN * self.gap * fabs(cost) < INFINITY
+
+    cdef int _raise_bound(self) except -1 nogil:
+        """Try the v of the start, and the settled ones."""
+        if not self.estimate_is_tried:
+            self.bound.try_destinations(&self.penalised.estimate[0])
+            self.estimate_is_tried = True
+        return self.bound.try_destinations(&self.settling.potential[0])
 
     # The three ends of a solve
 
     cdef int take_optimum(self, Outcome outcome, Options options) except -1:
         cdef Objective primal = primal_objective(self.settling, self.problem.forest)
-        if primal.size < INFINITY and not is_closed(self.settling, primal, self.dual):
-            raise GapStaysOpen
+        if primal.size < INFINITY and not is_closed(self.settling, primal, self.bound.best):
+            if not self._is_within_gap(primal.value):
+                raise GapStaysOpen
+            outcome.status = "gap"
         return self._take_result(outcome, options)
 
     cdef int take_infeasible(self, Outcome outcome) except -1:
@@ -218,8 +200,7 @@ cdef class ConvexEngine(TransportEngine):
             outcome.cost = outcome.lower_bound = INFINITY
             return self.take_infeasible(outcome)
         if is_distance:  # zero potentials are feasible, so there is a bound even without time for a better one
-            self.trial[:] = 0
-            self._keep_if_better()
+            self.bound.try_zeros()
             self.budget.grace = potentials_grace()
         try:
             with nogil:
@@ -233,7 +214,7 @@ cdef class ConvexEngine(TransportEngine):
         cdef int arcs = forest.arcs
         cdef int arc
         outcome.cost = for_caller(self.problem.cost, primal_objective(self.settling, forest).value) / self.flows.unit
-        outcome.lower_bound = min(outcome.cost, for_caller(self.problem.cost, self.dual.value) / self.flows.unit)
+        outcome.lower_bound = min(outcome.cost, for_caller(self.problem.cost, self.bound.best.value) / self.flows.unit)
         forest.arcs = 0
         for arc in range(arcs):
             if forest.flow[arc] / self.flows.unit == INFINITY:
@@ -243,5 +224,5 @@ cdef class ConvexEngine(TransportEngine):
         if not fabs(outcome.cost) < INFINITY:
             raise ResultOverflow
         self._take_plan(outcome, forest)
-        self._take_potentials(outcome, &self.potential[0], options)
+        self._take_potentials(outcome, &self.bound.potential[0], options)
         return self._orient(outcome)
