@@ -19,6 +19,7 @@ cdef class DualBound:
     cdef int try_destinations(self, const double* v) except -1 nogil
     cdef int closes_gap(self) except -1 nogil
 
+    cdef int _search_near_settled(self) except -1 nogil
     cdef int _lower_light_destinations(self) except -1 nogil
     cdef int _keep_if_better(self) except -1 nogil
 

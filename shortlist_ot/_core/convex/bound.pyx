@@ -1,13 +1,18 @@
 """Makes potentials feasible, and keeps those that prove the highest lower bound under convex penalties."""
 
 cimport cython
-from libc.math cimport INFINITY, nextafter
+from libc.math cimport INFINITY, fabs, nextafter
 
 from ..base.budget cimport spend_cells
-from ..base.common cimport reals
+from ..base.common cimport pow2, reals
 from ..costs.reader cimport Row, column_of
+from ..scans.working cimport can_search
 from ..simplex.minima cimport row_minima
 from .objective cimport dual_objective, is_closed, lower_to_lone, primal_objective
+
+# A search at the optimum looks for the pairs that are tight to this share of the potentials, and keeps so many.
+cdef double NEAR = pow2(-36)
+cdef int MOST_TIES = 16
 
 
 @cython.final
@@ -41,12 +46,45 @@ cdef class DualBound:
     cdef int closes_gap(self) except -1 nogil:
         """Whether the settled potentials prove the settled plan optimal."""
         cdef Objective primal = primal_objective(self.settling, self.problem.forest)
+        cdef int n = self.problem.n
+        cdef int node
         self.best = Objective(-INFINITY, 0)
-        self.try_destinations(&self.settling.potential[0])
-        if not is_closed(self.settling, primal, self.best):
-            self._lower_light_destinations()
-            self.try_destinations(&self.trial[0])
+        if can_search(self.problem.cost):
+            self._search_near_settled()
+        else:
+            self.try_destinations(&self.settling.potential[0])
+        if is_closed(self.settling, primal, self.best):
+            return True
+        self._lower_light_destinations()
+        for node in range(n, n + self.problem.m):
+            if self.trial[node] < self.settling.potential[node]:  # no search is as sharp as this
+                self.trial[node] = self.problem.scanner.row_minimum(node - n, &self.trial[0])
+        lower_to_lone(self.settling, &self.trial[0], n, n + self.problem.m)
+        self._keep_if_better()
         return is_closed(self.settling, primal, self.best)
+
+    cdef int _search_near_settled(self) except -1 nogil:
+        """As try_destinations(). A search gives up the last digits of the pairs that it leaves out, so it keeps more."""
+        cdef int n = self.problem.n
+        cdef const double* v = &self.trial[0]
+        cdef double largest = 0
+        cdef double limit, lowest
+        cdef Row row
+        cdef int i, j, k
+        for j in range(n):
+            self.trial[j] = self.settling.potential[j]
+            largest = max(largest, fabs(v[j]))
+        lower_to_lone(self.settling, &self.trial[0], 0, n)
+        self.problem.cost.reader.set_potentials(v, self.problem.budget)
+        self.problem.cost.reader.potentials_version = 0
+        for i in range(self.problem.m):
+            limit = self.settling.potential[n + i] + NEAR * (largest + fabs(self.settling.potential[n + i]))
+            lowest = self.problem.cost.reader.search(i, limit, MOST_TIES, &row, self.problem.budget)
+            for k in range(row.count):
+                lowest = min(lowest, row.cost[k] - v[row.column[k]])
+            self.trial[n + i] = lowest
+        lower_to_lone(self.settling, &self.trial[0], n, n + self.problem.m)
+        return self._keep_if_better()
 
     cdef int _lower_light_destinations(self) except -1 nogil:
         """A pair that could take only a rounding error's worth of flow is best made feasible at its lighter end."""
