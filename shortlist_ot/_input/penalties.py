@@ -43,6 +43,10 @@ class SumPenalty(ABC):
         """Which nodes may have a positive sum."""
         return weights > 0
 
+    def _for_groups(self, size: int) -> "SumPenalty":
+        """The penalty of a node that stands for so many alike."""
+        return self
+
 
 @dataclass(frozen=True)
 class _Weighted(SumPenalty):
@@ -165,6 +169,16 @@ class SquaredPenalty(_Weighted):
 
     def _can_move(self, weights: Floats) -> np.ndarray[Any, np.dtype[np.bool_]]:
         return np.ones(len(weights), bool)
+
+    def _for_groups(self, size: int) -> SumPenalty:
+        return _SquaredOnSupport(self.weight / size)
+
+
+class _SquaredOnSupport(SquaredPenalty):
+    """It leaves the nodes without weight out."""
+
+    def _can_move(self, weights: Floats) -> np.ndarray[Any, np.dtype[np.bool_]]:
+        return weights > 0
 
 
 @dataclass(frozen=True)

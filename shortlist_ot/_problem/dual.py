@@ -36,10 +36,6 @@ class Dual(NamedTuple):
         a, b = (self.convex[k]._asked(self.weights[k], potentials[k]) for k in (0, 1))
         return a, b
 
-    def paid(self, sums: Pair) -> float:
-        """The penalties on these."""
-        return float(sum(self.convex[k]._paid(self.weights[k], sums[k]).sum() for k in (0, 1)))
-
     def best_towards(self, start: Pair, target: Pair) -> Pair:
         """The best potentials on the way to the target. They may be shifted by a constant, which keeps them feasible.
 

@@ -6,7 +6,7 @@ from .options import Options
 from .outcome import Outcome
 
 def run(
-    a: Histogram, b: Histogram, cost: CostReader, penalties: tuple[tuple[str, float], ...], options: Options
+    a: Histogram, b: Histogram, cost: CostReader, penalties: tuple[tuple[str, float, bool], ...], options: Options
 ) -> Outcome: ...
 def without_plan(status: str) -> Outcome: ...
 

@@ -45,7 +45,10 @@ cdef enum:
 
 
 def run(Histogram a not None, Histogram b not None, CostReader cost not None, penalties, Options options not None):
-    """Solve, using `cost` up. `penalties` has each side's kind and r. Each side has a node that can move mass."""
+    """Solve, using `cost` up. Each side has a node that can move mass.
+
+    `penalties` has each side's kind, its r, and whether its nodes without weight can.
+    """
     cdef double begun = start_of_clock(options)
     cdef ConvexEngine engine = ConvexEngine(*penalties)
     engine.attach(a.weights, b.weights, cost)
@@ -73,6 +76,7 @@ cdef class ConvexEngine(TransportEngine):
     cdef PenalisedArcs penalised  # `arcs`, under their own type
     cdef Settling settling
     cdef Side of_a, of_b          # in the caller's units
+    cdef bint all_of_a, all_of_b  # nodes without weight take part too
     cdef double gap
     cdef DualBound bound
     cdef bint estimate_is_tried
@@ -84,6 +88,8 @@ cdef class ConvexEngine(TransportEngine):
         TransportEngine.__init__(self, self.penalised, flows)
         self.of_a = Side(KINDS[of_a[0]], of_a[1])
         self.of_b = Side(KINDS[of_b[0]], of_b[1])
+        self.all_of_a = of_a[2]
+        self.all_of_b = of_b[2]
         self.may_transpose = self.of_a.kind != FIXED and self.of_b.kind != FIXED
 
     # The way in
@@ -101,8 +107,8 @@ cdef class ConvexEngine(TransportEngine):
         self.settling.destinations = self._in_working_units(self.of_a if swapped else self.of_b)
         reserve(self.problem, self.a.count + self.b.count)
         reserve(self.settling, self.a.count + self.b.count)
-        n = self._add_nodes(self.a if swapped else self.b, self.settling.destinations, cost.column_order, 0)
-        nodes = self._add_nodes(self.b if swapped else self.a, self.settling.origins, cost.row_order, n)
+        n = self._add_nodes(swapped, cost.column_order, 0)
+        nodes = self._add_nodes(not swapped, cost.row_order, n)
         self.problem.set_up(nodes - n, n)
         self.bound = DualBound(self.problem, self.settling)
         self.estimate_is_tried = False
@@ -118,15 +124,17 @@ cdef class ConvexEngine(TransportEngine):
             raise GapStaysOpen
         return side
 
-    cdef int _add_nodes(self, Weights weights, Side side, const int* order, int node) except -1:
+    cdef int _add_nodes(self, bint of_a, const int* order, int node) except -1:
         """Make nodes of those that can move mass, and return the next free node."""
+        cdef Weights weights = self.a if of_a else self.b
+        cdef bint takes_all = self.all_of_a if of_a else self.all_of_b
         cdef int place, k
         for place in range(weights.count):
             k = place if order == NULL else order[place]
-            if weights.mass[k] > 0 or side.kind == SQUARED:
+            if weights.mass[k] > 0 or takes_all:
                 self.problem.index[node] = k
                 self.settling.weight[node] = weights.mass[k] * self.flows.unit
-                if side.kind != SQUARED:
+                if weights.mass[k] > 0:
                     self.settling.weight[node] = max(self.settling.weight[node], pow2(-1074))
                 self.problem.mass[node] = max(self.settling.weight[node], TINY_VALUE)
                 node += 1
@@ -224,5 +232,6 @@ cdef class ConvexEngine(TransportEngine):
         if not fabs(outcome.cost) < INFINITY:
             raise ResultOverflow
         self._take_plan(outcome, forest)
-        self._take_potentials(outcome, &self.bound.potential[0], options)
+        if options.potentials:
+            self._take_potentials(outcome, &self.bound.potential[0], options)
         return self._orient(outcome)
