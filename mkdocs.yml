@@ -20,6 +20,7 @@ nav:
       - other-libraries.md
       - frameworks.md
       - partial.md
+      - unbalanced.md
       - capacities.md
       - large-problems.md
       - many-problems.md

@@ -15,6 +15,7 @@ import routes
 import sparse_peers
 import stand_ins
 import swap
+import unbalanced
 import workflows
 from measure import MANUAL, machine, publish, use_cores
 
@@ -47,6 +48,7 @@ SECTIONS = {
         geometry.large,
         gaps.gap,
         gaps.sinkhorn,
+        unbalanced.unbalanced,
         barycenters.barycenters,
         geometry.dotmark,
     )

@@ -6,6 +6,7 @@ coarser problem; or in many dimensions, where that says little, from an ascent o
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from .._input.arrays import Indices
 from .._input.penalties import Convex
 from .._input.rounding import EPSILON, Rounding
 from .dual import Dual, Pair
-from .groups import GROUP, Groups, groups_of
+from .groups import GROUP, Grouping, groups_of
 from .problem import Problem, has_moderate_total
 
 START_FROM = 200  # nodes with mass on the smaller side
@@ -47,9 +48,8 @@ def convex_start(problem: Problem, options: Options, solve_convex: Solver, solve
     def plan_for(sums: Pair) -> Outcome | None:
         a = sums[0]
         b = sums[1] * (a.sum() / sums[1].sum())
-        balanced = Problem(
-            Histogram(a), Histogram(b), problem.cost, problem.cost_name, Rounding(a, b, EPSILON, EPSILON)
-        )
+        rounding = Rounding(a, b, EPSILON, EPSILON)
+        balanced = Problem(Histogram(a), Histogram(b), problem.cost, problem.cost_name, rounding)
         if not (has_moderate_total(balanced) and 0 < balanced.b.total < math.inf):
             return None
         outcome = solve_balanced(balanced, options.replace(potentials=True, gap=0))
@@ -73,15 +73,16 @@ def _elasticity(problem: Problem, dual: Dual, nodes: Sequence[Indices]) -> float
     return float(spread * sum(side._steepness(weights).sum() / weights.sum() for side, weights in sides))
 
 
-def _coarser(problem: Problem, dual: Dual, groups: Sequence[Groups]) -> Problem:
+def _coarser(problem: Problem, dual: Dual, groups: Sequence[Grouping]) -> Problem:
     """The problem in which one node stands for each group."""
     a, b = (Histogram(groups[side].merged(dual.weights[side])) for side in (0, 1))
     return problem._replace(a=a, b=b, convex=Convex(*(side._for_groups(GROUP) for side in dual.convex)))
 
 
-def _shared_out(coarser: Outcome, dual: Dual, groups: Sequence[Groups]) -> Pair:
+def _shared_out(coarser: Outcome, dual: Dual, groups: Sequence[Grouping]) -> Pair:
     flows, *ends = coarser.entries()
-    a, b = (groups[k].shared_out(np.bincount(ends[k], flows, len(dual.weights[k])), dual.weights[k]) for k in (0, 1))
+    sums: list[Any] = [np.bincount(ends[side], flows, len(dual.weights[side])) for side in (0, 1)]
+    a, b = (groups[side].shared_out(sums[side], dual.weights[side]) for side in (0, 1))
     return a, b
 
 

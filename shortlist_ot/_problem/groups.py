@@ -14,7 +14,7 @@ GROUP = 4  # nodes; one group may have fewer
 _LANDMARKS = 6
 
 
-class Groups(NamedTuple):
+class Grouping(NamedTuple):
     """`members` lists the nodes group by group, `group` has the number of each, and `middles` a node of each group."""
 
     members: Indices
@@ -36,7 +36,7 @@ class Groups(NamedTuple):
         return shared
 
 
-def groups_of(cost: Cost, side: int, nodes: Indices, others: Indices) -> Groups:
+def groups_of(cost: Cost, side: int, nodes: Indices, others: Indices) -> Grouping:
     """Of these origins (side 0) or destinations, as seen from the `others`. They are the leaves of a k-d tree."""
     landmarks = np.random.default_rng(0).choice(others, _LANDMARKS)
     pairs = np.repeat(nodes, _LANDMARKS), np.tile(landmarks, len(nodes))
@@ -56,7 +56,7 @@ def groups_of(cost: Cost, side: int, nodes: Indices, others: Indices) -> Groups:
     centres = np.add.reduceat(places, starts) / sizes[:, None]
     off_centre = ((places - centres[group]) ** 2).sum(axis=1)
     middles = nodes[np.lexsort((off_centre, group))[starts]]
-    return Groups(nodes, group, middles, off_centre.mean() / places.var(axis=0).sum())
+    return Grouping(nodes, group, middles, off_centre.mean() / places.var(axis=0).sum())
 
 
 def _along_widest_axes(places: Floats, starts: Indices, group: Indices) -> Indices:

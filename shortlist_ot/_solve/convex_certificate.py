@@ -6,6 +6,7 @@ plan is from the optimum.
 
 import math
 import sys
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def certify_convex(problem: Problem, convex: Convex, claim: Claim, found: Claim,
     violation = dual_violation(problem, u, v, precision, Saturation(problem, claim.entries, MASS_TOLERANCE))
     used = problem.cost.at(origins, destinations)
     require(bool(np.isfinite(used).all()), "the plan uses a forbidden pair")
-    sums = [np.bincount(nodes, flows, len(own)) for nodes, own in zip((origins, destinations), weights, strict=True)]
+    sums: list[Any] = [np.bincount(origins, flows, len(weights[0])), np.bincount(destinations, flows, len(weights[1]))]
     marginal_error = max(_marginal_error(convex, side, weights[side], sums[side], claim) for side in (0, 1))
 
     with np.errstate(over="ignore"):

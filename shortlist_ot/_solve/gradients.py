@@ -19,6 +19,8 @@ from .._input.arrays import Floats
 from .._problem.partial import PartialOutcome
 from .._problem.problem import Problem
 
+_STEEPEST = 1e38  # at a weight of zero the slope of KL can overflow, which would make the cost NaN
+
 
 def with_derivatives(
     framework: Framework, like: Any, outcome: Outcome | PartialOutcome, a: Any, b: Any, cost: Cost, refuse_mixed: bool
@@ -47,7 +49,8 @@ def with_convex_derivatives(framework: Framework, like: Any, outcome: Outcome, a
     sides = zip(problem.convex, (a, b), problem.weights(), (outcome.u, outcome.v), strict=True)
     for penalty, given, weights, potentials in sides:
         if framework.is_tracked(given):
-            terms.append((given, (), penalty._slopes(weights, potentials)))
+            slopes = penalty._slopes(weights, potentials)
+            terms.append((given, (), np.where(weights > 0, slopes, np.maximum(slopes, -_STEEPEST))))
     cost = affine(framework, float(outcome.cost), terms, like)
     return cost + framework.mixed_guard(cost, cost) if terms else cost
 

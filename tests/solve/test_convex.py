@@ -27,7 +27,6 @@ from shortlist_ot._problem import convex_start
 KL = KLPenalty(0.5)
 SQUARED = SquaredPenalty(20)
 SIDES = [(KL, KL), (SQUARED, SQUARED), (KL, SQUARED), (KLPenalty(3), KL), (np.inf, KL), (SQUARED, np.inf)]
-EXTREME = ("40 orders", "560 orders", "subnormal", "near overflow", "offsets", "huge islands")
 
 
 def solved(a, b, M, sides, given=None, **options):
@@ -60,7 +59,7 @@ def test_weak_duality_on_hostile_problems(rng, costs):
     words = []
     for weights in WEIGHTS:
         a, b, M = make(rng, *rng.integers(1, 12, 2), weights, costs)
-        words += solve_and_check_convex(rng, a, b, M, stored(M) if rng.random() < 0.3 else M, costs in EXTREME)
+        words += solve_and_check_convex(rng, a, b, M, stored(M) if rng.random() < 0.3 else M)
     assert "convex: optimal" in words
 
 
@@ -120,8 +119,8 @@ def test_a_start_changes_only_the_work(rng, monkeypatch, sides, dimension, way):
 
 
 def test_searched_costs_keep_the_last_digits_on_any_threads(rng):
-    x, y = rng.normal(size=(2, 2000, 2))
-    one, two = (solve(None, None, PointCost(x, y + 1), penalty=KLPenalty(0.003), threads=k) for k in (1, 2))
+    x, y = rng.normal(size=(2, 3000, 2))
+    one, two = (solve(None, None, PointCost(x, y + 1), penalty=KLPenalty(0.002), threads=k) for k in (1, 2))
     assert "kd_tree" in one.stats.route
     assert abs(one.verify().gap) <= 1e-12 * one.cost
     assert one.cost == two.cost
@@ -130,12 +129,12 @@ def test_searched_costs_keep_the_last_digits_on_any_threads(rng):
 def test_nodes_without_an_allowed_pair_pay_in_full(rng):
     a, b, _ = generic(rng, 40, 40)
     M = gated(rng, 40, 40)
-    assert (M == np.inf).all(axis=1).any()
+    assert (np.inf == M).all(axis=1).any()
     for weight in 0.1, 1e9:
         solved(a, b, M, (KLPenalty(weight),) * 2, stored(M))
     with pytest.raises(InfeasibleError, match="penalty is inf at origin") as caught:
         solve(a, b, M, penalty=(np.inf, KL))
-    assert caught.value.origins == np.flatnonzero((M == np.inf).all(axis=1)).tolist()
+    assert caught.value.origins == np.flatnonzero((np.inf == M).all(axis=1)).tolist()
 
 
 def test_only_a_squared_penalty_gives_mass_to_a_node_without_weight():

@@ -3,12 +3,14 @@
 import decimal
 import math
 from decimal import Decimal
+from unittest import mock
 
 import numpy as np
 from limits import LONG_TICK, TICK, has_ticking_clock, looks_at_the_clock, ticking_clock
 
 import shortlist_ot
 from shortlist_ot import KLPenalty, SquaredPenalty
+from shortlist_ot._problem import convex_start
 
 CONTEXT = decimal.Context(prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[decimal.InvalidOperation])
 BEYOND_FLOAT64 = ("overflow float64", "too many orders of magnitude")
@@ -108,15 +110,21 @@ def solve_again(rng, solve, best):
     return f"convex, again: {again.status}", again
 
 
-def solve_and_check_convex(rng, a, b, M, given, may_refuse=True, **options):
-    """Under random penalties. Returns words for what became of the problem."""
+def solve_and_check_convex(rng, a, b, M, given, **options):
+    """Under random penalties. Returns words for what became of the problem.
+
+    Only negative costs, which make the sums grow exponentially, or costs of very many orders excuse a refusal.
+    """
     a = a * rng.choice([1, 1, 1, 0.3, 1000, 0], p=[0.3, 0.3, 0.2, 0.15, 0.04, 0.01])
     b = b * rng.choice([1, 1, 1.2, 3])
     finite = np.abs(M[np.isfinite(M) & (M != 0)])
     sides = penalties(rng, min(rng.choice(finite), 1e250) if finite.size else 1.0, b.mean())
 
+    start_from = rng.choice([2, convex_start.START_FROM])
+
     def solve(**more):
-        return shortlist_ot.solve(a, b, given, penalty=sides, **{**options, **more})
+        with mock.patch.object(convex_start, "START_FROM", start_from):
+            return shortlist_ot.solve(a, b, given, penalty=sides, **{**options, **more})
 
     try:
         best = solve()
@@ -130,8 +138,24 @@ def solve_and_check_convex(rng, a, b, M, given, may_refuse=True, **options):
         assert not is_feasible(a, b, M, sides)
         return ["convex: infeasible"]
     except ValueError as error:
-        may_refuse = may_refuse or M.min() < 0
+        may_refuse = M.min() < 0 or (finite.size and not 1e-300 < 1e-15 * finite.max() < finite.min())
         if not (may_refuse and any(words in str(error) for words in BEYOND_FLOAT64)):
             raise
         return ["convex: beyond float64"]
+    return ["convex: optimal", word]
+
+
+def solve_and_verify_convex(rng, a, b, cost, scale):
+    """Likewise for a problem that is too large for a matrix, and so is judged by its certificates."""
+    sides = penalties(rng, scale, b.mean())
+
+    def solve(**more):
+        return shortlist_ot.solve(a, b, cost, penalty=sides, **more)
+
+    best = solve(threads=2 if rng.random() < 0.1 else 1)
+    assert best.status == "optimal"
+    best.verify()
+    word, again = solve_again(rng, solve, best)
+    slack = 1e-11 * best.cost + 1e-14 * scale * b.sum()
+    assert again.lower_bound - slack <= best.cost <= again.cost + slack, "the optimum is not between the bounds"
     return ["convex: optimal", word]

@@ -5,6 +5,7 @@ Each is feasible by construction, and is judged by its certificate.
 
 import math
 
+import convex
 import numpy as np
 from limits import Case
 
@@ -157,6 +158,9 @@ def one_problem(seed):
     """Returns words for what became of the problem, and the routes that it took."""
     rng = np.random.default_rng(seed)
     case = draw(rng)
+    if rng.random() < 0.05:
+        scale = np.mean(case.cost_at(np.arange(FEWEST), rng.permutation(FEWEST)))
+        return convex.solve_and_verify_convex(rng, *case.arguments, scale or 1.0)
     best = case.solve()
     assert best.status == "optimal"
     best.verify()

@@ -4,6 +4,7 @@ import contextlib
 
 import barycenters
 import bounds
+import convex
 import networks
 import numpy as np
 from checks import check_assignment, check_stack_and_gate, check_stopped, solve_and_check, solve_and_check_partial
@@ -90,6 +91,8 @@ def any_problem(rng):
         return bounded(rng, a, b, M, given, options)
     if rng.random() < 0.1 and M.size < MOST_BOUNDED_PAIRS:
         return outcome((any_hidden_transport if rng.random() < 0.25 else networks.any_network)(rng, a, M))
+    if rng.random() < 0.07 and M.size < MOST_BOUNDED_PAIRS:
+        return convex.solve_and_check_convex(rng, a, b, M, given, **options)
     options["method"] = method(rng)
     options["threads"] = 2 if rng.random() < 0.05 else 1
     return (partial if rng.random() < 0.3 else balanced)(rng, a, b, M, given, options)

@@ -64,7 +64,7 @@ cdef class DualBound:
         return is_closed(self.settling, primal, self.best)
 
     cdef int _search_near_settled(self) except -1 nogil:
-        """As try_destinations(). A search gives up the last digits of the pairs that it leaves out, so it keeps more."""
+        """As try_destinations(). A search gives up the last digits of what it leaves out, so this keeps more."""
         cdef int n = self.problem.n
         cdef const double* v = &self.trial[0]
         cdef double largest = 0
