@@ -28,11 +28,6 @@ def images(rng, side, metric="sqeuclidean"):
     return *WEIGHTS["random"](rng, side * side, side * side), GridCost((side, side), metric)
 
 
-def levelling_off(rng, n):
-    a, b = WEIGHTS["random"](rng, n, n)
-    return a, b, 1 - np.exp(-cdist(rng.normal(size=(n, 2)), rng.normal(size=(n, 2)) + 2, "sqeuclidean"))
-
-
 def neighbours(rng, n, k):
     lengths, columns = KDTree(rng.random((n, 2))).query(rng.random((n, 2)), k)
     near = sparse.csr_array((lengths.ravel() ** 2, columns.ravel(), np.arange(n + 1) * k), shape=(n, n))
@@ -56,7 +51,7 @@ ORDINARY = {
     "around_dummies": lambda rng: (*WEIGHTS["random"](rng, 500, 450), stored(gated(rng, 500, 450))),
     "focus": lambda rng: clouds(rng, 30_000, 10, 5),
     "tall_paths": lambda rng: clouds(rng, 20_000, 12, 3),
-    "annealing": lambda rng: levelling_off(rng, 1000),
+    "annealing": lambda rng: shifted_squares(rng, 1000, 1000),
     "taxicab_proof": lambda rng: clouds(rng, 200, 200, 2, "cityblock"),
     "screening": lambda rng: clouds(rng, 200, 200, 300),
     "augmenting_paths": lambda rng: (None, None, rng.random((50, 50))),

@@ -32,6 +32,59 @@ def test_an_origin_that_outweighs_its_list_takes_part_in_sinkhorn_too(rng):
     assert solution.stats.pivots < 2000
 
 
+def concave(rng, m, n):
+    """Much of the mass moves to a neighbour, and the rest is nearly indifferent among all far destinations."""
+    return *WEIGHTS["random"](rng, m, n), np.log1p(20 * cdist(rng.random((m, 2)), rng.beta(2, 5, (n, 2))))
+
+
+@pytest.mark.large
+def test_sinkhorn_stays_on_the_matrix_while_some_rows_are_wide(rng):
+    solution = solve(*concave(rng, 400, 400))
+    solution.verify()
+    assert "row_sinkhorn" in solution.stats.route
+    assert solution.stats.pivots < 4 * 400
+
+
+@pytest.mark.large
+def test_sinkhorn_runs_on_all_pairs_where_it_diverges_on_the_lists(rng):
+    problem = concave(rng, 1003, 1101)
+    solution = solve(*problem)
+    with steered(forbid=["row_sinkhorn", "annealing"]):
+        greedy = solve(*problem)
+    solution.verify()
+    assert {"list_pricing", "row_sinkhorn"} <= set(solution.stats.route)
+    assert 2 * solution.stats.pivots < greedy.stats.pivots
+
+
+@pytest.mark.parametrize("weights", ["random", "mostly zero", "300 orders"])
+def test_sinkhorn_on_all_pairs_beside_lists_survives_hostile_numbers(rng, weights):
+    rivals = ["augmenting_paths", "monge", "row_pricing", "column_means", "list_sinkhorn", "annealing"]
+    with steered(["row_sinkhorn", "sample", "longlists"], rivals):
+        solutions = [solve_and_check(*make(rng, 29, 43, weights, costs)) for costs in COSTS]
+    assert sum("row_sinkhorn" in solution.stats.route for solution in solutions if solution) >= 3
+
+
+@pytest.mark.large
+def test_a_start_places_much_leftover_mass_from_whole_rows(rng):
+    """If that mass waits on artificial arcs, this takes over 30 pivots for each origin."""
+    a, b = WEIGHTS["random"](rng, 700, 700)
+    M = 1 - np.exp(-cdist(rng.normal(size=(700, 2)), rng.normal(size=(700, 2)) + 2, "sqeuclidean"))
+    with steered(forbid=["row_sinkhorn", "list_sinkhorn", "annealing"]):
+        solution = solve(a, b, M)
+    solution.verify()
+    assert "greedy" in solution.stats.route
+    assert solution.stats.pivots < 27 * 700
+
+
+@pytest.mark.large
+def test_the_rest_of_two_histograms_is_priced_from_rows(rng):
+    bins = rng.normal(size=(1400, 20))
+    solution = solve(*WEIGHTS["random"](rng, 1400, 1400), cdist(bins, bins))
+    solution.verify()
+    assert {"list_pricing", "common_mass", "row_pricing", "row_sinkhorn"} <= set(solution.stats.route)
+    assert solution.stats.pivots < 1400
+
+
 @pytest.mark.parametrize("route", ["row_sinkhorn", "list_sinkhorn"])
 @pytest.mark.parametrize("weights", ["random", "mostly zero", "300 orders"])
 def test_sinkhorn_survives_hostile_numbers(rng, weights, route):

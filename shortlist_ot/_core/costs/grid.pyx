@@ -18,18 +18,6 @@ from .reader cimport CostReader, Row, source_column
 
 cdef enum:
     RING = 8  # cells around one, which are too few neighbours for cells that are scattered
-    TAPS = 4
-
-# Linear interpolation, (3, 1) / 4, after smoothing by (1, 2, 1) / 4. A coarse problem's potentials are rough, since
-# its mass moves by whole cells, and smoothing them nearly halves what their bound lacks.
-cdef double[TAPS] TAP_WEIGHTS = [1 / 16.0, 5 / 16.0, 7 / 16.0, 3 / 16.0]
-
-
-# The coarse cells along one axis that a fine cell's value is a mean of.
-cdef struct Stencil:
-    int side, first, count
-    double[TAPS] weight
-
 
 cdef object NO_ORDER = np.zeros(0, np.intc)
 
@@ -102,20 +90,20 @@ cdef class GridReader(PointReader):
         return count > RING and PointReader.neighbours(self, out, count, budget)
 
     cdef double interpolate(self, int cell, const double* coarse) noexcept nogil:
-        """Linear along each axis, between coarse values that have been smoothed."""
-        cdef Stencil[3] stencil
-        cdef double total = 0
-        cdef double weight
-        cdef Py_ssize_t line
-        cdef int axis, p, q, r
-        for axis in range(3):
-            fill_stencil(&stencil[axis], self.cell[cell, axis], (self.sides[axis] + 1) // 2)
-        for p in range(stencil[0].count):
-            for q in range(stencil[1].count):
-                weight = stencil[0].weight[p] * stencil[1].weight[q]
-                line = ((stencil[0].first + p) * stencil[1].side + stencil[1].first + q) * stencil[2].side
-                for r in range(stencil[2].count):
-                    total += weight * stencil[2].weight[r] * coarse[line + stencil[2].first + r]
+        """Linear along each axis, to the edges too."""
+        cdef int own = self.merged(cell, False)
+        cdef int stride = 1
+        cdef int axis, side, index
+        cdef double total = coarse[own]
+        for axis in range(2, -1, -1):
+            side = (self.sides[axis] + 1) // 2
+            index = self.cell[cell, axis]
+            if side > 1:
+                total += (0.25 if index & 1 else -0.25) * (
+                    coarse[own + stride] - coarse[own] if index < 2 or (index & 1 and index // 2 + 1 < side)
+                    else coarse[own] - coarse[own - stride]
+                )
+            stride *= side
         return total
 
     cdef int set_potentials(self, const double* v, Budget budget) except -1 nogil:
@@ -218,25 +206,6 @@ cdef object nearest_moves(sides, int count):
     moves = np.indices((7, 7, 7), np.intc).reshape(3, -1).T - 3
     lengths = np.square(moves) @ np.where(np.array(sides) > 1, 1, 100)
     return np.ascontiguousarray(moves[np.argsort(lengths, kind="stable")[1:count + 1]])
-
-
-cdef inline void fill_stencil(Stencil* stencil, int index, int side) noexcept nogil:
-    """For the fine cell at this index. Beyond the edges, the coarse values go on in a straight line."""
-    cdef int direction = -1 if index & 1 else 1
-    cdef int farthest = index // 2 - 2 * direction
-    cdef int tap, wanted, edge, beyond
-    stencil.side = side
-    stencil.count = min(side, <int>TAPS)
-    stencil.first = max(0, min((index + 1) // 2 - 2, side - stencil.count))
-    for tap in range(TAPS):
-        stencil.weight[tap] = 0
-    for tap in range(TAPS):
-        wanted = farthest + tap * direction
-        edge = max(0, min(wanted, side - 1))
-        beyond = wanted - edge if side > 1 else 0
-        stencil.weight[edge - stencil.first] += (1 + abs(beyond)) * TAP_WEIGHTS[tap]
-        if beyond:
-            stencil.weight[edge - stencil.first + (1 if beyond < 0 else -1)] -= abs(beyond) * TAP_WEIGHTS[tap]
 
 
 cdef inline double along(GridReader grid, int axis, int cells) noexcept nogil:

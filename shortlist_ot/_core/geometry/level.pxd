@@ -46,6 +46,7 @@ cdef class Level(Storage):
     cdef int _place_rest(self, double* left) except -1 nogil
     cdef int _estimate(self, BalancedProblem coarse, const double* coarse_v) except -1
     cdef int _interpolate(self, const double* coarse_v) except -1 nogil
+    cdef int _smooth(self, const double* coarse_v, int coarse_n) except -1
     cdef int _keep_below_penalties(self, const double* coarse_v) except -1 nogil
     cdef int _extend(self, const double* coarse_v, int coarse_n) except -1
     cdef int _keep_arcs_above(self, double share, int* group) except -1 nogil

@@ -31,6 +31,7 @@ from .tuning cimport (
     GAP_PROBE_ONE_IN,
     MOST_GAP_PROBES,
     POINT_NEIGHBOURS,
+    SMOOTHING_ROUNDS,
 )
 
 cdef enum:
@@ -146,6 +147,8 @@ cdef class Level(Storage):
         """Estimate v from that of the coarse nodes, for a bound if the solve stops on this level or a finer one."""
         if self.problem.cost.reader.coarsens and coarse.n == coarse.cost.reader.width:
             self._interpolate(coarse_v)
+            for _round in range(<int>SMOOTHING_ROUNDS):
+                self._smooth(coarse_v, coarse.n)
         else:
             self._extend(coarse_v, coarse.n)
         if self.dummy_origin >= 0:
@@ -159,6 +162,16 @@ cdef class Level(Storage):
             self.estimate[j] = self.problem.cost.reader.interpolate(self.problem.index[j], coarse_v)
             spend(self.problem.budget, 30)
         return 0
+
+    cdef int _smooth(self, const double* coarse_v, int coarse_n) except -1:
+        """Interpolate again, from the mean estimate in each coarse cell. One that an edge cuts short keeps its v.
+
+        Coarse potentials are rough, since their mass moves by whole cells, and that doubles what their bound lacks.
+        """
+        members = np.bincount(self.parent[:self.n])
+        means = np.bincount(self.parent[:self.n], self.estimate) / members
+        cdef double[::1] smoother = np.where(members == members.max(), means, <const double[:coarse_n]>coarse_v)
+        return self._interpolate(&smoother[0])
 
     cdef int _keep_below_penalties(self, const double* coarse_v) except -1 nogil:
         """No v may lower the dummy origin's potential, since that is very heavy."""

@@ -10,6 +10,7 @@ cdef enum:
     GAP_PROBE_ONE_IN = 32  # of the rows, where they are searched in a tree
     GAP_ALLOWANCE = 3      # standard errors, at least
     GAP_GAINS_TO_COME = 2  # times what a stage of patches has gained, by all later ones together
+    SMOOTHING_ROUNDS = 3   # of a grid's estimate of the potentials
 
     # Neighbours, a multiple of four. Points and volumes need more, or long pivots are left for the whole tree.
     CELL_NEIGHBOURS = 8

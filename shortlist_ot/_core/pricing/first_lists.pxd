@@ -26,6 +26,7 @@ cdef class FirstLists:
     cdef int rerank(self, const double* v, int length) except -1 nogil
     cdef int scan(self, const double* v) except -1 nogil
     cdef double fill(self, const double* v, int depth, double first_raise) except -1 nogil
+    cdef int place_leftovers(self, const double* v) except -1 nogil
 
     cdef int _rank(self, const double* v, double ceiling, int length, bint stored) except -1 nogil
     cdef double _spread_of(self, int slot, const double* v) noexcept nogil
@@ -33,6 +34,8 @@ cdef class FirstLists:
     cdef double _typical_spread(self, const double* v, double ceiling) except -1 nogil
     cdef double _even_gap(self, int i, const double* v, double ceiling) except -1 nogil
     cdef int _place_ties(self, const double* v) except -1 nogil
+    cdef void _open_destinations(self, const double* v) noexcept nogil
+    cdef int _ship_from_row(self, int i, const double* v, double limit, int wanted) except -1 nogil
 
 
 cdef inline double list_share(BalancedProblem problem) noexcept nogil:

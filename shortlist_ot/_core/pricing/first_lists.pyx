@@ -1,7 +1,8 @@
 """The first shortlists under an estimate of the potentials, and the greedy plan that they give.
 
 These are the first two phases of Gottschlich and Schuhmacher (2014), with the lists ranked by price and not by cost.
-Mass that the lists cannot place is left on artificial arcs, since greedy leftovers are the worst arcs of a plan.
+A little mass that the lists cannot place is left on artificial arcs, since greedy leftovers are the worst arcs of a
+plan. If there is much, the lists lack its pairs, and it would make long detours through them.
 """
 
 cimport cython
@@ -16,6 +17,7 @@ from ..costs.reader cimport Row, column_of
 from ..scans.scanner cimport hashed_index
 from ..scans.working cimport can_search
 from ..simplex.forest cimport allocate, unmet_demand
+from .tuning cimport LEFTOVER_PAIRS
 
 # An estimate has 32 bits: see round_estimate().
 cdef double ESTIMATE_ROUNDING = pow2(-30)
@@ -144,30 +146,45 @@ cdef class FirstLists:
             left -= self.problem.forest.residual[n + dummy]
         return max(0.0, left) / self.problem.total
 
+    cdef int place_leftovers(self, const double* v) except -1 nogil:
+        """After fill(), let each origin ship what it has left to its best destinations that still lack mass."""
+        cdef int slot
+        self._open_destinations(v)
+        for slot in range(self.lists.m):
+            self._ship_from_row(self.lists.owner[slot], v, self.problem.profile.wall, LEFTOVER_PAIRS)
+        return 0
+
     cdef int _place_ties(self, const double* v) except -1 nogil:
         """Let origins with more best pairs than a list holds ship along any of them."""
-        cdef int n = self.problem.n
-        cdef int slot, i, j, k, found, first
+        cdef int slot, i
+        cdef double lowest
+        self._open_destinations(v)
+        for slot in range(self.lists.m):
+            if self._is_tied(slot, v):
+                i = self.lists.owner[slot]
+                lowest = self.problem.forest.potential[self.problem.n + i]
+                self._ship_from_row(i, v, nextafter(lowest + self.tie_width, INFINITY), self.length)
+        return 0
+
+    cdef void _open_destinations(self, const double* v) noexcept nogil:
+        cdef int j
+        for j in range(self.problem.n):
+            self.problem.forest.open_[j] = v[j] if self.problem.forest.residual[j] > 0 else -INFINITY
+
+    cdef int _ship_from_row(self, int i, const double* v, double limit, int wanted) except -1 nogil:
+        """Along its best open pairs with prices below `limit`, of which each scan finds the `wanted` next."""
         cdef double* open_ = &self.problem.forest.open_[0]
         cdef double* residual = &self.problem.forest.residual[0]
-        cdef double limit
+        cdef int found = wanted
+        cdef int j, k
         cdef Row row
-        for j in range(n):
-            open_[j] = v[j] if residual[j] > 0 else -INFINITY
-        for slot in range(self.lists.m):
-            if not self._is_tied(slot, v):
-                continue
-            i = self.lists.owner[slot]
-            found = self.length
-            limit = nextafter(self.problem.forest.potential[n + i] + self.tie_width, INFINITY)
-            while residual[n + i] > 0 and found == self.length:
-                self.problem.cost.read(i, &row)
-                first = hashed_index(i, row.count)
-                found = self.scanner.best_of(&row, open_, limit, self.length, first, self.tie_width)
-                for k in range(found):
-                    j = self.scanner.column[k]
-                    allocate(self.problem.forest, i, j, self.scanner.cost[k])
-                    open_[j] = v[j] if residual[j] > 0 else -INFINITY
+        while residual[self.problem.n + i] > 0 and found == wanted:
+            self.problem.cost.read(i, &row)
+            found = self.scanner.best_of(&row, open_, limit, wanted, hashed_index(i, row.count), self.tie_width)
+            for k in range(found):
+                j = self.scanner.column[k]
+                allocate(self.problem.forest, i, j, self.scanner.cost[k])
+                open_[j] = v[j] if residual[j] > 0 else -INFINITY
         return 0
 
 

@@ -10,11 +10,11 @@ from libc.string cimport memcpy
 
 from ..base cimport kernels
 from ..base.budget cimport SEED, START, spend_cells
-from ..base.common cimport reals
 from ..base.kernels cimport TILE
 from ..base.route cimport Route
 from ..base.storage cimport reserve
 from ..costs.reader cimport Row
+from ..scans.aligned cimport aligned_reals
 from ..scans.shortlists cimport coprime_step
 from ..simplex.basis cimport origin_potential
 from ..simplex.forest cimport allocate
@@ -23,7 +23,7 @@ from ..simplex.proof cimport Proof
 from ..sinkhorn.gibbs cimport GibbsKernel
 from ..sinkhorn.iteration cimport INTERRUPTED, Convergence
 from .pricing cimport Pricing
-from .tuning cimport BLOCK_AMONG_TIES, MEAN_ROWS, ROW_BLOCK
+from .tuning cimport MEAN_ROWS, ROW_BLOCK, ROW_BLOCK_CELLS
 
 from ..costs.reader import InvalidCost
 
@@ -31,7 +31,7 @@ from ..costs.reader import InvalidCost
 @cython.final
 cdef class RowPricing(Pricing):
     cdef int _allocate(self, Py_ssize_t cells) except -1:
-        self.cost = reals(cells)
+        self.cost = aligned_reals(cells)
         return 0
 
     cdef int begin(self) except -1 nogil:
@@ -83,10 +83,8 @@ cdef class RowPricing(Pricing):
         cdef int i = self.cursor
         cdef int idle = 0
         cdef int k, j, best
-        cdef int block = min(m, <int>ROW_BLOCK)
+        cdef int block = min(m, <int>ROW_BLOCK, max(2, <int>(ROW_BLOCK_CELLS // self.pitch)))
         cdef int dummy = self.problem.cost.reader.dummy_row
-        if self.problem.cost.rebased:  # nearly every row has a candidate, and any is about as good
-            block = min(block, max(2, <int>(BLOCK_AMONG_TIES // self.pitch)))
         cdef int priced = block + 1 if dummy >= 0 else block
         cdef const double* rows[ROW_BLOCK + 1]
         cdef double[ROW_BLOCK + 1] u

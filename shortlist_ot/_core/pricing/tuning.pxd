@@ -3,7 +3,7 @@
 
 cdef enum:
     ROW_BLOCK = 6            # whole rows that are priced for one pivot
-    BLOCK_AMONG_TIES = 1200  # and at most so many cells, once the costs are rebased
+    ROW_BLOCK_CELLS = 1200   # and at most so many cells, but two rows
     MEAN_ROWS = 24           # at most, for the mean of a column
 
     # The list lengths are for a square problem. They shrink by up to half as origins come to
@@ -20,6 +20,8 @@ cdef enum:
     # It also follows the work of recent pivots; less so from good potentials, where choosing gains little.
     UNSEEDED_BLOCK_PERCENT = 60
     SEEDED_BLOCK_PERCENT = 20
+
+    LEFTOVER_PAIRS = 4     # that one scan finds for an origin whose list could not place its mass
 
     WARM_SLACK_PERCENT = 25  # of a list's spread; an earlier plan's arc is kept up to this reduced cost
 

@@ -12,7 +12,8 @@ from ..base.kernels cimport CHEBYSHEV, CITYBLOCK
 from ..base.route cimport Route, Routes, chooses, fresh_routes
 from ..base.sizes cimport ORDERED_FROM
 from ..costs.reader cimport CostReader, Space
-from ..scans.working cimport is_searched
+from ..scans.working cimport can_search, is_searched
+from ..simplex.forest cimport unmet_demand
 from ..simplex.problem cimport LEVEL, MAIN, SAMPLE, BalancedProblem
 from . cimport thresholds
 from .probes cimport (
@@ -117,6 +118,8 @@ cdef inline bint suits_row_pricing(BalancedProblem problem) noexcept nogil:
     But rows have no focus, so in a very tall problem they take quadratic time whenever the start is poor.
     """
     cdef Py_ssize_t cells = <Py_ssize_t>problem.m * problem.n
+    cdef int side = max(problem.m, problem.n)
+    cdef bint is_clipped = problem.profile.clipped  # its ties are found by a sample of its own
     cdef bint pays
     if problem.role == SAMPLE and is_tall(problem):  # tall paths need lists, and make a better estimate
         return False
@@ -125,8 +128,10 @@ cdef inline bint suits_row_pricing(BalancedProblem problem) noexcept nogil:
     else:
         pays = problem.n <= thresholds.ROWS_UP_TO_LENGTH and cells <= thresholds.ROWS_UP_TO_CELLS
         pays = pays and problem.m <= thresholds.ROWS_UP_TO_RATIO * <double>problem.n
-        if problem.role == MAIN and is_dense(problem) and not is_searched(problem.cost):
-            pays = pays or max(problem.m, problem.n) <= thresholds.MAIN_ROWS_UP_TO_SIDE
+        if problem.role != LEVEL and is_dense(problem) and not (is_searched(problem.cost) or is_clipped):
+            pays = pays or side <= thresholds.DENSE_ROWS_UP_TO_SIDE
+            if is_rest(problem) and cells <= thresholds.REST_ROWS_UP_TO_CELLS:
+                pays = pays or side <= thresholds.REST_ROWS_UP_TO_SIDE
     return choose(problem, Route.ROW_PRICING, pays)
 
 
@@ -350,6 +355,13 @@ cdef inline bint suits_list_sinkhorn(BalancedProblem problem, Estimate estimate,
     return suits_longlists(problem) and choose(problem, Route.LIST_SINKHORN, pays)
 
 
+cdef inline bint suits_whole_kernel(BalancedProblem problem, bint diverged) noexcept nogil:
+    """If the iteration has diverged on the longlists, it runs on all pairs, as long as those take little memory."""
+    cdef bint possible = is_dense(problem) and not is_searched(problem.cost) and problem.role == MAIN
+    cdef bint fits = <Py_ssize_t>problem.m * problem.n <= thresholds.WHOLE_KERNEL_UP_TO_CELLS
+    return possible and fits and choose(problem, Route.ROW_SINKHORN, diverged)
+
+
 cdef inline bint suits_annealing(BalancedProblem problem, bint needed) noexcept nogil:
     """It is needed if Sinkhorn's iteration has diverged on the longlists, which then lack pairs of the plan."""
     cdef bint possible = is_dense(problem) and not is_searched(problem.cost) and suits_longlists(problem)
@@ -383,6 +395,15 @@ cdef inline bint suits_tall_paths(BalancedProblem problem) noexcept nogil:
 
 
 # Plans from an estimate
+
+cdef inline bint suits_placing_leftovers(BalancedProblem problem) noexcept nogil:
+    """Whether the plan from the lists has left so much that whole rows should be scanned for it."""
+    cdef bint is_scanned = is_dense(problem) and suits_longlists(problem) and not can_search(problem.cost)
+    cdef bint is_plain = problem.role == MAIN and not (problem.cost.reader.bordered or problem.cost.rebased)
+    if not (is_scanned and is_plain) or is_tall(problem):
+        return False
+    return 100 * unmet_demand(problem.forest) > <int>thresholds.LEFTOVERS_FROM_PERCENT * problem.total
+
 
 cdef inline bint suits_auction(BalancedProblem problem, Estimate estimate, double spread) noexcept nogil:
     """Bids need lists whose prices have a spread."""

@@ -30,7 +30,9 @@ cdef enum:
     TRANSPOSED_RATIO = 2             # of destinations to origins
     ROWS_UP_TO_LENGTH = 400
     ROWS_UP_TO_CELLS = 160_000       # a copy of them fits in the second-level cache
-    MAIN_ROWS_UP_TO_SIDE = 600       # for both sides of the caller's problem, which lists would need a sample for
+    DENSE_ROWS_UP_TO_SIDE = 600      # for both sides of a dense problem, which lists would need a sample for
+    REST_ROWS_UP_TO_SIDE = 1500      # likewise without the common mass, where lists seldom hold a plan; and
+    REST_ROWS_UP_TO_CELLS = 1_048_576
     ROWS_UP_TO_RATIO = 1000          # of origins to destinations
     REBASED_ROWS_UP_TO_LENGTH = 1200
     REBASED_ROWS_UP_TO_CELLS = 700_000
@@ -73,6 +75,8 @@ cdef enum:
     REBASED_TIED_PERCENT = 80        # rounding errors take few values, and so tie by chance
     REST_TIED_PERCENT = 10           # likewise, without the common mass
     ROW_SINKHORN_FROM_CELLS = 400
+    WHOLE_KERNEL_UP_TO_CELLS = 4_194_304  # beside lists; it then takes 16 MB
+    KEPT_KERNEL_CELLS = 1_100_000    # a larger one is not kept for the next solve
     LIST_SINKHORN_LEFT_PERCENT = 12  # of the mass, by a greedy plan without an estimate
     OLD_PLAN_LEFT_PERCENT = 15       # of the mass, by what is still good of an earlier plan
     SWEPT_SINKHORN_FROM = 1100       # destinations of a grid that is swept
@@ -91,6 +95,7 @@ cdef enum:
     SCALING_FROM_LOOKS = 150         # by then the pivots have taken longer than it would, however far along they are
 
     # Plans, and the finish
+    LEFTOVERS_FROM_PERCENT = 5       # of the mass, by a plan from the lists; good ones leave under 1
     AUCTION_FROM = 1000              # destinations, without an estimate
     PRIMAL_DUAL_FROM_CELLS = 100_000
     PRIMAL_DUAL_UP_TO_CELLS = 4_194_304  # the copy then takes 8 MB, as that of a sample may

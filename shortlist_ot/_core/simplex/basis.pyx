@@ -15,6 +15,7 @@ from ..base.kernels cimport TILE
 from ..base.magnitudes cimport LARGEST_POTENTIAL
 from ..base.storage cimport Storage
 from ..base.two_sum cimport Wide, two_sum
+from ..scans.aligned cimport aligned_reals
 from .forest cimport Forest
 
 # Fresh potentials are right to 2**-53 of the largest. The rest is room for what pivots add to that.
@@ -61,7 +62,7 @@ cdef class Basis(Storage):
         self.in_deficit = indices(nodes)
         self.flow = reals(nodes)
         self.cost = reals(nodes)
-        self.potential = reals(nodes + TILE)
+        self.potential = aligned_reals(nodes + TILE)
         self.carry = reals(nodes)
         self.potential[:] = 0  # scans of padded rows read beyond the destinations
         return 0

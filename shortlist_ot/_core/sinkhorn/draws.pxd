@@ -44,3 +44,8 @@ cdef class Draws(Storage):
     cdef float _weigh_pool(self, int i, const double* v, double epsilon) noexcept nogil
     cdef int _choose(self, const float* weight, int count, float* scale, double pairs) noexcept nogil
     cdef double _pairs_for(self, int i, double pairs) noexcept nogil
+
+
+cdef void weigh_unpadded(
+    const double* cost, const double* v, double u, double epsilon, int n, float* kernel
+) noexcept nogil

@@ -137,22 +137,7 @@ cdef class Draws(Storage):
     cdef float _weigh_row(self, const double* cost, double epsilon) noexcept nogil:
         """Make the kernel of a whole row, whose largest entry is 1, and return its weighted sum."""
         cdef int n = self.problem.n
-        cdef int whole = n & ~7
-        cdef double[8] rest
-        cdef double scale = 1 / epsilon
-        cdef int k
-        for k in range(8):
-            rest[k] = cost[whole + k] if whole + k < n else INFINITY
-        cdef const double* v = &self.drawn_under[0]
-        cdef int j = 0
-        cdef int length
-        while j < whole:
-            length = min(whole - j, <int>FETCHED)
-            for k in range(length // 8):  # of the next row, if it lies behind this one
-                PREFETCH(cost + n + j + 8 * k)
-            kernels.active.sinkhorn.gibbs(cost + j, v + j, self.lowest, scale, length, &self.kernel[j])
-            j += length
-        kernels.active.sinkhorn.gibbs(rest, v + whole, self.lowest, 1 / epsilon, 8, &self.kernel[whole])
+        weigh_unpadded(cost, &self.drawn_under[0], self.lowest, epsilon, n, &self.kernel[0])
         return max(<float>1, dot(&self.kernel[0], &self.favour[0], n))
 
     cdef void _weigh_columns(self, float share, float scale) noexcept nogil:
@@ -221,6 +206,27 @@ cdef class Draws(Storage):
     cdef double _pairs_for(self, int i, double pairs) noexcept nogil:
         """A heavy origin needs more. All together get at most 1.5 times as many as if none were heavy."""
         return pairs * max(1.0, 0.5 * self.problem.mass[self.problem.n + i] / self.problem.total * self.problem.m)
+
+
+cdef void weigh_unpadded(
+    const double* cost, const double* v, double u, double epsilon, int n, float* kernel
+) noexcept nogil:
+    """The Gibbs kernel of a whole row of costs. Unlike those, v and the kernel are padded to eights."""
+    cdef int whole = n & ~7
+    cdef double[8] rest
+    cdef double scale = 1 / epsilon
+    cdef int j = 0
+    cdef int length, k
+    while j < whole:
+        length = min(whole - j, <int>FETCHED)
+        for k in range(length // 8):  # of the next row, if it lies behind this one
+            PREFETCH(cost + n + j + 8 * k)
+        kernels.active.sinkhorn.gibbs(cost + j, v + j, u, scale, length, kernel + j)
+        j += length
+    if whole < n:
+        for k in range(8):
+            rest[k] = cost[whole + k] if whole + k < n else INFINITY
+        kernels.active.sinkhorn.gibbs(rest, v + whole, u, scale, 8, kernel + whole)
 
 
 cdef inline Py_ssize_t room_for(int pairs, int m) noexcept nogil:

@@ -14,13 +14,16 @@ cdef class GibbsKernel:
     cdef Sinkhorn sinkhorn
     cdef const double* rows  # the costs that the kernel was made from, borrowed; if NULL, it was made from
     cdef void* lists         # these Shortlists; or if that is NULL too, from
-    cdef Draws draws
+    cdef Draws draws         # these, or the cost itself
+    cdef bint has_all_pairs  # the kernel was made from whole rows
 
     cdef Convergence of_rows(self, const double* cost, double* v, bint rough, double ceiling) except INTERRUPTED nogil
+    cdef Convergence of_cost(self, double* v) except INTERRUPTED nogil
     cdef Convergence of_lists(self, Shortlists lists, double* v, bint rough) except INTERRUPTED nogil
     cdef Convergence of_draws(self, double epsilon, double* v) except INTERRUPTED nogil
     cdef int cross_over(self, const double* v) except -1 nogil
 
+    cdef int _begin_matrix(self, const double* rows, const double* v) except -1 nogil
     cdef double _cost_of(self, int i, int j) noexcept nogil
     cdef double _list_epsilon(self, Shortlists lists, const double* v) noexcept nogil
     cdef int _enter_lists(self, Shortlists lists, const double* v) except -1 nogil

@@ -25,7 +25,7 @@ from ..simplex.forest cimport allocate, join
 from ..simplex.problem cimport BalancedProblem
 from . cimport tuning
 from .coarse cimport Entry
-from .draws cimport Draws
+from .draws cimport Draws, weigh_unpadded
 from .iteration cimport FAILED, INTERLEAVED, INTERRUPTED, Convergence, Sinkhorn
 from .tuning cimport PROBES
 
@@ -50,14 +50,12 @@ cdef class GibbsKernel:
         cdef int n = self.problem.n
         cdef int i, j, k
         cdef double[PROBES] gaps
-        self.sinkhorn.begin(v, min(<Py_ssize_t>m * n, 32 * <Py_ssize_t>(m + n)) + n)
+        self._begin_matrix(cost, v)
         cdef Py_ssize_t pitch = self.sinkhorn.pitch
         cdef Py_ssize_t height = self.sinkhorn.places - pitch
         cdef const double* padded_v = &self.sinkhorn.potential[0]
         cdef double* u = &self.sinkhorn.potential[pitch]
         cdef float* out
-        self.rows = cost
-        self.sinkhorn.begin_matrix()
         for i in range(m):
             j = kernels.active.lowest_place(cost + i * pitch, padded_v, <int>pitch)
             if j < 0:
@@ -76,6 +74,33 @@ cdef class GibbsKernel:
             kernels.active.sinkhorn.gibbs(cost + k * pitch, padded_v, u[k], 1 / self.sinkhorn.epsilon, <int>pitch, out)
         return self.sinkhorn.run_levels(v, rough)
 
+    cdef Convergence of_cost(self, double* v) except INTERRUPTED nogil:
+        """As of_rows(), where there is no copy of the costs. It reads each row once, and fails if one is not whole."""
+        cdef int m = self.problem.m
+        cdef int n = self.problem.n
+        cdef int i, j, k
+        cdef double[PROBES] gaps
+        cdef Row row
+        for k in range(PROBES):
+            i = hashed_index(k + 1, m)
+            j = hashed_index(k * k + 2, n)
+            gaps[k] = self.problem.cost.at(i, j) - v[j] - self.problem.scanner.row_minimum(i, v)
+        self.sinkhorn.epsilon = typical_gap(gaps, self.problem.profile.wall) / <int>tuning.HALVINGS
+        if not self.sinkhorn.epsilon:
+            return FAILED
+        self._begin_matrix(NULL, v)
+        cdef Py_ssize_t pitch = self.sinkhorn.pitch
+        cdef const double* padded_v = &self.sinkhorn.potential[0]
+        cdef double* u = &self.sinkhorn.potential[pitch]
+        self.problem.cost.reader.expect(0, m)
+        for i in range(self.sinkhorn.places - pitch):
+            self.problem.cost.read(min(i, m - 1), &row)
+            u[i] = self.problem.scanner.minimum_of(&row, v)
+            if row.column != NULL or u[i] == INFINITY:
+                return FAILED
+            weigh_unpadded(row.cost, padded_v, u[i], self.sinkhorn.epsilon, n, self.sinkhorn.kernel + i * pitch)
+        return self.sinkhorn.run_levels(v, False)
+
     cdef Convergence of_lists(self, Shortlists lists, double* v, bint rough) except INTERRUPTED nogil:
         """As of_rows(), on the pairs of these lists, and the whole row of an origin that outweighs its list."""
         self.sinkhorn.epsilon = self._list_epsilon(lists, v)
@@ -87,6 +112,7 @@ cdef class GibbsKernel:
         """As of_rows(), on two levels, from pairs of the pool. At this epsilon, few may matter in a row."""
         self.rows = NULL
         self.lists = NULL
+        self.has_all_pairs = False
         self.draws.enter(v, epsilon, True, False)
         self.sinkhorn.two_levels = True
         return self.sinkhorn.run_levels(v, False)
@@ -143,6 +169,15 @@ cdef class GibbsKernel:
                 self.problem.forest.potential[n + i] = cost - v[j]
         return spend(self.problem.budget, 50 * <long long>nodes)
 
+    cdef int _begin_matrix(self, const double* rows, const double* v) except -1 nogil:
+        cdef Py_ssize_t m = self.problem.m
+        cdef Py_ssize_t n = self.problem.n
+        self.rows = rows
+        self.lists = NULL
+        self.has_all_pairs = True
+        self.sinkhorn.begin(v, min(m * n, tuning.MATRIX_ROOM * (m + n)) + n)
+        return self.sinkhorn.begin_matrix()
+
     cdef int _enter_lists(self, Shortlists lists, const double* v) except -1 nogil:
         """Make the kernel. Returns whether the lists can take nearly all the mass."""
         cdef int m = self.problem.m
@@ -159,6 +194,7 @@ cdef class GibbsKernel:
         self.sinkhorn.begin(v, listed + extra + 1)
         self.rows = NULL
         self.lists = <void*>lists
+        self.has_all_pairs = False
         for i in range(m):
             view(lists, i, &row)
             supply = self.sinkhorn.mass[self.sinkhorn.pitch + i]

@@ -48,7 +48,8 @@ cdef class Sinkhorn(Storage):
     cdef double run_first_level(self, double* v) except -1 nogil
     cdef int reserve_spare(self, Py_ssize_t count) except -1 nogil
 
-    cdef void _next_level(self) noexcept nogil
+    cdef void _next_level(self, bint extrapolates) noexcept nogil
+    cdef bint _list_would_do(self) noexcept nogil
     cdef void _note_spread(self) noexcept nogil
     cdef double _finish_level(self, double error, int list_error) except -1 nogil
     cdef bint _is_sharp_enough(self) noexcept nogil
@@ -58,7 +59,8 @@ cdef class Sinkhorn(Storage):
     cdef int _sum_columns(self, float boldness) except -1 nogil
     cdef double _rescale_columns(self, float boldness) noexcept nogil
     cdef double _sweep(self, float boldness) except -1 nogil
-    cdef void _halve_epsilon(self) noexcept nogil
+    cdef void _halve_epsilon(self, bint extrapolates) noexcept nogil
     cdef void _absorb(self) noexcept nogil
+    cdef int _find_significant(self, int i) noexcept nogil
     cdef void _list_flows(self) noexcept nogil
     cdef void _prune(self, bint square) noexcept nogil

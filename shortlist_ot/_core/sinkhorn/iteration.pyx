@@ -88,17 +88,18 @@ cdef class Sinkhorn(Storage):
     cdef Convergence run_levels(self, double* v, bint rough) except INTERRUPTED nogil:
         """From the first kernel and its epsilon; otherwise as GibbsKernel.of_rows()."""
         cdef int list_error = tuning.SMALL_LIST_ERROR if self.kernel else tuning.LIST_ERROR
-        cdef int _level
+        cdef bint may_extrapolate = self.kernel != NULL and not rough
+        cdef int level
         cdef double error
         self.rough = rough
         self.spread = INFINITY
         self.stalled = 0
         if not self._finish_level(self._sweep(1), list_error) < tuning.LARGE_ERROR:
             return FAILED if self.kernel else DIVERGED
-        for _level in range(1, tuning.MOST_LEVELS):
+        for level in range(1, tuning.MOST_LEVELS):
             if self._is_sharp_enough():
                 break
-            self._next_level()
+            self._next_level(may_extrapolate and level > 1)  # the first level has mended the estimate
             error = self._sweep(1)
             self._note_spread()
             if not self._finish_level(error, list_error) < tuning.LARGE_ERROR:
@@ -106,12 +107,29 @@ cdef class Sinkhorn(Storage):
         self._hand_over(v)
         return CONVERGED
 
-    cdef void _next_level(self) noexcept nogil:
+    cdef void _next_level(self, bint extrapolates) noexcept nogil:
         """Halve epsilon. A matrix gives way to a list of entries once few of its pairs carry flow."""
-        cdef bint is_sparse = tuning.CELLS_PER_FLOW * self.spread < min(self.problem.m, self.problem.n)
-        if self.kernel and is_sparse and not self.rough:
+        if self.kernel and not self.rough and self._list_would_do():
             self._list_flows()
-        self._halve_epsilon()
+        self._halve_epsilon(extrapolates)
+
+    cdef bint _list_would_do(self) noexcept nogil:
+        """The spread is that of the narrow rows. Others may still be so wide that none of their flows is listed."""
+        cdef int m = self.problem.m
+        cdef int probes = min(m, <int>tuning.LOST_PROBES)
+        cdef double lost = probes
+        cdef double share
+        cdef const float* row
+        cdef int probe, i, k
+        if not tuning.CELLS_PER_FLOW * self.spread < min(m, self.problem.n):
+            return False
+        for probe in range(probes):
+            i = <int>(<Py_ssize_t>probe * m // probes)
+            row = self.kernel + <Py_ssize_t>i * self.pitch
+            share = self.factor[self.pitch + i] / self.mass[self.pitch + i]
+            for k in range(self._find_significant(i)):
+                lost -= share * row[self.found[k]] * self.factor[self.found[k]]
+        return 100 * lost < tuning.MOST_LOST_PERCENT * probes
 
     cdef void _note_spread(self) noexcept nogil:
         """A level's first sweep shows about how many pairs shared the flow of a node of the larger side before."""
@@ -232,7 +250,13 @@ cdef class Sinkhorn(Storage):
         cdef float error = loops().rescale(&self.factor[0], &self.total[0], &self.mass[0], self.pitch, boldness)
         return 1000 * error / self.problem.n
 
-    cdef void _halve_epsilon(self) noexcept nogil:
+    cdef void _halve_epsilon(self, bint extrapolates) noexcept nogil:
+        """The potentials move about in proportion to epsilon, so each level needs much the same factors as the last.
+
+        If it `extrapolates`, the destinations begin with those to the power 3/4. Less than all lets errors die down.
+        """
+        cdef int kept = self.problem.n if extrapolates else 0
+        cdef float last
         cdef int k
         self._absorb()
         if self.kernel:
@@ -240,7 +264,10 @@ cdef class Sinkhorn(Storage):
         else:
             self._prune(True)
         self.epsilon /= 2
-        for k in range(self.places):
+        for k in range(kept):
+            last = self.factor[k] / self.damping[k]
+            self.factor[k] = sqrtf(last * sqrtf(last))
+        for k in range(kept, self.places):
             self.factor[k] = 1
 
     cdef void _absorb(self) noexcept nogil:
@@ -253,26 +280,30 @@ cdef class Sinkhorn(Storage):
         for k in range(self.places):
             self.potential[k] += epsilon * logarithm(factor[k])
 
+    cdef int _find_significant(self, int i) noexcept nogil:
+        """Put the destinations of the significant flows in this row of the matrix into `found`, and count them."""
+        cdef const float* row = self.kernel + <Py_ssize_t>i * self.pitch
+        cdef int place = self.pitch + i
+        cdef int k
+        for k in range(self.problem.n, self.pitch):
+            self.factor[k] = 0
+        return loops().significant(
+            row, self.factor[place], &self.factor[0], self.least[place], &self.least[0], self.pitch, &self.found[0]
+        )
+
     cdef void _list_flows(self) noexcept nogil:
         """Replace the matrix by its entries with significant flows, as far as there is room."""
         cdef int m = self.problem.m
-        cdef int top, i, k, place, length
+        cdef int top, i, k, length
         cdef int count
         cdef const float* row
-        for k in range(self.problem.n, self.pitch):
-            self.factor[k] = 0
         for top in range((m + INTERLEAVED - 1) // INTERLEAVED):
             count = 0
             for i in range(top * INTERLEAVED, min(m, (top + 1) * INTERLEAVED)):
                 row = self.kernel + <Py_ssize_t>i * self.pitch
-                place = self.pitch + i
-                length = loops().significant(
-                    row, self.factor[place], &self.factor[0], self.least[place], &self.least[0], self.pitch,
-                    &self.found[0],
-                )
-                length = <int>min(length, self.room - self.count - count)
+                length = <int>min(self._find_significant(i), self.room - self.count - count)
                 for k in range(length):
-                    self.spare[count + k] = Entry(place, self.found[k], row[self.found[k]])
+                    self.spare[count + k] = Entry(self.pitch + i, self.found[k], row[self.found[k]])
                 count += length
             self.interleave(count)
         self.kernel = NULL

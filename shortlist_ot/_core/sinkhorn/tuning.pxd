@@ -21,7 +21,10 @@ cdef enum:
     SIGNIFICANT_BITS = 6   # a flow this far below the masses at both its ends is dropped for good
     HEAVY_BITS = 20        # likewise at first, in the row of an origin that outweighs its list
     HEAVY_ROOM = 8         # entries for each node, for such rows
+    MATRIX_ROOM = 32       # and for the list that follows a matrix
     CELLS_PER_FLOW = 15    # in the matrix, from which a list is quicker to sweep
+    MOST_LOST_PERCENT = 15  # of the flow of some rows, which such a list would drop
+    LOST_PROBES = 24
 
     MOST_LEVELS = 16
     FINAL_ENTRIES = 200    # for a hundred nodes

@@ -12,7 +12,7 @@ from ..base.budget cimport SHORTLISTS, START
 from ..base.common cimport reals
 from ..base.route cimport Route, Routes
 from ..base.storage cimport Storage, reserve
-from ..routes cimport chooser
+from ..routes cimport chooser, thresholds
 from ..routes.chooser cimport (
     AMONG_TIES,
     COLUMNS,
@@ -96,6 +96,8 @@ cdef class Start(Storage):
         self.coarse_to_fine.level = None
         if self.primal_dual.memory.capacity:  # it holds a copy of all costs
             self.primal_dual = PrimalDual(self.problem)
+        if sizeof(double) * self.gibbs.sinkhorn.matrix.capacity > sizeof(float) * thresholds.KEPT_KERNEL_CELLS:
+            self.gibbs = GibbsKernel(self.problem)
         if self.sampler.method is not None:
             self.sampler.method.release()
         self.common_mass.progress = UNUSED
@@ -272,6 +274,8 @@ cdef Reached refine(Start start, Estimate estimate, WarmStart warm) except RAISE
     if convergence == CONVERGED:  # a sample needs flows only if pivots have to keep its ties
         return POTENTIALS if start.problem.role == SAMPLE and not start.problem.profile.tied_flows else FLOWS
     if estimate == SAMPLED:
+        if chooser.suits_whole_kernel(start.problem, convergence == DIVERGED) and by_whole_kernel(start) == FLOWS:
+            return FLOWS
         if not anneals_first and chooser.suits_annealing(start.problem, convergence == DIVERGED):
             if by_annealing(start) == FLOWS:
                 return FLOWS
@@ -290,6 +294,16 @@ cdef Convergence by_sinkhorn(Start start, Estimate estimate) except INTERRUPTED 
     if not suits:
         return FAILED
     return start.pricing.sinkhorn(start.gibbs, start.v, start.problem.role == SAMPLE, start.ceiling)
+
+
+cdef Reached by_whole_kernel(Start start) except RAISED nogil:
+    """If it succeeds, it leaves the longlists under the new v."""
+    start.problem.budget.enter(START)
+    if start.gibbs.of_cost(start.v) != CONVERGED:
+        return GAVE_UP
+    round_estimate(start.problem, start.v)
+    start.lists.first.scan(start.v)
+    return FLOWS
 
 
 cdef Reached by_annealing(Start start) except RAISED nogil:
@@ -325,18 +339,27 @@ cdef int make_plan(Start start, Estimate estimate, Reached reached) except -1 no
             start.auction.replace_plan(start.v, start.lists.first.spread)
         else:
             take(start.problem, Route.GREEDY)
+            if estimate != ZERO:
+                place_leftovers(start)
     return 0
 
 
 cdef int cross_over(Start start) except -1 nogil:
     """Make Sinkhorn's flows the plan, and place greedily what their tree cannot."""
-    take(start.problem, Route.LIST_SINKHORN if start.by_lists else Route.ROW_SINKHORN)
+    take(start.problem, Route.ROW_SINKHORN if start.gibbs.has_all_pairs else Route.LIST_SINKHORN)
     start.problem.budget.enter(START)
     round_estimate(start.problem, start.v)
     clear_forest(start)
     start.gibbs.cross_over(start.v)
     start.pricing.rerank(start.v, True)
-    return start.pricing.fill(start.v, start.ceiling)
+    start.pricing.fill(start.v, start.ceiling)
+    return place_leftovers(start)
+
+
+cdef int place_leftovers(Start start) except -1 nogil:
+    if start.by_lists and chooser.suits_placing_leftovers(start.problem):
+        start.lists.first.place_leftovers(start.v)
+    return 0
 
 
 cdef inline int clear_forest(Start start) except -1 nogil:
