@@ -39,6 +39,11 @@ class Bracket:
         """Until the time limit."""
         return max(self._deadline - time.perf_counter(), 0.0)
 
+    def run_out_of_time(self) -> None:
+        """Treat the time limit, if there is one, as reached."""
+        if self._deadline < math.inf:
+            self._deadline = -math.inf
+
     def time_limit(self) -> float | None:
         """The same, as an option of a solve."""
         return None if self._deadline == math.inf else self.seconds_left()
@@ -56,8 +61,17 @@ class Bracket:
     def offer_potentials(self, v: Floats) -> None:
         """Take the bound of the bins' potentials, and that of a copy in which no one place spoils it."""
         u = self._take_bound(v)
-        if not self.is_within(self.gap):
-            self._take_bound(self.program.bin_potentials(u - self.program.shares[:, None] * u.sum(axis=0)))
+        if self.is_within(self.gap):
+            return
+        program = self.program
+        self._take_bound(program.bin_potentials(u - program.shares[:, None] * u.sum(axis=0)))
+        # Or each place's sum is made up by the histogram that has the least mass to lose by it.
+        tight = [
+            masses[(costs - own).argmin(axis=1)]
+            for masses, costs, own in zip(program.masses, program.costs, v, strict=True)
+        ]
+        u[np.argmin(tight, axis=0), np.arange(u.shape[1])] -= u.sum(axis=0)
+        self._take_bound(program.bin_potentials(u))
 
     def _take_bound(self, v: Floats) -> Floats:
         """Any v gives a bound, in which all mass lies at the place whose potentials sum least. Returns those."""

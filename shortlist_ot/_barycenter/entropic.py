@@ -18,6 +18,7 @@ _RELAXATION = 1.5
 _MOST_LEVELS = 30
 _FIRST_TEMPERATURE = 1 / 8  # of the mean cost
 _LAST_TEMPERATURE = 1 / 500  # of the plans' cost; where costs tie, colder plans are no sparser
+_SCALDING = 1e-2  # where the plans cost less of the temperature, huge costs have set it, and spoilt the potentials
 _LISTED_FLOW = 1e-3  # of the bin's largest
 _ENOUGH_PAIRS = 8  # for each bin: a further round of HiGHS takes longer than these do
 _MOST_PAIRS = 16
@@ -64,7 +65,9 @@ def estimate(bracket: Bracket) -> Estimate | None:
         spent = _cost_above(program, cheapest, kernel, columns, listed)
         if listed.sum() <= _ENOUGH_PAIRS * program.sizes.sum() or not 0 < _LAST_TEMPERATURE * spent < temperature:
             break
-        temperature = min(temperature / 2, spent)  # the second is less where some costs are huge
+        if spent < _SCALDING * temperature:
+            u = np.zeros_like(u)
+        temperature = min(temperature / 2, spent)
     if found is not None:
         _thin(found.listed)
     return found

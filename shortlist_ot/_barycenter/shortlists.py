@@ -21,6 +21,9 @@ _TOTAL_MASS = 2.0**23  # of which HiGHS's tolerance of 1e-7 is a crumb
 _DEAREST = (1e4, 1e7, 1e10, 1e13, 1e16)
 _BLOATED = 1e5  # times the cost. Huge costs leave such potentials, whose rounding hides the gap, so they start anew.
 _LEAST_UNIT = 1e-290
+_INTERIOR_FROM = 3000  # equations, from which the interior-point method is quicker; the dual simplex is surer
+_INTERIOR_SECONDS = 1.0  # it ignores a time limit that ends while HiGHS sets up
+_AT_LIMIT = 1  # a status of linprog
 _VIOLATION = 1e-9  # units, beyond which a pair is priced in
 _PAIRS_PRICED_IN = 3  # for each histogram, at a place whose potentials spoil the bound
 
@@ -57,19 +60,26 @@ class RestrictedProgram:
                 self._v = self._program.bin_potentials(self._u)
                 unit = max(unit, abs(bracket.cost) / len(self._u))
             pairs = self._listed.sum()
-            if self._solve(unit, _DEAREST[idle] * unit):
+            if self._solve(unit, _DEAREST[idle] * unit, self._method(idle)):
                 self._price(unit)
             if bracket.plans is None and bracket.bound > 2 * self._program.dearest + unit:
                 raise no_barycenter()
             if self._listed.sum() == pairs and not bracket.cost - bracket.bound < gap / 2:
                 idle += 1
 
-    def _solve(self, unit: float, dearest: float) -> bool:
+    def _method(self, idle: int) -> str:
+        is_large = self._program.equations() >= _INTERIOR_FROM
+        has_time = self._bracket.seconds_left() > _INTERIOR_SECONDS
+        return "highs-ipm" if is_large and has_time and not idle else "highs-ds"
+
+    def _solve(self, unit: float, dearest: float, method: str) -> bool:
         """Solve on the lists, and offer the result. Returns whether HiGHS gave one."""
         program = self._program
         k, i, j = np.nonzero(self._listed)
         reduced = np.r_[self._u.sum(axis=0), program.costs[k, i, j] - self._u[k, i] - self._v[k, j]]
-        result = self._highs(np.clip(reduced, -dearest, dearest) / unit, k, i, j)
+        result = self._highs(np.clip(reduced, -dearest, dearest) / unit, k, i, j, method)
+        if result.status == _AT_LIMIT:  # HiGHS has its own clock
+            self._bracket.run_out_of_time()
         if result.success:
             changes = unit * result.eqlin.marginals
             self._u = self._u + changes[: self._u.size].reshape(self._u.shape)
@@ -82,7 +92,7 @@ class RestrictedProgram:
                 self._list_plans_of(histogram)
         return bool(result.success)
 
-    def _highs(self, costs: Floats, k: Indices, i: Indices, j: Indices) -> Any:
+    def _highs(self, costs: Floats, k: Indices, i: Indices, j: Indices, method: str) -> Any:
         """The variables are the barycenter and then the flows; the equations are the plans' rows and then columns."""
         from scipy.optimize import linprog
         from scipy.sparse import csc_array
@@ -101,7 +111,7 @@ class RestrictedProgram:
         )
         sums = np.r_[np.zeros(rows), _TOTAL_MASS * program.masses[program.real]]
         options = {"presolve": False, "time_limit": self._bracket.time_limit()}
-        return linprog(costs, A_eq=matrix, b_eq=sums, method="highs-ds", options=options)
+        return linprog(costs, A_eq=matrix, b_eq=sums, method=method, options=options)
 
     def _price(self, unit: float) -> None:
         """List the best pairs of each place that spoils the bound, and each bin's most violated pair among them."""

@@ -13,7 +13,7 @@ from problems import COSTS, distances, histograms
 from scipy import sparse
 
 from shortlist_ot import CertificateError, GridCost, InfeasibleError, MismatchError, PointCost, barycenter
-from shortlist_ot._barycenter import bracket, entropic, search
+from shortlist_ot._barycenter import bracket, entropic, search, shortlists
 from shortlist_ot._barycenter.shortlists import RestrictedProgram
 from shortlist_ot._core.clients.meeting import meeting_costs
 
@@ -53,8 +53,10 @@ def test_weak_duality_on_hostile_input(kind):
     assert statuses.count("stalled") <= (0 if kind in ORDINARY else 1)
 
 
-def test_pricing_repairs_a_bad_estimate(monkeypatch, rounds):
+@pytest.mark.parametrize("interior_from", [0, 10**6])
+def test_pricing_repairs_a_bad_estimate(interior_from, monkeypatch, rounds):
     best = barycenter(H, M, W).cost
+    monkeypatch.setattr(shortlists, "_INTERIOR_FROM", interior_from)
     monkeypatch.setattr(entropic, "_MOST_PAIRS", 0)
     rounds.clear()
     result = barycenter(H, M, W)
@@ -135,11 +137,12 @@ def test_a_limit_at_any_step_gives_a_histogram_and_a_bound(count, monkeypatch):
     assert gaps[0] > 0.01 > 1e-9 > gaps[-1]
 
 
-def test_a_failure_of_highs_is_a_stall_with_a_true_bound(monkeypatch):
+@pytest.mark.parametrize(("status", "ours"), [(1, "time_limit"), (4, "stalled")])
+def test_a_stop_of_highs_leaves_a_true_bound(status, ours, monkeypatch):
     best = barycenter(H, M, W).cost
-    monkeypatch.setattr(RestrictedProgram, "_highs", lambda *_: SimpleNamespace(success=False))
-    result = barycenter(H, M, W)
-    assert result.status == "stalled"
+    monkeypatch.setattr(RestrictedProgram, "_highs", lambda *_: SimpleNamespace(success=False, status=status))
+    result = barycenter(H, M, W, time_limit=1e6)
+    assert result.status == ours
     assert 0 < result.lower_bound < best < result.cost
 
 
