@@ -23,7 +23,8 @@ _BLOATED = 1e5  # times the cost. Huge costs leave such potentials, whose roundi
 _LEAST_UNIT = 1e-290
 _INTERIOR_FROM = 3000  # equations, from which the interior-point method is quicker; the dual simplex is surer
 _INTERIOR_SECONDS = 1.0  # it ignores a time limit that ends while HiGHS sets up
-_AT_LIMIT = 1  # a status of linprog
+_INTERIOR_STEPS = 300  # it needs some 30, but can circle for ever
+_PIVOTS_PER_EQUATION = 200  # the dual simplex needs 1 to 15
 _VIOLATION = 1e-9  # units, beyond which a pair is priced in
 _PAIRS_PRICED_IN = 3  # for each histogram, at a place whose potentials spoil the bound
 
@@ -78,7 +79,7 @@ class RestrictedProgram:
         k, i, j = np.nonzero(self._listed)
         reduced = np.r_[self._u.sum(axis=0), program.costs[k, i, j] - self._u[k, i] - self._v[k, j]]
         result = self._highs(np.clip(reduced, -dearest, dearest) / unit, k, i, j, method)
-        if result.status == _AT_LIMIT:  # HiGHS has its own clock
+        if "time limit" in result.message.lower():  # by HiGHS's own clock; an iteration limit has the same status
             self._bracket.run_out_of_time()
         if result.success:
             changes = unit * result.eqlin.marginals
@@ -110,7 +111,8 @@ class RestrictedProgram:
             (signs, equations.astype(np.intc), starts.astype(np.intc)), (program.equations(), len(costs))
         )
         sums = np.r_[np.zeros(rows), _TOTAL_MASS * program.masses[program.real]]
-        options = {"presolve": False, "time_limit": self._bracket.time_limit()}
+        steps = _INTERIOR_STEPS if method == "highs-ipm" else _PIVOTS_PER_EQUATION * program.equations()
+        options = {"presolve": False, "maxiter": steps, "time_limit": self._bracket.time_limit()}
         return linprog(costs, A_eq=matrix, b_eq=sums, method=method, options=options)
 
     def _price(self, unit: float) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from barycenters import ORDINARY, OUT_OF_SCALE, check_hostile, objective, whole_program
 from problems import COSTS, distances, histograms
-from scipy import sparse
+from scipy import optimize, sparse
 
 from shortlist_ot import CertificateError, GridCost, InfeasibleError, MismatchError, PointCost, barycenter
 from shortlist_ot._barycenter import bracket, entropic, search, shortlists
@@ -137,10 +137,13 @@ def test_a_limit_at_any_step_gives_a_histogram_and_a_bound(count, monkeypatch):
     assert gaps[0] > 0.01 > 1e-9 > gaps[-1]
 
 
-@pytest.mark.parametrize(("status", "ours"), [(1, "time_limit"), (4, "stalled")])
-def test_a_stop_of_highs_leaves_a_true_bound(status, ours, monkeypatch):
+@pytest.mark.parametrize(("limit", "ours"), [("time_limit", "time_limit"), ("maxiter", "stalled")])
+def test_a_stop_of_highs_leaves_a_true_bound(limit, ours, monkeypatch):
     best = barycenter(H, M, W).cost
-    monkeypatch.setattr(RestrictedProgram, "_highs", lambda *_: SimpleNamespace(success=False, status=status))
+    linprog = optimize.linprog
+    monkeypatch.setattr(
+        optimize, "linprog", lambda c, options, **rest: linprog(c, options=options | {limit: 0}, **rest)
+    )
     result = barycenter(H, M, W, time_limit=1e6)
     assert result.status == ours
     assert 0 < result.lower_bound < best < result.cost
