@@ -6,7 +6,6 @@ from types import SimpleNamespace
 
 import numpy as np
 import ot
-import pandas as pd
 import pytest
 from barycenters import ORDINARY, OUT_OF_SCALE, check_hostile, objective, whole_program
 from problems import COSTS, distances, histograms
@@ -91,7 +90,6 @@ def test_every_form_of_the_input_gives_the_same_cost():
         (H.tolist(), PointCost(CELLS, CELLS), W.tolist()),
         (H, PointCost(CELLS, CELLS, lambda x, y: distances(x, y).astype(float)), W),
         (sparse.csr_array(H), M.astype(int), W),
-        (pd.DataFrame(H), pd.DataFrame(M), pd.Series(W)),
         (np.r_[H, H[:1, ::-1]], M, np.r_[W, 0]),
         (H * 8, M / 2, W / 4),
     ]
@@ -102,6 +100,14 @@ def test_every_form_of_the_input_gives_the_same_cost():
         assert result.histogram.shape == ((5, 6) if form[0] is images else (30,))
     assert barycenter(H.astype("f4"), M.astype("f4"), W).cost == pytest.approx(best, rel=1e-6)
     pickle.loads(pickle.dumps(result)).verify()
+
+
+def test_labelled_weights_must_be_in_the_order_of_the_histograms():
+    pd = pytest.importorskip("pandas")
+    rows = pd.DataFrame(H, list("abcd"))
+    assert barycenter(rows, pd.DataFrame(M), pd.Series(W, list("abcd"))).cost == pytest.approx(barycenter(H, M, W).cost)
+    with pytest.raises(ValueError, match="order"):
+        barycenter(rows, M, pd.Series(W, list("badc")))
 
 
 def test_the_places_need_not_be_the_bins():
@@ -203,7 +209,6 @@ def test_forbidden_pairs_may_leave_no_barycenter(count):
         ((H, M, -W), ValueError, r"weights\[0\]"),
         ((H, M, W * 0), ValueError, "all its weights are zero"),
         ((H, M, W * np.inf), ValueError, "must be finite"),
-        ((pd.DataFrame(H, list("abcd")), M, pd.Series(W, list("badc"))), ValueError, "order"),
         ((np.ones((2, 300, 300)), GridCost((300, 300))), ValueError, "pairs.*ot.bregman.barycenter"),
         ((np.ones((400, 30)), M), ValueError, "24,000 equations.*ot.bregman.barycenter"),
     ],
