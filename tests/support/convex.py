@@ -113,7 +113,7 @@ def solve_again(rng, solve, best):
 def solve_and_check_convex(rng, a, b, M, given, **options):
     """Under random penalties. Returns words for what became of the problem.
 
-    Only negative costs, which make the sums grow exponentially, or costs of very many orders excuse a refusal.
+    Only negative costs, which make the sums grow exponentially, or numbers of very many orders excuse a refusal.
     """
     a = a * rng.choice([1, 1, 1, 0.3, 1000, 0], p=[0.3, 0.3, 0.2, 0.15, 0.04, 0.01])
     b = b * rng.choice([1, 1, 1.2, 3])
@@ -139,6 +139,7 @@ def solve_and_check_convex(rng, a, b, M, given, **options):
         return ["convex: infeasible"]
     except ValueError as error:
         may_refuse = M.min() < 0 or (finite.size and not 1e-300 < 1e-15 * finite.max() < finite.min())
+        may_refuse = may_refuse or (np.r_[a, b] < 1e-100).any(where=np.r_[a, b] > 0)
         if not (may_refuse and any(words in str(error) for words in BEYOND_FLOAT64)):
             raise
         return ["convex: beyond float64"]

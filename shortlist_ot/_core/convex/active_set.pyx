@@ -10,7 +10,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ..base.budget cimport LIST_PIVOTS, START, spend
-from ..base.common cimport indices, reals
+from ..base.common cimport indices, pow2, reals
 from ..base.magnitudes cimport LARGEST_ESTIMATE, TINY_VALUE
 from ..costs.reader cimport Row
 from ..scans.scanner cimport hashed_index
@@ -18,10 +18,12 @@ from ..scans.shortlists cimport best_entry
 from ..simplex.basis cimport Basis, origin_potential
 from ..simplex.forest cimport add_arc, join
 from ..simplex.proof cimport Proof
-from .bound cimport was_lowered
+from .bound cimport share_of_gap
 from .penalty cimport FIXED
 
 from ..simplex.arcs import Infeasible
+
+cdef double NEGLIGIBLE = pow2(-20)
 
 
 @cython.final
@@ -163,10 +165,17 @@ cdef class PenalisedArcs(Arcs):
         return True
 
     cdef int pivot_finely(self, DualBound bound) except -1 nogil:
-        """Pivot on candidates within the tolerance, which matter if the objective is tiny. Returns whether any."""
+        """Pivot on candidates within the tolerance, which matter if the objective is tiny. Returns whether any.
+
+        Origins that add next to nothing to the gap are left alone, since rounding decides their pivots.
+        """
+        cdef int n = self.problem.n
+        cdef double largest = 0
         cdef int i
         for i in range(self.problem.m):
-            if was_lowered(bound, self.problem.n + i):
+            largest = max(largest, share_of_gap(bound, n + i))
+        for i in range(self.problem.m):
+            if share_of_gap(bound, n + i) > NEGLIGIBLE * largest:
                 if self.scanner.best(i, &self.basis.potential[0], origin_potential(self.basis, i), 1, 0):
                     if not is_basic(self.basis, i, self.scanner.column[0]):
                         self.problem.pivot(i, self.scanner.column[0], self.scanner.cost[0])

@@ -28,3 +28,10 @@ cdef inline bint was_lowered(DualBound bound, int node) noexcept nogil:
     """Whether the last trial had to take more than rounding off the node's settled potential."""
     cdef double settled = bound.settling.potential[node]
     return settled - bound.trial[node] > pow2(-48) * fabs(settled)
+
+
+cdef inline double share_of_gap(DualBound bound, int node) noexcept nogil:
+    """About what that lowering has cost the bound."""
+    if not was_lowered(bound, node):
+        return 0
+    return bound.settling.asked[node] * (bound.settling.potential[node] - bound.trial[node])

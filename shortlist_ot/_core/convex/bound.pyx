@@ -9,6 +9,7 @@ from ..costs.reader cimport Row, column_of
 from ..scans.working cimport can_search
 from ..simplex.minima cimport row_minima
 from .objective cimport dual_objective, is_closed, lower_to_lone, primal_objective
+from .penalty cimport Side, dual_term
 
 # A search at the optimum looks for the pairs that are tight to this share of the potentials, and keeps so many.
 cdef double NEAR = pow2(-36)
@@ -87,10 +88,13 @@ cdef class DualBound:
         return self._keep_if_better()
 
     cdef int _lower_light_destinations(self) except -1 nogil:
-        """A pair that could take only a rounding error's worth of flow is best made feasible at its lighter end."""
+        """A pair that could take only a rounding error's worth of flow is made feasible at the end that loses less."""
         cdef int n = self.problem.n
         cdef const double* asked = &self.settling.asked[0]
         cdef const double* u = &self.settling.potential[0]
+        cdef const double* weight = &self.settling.weight[0]
+        cdef Side side = self.settling.destinations
+        cdef double lowered, loss
         cdef Row row
         cdef int node, k, j
         for node in range(n, n + self.problem.m):
@@ -100,8 +104,11 @@ cdef class DualBound:
             spend_cells(self.problem.budget, row.count)
             for k in range(row.count):
                 j = column_of(&row, k)
-                if asked[j] < asked[node]:
-                    self.trial[j] = min(self.trial[j], nextafter(row.cost[k] - u[node], -INFINITY))
+                lowered = nextafter(row.cost[k] - u[node], -INFINITY)
+                if lowered < self.trial[j]:
+                    loss = dual_term(side, weight[j], self.trial[j]) - dual_term(side, weight[j], lowered)
+                    if loss < asked[node] * (self.trial[j] - lowered):
+                        self.trial[j] = lowered
         return 0
 
     cdef int _keep_if_better(self) except -1 nogil:
