@@ -77,8 +77,11 @@ def compare(
     second = first if B is None else Histograms(names[1], B, checked, 1, is_partial)
     partial = None if convex else partial_of(mass, penalty, checked)
     check_labels(first.axes, second.axes, checked, by_side=partial.axes if partial else (), same_bins=True)
-    checked.check_nodes(1.0 * first.used, 1.0 * second.used)
-    checked.check_values("cost", first.used, second.used)
+    used = [first.used, second.used]
+    if convex is not None:
+        used = [side._can_move(1.0 * own) for side, own in zip(convex, used, strict=True)]
+    checked.check_nodes(1.0 * used[0], 1.0 * used[1])
+    checked.check_values("cost", used[0], used[1])
     if convex is None:
         _check_totals(first, second, partial)
     return (

@@ -221,6 +221,8 @@ def convex_of(penalty: Any, **others: Any) -> Convex | None:
     if penalty is None:
         return None
     sides = penalty if isinstance(penalty, (tuple, list)) else (penalty, penalty)
+    if any(side is KLPenalty or side is SquaredPenalty for side in sides):
+        raise ValueError("a convex penalty needs its weight, as in penalty=KLPenalty(1)")
     if not any(isinstance(side, _Weighted) for side in sides):
         return None
     if len(sides) != 2 or isinstance(sides, list):

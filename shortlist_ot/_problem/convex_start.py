@@ -34,8 +34,10 @@ _LAST_CHANGE = 0.2  # of the sums in a step, in about the flows that the arcs ac
 Solver = Callable[[Problem, Options], Outcome]
 
 
-def convex_start(problem: Problem, options: Options, solve_convex: Solver, solve_balanced: Solver) -> WarmStart | None:
-    """None if the method does better without one."""
+def convex_start(
+    problem: Problem, options: Options, deadline: float, solve_convex: Solver, solve_balanced: Solver
+) -> WarmStart | None:
+    """None if the method does better without one, or a limit comes first."""
     assert problem.convex is not None
     dual = Dual(problem.convex, problem.weights())
     nodes = [np.flatnonzero(weights) for weights in dual.weights]
@@ -55,11 +57,13 @@ def convex_start(problem: Problem, options: Options, solve_convex: Solver, solve
         outcome = solve_balanced(balanced, options.replace(potentials=True, gap=0))
         return None if outcome.status == "infeasible" else outcome
 
-    groups = [groups_of(problem.cost, side, nodes[side], nodes[1 - side]) for side in (0, 1)]
+    groups = [found for k in (0, 1) if (found := groups_of(problem.cost, k, nodes[k], nodes[1 - k], deadline))]
+    if len(groups) < 2:
+        return None
     if elasticity < _RIGID and max(side.blur for side in groups) > _MOST_BLUR:
         return _by_ascent(dual, plan_for)
     coarser = solve_convex(_coarser(problem, dual, groups), options.replace(potentials=False, gap=0))
-    if (outcome := plan_for(_shared_out(coarser, dual, groups))) is None:
+    if coarser.status != "optimal" or (outcome := plan_for(_shared_out(coarser, dual, groups))) is None:
         return None
     potentials = outcome.u, outcome.v
     return WarmStart(*dual.best_towards(potentials, potentials), *outcome.entries()[1:])

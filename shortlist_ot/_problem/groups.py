@@ -3,6 +3,7 @@
 A cost need not have positions, so a node's costs to a few nodes of the other side serve as its coordinates.
 """
 
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -36,8 +37,11 @@ class Grouping(NamedTuple):
         return shared
 
 
-def groups_of(cost: Cost, side: int, nodes: Indices, others: Indices) -> Grouping:
-    """Of these origins (side 0) or destinations, as seen from the `others`. They are the leaves of a k-d tree."""
+def groups_of(cost: Cost, side: int, nodes: Indices, others: Indices, deadline: float) -> Grouping | None:
+    """Of these origins (side 0) or destinations, as seen from the `others`. They are the leaves of a k-d tree.
+
+    None if the time is up first.
+    """
     landmarks = np.random.default_rng(0).choice(others, _LANDMARKS)
     pairs = np.repeat(nodes, _LANDMARKS), np.tile(landmarks, len(nodes))
     places = cost.at(pairs[side], pairs[1 - side]).reshape(len(nodes), _LANDMARKS)
@@ -48,6 +52,8 @@ def groups_of(cost: Cost, side: int, nodes: Indices, others: Indices) -> Groupin
         group = np.repeat(np.arange(len(starts)), sizes)
         if sizes.max() <= GROUP:
             break
+        if time.perf_counter() >= deadline:
+            return None
         order = _along_widest_axes(places, starts, group)
         nodes = nodes[order]
         places = places[order]

@@ -31,7 +31,7 @@ def _by_active_set(problem: Problem, options: Options, series: Series, inner: So
     if options.warm is None:
         solve = bind(_by_active_set, series=series, inner=inner)
         with np.errstate(all="ignore"):
-            options = options.replace(warm=convex_start(problem, options, solve, inner))
+            options = options.replace(warm=convex_start(problem, options, series.deadline(options), solve, inner))
     penalties = tuple((*side._for_core(), bool(side._can_move(np.zeros(1))[0])) for side in convex)
     return series.run(bind(convex_transport.run, problem.a, problem.b, problem.cost.reader(), penalties), options)
 

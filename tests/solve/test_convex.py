@@ -233,6 +233,7 @@ def test_verify_refuses_a_stopped_solve(rng):
         (lambda *p: solve(*p, penalty=(np.inf, KL), at_least=0.1), "KLPenalty does not combine with at_least"),
         (lambda *p: solve(*p, penalty=KL, method=Shortlist()), r"Shortlist\(\) does not support KLPenalty"),
         (lambda *p: solve(*p, penalty=(KL, 2)), r"penalty\[1\] is 2, but beside a convex penalty"),
+        (lambda *p: solve(*p, penalty=KLPenalty), "needs its weight"),
         (lambda *p: solve(*p, penalty=[KL, KL]), "a tuple"),
         (lambda a, b, M: solve(a, b, -1e4 * M, penalty=KL), "raise the weight of KLPenalty"),
         (lambda a, b, M: pairwise([a], cost=M, penalty=KL, mass="max"), "does not combine with mass"),
