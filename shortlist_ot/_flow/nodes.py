@@ -73,7 +73,7 @@ def has_names(supply: Any, tails: Any, heads: Any) -> bool:
         return True
     if ends.ndim != 1:  # the names are tuples of numbers
         return True
-    are_positions = ((ends >= 0) & (ends < len(supply)) & (ends % 1 == 0)).all()
+    are_positions = ((ends >= 0) & (ends < len(supply)) & (ends == np.floor(ends))).all()
     return not are_positions and bool(supply.index.isin(ends).any())
 
 
