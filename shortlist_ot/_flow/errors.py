@@ -43,7 +43,9 @@ def infeasible(problem: FlowProblem, network: FlowNetwork, outcome: Outcome, flo
     count = len(problem.supply)
     starved: Any = outcome.cover
     taking = _side(problem, starved[:count], sends=False)
-    sending = _side(problem, _reached(network, flow, (outcome.v > network.slack) & ~starved)[:count], sends=True)
+    own = slice(len(network.supply))  # a loosened network has one more node
+    stuck = (outcome.v[own] > network.slack) & ~starved[own]
+    sending = _side(problem, _reached(network, flow, stuck)[:count], sends=True)
     if problem.mass is not None and starved[count] != starved[count + 1]:
         unplaced = -exact_sum(outcome.v[starved])
         sides = [side for side in (taking, sending) if len(side.nodes)] or [taking]

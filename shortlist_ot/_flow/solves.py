@@ -57,6 +57,7 @@ class Solves:
         )
 
     def _within_slack(self, network: FlowNetwork) -> Solved:
+        """If it stays infeasible, the cut is that of the loosest solve, which rounding cannot have caused."""
         outcome, flow = self._solve(network)
         if outcome.status == "infeasible":
             starved: Any = outcome.cover
@@ -64,11 +65,11 @@ class Solves:
             for part in parts_of_slack(network.error):
                 if unplaced > 2 * part * network.slack.sum():
                     continue
-                again, loose = self._solve(_loosened(network, part))
-                if again.status != "infeasible":
-                    again.reached_by("loosened_bounds")
-                    return again, loose[: len(network.cost)]
-        return outcome, flow
+                outcome, flow = self._solve(_loosened(network, part))
+                if outcome.status != "infeasible":
+                    outcome.reached_by("loosened_bounds")
+                    break
+        return outcome, flow[: len(network.cost)]
 
     def _solve(self, network: FlowNetwork) -> Solved:
         """Solve on the arcs that can carry flow. Mostly all can, and then nothing is copied."""

@@ -287,3 +287,10 @@ def test_the_cause_is_named_under_each_option(options, message, arcs):
     with pytest.raises(InfeasibleError, match=re.escape(message)) as caught:
         min_cost_flow(**UNEVEN, **options)
     assert arcs is None or caught.value.arcs == arcs
+
+
+def test_a_shortage_is_named_rather_than_the_rounding_beside_it():
+    """The capacity into node 1 misses its demand in the last bit. Node 3 truly cannot be reached."""
+    with pytest.raises(InfeasibleError, match="node 3 must take in 1e-30, but no arc") as caught:
+        min_cost_flow([0.1 + 0.2, -(0.1 + 0.2), 1e-30, -1e-30], [0], [1], 1, capacity=0.3)
+    assert (caught.value.destinations, caught.value.unplaced) == ([3], 1e-30)
