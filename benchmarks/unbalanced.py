@@ -35,7 +35,10 @@ def unbalanced(seed: int) -> None:
     rng = np.random.default_rng(seed)
     cases = [(300, 2, "kl", 1), (300, 2, "l2", 300), (1000, 30, "kl", 1)]
     rows = []
-    for n, dimension, kind, weight in [*cases, *((3000, 2, "kl", weight) for weight in (10, 1, 0.1, 0.01, 0.001))]:
+    for n, dimension, kind, weight in [
+        *cases,
+        *((3000, 2, "kl", weight) for weight in (10, 1, 0.1, 0.03, 0.01, 0.001)),
+    ]:
         problem = with_outliers(rng, n, dimension)
         calls = {
             "ours": partial(solve, *problem, penalty=PENALTIES[kind](weight)),
