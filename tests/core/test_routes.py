@@ -371,3 +371,13 @@ def test_nothing_is_smoothed_where_few_pairs_are_worth_their_penalties(rng):
     M = rng.random((80, 80))
     assert "smoothed_dual" in solve(None, None, M, capacity=1e-3, penalty=0.2).stats.route
     assert "smoothed_dual" not in solve(None, None, M, capacity=1e-3, penalty=0.002).stats.route
+
+
+@pytest.mark.parametrize("options", [{}, {"mass": 0.5}, {"penalty": 0.3}])
+def test_cost_scaling_serves_a_transport_problem_with_bounds_too(rng, options):
+    problem = generic(rng, 40, 30)
+    with steered(["cost_scaling"]):
+        scaled = solve(*problem, capacity=0.003, **options)
+    assert "cost_scaling" in scaled.stats.route
+    assert scaled.cost == pytest.approx(solve(*problem, capacity=0.003, **options).cost, rel=1e-13)
+    scaled.verify()

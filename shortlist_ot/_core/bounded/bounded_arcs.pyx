@@ -10,10 +10,14 @@ from ..base cimport kernels
 from ..base.budget cimport LIST_PIVOTS, heed_ctrl_c_at, spend, spend_cells
 from ..base.common cimport branchless
 from ..base.fixed_point cimport value
+from ..base.route cimport Route, record
+from ..routes.chooser cimport suits_cost_scaling, work_between_looks
 from ..scans.working cimport WorkingCost
 from ..simplex.arcs cimport next_raise
 from ..simplex.basis cimport Basis, is_network
 from ..simplex.exact_potentials cimport ExactPotentials
+from .cost_scaling cimport CostScaling
+from .crossover cimport cross_over
 from .network cimport ARTIFICIAL, Nonbasic, cost_sign, is_free, reduced_cost
 
 from ..simplex.arcs import Infeasible
@@ -37,9 +41,9 @@ cdef class BoundedArcs(Arcs):
         self.moves_roughly = True
         self.patience = INFINITY
 
-    cdef int lose_patience(self) except -1 nogil:
-        """Set a new `patience`. It may make another basis."""
-        return 0
+    cdef double most_flow(self) except -1 nogil:
+        """What any arc carries at most."""
+        return self.total
 
     cdef int list_into_deficit(self) except -1 nogil:
         """List the cheapest of the other arcs into the nodes that are marked as in deficit."""
@@ -97,10 +101,47 @@ cdef class BoundedArcs(Arcs):
                 idle = 0
                 self.patience -= last
                 if self.patience < 0:
-                    self.lose_patience()
-                    self.budget.enter(LIST_PIVOTS)
+                    self._look()
         self.network.cursor = place
         return work
+
+    # Cost scaling, in place of costly pivots
+
+    cdef int watch_pivots(self, bint is_cold) except -1 nogil:
+        """A start calls this if all the arcs that matter are listed."""
+        self.patience = work_between_looks(self.budget, self.network.entries)
+        self.looks = 0
+        self.pivots_at_start = self.budget.pivots
+        self.pivots_at_look = self.budget.pivots
+        self.is_cold = is_cold
+        return 0
+
+    cdef int _look(self) except -1 nogil:
+        """Cost scaling is tried once at most."""
+        cdef double work = work_between_looks(self.budget, self.network.entries)
+        cdef double pivot_work = work / (self.budget.pivots - self.pivots_at_look)
+        cdef bint is_early = self.is_cold and self.budget.pivots - self.pivots_at_start <= self.basis.root
+        self.looks += 1
+        self.pivots_at_look = self.budget.pivots
+        self.patience = work
+        if self.exact.cost.rebased:
+            return 0
+        if suits_cost_scaling(self.budget, self.basis.root, pivot_work, is_early, self.looks):
+            self.patience = INFINITY
+            with gil:
+                self._scale_costs(pivot_work)
+            self.budget.enter(LIST_PIVOTS)
+        return 0
+
+    cdef int _scale_costs(self, double pivot_work) except -1:
+        cdef CostScaling scaling = CostScaling(self.flows)
+        with nogil:
+            if scaling.run(2 * self.first_raise, self.most_flow(), pivot_work):
+                record(&self.budget.routes, Route.COST_SCALING)
+                self.started = False
+                cross_over(self.flows, scaling.potentials(), scaling.epsilon)
+                self.started = True
+        return 0
 
     # Placing the mass
 

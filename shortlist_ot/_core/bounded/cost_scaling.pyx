@@ -1,4 +1,4 @@
-"""Cost scaling, which takes over a network whose pivots have grown costly, and leaves a nearly optimal basis.
+"""Cost scaling, which takes over where pivots have grown costly, and leaves a nearly optimal flow.
 
 A flow is epsilon-optimal if no arc that could carry more has a reduced cost below -epsilon, and none that could carry
 less has one above epsilon (Goldberg and Tarjan, 1990). Each phase makes a flow so for a smaller epsilon. Its work does
@@ -13,8 +13,8 @@ from ..base.common cimport indices, pow2, reals
 from ..base.fixed_point cimport value
 from ..base.magnitudes cimport HUGE_VALUE, TINY_VALUE
 from ..routes.thresholds cimport SCALING_FROM_PIVOT_WORK
-from ..simplex.basis cimport flow_noise
-from .network cimport Arc
+from ..simplex.basis cimport flow_noise, node_potential
+from .network cimport Arc, is_free
 from .push_relabel cimport Node, Residual, residual
 
 cdef enum:
@@ -49,7 +49,8 @@ cdef class CostScaling:
         self.phase.noise = 0 if self.flows.whole else flow_noise() * most_flow
         self.network.read_flows()
         for node in range(self.flows.basis.root):
-            self.price[node] = self.flows.basis.potential[node]
+            self.price[node] = node_potential(self.flows.basis, node)
+        self._negate_origins()
         for _phase in range(PHASES):
             self.epsilon /= <int>SHRINKAGE
             self._settle_arcs()
@@ -59,6 +60,16 @@ cdef class CostScaling:
             work_left -= self.phase.work
             self._take_result()
         return True
+
+    cdef const double* potentials(self) noexcept nogil:
+        """After run(), and only once: v, or u at an origin."""
+        self._negate_origins()
+        return &self.price[0]
+
+    cdef void _negate_origins(self) noexcept nogil:
+        cdef int node
+        for node in range(self.flows.basis.n, self.flows.basis.root):
+            self.price[node] = -self.price[node]
 
     cdef int _settle_arcs(self) except -1 nogil:
         """Fill the arcs with a negative reduced cost, and empty those with a positive one. Count each node's arcs."""
@@ -73,6 +84,9 @@ cdef class CostScaling:
             nodes[node].end = 0
         for k in range(self.network.entries):
             arc = &self.network.arcs[k]
+            self.backward[k] = LEFT_OUT
+            if is_free(arc):
+                continue
             reduced = self._reduced_cost(arc)
             if reduced < 0:
                 arc.flow = min(arc.capacity.high, self.most_flow)
@@ -80,7 +94,6 @@ cdef class CostScaling:
                 arc.flow = 0
             nodes[arc.tail].excess -= arc.flow
             nodes[arc.head].excess += arc.flow
-            self.backward[k] = LEFT_OUT
             if fabs(reduced) <= FARTHEST * self.epsilon and arc.tail != arc.head:
                 self.backward[k] = 0
                 nodes[arc.tail].end += 1

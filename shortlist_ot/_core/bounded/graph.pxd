@@ -9,14 +9,10 @@ cdef class GraphArcs(BoundedArcs):
     cdef const double[::1] supply, cost, capacity
     cdef const int[::1] tails, heads
     cdef const double[::1] earlier_flow, earlier_v  # of a warm start, or None
-    cdef int looks                                  # at the work of the pivots, by lose_patience()
-    cdef long long pivots_at_look                   # the last of those
 
     cdef int _list_arcs(self) except -1 nogil
     cdef int _take_supplies(self) except -1 nogil
     cdef int _start_cold(self) except -1 nogil
-    cdef int _scale_costs(self, double pivot_work) except -1
-    cdef double _most_flow(self) except -1 nogil
     cdef int _start_warm(self) except -1 nogil
     cdef int _fill_negative_arcs(self, double* surplus) except -1 nogil
     cdef double _usual_capacity(self) except -1 nogil

@@ -20,10 +20,8 @@ from ..base.magnitudes cimport HUGE_VALUE, LARGEST_ESTIMATE
 from ..base.quantile cimport PROBED, median
 from ..base.route cimport Route, record
 from ..base.two_sum cimport Wide
-from ..routes.chooser cimport suits_cost_scaling, work_between_looks
 from ..scans.working cimport WorkingCost
 from ..simplex.basis cimport Basis
-from .cost_scaling cimport CostScaling
 from .crossover cimport cross_over
 from .network cimport Arc, Network, TreeArc
 
@@ -61,38 +59,9 @@ cdef class GraphArcs(BoundedArcs):
         else:
             self._start_warm()
         self.started = True
-        self.patience = work_between_looks(self.budget, self.network.entries)
-        self.looks = 0
-        self.pivots_at_look = self.budget.pivots
-        return 0
+        return self.watch_pivots(self.earlier_flow is None)
 
-    cdef int lose_patience(self) except -1 nogil:
-        """Look at what the pivots have cost since the last time. Cost scaling is tried once at most."""
-        cdef double work = work_between_looks(self.budget, self.network.entries)
-        cdef double pivot_work = work / (self.budget.pivots - self.pivots_at_look)
-        cdef bint is_early = self.earlier_flow is None and self.budget.pivots <= self.basis.root
-        self.looks += 1
-        self.pivots_at_look = self.budget.pivots
-        self.patience = work
-        if self.exact.cost.rebased:
-            return 0
-        if not suits_cost_scaling(self.budget, self.basis.root, pivot_work, is_early, self.looks):
-            return 0
-        self.patience = INFINITY
-        with gil:
-            return self._scale_costs(pivot_work)
-
-    cdef int _scale_costs(self, double pivot_work) except -1:
-        cdef CostScaling scaling = CostScaling(self.flows)
-        with nogil:
-            if scaling.run(2 * self.first_raise, self._most_flow(), pivot_work):
-                record(&self.budget.routes, Route.COST_SCALING)
-                self.started = False
-                cross_over(self.flows, &scaling.price[0], scaling.epsilon)
-                self.started = True
-        return 0
-
-    cdef double _most_flow(self) except -1 nogil:
+    cdef double most_flow(self) except -1 nogil:
         """What an arc carries at most: the supplies, and what goes round negative cycles with ordinary capacities."""
         cdef double ordinary = UNBOUNDED_FROM * self._usual_capacity()
         cdef double capacities = 0

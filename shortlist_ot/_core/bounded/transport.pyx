@@ -16,6 +16,7 @@ from ..base.fixed_point cimport add_across, finest_in
 from ..base.quantile cimport PROBED, median
 from ..base.route cimport Route
 from ..costs.reader cimport Row, column_of
+from ..routes.chooser cimport may_scale_costs
 from ..simplex.basis cimport origin_potential
 from ..simplex.exact_potentials cimport rounding_bound
 from ..simplex.problem cimport take
@@ -49,7 +50,11 @@ cdef class BoundedTransport(BoundedArcs):
         self.started = False
         with gil:
             self._estimate()
-        return self.start_from(&self.estimate[0])
+        self.start_from(&self.estimate[0])
+        self.patience = INFINITY
+        if may_scale_costs(self.problem, self.network.entries):
+            self.watch_pivots(self.warm is None)
+        return 0
 
     cdef int _estimate(self) except -1:
         """The warm start's v, or that of the smoothed dual, or zeros."""

@@ -449,6 +449,13 @@ cdef inline int suits_restart_among_ties(
 
 # Networks
 
+cdef inline bint may_scale_costs(BalancedProblem problem, int listed) noexcept nogil:
+    """With bounds. Cost scaling sees only the listed pairs, and beats a good estimate only on very many nodes."""
+    cdef bint lists_most = 2.0 * listed >= problem.m * row_length(problem)
+    cdef bint is_huge = problem.m + problem.n >= thresholds.SCALED_TRANSPORT_FROM
+    return choose(problem, Route.COST_SCALING, lists_most and is_huge)
+
+
 cdef inline double work_between_looks(Budget budget, int arcs) noexcept nogil:
     """At whether cost scaling suits. Where tests force it, the first look comes after a few pivots."""
     return thresholds.LOOK_WORK * <double>(arcs % 16 if is_forced(budget, Route.COST_SCALING) else arcs)

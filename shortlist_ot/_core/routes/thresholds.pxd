@@ -91,6 +91,7 @@ cdef enum:
     # Networks
     LOOK_WORK = 12                   # of the pivots for each arc, between two looks at whether cost scaling would pay
     SCALING_FROM_NODES = 10_000
+    SCALED_TRANSPORT_FROM = 250_000  # nodes
     SCALING_FROM_PIVOT_WORK = 420    # cheaper pivots win
     SCALING_FROM_LOOKS = 150         # by then the pivots have taken longer than it would, however far along they are
 
