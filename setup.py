@@ -141,6 +141,8 @@ class BuildChanged(build_ext):
                 shared_utility_qualified_name=MEMORYVIEWS,
                 compiler_directives=DIRECTIVES,
             )
+        for copy in (BUILD / CORE).rglob("*.h"):  # Cython's, which would hide the headers even when those have changed
+            copy.unlink()
         for stamp, current in stamps.items():
             stamp.write_text(current)
 

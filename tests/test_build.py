@@ -104,9 +104,10 @@ def test_a_compiler_is_asked_for_its_macros(build):
 
 
 def test_the_core_calls_no_function_that_c_libraries_round_differently():
+    """But for convex penalties, whose last digits the manual says may differ between machines."""
     inexact = r"\b(?:pow|exp|exp2|expm1|log|log2|log10|log1p|cbrt|hypot|a?(?:sin|cos|tan)h?|atan2|erfc?)f?\b"
     for path in (ROOT / "shortlist_ot" / "_core").rglob("*.*"):
-        if path.suffix in (".pyx", ".pxd", ".h"):
+        if path.suffix in (".pyx", ".pxd", ".h") and path.parent.name != "convex":
             text = path.read_text("utf-8")
             declared = re.findall(r'(?m)^from libc.math cimport .*|extern from "<?math.h.*\n(?:    .*\n)+', text)
             called = re.findall(r"\w+\(", text) if path.suffix == ".h" else []
