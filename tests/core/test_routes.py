@@ -338,8 +338,9 @@ def test_stats_can_be_made_without_a_route():
 
 
 def test_the_manual_knows_every_route():
-    section = (Path(__file__).parents[2] / "docs" / "algorithm.md").read_text("utf-8").split("## Routes")[1]
-    _, diagram, table, *_ = section.split("\n## ")[0].split("```")
+    root = Path(__file__).parents[2]
+    diagram = (root / "docs" / "algorithm.md").read_text("utf-8").split("## Routes")[1].split("```")[1]
+    table = (root / "shortlist_ot" / "_core" / "routes" / "README.md").read_text("utf-8")
     assert re.findall(r"(?m)^\| `(\w+)` \|", table) == list(NAMES)
     assert set(NAMES) <= set(re.findall(r"\w+", diagram))
 
