@@ -99,6 +99,8 @@ def no_barycenter() -> InfeasibleError:
 
 def given_of(histograms: Any, cost: Any, weights: Any) -> Given:
     """Check the arguments, and their size before any cost is read."""
+    if isinstance(cost, str):
+        raise ValueError(f"cost must be a matrix, GridCost(shape, {cost!r}) or PointCost(x, x, {cost!r}), not a string")
     checked = as_cost("cost", cost)
     places, bins = checked.size
     try:

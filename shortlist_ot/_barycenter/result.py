@@ -84,15 +84,15 @@ class Barycenter:
         cost = weight * exact_sum(costs * flows)
         slack = tolerance * weight * (np.abs(costs) @ flows)
         if not (math.isfinite(cost) and abs(self.cost - cost) <= slack):
-            raise CertificateError(f"cost is {self.cost!r}, but the plans cost {cost!r}")
+            raise CertificateError(f"cost is {self.cost!r}, but the plans cost {cost}")
         bound, magnitude = self._proven_bound()
         if not self.lower_bound <= min(bound + tolerance * magnitude, self.cost):
-            raise CertificateError(f"lower_bound is {self.lower_bound!r}, but the potentials prove {bound!r}")
+            raise CertificateError(f"lower_bound is {self.lower_bound!r}, but the potentials prove {bound}")
         dearest = np.abs(costs[flows > CRUMB / 2 * total]).max()
         rounding = COST_ROUNDING * weight * max(dearest * total, np.abs(costs) @ flows)
         if not cost - self.lower_bound <= self._gap * abs(cost) + rounding + 2 * slack:
             raise CertificateError(
-                f"the cost {cost!r} is not within {self._gap:g} of the lower bound {self.lower_bound!r}; "
+                f"the cost {cost} is not within {self._gap:g} of the lower bound {self.lower_bound!r}; "
                 f"the status is {self._status!r}"
             )
         return Certificate(marginal_error, 0.0, float(cost - bound))

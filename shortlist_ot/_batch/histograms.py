@@ -60,6 +60,7 @@ class Histograms:
             raise MismatchError(
                 f"{name} has shape {self._rows.shape}, but a cost of shape {cost.size} needs a row of "
                 f"{self.size} weights for each histogram"
+                + (f", or an image of shape {cost.weight_shape}" if len(cost.weight_shape or ()) > 1 else "")
                 + (f"; for a single one, pass {name}.reshape(1, -1)" if self._rows.shape == (self.size,) else "")
                 + lacking_note(self.axes, cost.axes[axis : axis + 1])
             )

@@ -98,6 +98,8 @@ def _shortage(problem: FlowProblem, side: _Side) -> str:
     duty, way = ("send out", "out of") if side.sends else ("take in", "into")
     them = "it" if len(side.nodes) == 1 else "them"
     need = f"{nodes} must {duty} {amount(side.need)}"
+    if len(side.forced):
+        need += f" to make up for the least flows {'into' if side.sends else 'out of'} {them}"
     if not len(side.full):
         return f"{need}, but no arc leads {way} {them}"
     return f"{need}, but the arcs {way} {them} carry at most {amount(side.room)}, which is {side.shortfall:.6g} short"

@@ -31,7 +31,8 @@ class Flow:
     unmoved : ndarray, dict or Series
         For each node, what a source keeps or a sink lacks. Where nodes have names, it is of the kind of `supply`.
     potentials : ndarray, dict or Series
-        One for each node: what a further unit of supply there would cost, up to a constant. An arc's reduced cost is
+        One for each node. They are a subgradient of the cost in the supplies: a further unit from one node to another
+        costs at least the first's potential less the second's. An arc's reduced cost is
         ``cost - potentials[tail] + potentials[head]``. At the optimum, an arc is empty if that is positive and full if
         it is negative. Empty means at `at_least`. With only a `penalty`, the constant is such that a source which keeps
         a part has its penalty as its potential, and a sink which lacks a part has the negative of its own.

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.engine import transport as engine
-from .._errors import InfeasibleError, MismatchError
+from .._errors import InfeasibleError, MismatchError, listed
+from .._frameworks.caller import warn
 from .._input.arrays import Floats, as_float64, cell, exact_sum, first_true, real_array
 from .._input.labels import Shift, axes_of, check_aligned, check_numbering, have_equal_labels, is_named
 from .._input.partial import mass_of, refuse_gradient
@@ -107,6 +108,7 @@ def validate(
         problem = problem._replace(supply=_balanced(problem.supply, errors.supply), errors=errors)
     else:
         problem = problem._replace(penalty=_penalties(penalty, supply, problem), mass=_within_totals(problem))
+        _warn_of_lone_names(problem)
     if problem.least is not None:
         _fit_minimums(problem, problem.least)
     return problem
@@ -266,6 +268,18 @@ def _within_totals(problem: FlowProblem) -> float | None:
     return min(problem.mass, most)
 
 
+def _warn_of_lone_names(problem: FlowProblem) -> None:
+    """Where supply may stay unmoved, a misspelt name would give a plausible result."""
+    if not problem.nodes.are_named():
+        return
+    lone = problem.supply != 0
+    lone[problem.tails] = False
+    lone[problem.heads] = False
+    if lone.any():
+        names = listed("node", [problem.nodes.word(k) for k in np.flatnonzero(lone)])
+        warn(f"supply has an entry for {names}, which no arc touches; is a name misspelt?")
+
+
 def _penalties(penalty: Any, supply: Any, problem: FlowProblem) -> Floats:
     """By node. `supply` is as it was given."""
     sides = [("penalty", penalty)] * 2
@@ -278,8 +292,9 @@ def _penalties(penalty: Any, supply: Any, problem: FlowProblem) -> Floats:
         refuse_gradient(name, given)
         by_node[members] = _of_members(name, 0 if given is None else given, members, supply, problem.nodes)
         if (k := first_true(members & ~(by_node >= 0))) is not None:
+            value = "missing or NaN" if np.isnan(by_node[k]) else by_node[k]
             raise ValueError(
-                f"{name} is {by_node[k]} at node {problem.nodes.word(k)}; a penalty cannot be missing, NaN or negative"
+                f"{name} is {value} at node {problem.nodes.word(k)}; each source and sink needs one that is not negative"
             )
     return by_node
 

@@ -58,8 +58,8 @@ class _Weighted(SumPenalty):
         number = None if isinstance(self.weight, (str, bool, np.bool_)) else real_array(name, self.weight)
         if number is None or number.ndim or not 0 < number < math.inf:
             raise ValueError(
-                f"{name} must be one positive, finite number, not {self.weight!r}; to fix a side's sums, "
-                "pass inf in place of its penalty"
+                f"{name} must be one positive, finite number, not {self.weight!r}; for a weight on each side, "
+                "pass a tuple of two penalties, in which inf fixes a side's sums"
             )
         object.__setattr__(self, "weight", float(number))
 

@@ -294,3 +294,10 @@ def test_a_shortage_is_named_rather_than_the_rounding_beside_it():
     with pytest.raises(InfeasibleError, match="node 3 must take in 1e-30, but no arc") as caught:
         min_cost_flow([0.1 + 0.2, -(0.1 + 0.2), 1e-30, -1e-30], [0], [1], 1, capacity=0.3)
     assert (caught.value.destinations, caught.value.unplaced) == ([3], 1e-30)
+
+
+@pytest.mark.parametrize("options", [{"mass": "max"}, {"penalty": 9}])
+def test_a_supplied_name_that_no_arc_touches_is_warned_of(options):
+    with pytest.warns(UserWarning, match="node 'shpo', which no arc touches"):
+        result = min_cost_flow({"mill": 7, "shpo": -7}, ["mill"], ["shop"], 1, **options)
+    assert result.unmoved == {"mill": 7, "shpo": 7, "shop": 0}
