@@ -294,7 +294,7 @@ def _penalties(penalty: Any, supply: Any, problem: FlowProblem) -> Floats:
         if (k := first_true(members & ~(by_node >= 0))) is not None:
             value = "missing or NaN" if np.isnan(by_node[k]) else by_node[k]
             raise ValueError(
-                f"{name} is {value} at node {problem.nodes.word(k)}; each source and sink needs one that is not negative"
+                f"{name} is {value} at node {problem.nodes.word(k)}; each source and sink needs one of 0 or more"
             )
     return by_node
 

@@ -128,7 +128,7 @@ def test_a_sum_that_no_subtraction_explains_is_refused(supply):
         ({"penalty": (1, 2, 3)}, MismatchError, "must be (sources, sinks)"),
         ({"penalty": [1, 2, 3, 4]}, MismatchError, "penalty has shape (4,)"),
         ({"penalty": (0, -1)}, ValueError, "penalty[1] is -1.0 at node 'shop'"),
-        ({"penalty": {"shop": 1}}, ValueError, "at node 'mill'; a penalty cannot be missing"),
+        ({"penalty": {"shop": 1}}, ValueError, "missing or NaN at node 'mill'"),
         ({"penalty": (0, {"shoe": 1})}, ValueError, "an entry for 'shoe', which is no node"),
         ({"supply": {"mill": np.nan}}, ValueError, "supply['mill'] is nan"),
         ({"supply": [3, 0, -3]}, ValueError, "For nodes with names, pass supply as a mapping"),
@@ -279,7 +279,11 @@ def test_a_narrow_gate_is_named_from_its_smaller_side(rng, way, options):
             "mass=1.0 is too small: at_least and infinite penalties need at least 3",
             None,
         ),
-        ({"mass": 1, "at_least": [0, 3, 0]}, "node 1 must take in 3, but the arcs into it carry at most 2", [0, 1]),
+        (
+            {"mass": 1, "at_least": [0, 3, 0]},
+            "node 1 must take in 3 to make up for the least flows out of it, but the arcs into it",
+            [0, 1],
+        ),
         ({"mass": "max", "at_least": [0, 3, 0]}, "That counts at_least on arc 1 (1 -> 2)", [0, 1]),
     ],
 )

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint64_t
 
 
-# The ways that a solve can go. The chooser in routes/ says when each is taken, and docs/algorithm.md what it is.
+# The ways that a solve can go. The chooser in routes/ says when each is taken, and its README.md what it is.
 cpdef enum Route:
     AS_TRANSPORT
     MERGED_DUPLICATES

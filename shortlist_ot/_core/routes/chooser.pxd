@@ -1,4 +1,4 @@
-# Chooses the routes of the core. The table of routes in docs/algorithm.md mirrors this file and chooser.pyx.
+# Chooses the routes of the core. The table of routes in README.md mirrors this file and chooser.pyx.
 #
 # Each predicate says whether a route is possible, and whether it is expected to pay; tests can overrule the second
 # part, through base/route.pyx. A predicate only reads: sizes, the problem's profile, and a few costs. None looks at the
