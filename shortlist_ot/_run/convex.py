@@ -33,7 +33,14 @@ def _by_active_set(problem: Problem, options: Options, series: Series, inner: So
         with np.errstate(all="ignore"):
             options = options.replace(warm=convex_start(problem, options, series.deadline(options), solve, inner))
     penalties = tuple((*side._for_core(), bool(side._can_move(np.zeros(1))[0])) for side in convex)
-    return series.run(bind(convex_transport.run, problem.a, problem.b, problem.cost.reader(), penalties), options)
+
+    def by_engine(left: Options) -> Outcome:
+        return convex_transport.run(problem.a, problem.b, problem.cost.reader(), penalties, left)
+
+    outcome = series.run(by_engine, options)
+    if outcome.status == "gap" and not outcome.cost - outcome.lower_bound <= options.gap * abs(outcome.cost):
+        return series.run(by_engine, options.replace(gap=0))  # costs that underflow have rounded the gap open
+    return outcome
 
 
 CONVEX = Reduction(_applies, _by_active_set)

@@ -3,6 +3,7 @@
 A plan that is optimal for the bounds, and uses only pairs whose bounds are their costs, is optimal for the costs.
 """
 
+import math
 from functools import partial as bind
 
 import numpy as np
@@ -48,11 +49,10 @@ def _settled(problem: Problem, matrix: Floats, options: Options, series: Series)
     affordable = m * n // _MOST_EXACT
     for attempt in range(_MOST_ROUNDS):
         outcome = series.run(bind(by_engine, problem, DenseReader(matrix)), options)
-        flows, i, j = real_entries(outcome, m, n)
         if outcome.status in ("max_pivots", "time_limit"):  # the potentials and their bound hold for the costs too
-            extra = exact_sum(flows * (cost.above_bounds(i, j) - matrix[i, j]))
-            outcome.restate(outcome.cost + extra, *outcome.entries(), outcome.u, outcome.v)
+            outcome.restate(_true_cost(problem, outcome), *outcome.entries(), outcome.u, outcome.v)
             return outcome
+        _, i, j = real_entries(outcome, m, n)
         unsure = ~exact[i, j]
         if not unsure.any():
             return outcome
@@ -72,6 +72,22 @@ def _settled(problem: Problem, matrix: Floats, options: Options, series: Series)
             exact[pairs] = True
         options = options.replace(warm=_start_from(outcome))
     return None
+
+
+def _true_cost(problem: Problem, outcome: Outcome) -> float:
+    """Of a stopped plan. It is summed anew, since a correction of its cost under the bounds could cancel."""
+    if outcome.cost == math.inf:
+        return math.inf
+    m, n = problem.cost.size
+    flows, i, j = real_entries(outcome, m, n)
+    terms = [flows * problem.cost.above_bounds(i, j)]
+    if problem.partial is not None:
+        flows, i, j = outcome.entries()
+        stays = (flows > 0) & (i < m) & (j == n)
+        lacks = (flows > 0) & (i == m) & (j < n)
+        terms.append(flows[stays] * problem.partial.penalties[0][i[stays]])
+        terms.append(flows[lacks] * problem.partial.penalties[1][j[lacks]])
+    return exact_sum(np.concatenate(terms))
 
 
 def _start_from(outcome: Outcome) -> WarmStart | None:

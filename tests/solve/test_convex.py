@@ -250,3 +250,10 @@ def test_refusals_name_their_cause(rng, call, message):
 def test_a_bad_weight_is_refused(weight):
     with pytest.raises(ValueError, match="the weight of KLPenalty"):
         KLPenalty(weight)
+
+
+def test_a_gap_holds_where_the_costs_underflow(rng):
+    for _ in range(150):
+        M = rng.integers(1, 1000, (12, 12)) * 5e-324
+        solution = solve(np.ones(12), np.ones(12), M, penalty=(SquaredPenalty(1e-250), np.inf), gap=0.03)
+        assert solution.status == "optimal" or solution.cost - solution.lower_bound <= 0.03 * solution.cost

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 from problems import stored
-from routes import at_random
+from routes import at_random, steered
 
-from shortlist_ot import InfeasibleError, solve
+from shortlist_ot import InfeasibleError, PointCost, solve
 from shortlist_ot._run import infeasibility
 
 
@@ -97,3 +97,18 @@ def test_a_stopped_balanced_plan_serves_the_nodes_that_rounding_hides(options):
     assert stopped.lower_bound <= 20 * (1 + 1e-15)
     assert 20 * (1 - 1e-15) <= stopped.cost < np.inf
     assert stopped.plan.sum(axis=0) == pytest.approx(b, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("options", [{}, {"penalty": 40.0}])
+def test_a_stopped_screening_has_the_cost_of_its_plan_however_small(rng, options):
+    x, y = rng.normal(size=(2, 9, 3))
+    y[0] = x[0]
+    a, b = np.r_[1, 1e-45 * rng.random(8)], np.r_[1, np.zeros(8)]
+    b[1:] = a[:0:-1]
+    with steered(["screening"]):
+        stopped = solve(a, b, PointCost(x, y), max_pivots=0, **options)
+    assert "screening" in stopped.stats.route
+    assert stopped.status == "max_pivots"
+    paid = stopped.plan.multiply(((x[:, None] - y) ** 2).sum(axis=2)).sum()
+    paid += options.get("penalty", 0) * np.concatenate(stopped.unmoved).sum()
+    assert stopped.cost == pytest.approx(paid, rel=1e-12, abs=0)
