@@ -53,19 +53,6 @@ def as_arcs(rng: Random, points: int, centres: int) -> Contest:
     return flowing(supply, i, points + j, np.round(1e3 * cdist(x, x[:centres])).ravel(), 1)
 
 
-def tracking(rng: Random, frames: int, objects: int) -> Contest:
-    """A detection is an arc with a reward. It has links to the nearest five of the next frame, and to one hub."""
-    places = 100 * rng.random((objects, 2)) + rng.normal(size=(frames, objects, 2)).cumsum(axis=0)
-    steps = np.linalg.norm(places[:-1, :, None] - places[1:, None], axis=3)
-    frame, now, then = np.nonzero(steps <= np.sort(steps)[:, :, 4:5])
-    count = frames * objects
-    entrance, hub = np.arange(count), np.full(count, 2 * count)
-    tails = np.r_[entrance, count + frame * objects + now, hub, count + entrance]
-    heads = np.r_[count + entrance, (frame + 1) * objects + then, entrance, hub]
-    cost = np.r_[-rng.integers(3000, size=count), np.round(300 * steps[frame, now, then]), np.full(2 * count, 4000)]
-    return flowing(np.zeros(2 * count + 1), tails, heads, cost, 1)
-
-
 def grid_arcs(side: int) -> Any:
     nodes = np.arange(side * side)
     right, down = nodes[nodes % side < side - 1], nodes[:-side]
@@ -91,7 +78,6 @@ def contests(rng: Random) -> dict[str, Contest]:
         ),
         "a random graph of 15,000 nodes": network(rng, None, *rng.integers(15_000, size=(2, 120_000))),
         "20,000 points to 10 clusters, as arcs": as_arcs(rng, 20_000, 10),
-        "tracks through 10,000 detections": tracking(rng, 500, 20),
     }
 
 

@@ -83,7 +83,7 @@ def small_assignments(seed: int) -> None:
     def of_stack(rng: Generator, n: int) -> tuple[Any, Any]:
         stack = rng.random((16_000 // n, n, n))
         return (
-            lambda: lapcpp.lapjv_batch(stack, n_threads=1, return_cost=False)[0],
+            lambda: lapcpp.lapjv_batch(stack, n_threads=1, return_cost=False)[1],
             lambda: linear_sum_assignment(stack)[1],
         )
 
